@@ -1,0 +1,69 @@
+"""yieldvendor: the newsvendor problem with many inputs, many outputs and random yield.
+
+The names in `__all__` are the public interface. Each loads on first use, so `--help` is instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .analysis.compare import compare
+    from .analysis.frontier import frontier
+    from .analysis.sensitivity import sensitivity
+    from .analysis.sweep import sweep
+    from .analysis.validate import validate
+    from .analysis.value import value
+    from .data.load import from_tables, load
+    from .models.errors import (
+        InfeasibleError,
+        InputError,
+        NoPlanError,
+        UnboundedError,
+        UnsupportedError,
+        YieldvendorError,
+    )
+    from .models.evaluation import evaluate
+    from .models.problem import Problem
+    from .reports.plots import plot
+    from .reports.report import report
+    from .solvers.export import build_model
+    from .solvers.plan import Plan, Status
+    from .solvers.solve import solve
+    from .solvers.theorem2 import ranking
+
+__version__ = "0.1.0"
+__all__ = [
+    "InfeasibleError", "InputError", "NoPlanError", "Plan", "Problem", "Status", "UnboundedError",
+    "UnsupportedError", "YieldvendorError", "build_model", "compare", "evaluate", "from_tables",
+    "frontier", "load", "plot", "ranking", "report", "sensitivity", "solve", "sweep", "validate",
+    "value",
+]  # fmt: skip
+
+_HOMES = {
+    **{
+        n: f"analysis.{n}"
+        for n in ("compare", "frontier", "sensitivity", "sweep", "validate", "value")
+    },
+    **{name: "models.errors" for name in __all__ if name.endswith("Error")},
+    "from_tables": "data.load",
+    "load": "data.load",
+    "evaluate": "models.evaluation",
+    "Problem": "models.problem",
+    "plot": "reports.plots",
+    "report": "reports.report",
+    "build_model": "solvers.export",
+    "Plan": "solvers.plan",
+    "Status": "solvers.plan",
+    "solve": "solvers.solve",
+    "ranking": "solvers.theorem2",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'yieldvendor' has no attribute '{name}'")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

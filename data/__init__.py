@@ -1,0 +1,1 @@
+"""Readers and writers of problem files, and the bundled examples."""

@@ -1,0 +1,98 @@
+"""Tables from text with commas, semicolons or tabs between the cells."""
+
+import csv
+import io
+import re
+import warnings
+from collections.abc import Sequence
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+
+from ..models.errors import InputError
+from ..models.tables import column_key
+from .sources import find_header, from_columns, from_grid, from_series
+from .table import NAMING, Reading, Table, as_name
+
+DELIMITERS = "\t,;|"  # a single column ties, and gets the first, which leaves its commas alone
+HEAD = 200_000  # characters: the rows of a longer file go to pandas, which is far quicker
+
+
+def read_delimited(text: str, known: Sequence[str], source: str, reading: Reading) -> Table:
+    head = text if len(text) <= HEAD else text[: text.rfind("\n", 0, HEAD) + 1]
+    stated = re.match(r'"?sep=(.)"?\n', head)  # Excel's hint
+    tops = {d: _rows(head, d, source, 100) for d in (stated[1] if stated else DELIMITERS)}
+    delimiter = max(tops, key=lambda d: find_header(tops[d], known)[0])
+    top = find_header(tops[delimiter], known)[1]
+    if head and len(head) < len(text):
+        sample = _rows(head, delimiter, source, 1000)[:-1]
+        trial = Reading(decimal=reading.decimal, currency=reading.currency)
+        if len(sample) > top + 1:
+            mark = from_grid(sample, known, source, trial, delimiter).mark
+            if table := _quickly(text, sample[top], top, delimiter, mark, source, reading):
+                return table
+    grid = _rows(text, delimiter, source)
+    table = from_grid(grid, known, source, reading, delimiter)
+    width = max(k for k, cell in enumerate(grid[top]) if as_name(cell)) + 1
+    if short := [row for row in table.rows if len(grid[row - 1]) < width]:
+        reading.faults.warn(
+            f"{source}, row {short[0]}: has fewer cells than the header; the last are taken as blank"
+        )
+    return table
+
+
+def _rows(text: str, delimiter: str, source: str, most: int | None = None) -> list[list[str]]:
+    rows: list[list[str]] = []
+    try:
+        for row in islice(
+            csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), most
+        ):
+            if most is None and any(c.count("\n") and c.count(delimiter) > 1 for c in row):
+                raise csv.Error("a cell spans several rows")
+            rows.append(row)
+    except csv.Error as error:
+        if most is None:
+            raise InputError(
+                f"{source}, row {len(rows) + 1}: {error}; is a quote left open?"
+            ) from None
+    return rows
+
+
+def _quickly(
+    text: str,
+    header: list[str],
+    top: int,
+    delimiter: str,
+    mark: str | None,
+    source: str,
+    reading: Reading,
+) -> Table | None:
+    """The table by pandas, which converts only plain numbers. None leaves it to the csv module."""
+    mark = mark or ("." if delimiter == "," else None)
+    if mark is None or mark == delimiter:
+        return None
+    names = [as_name(cell) for cell in header]
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", pd.errors.ParserWarning)
+            frame = pd.read_csv(
+                io.BytesIO(text.encode()),
+                sep=delimiter,
+                decimal=mark,
+                skiprows=top + 1,
+                names=range(len(names)),
+                index_col=False,
+                dtype={k: object for k, name in enumerate(names) if column_key(name) in NAMING},
+                keep_default_na=False,
+                na_values=[""],
+                skip_blank_lines=False,
+                skipinitialspace=True,
+                low_memory=False,
+            )
+    except (ValueError, pd.errors.ParserWarning):
+        return None
+    pairs = [(name, from_series(frame[k])) for k, name in enumerate(names)]
+    table = from_columns(pairs, np.arange(len(frame)) + top + 2, source, reading, delimiter)
+    table.decimal = mark
+    return table

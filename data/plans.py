@@ -1,0 +1,55 @@
+"""A user's own plan: the JSON that `solve` writes, or a table of inputs and quantities."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..models.errors import InputError
+from ..models.problem import Problem
+from .files import decode, read_bytes
+from .load import read_table
+from .table import Reading
+from .yields import locate, non_negative
+
+FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def read_plan(path: Path, problem: Problem) -> dict[str, Any]:
+    reading = Reading(currency=problem.currency)
+    if path.suffix.lower() == ".json":
+        return _from_json(decode(read_bytes(path), str(path), None, reading.faults), path)
+    known = ("input", "quantity")
+    table = read_table(path, "plan", known, reading)
+    table.match(known, known)
+    table.labels = known[:1]
+    # Our own CSV files put an apostrophe before a name that a spreadsheet would run as a formula.
+    guarded = {f"'{name}": name for name in problem.inputs if name.startswith(FORMULA_STARTS)}
+    if guarded:
+        table.columns["input"] = np.array(
+            [guarded.get(c, c) for c in table.columns["input"]], object
+        )
+    index, quantity = (
+        locate(table, "input", problem.inputs, "inputs"),
+        non_negative(table, "quantity"),
+    )
+    repeated = np.array([i >= 0 and i in index[:k] for k, i in enumerate(index)], dtype=bool)
+    table.fault(repeated, "input", "appears twice")
+    reading.faults.raise_any()
+    return {problem.inputs[i]: q for i, q in zip(index, quantity.tolist(), strict=True)}
+
+
+def _from_json(text: str, path: Path) -> dict[str, Any]:
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(dict(pairs)) < len(pairs):
+            raise ValueError("a key appears twice")
+        return dict(pairs)
+
+    try:
+        plan = json.loads(text, object_pairs_hook=without_repeats)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not valid JSON: {error}") from None
+    if not isinstance(plan, dict):
+        raise InputError(f'{path}: must hold quantities by input, as in {{"paddy10": 180}}')
+    return plan["purchases"] if isinstance(plan.get("purchases"), dict) else plan

@@ -1,0 +1,118 @@
+"""Tables from rows of cells, lists of dicts and DataFrames."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..models.arrays import Array
+from ..models.errors import InputError
+from ..models.tables import column_key, name_key
+from .table import INVISIBLE, Reading, Table, as_name
+
+
+def is_blank(cell: object) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.translate(INVISIBLE).strip())
+
+
+def objects(cells: Iterable[Any]) -> Array:
+    return np.fromiter((None if is_blank(cell) else cell for cell in cells), dtype=object)
+
+
+def from_records(records: Any, source: str, reading: Reading) -> Table:
+    """A DataFrame, a dict of columns, or a list of dicts."""
+    if isinstance(records, Mapping):
+        try:
+            records = pd.DataFrame(records)
+        except (TypeError, ValueError):
+            raise InputError(f"{source}: must be a list of rows") from None
+    if isinstance(records, pd.DataFrame):
+        named = [name for name in records.index.names if name and name not in records.columns]
+        frame = records.reset_index(named) if named else records
+        pairs = [(as_name(header), from_series(cells)) for header, cells in frame.items()]
+        return from_columns(pairs, np.arange(1, len(frame) + 1), source, reading, "frame")
+    if not isinstance(records, list | tuple) or not all(isinstance(r, Mapping) for r in records):
+        raise InputError(f"{source}: must be a file name, a list of rows or a DataFrame")
+    headers: dict[str, tuple[str, list[Any]]] = {}
+    for k, record in enumerate(records):
+        for header, cell in record.items():
+            if (key := name_key(header)) not in headers:
+                headers[key] = as_name(header), [None] * len(records)
+            if headers[key][1][k] is not None:
+                raise InputError(f"{source}, row {k + 1}, column '{header}': appears twice")
+            headers[key][1][k] = cell
+    pairs = [(header, objects(cells)) for header, cells in headers.values()]
+    return from_columns(pairs, np.arange(1, len(records) + 1), source, reading, "inline")
+
+
+def from_series(cells: pd.Series) -> Array:
+    if cells.dtype.kind == "f" or (cells.dtype.kind in "iu" and not (cells.abs() > 2**53).any()):
+        return cells.to_numpy(float, na_value=np.nan)
+    if pd.api.types.infer_dtype(cells) not in ("string", "categorical"):
+        return objects(cells.astype(object).where(cells.notna(), None))
+    codes, distinct = pd.factorize(cells)
+    values = np.append(distinct.to_numpy(object), None)
+    plain = distinct.inferred_type == "string" and "".join(distinct.tolist()).isascii()
+    return (values if plain and all(map(str.strip, values[:-1])) else objects(values))[codes]
+
+
+def from_columns(
+    pairs: list[tuple[str, Array]], rows: Array, source: str, reading: Reading, kind: str
+) -> Table:
+    """A table without its empty rows, and without the empty columns that have no header."""
+    table = Table(
+        source, {str(k): cells for k, (_, cells) in enumerate(pairs)}, rows, reading, kind
+    )
+    filled = [~table.blank(k) for k in table.columns]
+    kept = np.any(filled, axis=0) if filled else np.zeros(len(rows), dtype=bool)
+    table.columns, table.rows = {}, rows[kept]
+    for k, (header, cells) in enumerate(pairs):
+        cells = cells if kept.all() else cells[kept]
+        if header in table.columns:
+            raise InputError(f"{source}, column '{header}': appears twice")
+        if k == 0 and header in ("", "Unnamed: 0") and _counts_rows(cells):
+            continue  # the index that pandas and R write
+        if header:
+            table.columns[header] = cells
+        else:
+            cause = "has a value but no header; does a number or name hold the delimiter?"
+            table.fault(filled[k][kept], f"number {k + 1}", cause)
+    return table
+
+
+def _counts_rows(cells: Array) -> bool:
+    numbers = pd.to_numeric(cells, errors="coerce")
+    return bool(len(cells) and numbers[0] in (0, 1) and (np.diff(numbers) == 1).all())
+
+
+def find_header(grid: Sequence[Sequence[Any]], known: Iterable[str]) -> tuple[tuple[int, int], int]:
+    """How well the best of these rows does as the header, and its index. Titles come above it."""
+    keys = set(map(column_key, known))
+    scores = [
+        (len(keys.intersection(map(column_key, names))), min(len(names), 2))
+        for names in ([*filter(None, map(as_name, row))] for row in grid)
+    ]
+    best = max(scores, default=(0, 0))
+    return best, scores.index(best) if scores else 0
+
+
+def from_grid(
+    grid: list[list[Any]], known: Iterable[str], source: str, reading: Reading, kind: str
+) -> Table:
+    """Rows of cells, as in a sheet or a text file."""
+    score, top = find_header(grid[:100], known)
+    if not score[1]:
+        raise InputError(f"{source}: the table is empty")
+    header, body = grid[top], grid[top + 1 :]
+    width = max(map(len, grid[top:]))
+    if width * len(body) > 100 * sum(map(len, body)) + 1_000_000:
+        raise InputError(f"{source}: a stray cell lies far outside the table; delete it")
+    pairs = [
+        (
+            as_name(header[k]) if k < len(header) else "",
+            objects(row[k] if k < len(row) else None for row in body),
+        )
+        for k in range(width)
+    ]
+    return from_columns(pairs, np.arange(len(body)) + top + 2, source, reading, kind)

@@ -1,0 +1,154 @@
+"""The yields and scenarios tables, as one array of yields with a probability for each scenario."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..models.arrays import Array
+from ..models.errors import Faults, InputError, listing, suggestion
+from ..models.scenarios import Scenarios, check_size
+from ..models.tables import name_key, positions, sums_to_one
+from .table import Table, is_label
+
+Names = Sequence[str]
+
+
+def locate(table: Table, column: str, known: Any, owner: str) -> Array:
+    """Each row's index in `known`, or -1 after reporting the fault."""
+    codes, names = table.names(column)
+    at = positions(known)
+    index = np.array([at.get(name_key(name), -1) for name in names] + [-1])[codes]
+
+    def cause(k: int) -> str:
+        return (
+            f"'{names[codes[k]]}' is not in the {owner} table; {suggestion(names[codes[k]], known)}"
+        )
+
+    table.fault((index < 0) & (codes >= 0), column, cause)
+    return index
+
+
+def non_negative(table: Table, column: str, required: bool = True) -> Array:
+    values = table.numbers(column, required)
+    table.fault(values < 0, column, lambda k: f"must not be negative, not {values[k]:g}")
+    return np.where(values < 0, np.nan, values)
+
+
+def read_probabilities(table: Table) -> tuple[pd.Index, Array]:
+    """The scenarios table."""
+    known = ("scenario", "probability")
+    if not len(table):
+        raise InputError(f"{table.source}: the table has no rows")
+    table.reject([h for h in table.match(known, known[:1]) if not is_label(h)], known)
+    table.labels = known[:1]
+    codes, names = table.names("scenario")
+    repeated = pd.Series(codes).duplicated().to_numpy() & (codes >= 0)
+    table.fault(
+        repeated, "scenario", lambda k: f"duplicate of row {table.rows[codes == codes[k]][0]}"
+    )
+    chances = np.full(len(table), 1 / len(table))
+    if "probability" in table.columns:
+        chances = non_negative(table, "probability")
+    if not sums_to_one(total := chances.sum()):
+        table.reading.faults.add(f"{table.source}, column 'probability': sums to {total:g}, not 1")
+    return pd.Index(names), chances[(codes >= 0) & ~repeated] / (total or 1)
+
+
+def from_table(
+    table: Table, inputs: Names, outputs: Names, given: tuple[pd.Index, Array] | None, named: Names
+) -> Scenarios:
+    """`given` is the scenarios table, and `named` the scenarios that other tables mention."""
+    faults, known = table.reading.faults, ("scenario", "input", *outputs)
+    if not len(table):
+        raise InputError(f"{table.source}: the table has no rows")
+    others = table.match(known, ("input",) if table.kind == "inline" else known[1:])
+    table.reject([h for h in others if not is_label(h) or table.holds_numbers(h)], known)
+    table.labels = known[:2]
+    listed = not table.blank("scenario").all()
+    if not listed:
+        s, names = np.zeros(len(table), dtype=int), pd.Index(["base"])
+    elif given:
+        s, names = locate(table, "scenario", given[0], "scenarios"), given[0]
+    else:
+        s, found = table.names("scenario")
+        names = pd.Index(found, dtype=object)
+    check_size(table.source, len(names), len(inputs), len(outputs))
+    i = locate(table, "input", inputs, "inputs")
+    placed = (s >= 0) & (i >= 0)
+    slot = np.where(placed, i * len(names) + s, -1)
+    _check_one_row_each(table, slot, inputs, names if listed else None)
+    yields = np.zeros((len(outputs), len(inputs) * len(names)))
+    for j, output in enumerate(outputs):
+        values, blank = non_negative(table, output, table.kind == "frame"), table.blank(output)
+        yields[j, slot[placed]] = np.nan_to_num(values[placed])
+        if blank.any() and table.kind != "inline":
+            more = f", as are {blank.sum() - 1:,} more" * int(blank.sum() > 1)
+            faults.warn(f"{table.place(int(blank.argmax()))}, column '{output}': blank, so 0{more}")
+    by_output = yields.reshape(len(outputs), len(inputs), len(names))
+    if not listed and (given or len(named) > 1):  # the same yields in every scenario
+        names = given[0] if given else pd.Index(named)
+        if not given:
+            faults.warn(
+                f"scenarios {listing(named)} are taken as the only ones, and equally likely"
+            )
+        check_size(table.source, len(names), len(inputs), len(outputs))
+        by_output = by_output.repeat(len(names), axis=2)
+    return Scenarios(names, given[1] if given else np.full(len(names), 1 / len(names)), by_output)
+
+
+def _check_one_row_each(table: Table, slot: Array, inputs: Names, names: pd.Index | None) -> None:
+    scenarios = 1 if names is None else len(names)
+    count = np.bincount(slot[slot >= 0], minlength=len(inputs) * scenarios)
+    if count.max() > 1:
+        repeated = pd.Series(slot).duplicated().to_numpy() & (slot >= 0)
+        table.fault(
+            repeated, "input", lambda k: f"duplicate of row {table.rows[slot == slot[k]][0]}"
+        )
+    missing = np.flatnonzero(count == 0)
+    messages = (
+        f"{table.source}, column 'input': the row for '{inputs[k // scenarios]}'"
+        + ("" if names is None else f" in scenario '{names[k % scenarios]}'")
+        + " is missing"
+        for k in missing
+    )
+    table.reading.faults.add_many(messages, len(missing))
+
+
+def from_array(
+    array: Array,
+    inputs: Names,
+    outputs: Names,
+    given: tuple[pd.Index, Array] | None,
+    faults: Faults,
+) -> Scenarios:
+    """Yields as [s, i, j]. Without a scenarios table, a scenario's name is its index."""
+    array = array[None] if array.ndim == 2 else array
+    shape = (
+        len(given[0]) if given else max(len(np.atleast_1d(array)), 1),
+        len(inputs),
+        len(outputs),
+    )
+    if array.shape != shape or array.dtype.kind not in "fiu" or np.ma.is_masked(array):
+        raise InputError(
+            f"yields: must be numbers of shape (scenarios, inputs, outputs) = {shape}, "
+            f"not {array.dtype} of shape {array.shape}"
+        )
+    check_size("yields", *shape)
+    names, chances = given or (pd.RangeIndex(shape[0]), np.full(shape[0], 1 / shape[0]))
+    by_output = np.empty(shape[::-1])
+    step = max(32_768 // array[0].size, 64)  # blocks that fit the cache are transposed far faster
+    for start in range(0, shape[0], step):
+        block = array[start : start + step]
+        by_output[:, :, start : start + step] = block.T
+        if not 0 <= block.min() <= block.max() <= 1e100:
+            bad = np.argwhere(~((block >= 0) & (block <= 1e100)))
+            messages = (
+                f"yields, scenario {names[start + s]} ({inputs[i]}), column '{outputs[j]}': "
+                f"must be a finite number from 0 up, not {block[s, i, j]:g}"
+                for s, i, j in bad
+            )
+            faults.add_many(messages, len(bad))
+            faults.raise_any()
+    return Scenarios(names, chances, by_output)

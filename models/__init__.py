@@ -1,0 +1,1 @@
+"""The problem, its demand, its exact profit and its Pyomo formulations."""

@@ -1,0 +1,99 @@
+"""A problem as its author stated it: typed rows that remember where they came from."""
+
+import unicodedata
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from .arrays import Array
+from .scenarios import Scenarios
+
+PARAMETERS = ("mean", "sd", "low", "mode", "high", "a", "b", "shape", "scale")
+LISTS = ("values", "probabilities")
+RULES = ("min", "max", "lot", "min_order", "fixed_cost", "silo_use")
+PRICES = ("price", "salvage", "penalty")
+
+# The first column of each table names its rows.
+COLUMNS = {
+    "inputs": ("input", "scenario", "cost", *RULES),
+    "outputs": ("output", "scenario", *PRICES, "distribution", *PARAMETERS, *LISTS),
+    "constraints": ("name", "min", "max", "per_unit", "average"),
+}
+SETTINGS = {
+    "random_yield": ("distribution", "concentration", "samples", "seed"),
+    "risk": ("measure", "alpha", "weight", "floor", "risk_tolerance", "samples"),
+}
+
+
+def name_key(name: object) -> str:
+    """What two spellings of one name share: letter case and spacing do not matter."""
+    return unicodedata.normalize("NFC", " ".join(str(name).split()).casefold())
+
+
+def column_key(name: object) -> str:
+    return name_key(name).replace(" ", "_").replace("-", "_")
+
+
+def positions(names: Iterable[object]) -> dict[str, int]:
+    return {name_key(name): k for k, name in enumerate(names)}
+
+
+def sums_to_one(total: Any) -> Any:
+    """Three times 0.3333 passes, and is then rescaled. So does NaN, a fault already reported."""
+    return np.logical_not(abs(total - 1) > 2e-4)
+
+
+@dataclass(frozen=True)
+class Row:
+    """The cells that are not blank. NaN marks one that a reader has reported as unreadable."""
+
+    place: str
+    cells: Mapping[str, Any]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "cells", MappingProxyType(dict(self.cells)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Row, (self.place, dict(self.cells))
+
+    def fault(self, column: str, cause: str) -> str:
+        return f"{self.place}, column '{column}': {cause}"
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Joint observations of demand, one to a row. With `scenario`, probability is conditional."""
+
+    outputs: tuple[int, ...]
+    values: Array
+    probability: Array
+    scenario: Array | None
+
+
+@dataclass(frozen=True, eq=False)
+class Tables:
+    name: str
+    currency: str
+    unit: str
+    inputs: tuple[Row, ...]
+    outputs: tuple[Row, ...]
+    constraints: tuple[Row, ...]
+    scenarios: Scenarios
+    history: History | None
+    random_yield: Row | None
+    risk: Row | None
+    warnings: tuple[str, ...]
+    files: tuple[Path, ...]
+
+
+def row_names(rows: Iterable[Row], column: str) -> tuple[str, ...]:
+    """The distinct names in a column, in order, each as first spelt."""
+    names: dict[str, str] = {}
+    for row in rows:
+        if column in row.cells:
+            names.setdefault(name_key(row.cells[column]), row.cells[column])
+    return tuple(names.values())

@@ -1,0 +1,1 @@
+"""One module per method, and the plan that they all return."""

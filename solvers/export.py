@@ -1,0 +1,75 @@
+"""The scenario model as a plain Pyomo model, and as an LP or MPS file."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Unpack
+
+import numpy as np
+from pyomo.repn.plugins.lp_writer import LPWriter
+from pyomo.repn.plugins.mps import ProblemWriter_mps
+
+from ..models.errors import InputError
+from ..models.objective import Objective
+from ..models.problem import Problem
+from ..models.purchase_model import Model, add_objective
+from . import saa
+from .purchasing import Purchasing
+from .settings import Settings, Tuning
+from .solve import solve_for
+
+
+def build_model(problem: Problem, **options: Unpack[Tuning]) -> Model:
+    """The `saa` model as a ConcreteModel in the problem's own units, for any Pyomo solver.
+
+    Demand is on `points` points: by default 1,000, or fewer if there are many scenarios.
+    """
+    settings = Settings(**options)
+    objective = Objective.of(problem, settings.seed)
+    room = 200_000 // (len(problem.scenarios) * len(problem.outputs))
+    settings = replace(settings, points=settings.fixed_points or int(np.clip(room, 200, 1000)))
+    saa.check_size(objective, settings.points)
+    approximation = saa.Approximation(objective, settings)
+    if approximation.slopes is not None:  # exponential utility needs tangents near the optimum
+        x = solve_for(objective, replace(settings, method="cuts")).purchases.to_numpy()
+        for _ in range(5):
+            approximation.refine(x)
+    m = Purchasing(objective, settings.extend).model
+    approximation.add_to(m)
+    add_objective(m, problem)
+    return m
+
+
+def write_model(m: Model, path: Path, suffix: str) -> None:
+    """Write the model in the format that `suffix` names."""
+    if suffix == ".lp":
+        with path.open("w", encoding="ascii", newline="") as stream:
+            LPWriter().write(m, stream, labeler=Labels())
+    elif suffix == ".mps":
+        ProblemWriter_mps()(m, str(path), lambda capability: True, {"labeler": Labels()})
+    else:
+        raise InputError(f"cannot write a model as '{suffix}'; use .lp or .mps")
+
+
+class Labels:
+    """Readable names that are unique, and hold nothing that a model file could take as syntax."""
+
+    def __init__(self) -> None:
+        self._taken: set[str] = set()
+
+    def __call__(self, part: Any) -> str:
+        label, index = _safe(part.parent_component().name), part.index()
+        if index is not None:
+            label += f"({','.join(map(_safe, index if isinstance(index, tuple) else [index]))})"
+        unique = label = label[:200]
+        while unique in self._taken:
+            unique = f"{label}_{len(self._taken)}_{len(unique)}"
+        self._taken.add(unique)
+        return unique
+
+
+def _safe(name: object) -> str:
+    """Other scripts become code points, such as u0E02, and punctuation an underscore."""
+    return re.sub(
+        r"[^A-Za-z0-9_.]", lambda c: "_" if c[0].isascii() else f"u{ord(c[0]):04X}", str(name)
+    )

@@ -1,0 +1,129 @@
+"""A problem's purchase model, ready for any method to build on."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ..models.arrays import Array
+from ..models.errors import NoPlanError
+from ..models.objective import Objective
+from ..models.problem import Problem
+from ..models.purchase_model import (
+    Extend,
+    Model,
+    add_expected_output,
+    add_objective,
+    add_order_caps,
+    purchase_model,
+)
+from . import extension
+from .caps import order_caps
+from .diagnosis import check_feasible
+from .highs import Highs
+from .program import Program, compile_model
+from .sizes import typical_sizes
+
+FLOOR = "risk.floor"
+
+
+class Purchasing:
+    """The model, and its `program`, whose first columns are the purchases.
+
+    `named` gives the rows of each limit and of each of the user's own constraints.
+    """
+
+    def __init__(self, objective: Objective, extend: Extend | None) -> None:
+        self.problem: Problem = objective.problem
+        self.inputs = len(self.problem.inputs)
+        self.model = m = purchase_model(self.problem)
+        self.own_constraints, self.own_variables = {}, {}  # type: ignore[var-annotated]
+        if extend:
+            add_expected_output(m, self.problem)
+            self.own_constraints, self.own_variables = extension.apply(m, extend)
+        program = compile_model(m)
+        program.size[: self.inputs], self.money = typical_sizes(self.problem, program)
+        self.program = program.sized(program.size)
+        column = {id(v): k for k, v in enumerate(program.variables)}
+        self._lots, self._orders = (
+            np.array([[column[id(m.buy[i])], column[id(v)]] for i, v in own.items()], dtype=int)
+            .reshape(-1, 2)
+            .T
+            for own in (m.lots_of, m.is_ordered)
+        )
+        self.named = self._name_rows()
+        if m.on_order:
+            caps = order_caps(objective, self.program, self.money, *self._orders, self._explain)
+            add_order_caps(m, dict(zip(m.on_order, caps.tolist(), strict=True)))
+            self.program = compile_model(m, self.program)
+
+    def _name_rows(self) -> dict[str, list[int]]:
+        at = {id(c): k for k, c in enumerate(self.program.constraints)}
+        named: dict[str, list[int]] = {limit.name: [] for limit in self.problem.limits}
+        for (name, _), constraint in self.model.keep_within.items():
+            named[name].append(at[id(constraint)])
+        taken = {*named, FLOOR}
+        self.own_constraints = {
+            f"extend.{name}" if name in taken else name: constraint
+            for name, constraint in self.own_constraints.items()
+        }
+        return named | {name: [at[id(c)]] for name, c in self.own_constraints.items()}
+
+    def with_objective(self, add_profit: Callable[[Model], None]) -> Program:
+        """The program of a method's whole model. The purchase model is left as it was."""
+        m, before = self.model, set(self.model.component_map())
+        add_profit(m)
+        add_objective(m, self.problem)
+        program = compile_model(m, self.program)
+        for name in [name for name in m.component_map() if name not in before]:
+            m.del_component(name)
+        return program
+
+    def fixed_costs(self, values: Array) -> float:
+        inputs, switches = self._orders
+        return float(self.problem.fixed_cost[inputs] @ values[switches])
+
+    def cleaned(self, values: Array, whole: bool = True) -> Array:
+        """The purchase model's variables, without a solver's rounding dust."""
+        program = self.program
+        values = values[: len(program.variables)]
+        values = np.where(abs(values) < 1e-10 * program.size, 0, values)
+        values = np.clip(values, program.lower, program.upper)
+        if whole and program.integer.any():
+            values[program.integer] = np.round(values[program.integer])
+            inputs, switches = self._orders
+            values[inputs] = np.maximum(values[inputs], self.problem.min_order[inputs])
+            values[inputs] *= values[switches]
+            inputs, lots = self._lots
+            values[inputs] = self.problem.lot[inputs] * values[lots]
+        return values + 0.0
+
+    def broken(self, values: Array) -> list[str]:
+        """The rows that these values break, judged in the user's own units."""
+        program = self.program
+        terms = program.value * values[program.column]
+        used = program.row_sums(terms)
+        allowed = 1e-7 * program.row_sums(abs(terms)) + 1e-9 * program.row_sizes(program.size)
+        excess = np.maximum(program.row_lower - used, used - program.row_upper)
+        return [program.constraints[k].name for k in np.flatnonzero(excess > allowed)]
+
+    def check(self, values: Array) -> None:
+        if broken := self.broken(values):
+            raise NoPlanError(
+                f"the solver's plan breaks {broken[0]}; the data may span too wide a range", broken
+            )
+
+    def check_feasible(self) -> None:
+        """Raise an error that names the constraints in conflict, if there are any."""
+        self._explain(self.program)
+
+    def _explain(self, program: Program) -> None:
+        m, at = self.model, {id(c): k for k, c in enumerate(program.constraints)}
+        groups = dict(self.named)
+        for rule, rows in (("lot", m.buy_whole_lots), ("min_order", m.meet_the_minimum_order)):
+            groups |= {f"{i}.{rule}": [at[id(row)]] for i, row in rows.items()}
+        for i, row in getattr(m, "buy_only_if_ordered", {}).items():
+            if self.problem.fixed_cost[self.problem.inputs.index(i)]:
+                groups[f"{i}.fixed_cost"] = [at[id(row)]]
+        blank = replace(program, cost=np.zeros(len(program.variables)))
+        check_feasible(Highs(blank, self.money), groups, self.inputs)

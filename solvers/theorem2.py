@@ -1,0 +1,137 @@
+"""`theorem2`: buy only the input with the largest critical ratio, as the paper prescribes.
+
+The theorem is false in general. Its plan is optimal exactly when every other input's multiplier
+
+    μ_k = c°_k − Σ_s w_s Σ_j (p − h + g)_sj A_skj P(D_sj > Y_sj)
+
+is at least 0, so that is checked, and never assumed.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..models.arrays import Array
+from ..models.errors import NoPlanError, UnsupportedError, listing
+from ..models.objective import Objective
+from ..models.problem import Problem
+from ..models.profit import output, profit_and_gradient
+from .answer import Answer, Candidate
+from .caps import marginal_profit, past_the_peak
+from .diagnosis import unbounded
+from .prices import Prices
+from .purchasing import Purchasing
+from .settings import Clock, Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Prescription:
+    x: Array
+    mu: Array
+    better_inputs: tuple[str, ...]
+
+    @property
+    def holds(self) -> bool:
+        return not self.better_inputs
+
+
+def ranking(problem: Problem) -> pd.DataFrame:
+    """The paper's Table 5: each input's expected overage and underage cost, and critical ratio."""
+    margin = problem.per_input(problem.margin)
+    underage = margin - problem.overage
+    # An input whose sales earn nothing is worth buying only if its leftovers pay for it.
+    ratio = np.where(problem.overage < 0, np.inf, -np.inf)
+    np.divide(underage, margin, out=ratio, where=margin > 0)
+    columns = {"overage": problem.overage, "underage": underage, "critical_ratio": ratio}
+    table = pd.DataFrame(columns, pd.Index(problem.inputs, name="input"))
+    return table.assign(rank=np.argsort(np.argsort(-ratio, kind="stable")) + 1)
+
+
+def check(problem: Problem, settings: Settings) -> None:
+    causes = []
+    if problem.limits:
+        causes.append(f"constraints ({listing((limit.name for limit in problem.limits), 4)})")
+    if problem.has_rules:
+        causes.append("purchasing rules (lot, min_order, fixed_cost)")
+    if not problem.risk.neutral:
+        causes.append("risk aversion")
+    if settings.extend:
+        causes.append("an extend function")
+    if causes:
+        raise UnsupportedError(f"theorem2 cannot take {listing(causes)}; use saa or cuts")
+
+
+def prescribe(problem: Problem) -> Prescription:
+    """What the theorem says to buy, with no regard to any constraint."""
+    if (problem.overage < 0).any():
+        raise unbounded(problem, np.ones(len(problem.inputs)))
+    table = ranking(problem)
+    best = int(table["rank"].argmin())
+    margin = (table["overage"] + table["underage"]).to_numpy()
+    x = np.zeros(len(problem.inputs))
+    x[best] = _equation_12(problem, best, margin[best])
+    scale = np.maximum(np.maximum(margin, problem.overage), np.finfo(float).tiny)
+    mu = _multipliers(problem, x, best, scale)
+    failing = [i for i in np.argsort(mu / scale) if mu[i] < -1e-9 * scale[i]]
+    return Prescription(x, mu, tuple(problem.inputs[i] for i in failing))
+
+
+def _equation_12(problem: Problem, i: int, margin: float) -> float:
+    """The least quantity at which marginal profit stops being positive."""
+    from scipy.optimize import brentq
+
+    def excess(quantity: float) -> float:
+        # The allowance picks the near end of a flat stretch, and ends an endless tail.
+        return marginal_profit(problem, i, quantity) - 1e-13 * margin
+
+    if excess(0) <= 0:
+        return 0.0
+    yields = problem.scenarios.mean_yield[:, i]
+    guess = problem.mean(abs(problem.mean_demand))[yields > 0].sum() / yields.sum()
+    high = past_the_peak(problem, i, guess or 1)
+    if np.isinf(high):
+        raise NoPlanError(f"equation (12) has no root: more '{problem.inputs[i]}' always pays")
+    return float(f"{brentq(excess, 0, high, xtol=1e-30 * high, rtol=1e-14, maxiter=500):.13g}")
+
+
+def _multipliers(problem: Problem, x: Array, best: int, scale: Array) -> Array:
+    """μ at x. Where output lands on a value of discrete demand, P(D > Y) may be taken anywhere
+    between its two sides, and a small LP finds the choice that is kindest to the theorem."""
+    from scipy.optimize import linprog
+
+    mu = -profit_and_gradient(problem, x * (1 + 1e-11))[1]
+    jumps = []
+    for j, (demand, made) in enumerate(zip(problem.demand, output(problem, x), strict=True)):
+        if not demand.continuous:
+            mass = demand.split(made * (1 - 1e-11))[1] - demand.split(made * (1 + 1e-11))[1]
+            weight = problem.scenarios.probability * problem.margin[:, j] * mass
+            jumps.append(problem.scenarios.by_output[j][:, weight > 0] * weight[weight > 0])
+    jump = np.hstack([np.zeros((len(x), 0)), *jumps]) / scale[:, None]
+    if jump.size:
+        # Maximise the least μ_k, over the share of each jump taken, with μ = 0 for the best input.
+        rows = np.column_stack([jump, np.arange(len(x)) != best])
+        others = np.arange(len(x)) != best
+        shares = linprog(
+            c=np.append(np.zeros(jump.shape[1]), -1),
+            A_ub=rows[others],
+            b_ub=(mu / scale)[others],
+            A_eq=rows[[best]],
+            b_eq=[np.clip(mu[best] / scale[best], 0, jump[best].sum())],
+            bounds=[(0, 1)] * jump.shape[1] + [(None, 1)],
+        ).x[:-1]
+        mu -= jump @ shares * scale
+    return np.where(x > 0, 0, mu)
+
+
+def solve(purchasing: Purchasing, objective: Objective, settings: Settings, clock: Clock) -> Answer:
+    prescription = prescribe(objective.problem)
+    best = Candidate(prescription.x, objective.score(prescription.x, 0))
+    value, prices = best.score.value, Prices({}, prescription.mu + 0.0)
+    if prescription.holds:
+        return Answer(best, value, value, prices)
+    remark = (
+        f"Theorem 2 fails here, so this plan is not optimal: adding some "
+        f"{listing(prescription.better_inputs)} would earn more; use saa or cuts"
+    )
+    return Answer(best, value, np.inf, prices, (remark,))
