@@ -38,7 +38,7 @@ def changed(tables: Tables, values: Mapping[str, Any]) -> Tables:
     if abs(total - 1) > 1e-12:
         rescaled = replace(tables.scenarios, probability=tables.scenarios.probability / total)
         tables = replace(tables, scenarios=rescaled)
-    return tables
+    return replace(tables, changes=(*tables.changes, *values.items()))
 
 
 def _change(tables: Tables, path: str, value: Any) -> Tables:

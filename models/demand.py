@@ -49,6 +49,36 @@ class Demand(ABC):
         below, above = self.split(y)
         return below + y * above
 
+    def scaled(self, factor: float) -> "Demand":
+        """The demand factor · D."""
+        return Scaled(self, factor)
+
+
+class Scaled(Demand):
+    def __init__(self, demand: Demand, factor: float) -> None:
+        self._demand, self._factor, self.continuous = demand, factor, demand.continuous
+
+    @property
+    def varies(self) -> bool:
+        return self._demand.varies
+
+    @property
+    def expected(self) -> Any:
+        return self._factor * self._demand.expected
+
+    def split(self, y: Array) -> tuple[Array, Array]:
+        below, above = self._demand.split(y / self._factor)
+        return self._factor * below, above
+
+    def quantile(self, u: Array) -> Array:
+        return self._factor * self._demand.quantile(u)
+
+    def density(self, y: Array) -> Array:
+        return self._demand.density(y / self._factor) / self._factor
+
+    def at(self, scenarios: Array | slice) -> "Scaled":
+        return Scaled(self._demand.at(scenarios), self._factor)
+
 
 class Discrete(Demand):
     """Finitely many values. With `scenario`, each value belongs to that scenario's own list."""
@@ -107,6 +137,12 @@ class Discrete(Demand):
         chosen = copy(self)
         chosen._lists = None if self._lists is None else self._lists[scenarios]
         return chosen
+
+    def scaled(self, factor: float) -> "Discrete":
+        other = copy(self)
+        other._values, other._below = factor * self._values, factor * self._below
+        other._keys = _pair(self._keys.real, other._values)
+        return other
 
     def atoms(self, scenarios: int) -> tuple[Array, Array, Array]:
         """(scenario, value, probability) for every value in every scenario, in rising order."""

@@ -43,20 +43,24 @@ class Evaluation(Printable):
         extra = {"by_scenario_and_output": detail, "warnings": self.problem.warnings}
         return plain({key: getattr(self, key) for key in keys} | extra)
 
-    def _blocks(self) -> list[Block]:
-        problem = self.problem
-        money, quantity, _ = units(problem.currency, problem.unit)
-        heads = {name: name + quantity for name in VOLUMES}
-        heads |= {name: name + money for name in ("revenue", "profit")} | {"fill_rate": "fill rate"}
-        verdict = f"It breaks {listing(self.broken)}." if self.broken else "It breaks no limit."
+    def _sections(self) -> list[Section]:
+        money, quantity, _ = units(self.problem.currency, self.problem.unit)
+        heads = {name: name + quantity for name in VOLUMES} | {"fill_rate": "fill rate"}
+        heads |= {name: name + money for name in ("revenue", "profit")}
         return [
-            f"{problem.name}: buying {shopping_list(problem, self.purchases)} has an expected "
-            f"profit of {amount(self.expected_profit, problem.currency)}.",
-            verdict,
             Section("By output", self.by_output.rename(columns=heads)),
             Section("By scenario", self.by_scenario.rename(columns=heads), 12),
             Section("By scenario and output", self.by_scenario_and_output.rename(columns=heads)),
-            Section("Limits", self.limits),
+        ]
+
+    def _blocks(self) -> list[Block]:
+        problem = self.problem
+        return [
+            f"{problem.name}: buying {shopping_list(problem, self.purchases)} has an expected "
+            f"profit of {amount(self.expected_profit, problem.currency)}.",
+            f"It breaks {listing(self.broken) or 'no limit'}.",
+            *self._sections(),
+            Section("Limits", self.limits, len(self.limits)),
         ]
 
 

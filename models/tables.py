@@ -88,6 +88,7 @@ class Tables:
     risk: Row | None
     warnings: tuple[str, ...]
     files: tuple[Path, ...]
+    changes: tuple[tuple[str, Any], ...] = ()  # made since the files were read
 
 
 def row_names(rows: Iterable[Row], column: str) -> tuple[str, ...]:

@@ -49,6 +49,11 @@ class Plan(Printable):
         """The gain in the objective per unit added to each limit."""
         return self.limits["shadow_price"]
 
+    @property
+    def _value(self) -> float:
+        """What `bound` bounds: the exact profit, or the risk-adjusted value."""
+        return self.expected_profit if self.problem.risk.neutral else self.objective
+
     def distribution(self) -> pd.Series:
         """Mean, standard deviation, chance of a loss, quantiles and CVaR of profit."""
         return profit_distribution(self.problem, self.purchases.to_numpy(), self.seed)
@@ -57,6 +62,10 @@ class Plan(Printable):
         """What `yieldvendor solve --json` prints."""
         keys = [key for key in vars(self) if key != "problem"] + ["shadow_prices"]
         return plain({key: getattr(self, key) for key in keys})
+
+    def _table(self) -> pd.DataFrame:
+        """As a plan file, which `evaluate` reads back."""
+        return pd.DataFrame({"quantity": self.purchases, "reduced_cost": self.reduced_costs})
 
     def _decision(self) -> str:
         problem = self.problem

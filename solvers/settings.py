@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import TypedDict
 
@@ -68,6 +68,10 @@ class Settings:
     def fixed_points(self) -> int | None:
         """How many points to put demand on, if the user chose points over the exact demand."""
         return self.points or (1000 if self.sampled else None)
+
+    def for_many(self) -> "Settings":
+        """For each of many solves: silent, and by `cuts` unless the user chose a method."""
+        return replace(self, method="cuts" if self.method == "auto" else self.method, progress=None)
 
     def report(self, line: str) -> None:
         if self.progress:

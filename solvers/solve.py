@@ -39,7 +39,8 @@ def solve_with(problem: Problem, settings: Settings, clock: Clock | None = None)
 
 
 def solve_for(objective: Objective, settings: Settings, clock: Clock | None = None) -> Plan:
-    clock, method = clock or Clock(settings.time_limit), _method(objective, settings)
+    method = _method(objective, settings)
+    clock = clock or Clock(settings.time_limit)
     purchasing = Purchasing(objective, settings.extend)
     try:
         answer = SOLVERS[method](purchasing, objective, settings, clock)

@@ -1,0 +1,42 @@
+"""What the analyses share: a solve as one row of a table, and the table's labels."""
+
+from typing import Any
+
+import pandas as pd
+
+from ..models.errors import YieldvendorError
+from ..models.problem import Problem
+from ..solvers.plan import Plan
+
+
+def plan_row(plan: Plan) -> dict[str, Any]:
+    x = plan.purchases
+    return {
+        "status": plan.status.value,
+        "expected_profit": plan.expected_profit,
+        "objective": plan._value,
+        "gap": float("nan") if plan.gap is None else plan.gap,
+        "quantity": x.sum(),
+        "bought": " + ".join(x.index[x > 1e-6 * x.sum()]) or "nothing",
+        **{f"buy.{name}": value for name, value in x.items()},
+        **{f"shadow_price.{name}": value for name, value in plan.shadow_prices.items()},
+    }
+
+
+def failure_row(error: YieldvendorError) -> dict[str, Any]:
+    return {"status": getattr(error, "status", "invalid"), "message": " ".join(str(error).split())}
+
+
+def as_frame(rows: list[dict[str, Any]], index: pd.Index, problem: Problem) -> pd.DataFrame:
+    """Every column is there even if no row has a plan."""
+    first = ["status", "expected_profit", "objective", "gap", "quantity", "bought"]
+    keys = [*first, *(f"buy.{name}" for name in problem.inputs), *(k for row in rows for k in row)]
+    columns = [key for key in dict.fromkeys(keys) if key != "message"]
+    return pd.DataFrame(rows, index, [*columns, "message"])
+
+
+def labelled(data: Any, kind: str, problem: Problem, **more: Any) -> Any:
+    """`attrs` tells `plot` and the command line what the data is."""
+    labels = {"name": problem.name, "currency": problem.currency, "unit": problem.unit}
+    data.attrs = {"kind": kind, **labels, "risk_averse": not problem.risk.neutral, **more}
+    return data

@@ -1,0 +1,110 @@
+"""Every method that applies, side by side, with a verdict on Theorem 2."""
+
+from dataclasses import dataclass, replace
+from importlib import import_module
+from itertools import permutations
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from ..models.display import Block, Printable, Section, amount, plain, units
+from ..models.errors import NoPlanError, UnsupportedError
+from ..models.objective import Objective
+from ..models.problem import Problem
+from ..solvers import saa
+from ..solvers.plan import Plan
+from ..solvers.settings import Settings, Tuning
+from ..solvers.solve import solve_for
+from .verdict import Verdict, judge
+
+SLOW_LP = 500_000  # coefficients
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Printable):
+    """`results` has a plan for each method that ran, and `skipped` a reason for each other."""
+
+    results: dict[str, Plan]
+    skipped: dict[str, str]
+    theorem2: Verdict
+    contradictions: tuple[str, ...]
+
+    @property
+    def best(self) -> Plan:
+        return _best(self.results)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """One row per method."""
+        keys = "status", "expected_profit", "objective", "bound", "gap", "seconds"
+        rows = {
+            method: {key: plain(getattr(plan, key)) for key in keys}
+            | plan.purchases.add_prefix("buy.").to_dict()
+            for method, plan in self.results.items()
+        }
+        table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("method")
+        return table.astype(dict.fromkeys(keys[1:], float))
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `yieldvendor compare --json` prints."""
+        results = {method: plan.to_dict() for method, plan in self.results.items()}
+        return plain(vars(self) | {"results": results, "theorem2": self.theorem2.to_dict()})
+
+    def _blocks(self) -> list[Block]:
+        problem = self.best.problem
+        return [f"{problem.name}: b{self.best._decision()[1:]}", *self._findings()]
+
+    def _findings(self) -> list[Block]:
+        problem, table = self.best.problem, self.table
+        money, quantity, _ = units(problem.currency, problem.unit)
+        heads = {"status": "status", "expected_profit": f"exact profit{money}"}
+        heads |= {} if problem.risk.neutral else {"objective": f"objective{money}"}
+        heads |= {"bound": f"bound{money}", "gap": "gap", "seconds": "seconds"}
+        bought = pd.DataFrame({method: plan.purchases for method, plan in self.results.items()})
+        return [
+            self.theorem2.message,
+            *(f"Contradiction: {line}." for line in self.contradictions),
+            Section("Methods", table[list(heads)].rename(columns=heads)),
+            Section(f"Purchases{quantity}", bought[bought.any(axis=1)], len(bought)),
+            *(f"Left out: {reason}." for reason in self.skipped.values()),
+        ]
+
+
+def compare(problem: Problem, **options: Unpack[Tuning]) -> Comparison:
+    """Solve by each method that can take the problem, and check them against each other."""
+    settings = Settings(**options)
+    objective = Objective.of(problem, settings.seed)
+    import_module("scipy.optimize")  # now, so that no method's time includes loading it
+    results, skipped, failures = {}, {}, {}
+    for method in ("saa", "cuts", "nlp", "theorem2"):
+        if method == "saa" and saa.size(objective, settings.fixed_points) > SLOW_LP:
+            skipped[method] = "saa would be slow at this size; run solve with that method to try it"
+            continue
+        try:
+            results[method] = solve_for(objective, replace(settings, method=method))
+        except UnsupportedError as error:
+            if method == "cuts":
+                raise
+            skipped[method] = str(error)
+        except NoPlanError as error:
+            failures[method], skipped[method] = error, f"{method} found no plan: {error}"
+    if not results:
+        raise next(iter(failures.values()))
+    contradictions = [skipped[m] for m, error in failures.items() if error.status != "failed"]
+    for one, other in permutations(results.values(), 2):
+        outlay = abs(problem.mean(problem.cost)) @ one.purchases.to_numpy()
+        allowed = 1e-7 * (abs(one._value) + outlay)
+        if other.bound is not None and one._value > other.bound + allowed:
+            contradictions.append(
+                f"{one.method} reaches {amount(one._value, problem.currency)}, above the bound of "
+                f"{amount(other.bound, problem.currency)} from {other.method}"
+            )
+    verdict = judge(objective, _best(results), settings)
+    return Comparison(results, skipped, verdict, tuple(contradictions))
+
+
+def _best(results: dict[str, Plan]) -> Plan:
+    """The first plan that no other beats by more than rounding."""
+    top = max(plan._value for plan in results.values())
+    return next(p for p in results.values() if np.isclose(p._value, top, rtol=1e-8, atol=0))

@@ -1,0 +1,74 @@
+"""The best plan at each value of one or two parameters."""
+
+import math
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
+from functools import partial
+from typing import Any, Unpack
+
+import pandas as pd
+
+from ..models.errors import InputError, NoPlanError, UnsupportedError
+from ..models.objective import Objective
+from ..models.problem import Problem
+from ..solvers.settings import Options, Settings
+from ..solvers.solve import solve_for
+from .cases import as_frame, failure_row, labelled, plan_row
+from .parallel import run_all
+from .verdict import judge
+
+MOST_POINTS = 1_000_000
+
+
+def sweep(
+    problem: Problem,
+    vary: Mapping[str, Iterable[float]],
+    *,
+    executor: Executor | None = None,
+    **options: Unpack[Options],
+) -> pd.DataFrame:
+    """Solve at every point of a grid, as in {"outputs.bran.price": range(5000, 20001, 500)}.
+
+    A point with no plan is a row with a `status` and a `message`. `switch` marks each row that
+    buys other inputs than the one before it, along the last parameter.
+    """
+    settings = Settings(**options)
+    try:
+        axes = [[float(value) for value in values] for values in vary.values()]
+    except (AttributeError, TypeError, ValueError):
+        raise InputError("a sweep takes a list of numbers for each parameter") from None
+    if len(axes) not in (1, 2) or not 1 <= math.prod(map(len, axes)) <= MOST_POINTS:
+        raise InputError(f"a sweep takes one or two parameters, and 1 to {MOST_POINTS:,} points")
+    grid = pd.MultiIndex.from_product(
+        [list(dict.fromkeys(axis)) for axis in axes], names=list(vary)
+    )
+    points = [dict(zip(vary, values, strict=True)) for values in grid]
+    rows = run_all(
+        partial(_point, problem, settings.for_many()), points, executor, settings, "sweep"
+    )
+    if all(row["status"] == "invalid" for row in rows):
+        raise InputError(rows[0]["message"])
+    last: dict[Any, str] = {}
+    for values, row in zip(grid, rows, strict=True):
+        row |= {"switch": False} | {
+            key: row.get(key) for key in ("theorem2_holds", "theorem2_loss")
+        }
+        if "bought" in row:
+            row["switch"] = last.get(values[:-1], row["bought"]) != row["bought"]
+            last[values[:-1]] = row["bought"]
+    table = as_frame(rows, grid if len(axes) == 2 else grid.get_level_values(0), problem)
+    table = table.astype({"theorem2_holds": "boolean", "theorem2_loss": float})
+    return labelled(table, "sweep", problem)
+
+
+def _point(problem: Problem, settings: Settings, values: dict[str, float]) -> dict[str, Any]:
+    try:
+        objective = Objective.of(problem.with_values(values), settings.seed)
+        plan = solve_for(objective, settings)
+    except UnsupportedError:
+        raise
+    except (InputError, NoPlanError) as error:
+        return failure_row(error)
+    best = solve_for(objective, Settings("cuts")) if plan.method == "theorem2" else plan
+    verdict = judge(objective, best, settings)
+    return plan_row(plan) | {"theorem2_holds": verdict.holds, "theorem2_loss": verdict.loss}

@@ -1,0 +1,90 @@
+"""Whether the paper's Theorem 2 holds for a problem, and what it costs where it does not."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ..models.arrays import Array
+from ..models.display import amount, plain
+from ..models.errors import InfeasibleError, NoPlanError, listing
+from ..models.evaluation import as_series, broken_limits, shopping_list
+from ..models.objective import Objective
+from ..models.purchase_model import Model
+from ..solvers.plan import Plan
+from ..solvers.purchasing import FLOOR
+from ..solvers.settings import Settings
+from ..solvers.solve import solve_for
+from ..solvers.theorem2 import prescribe
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """`loss` is in money, against the best plan, and None if the theorem's plan is infeasible."""
+
+    holds: bool
+    message: str
+    loss: float | None = None
+    loss_fraction: float | None = None
+    better_inputs: tuple[str, ...] = ()
+    broken: tuple[str, ...] = ()
+    purchases: Any = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return plain(vars(self))
+
+
+def judge(objective: Objective, best: Plan, settings: Settings) -> Verdict:
+    problem = objective.problem
+    try:
+        prescription = prescribe(problem)
+    except NoPlanError:
+        return Verdict(False, "Theorem 2 does not hold: without the limits, it would buy for ever.")
+    x, better = prescription.x, prescription.better_inputs
+    purchases = as_series(problem, x, "purchases")
+    start = f"it buys {shopping_list(problem, purchases)}"
+    if broken := broken_by(objective, x, settings):
+        message = f"Theorem 2 does not hold: {start}, which breaks {listing(broken)}."
+        return Verdict(False, message, None, None, better, broken, purchases)
+    loss = max(best._value - objective.score(x, problem.fixed_costs_of(x)).value, 0.0)
+    fraction = loss / abs(best._value) if best._value else np.inf if loss else 0.0
+    # The multipliers know nothing of fixed costs or of risk.
+    blind = problem.fixed_cost.any() or not problem.risk.neutral
+    if prescription.holds and not (blind and fraction > settings.tolerance):
+        message = f"Theorem 2 holds: {start}, and no other input would add to the profit."
+        return Verdict(True, message, 0.0, 0.0, purchases=purchases)
+    cause = (
+        f"Adding {listing(better)} does better." if better else "It ignores risk and fixed costs."
+    )
+    message = (
+        f"Theorem 2 fails: {start}, and loses {amount(loss, problem.currency)} "
+        f"({100 * fraction:.3g}%) against the best plan. {cause}"
+    )
+    return Verdict(False, message, loss, fraction, better, purchases=purchases)
+
+
+def broken_by(objective: Objective, x: Array, settings: Settings) -> tuple[str, ...]:
+    """The limits, rules, floor or user's own constraints that x does not keep."""
+    problem, extend = objective.problem, settings.extend
+    broken = broken_limits(problem, x)
+    if (floor := problem.risk.floor) is not None:
+        outlay = abs(problem.mean(problem.cost)) @ x
+        if objective.score(x, problem.fixed_costs_of(x)).risk < floor - 1e-7 * (
+            abs(floor) + outlay
+        ):
+            broken.append(FLOOR)
+    if broken or extend is None:
+        return tuple(broken)
+
+    def held_at_x(m: Model) -> None:
+        extend(m)
+        quantity = dict(zip(problem.inputs, x.tolist(), strict=True))
+        m.held_at_x = pyo.Constraint(m.inputs, rule=lambda m, i: m.buy[i] == quantity[i])
+
+    try:
+        neutral = objective.with_risk(weight=0.0, floor=None)
+        solve_for(neutral, Settings("cuts", extend=held_at_x))
+    except InfeasibleError as error:
+        return tuple(name for name in error.names if not name.startswith("held_at_x"))
+    return ()

@@ -1,0 +1,39 @@
+"""The `yieldvendor` command: its exit status, and errors without a traceback."""
+
+import io
+import json
+import os
+import sys
+from collections.abc import Sequence
+
+from ..models.errors import InputError, NoPlanError
+from .arguments import parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """0 an answer, 1 no plan, 2 bad input, 3 two methods contradict each other."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a console may lack a name's letters
+    args = parser().parse_args(argv)
+    try:
+        from .commands import run
+
+        status = run(args)
+        sys.stdout.flush()
+        return status
+    except (InputError, NoPlanError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        if isinstance(error, InputError):
+            return 2
+        if args.json:
+            print(json.dumps({"status": error.status, "message": str(error), "names": error.names}))
+    except MemoryError:
+        print("error: out of memory; use fewer scenarios, samples or points", file=sys.stderr)
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return 130
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return 1

@@ -1,0 +1,116 @@
+"""What every plot shares: its look, text that stays text, and saving."""
+
+import io
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib import font_manager
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from ..data.files import replacing
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#F0E442")
+GREY = "#8a8f98"
+FONT = "DejaVu Sans"
+SIZE = 9
+
+
+def new_figure(width: float, height: float) -> Figure:
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def literal(text: str, most: int = 90) -> str:
+    """Matplotlib reads what lies between two dollar signs as mathematics."""
+    if len(text) > most:
+        text = f"{text[: most // 2]}…{text[-(most // 2 - 1) :]}"
+    return text.replace("$", r"\$")
+
+
+def label(axes: Any, x: str = "", y: str = "", title: str = "", numbers: str = "xy") -> None:
+    """`numbers` says which axes carry numbers."""
+    axes.set(xlabel=literal(x), ylabel=literal(y))
+    axes.set_title(literal(title), loc="left", fontweight="bold")
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.tick_params(labelsize=SIZE)
+    axes.set_axisbelow(True)
+    for name in numbers:
+        axis = getattr(axes, f"{name}axis")
+        axis.set_major_locator(
+            MaxNLocator(3 if axes.figure.get_figwidth() < 5 else 5, steps=[1, 2, 2.5, 5, 10])
+        )
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value + 0.0:,.10g}"))
+        axis.grid(color="#e6e8eb")
+
+
+def legend(owner: Any, handles: Iterable[Any], names: Iterable[str], **place: Any) -> None:
+    # A label that starts with an underscore would be left out.
+    labels = [literal(name, 36).replace("_", " _", name.startswith("_")) for name in names]
+    owner.legend(list(handles), labels, frameon=False, **place)
+
+
+def finish(figure: Figure) -> Figure:
+    """Give all text one size, and fonts that between them have its characters."""
+    texts = figure.findobj(Text)
+    families, _ = _fonts("".join(text.get_text() for text in texts))
+    for text in texts:
+        text.set(fontfamily=families, fontsize=SIZE)
+    return figure
+
+
+def _fonts(text: str) -> tuple[list[str], set[int]]:
+    """The installed families that are needed, and the characters that none has."""
+    families, missing = [FONT], {ord(c) for c in text if c.isprintable()}
+    missing -= font_manager.get_font(font_manager.findfont(FONT)).get_charmap().keys()
+    for path in sorted(font_manager.findSystemFonts(), key=_plainest) if missing else ():
+        try:
+            font = font_manager.get_font(path)
+            if found := missing & font.get_charmap().keys():
+                font_manager.fontManager.addfont(path)  # its cache may be older than the font
+                families.append(font.family_name)
+                missing -= found
+        except (OSError, RuntimeError):
+            continue
+        if not missing:
+            break
+    return families, missing
+
+
+def _plainest(path: str) -> tuple[bool, str]:
+    return any(
+        word in path.lower() for word in ("bold", "italic", "oblique", "mono", "serif")
+    ), path
+
+
+def render(figure: Figure, kind: str, salt: str = "yieldvendor") -> bytes:
+    """SVG keeps text as text, which the viewer draws in its own fonts."""
+    stream = io.BytesIO()
+    blank = dict.fromkeys(("Creator", "Date", "Format", "Type")) if kind == "svg" else None
+    with (
+        matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": salt, "pdf.fonttype": 42}),
+        warnings.catch_warnings(),
+    ):
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure.savefig(stream, format=kind, dpi=150, metadata=blank)
+    data = stream.getvalue()
+    return (
+        data.replace(b"'DejaVu Sans'", b"'DejaVu Sans', Verdana, sans-serif")
+        if kind == "svg"
+        else data
+    )
+
+
+def save(figure: Figure, path: Path) -> list[str]:
+    """Write a PNG, SVG or PDF file, and return any warnings."""
+    kind = path.suffix[1:].lower()
+    with replacing(path) as scratch:
+        scratch.write_bytes(render(figure, kind))
+    _, missing = _fonts("".join(text.get_text() for text in figure.findobj(Text)))
+    if missing and kind != "svg":
+        return [f"no installed font has '{chr(min(missing))}'; install one, or write an .svg file"]
+    return []
