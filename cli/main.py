@@ -1,5 +1,6 @@
 """The `yieldvendor` command: its exit status, and errors without a traceback."""
 
+import gc
 import io
 import json
 import os
@@ -17,8 +18,12 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")  # a console may lack a name's letters
     args = parser().parse_args(argv)
     try:
-        from .commands import run
-
+        gc.disable()  # collecting while pandas and Pyomo load takes a tenth of a short run
+        try:
+            from .commands import run
+        finally:
+            gc.freeze()
+            gc.enable()
         status = run(args)
         sys.stdout.flush()
         return status

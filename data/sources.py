@@ -17,7 +17,14 @@ def is_blank(cell: object) -> bool:
 
 
 def objects(cells: Iterable[Any]) -> Array:
-    return np.fromiter((None if is_blank(cell) else cell for cell in cells), dtype=object)
+    return np.fromiter(map(_cell, cells), dtype=object)
+
+
+def _cell(cell: Any) -> Any:
+    if isinstance(cell, np.ndarray | pd.Series):
+        named = isinstance(cell, pd.Series) and cell.index.inferred_type == "string"
+        return cell.to_dict() if named else cell.tolist()
+    return None if cell is pd.NA or is_blank(cell) else cell
 
 
 def from_records(records: Any, source: str, reading: Reading) -> Table:

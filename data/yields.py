@@ -1,6 +1,8 @@
 """The yields and scenarios tables, as one array of yields with a probability for each scenario."""
 
+import os
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -138,17 +140,29 @@ def from_array(
     check_size("yields", *shape)
     names, chances = given or (pd.RangeIndex(shape[0]), np.full(shape[0], 1 / shape[0]))
     by_output = np.empty(shape[::-1])
-    step = max(32_768 // array[0].size, 64)  # blocks that fit the cache are transposed far faster
-    for start in range(0, shape[0], step):
-        block = array[start : start + step]
-        by_output[:, :, start : start + step] = block.T
-        if not 0 <= block.min() <= block.max() <= 1e100:
-            bad = np.argwhere(~((block >= 0) & (block <= 1e100)))
-            messages = (
-                f"yields, scenario {names[start + s]} ({inputs[i]}), column '{outputs[j]}': "
-                f"must be a finite number from 0 up, not {block[s, i, j]:g}"
-                for s, i, j in bad
-            )
-            faults.add_many(messages, len(bad))
-            faults.raise_any()
-    return Scenarios(names, chances, by_output)
+    step = max(65_536 // array[0].size, 32)  # blocks that fit the cache are transposed far faster
+
+    def copy(starts: Array) -> bool:
+        sound = True
+        for start in starts.tolist():
+            block = array[start : start + step]
+            by_output[:, :, start : start + step] = block.T
+            sound &= bool(block.min() >= 0)
+        return sound
+
+    starts = np.arange(0, shape[0], step)
+    threads = min(os.cpu_count() or 1, 8, 1 + len(starts) // 16)
+    with ThreadPoolExecutor(threads) as pool:
+        sound = all(list(pool.map(copy, np.array_split(starts, threads))))
+    scenarios = Scenarios(names, chances, by_output)
+    with np.errstate(all="ignore"):
+        sound &= bool((scenarios.mean_yield <= 1e100).all())
+    if not sound:
+        bad = np.argwhere(~((array >= 0) & (array <= 1e100)))
+        messages = (
+            f"yields, scenario {names[s]} ({inputs[i]}), column '{outputs[j]}': "
+            f"must be a finite number from 0 up, not {array[s, i, j]:g}"
+            for s, i, j in bad
+        )
+        faults.add_many(messages, len(bad))
+    return scenarios

@@ -28,7 +28,7 @@ def _special() -> Any:
 def _normal_tail(z: Array) -> Array:
     if z.size > SMALL:
         return _special().ndtr(-z)
-    return np.array([math.erfc(t) for t in (z / math.sqrt(2)).tolist()]) / 2
+    return np.fromiter(map(math.erfc, (z / math.sqrt(2)).tolist()), float, z.size) / 2
 
 
 def _normal_density(z: Array) -> Array:

@@ -62,14 +62,16 @@ def expected_profit(problem: Problem, x: Array) -> float:
 
 
 def hessian(problem: Problem, x: Array, among: Array | slice = slice(None)) -> Array:
-    """∇²π = −Σ_s w_s Σ_j (p − h + g)_sj f_sj(Y_sj) A_s·j A_s·jᵀ, for the inputs `among`."""
+    """∇²π = −Σ_s w_s Σ_j (p − h + g)_sj f_sj(Y_sj) A_s·j A_s·jᵀ.
+
+    It covers the inputs `among`, which must include all that x buys.
+    """
     total = 0.0
     for j, demand in enumerate(problem.demand):
-        yields = problem.scenarios.by_output[j]
-        density = np.nan_to_num(demand.density(_made(yields, x)), posinf=0)
-        root = yields[among] * np.sqrt(
-            problem.scenarios.probability * problem.margin[:, j] * density
-        )
+        yields = problem.scenarios.by_output[j, among]
+        density = demand.density(x[among] @ yields)
+        weight = problem.scenarios.probability * problem.margin[:, j]
+        root = yields * np.sqrt(weight * np.where(np.isfinite(density), density, 0))
         total = total - root @ root.T
     return np.asarray(total)
 

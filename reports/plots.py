@@ -116,8 +116,15 @@ def _factor(name: str) -> str:
     return " ".join(name.partition(".")[2].rsplit(".", 1))
 
 
+def _widest(table: pd.DataFrame, column: str, count: int, costs: int) -> pd.DataFrame:
+    """The costs of near substitutes all swing alike, and would crowd out every other factor."""
+    wide = swings(table, column)
+    is_cost = wide.index.str.startswith("inputs.")
+    return wide[~is_cost | (is_cost.cumsum() <= costs)].head(count)
+
+
 def _tornado(axes: Any, table: pd.DataFrame, column: str, title: str, longest: int = 30) -> None:
-    wide = swings(table, column).head(12).iloc[::-1]
+    wide = _widest(table, column, 12, costs=4).iloc[::-1]
     base, rows = wide[0.0].iloc[0], np.arange(len(wide))
     changes = [change for change in wide.columns[[0, -1]] if change]
     bars = []
@@ -131,7 +138,8 @@ def _tornado(axes: Any, table: pd.DataFrame, column: str, title: str, longest: i
     axes.use_sticky_edges = False
     axes.set_yticks(rows, [literal(_factor(name), longest) for name in wide.index])
     label(axes, x=_heads(table)[column], title=title, numbers="x")
-    legend(axes, bars, [f"{100 * change:+g}%" for change in changes], loc="lower right")
+    names = [f"{100 * change:+g}%" for change in changes]
+    legend(axes, bars, names, loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
 
 
 def tornado(table: pd.DataFrame, width: float) -> Figure:
@@ -142,11 +150,12 @@ def tornado(table: pd.DataFrame, width: float) -> Figure:
 
 def _sensitivity(table: pd.DataFrame) -> Figure:
     figure = new_figure(12.5, 8)
+    figure.suptitle(literal(table.attrs["name"]), fontweight="bold")
     for (left, right), (column, head) in zip(
         figure.subplots(2, 2), _heads(table).items(), strict=True
     ):
-        _tornado(left, table, column, f"{table.attrs['name']}: tornado")
-        wide = swings(table, column).head(6)
+        _tornado(left, table, column, "Tornado")
+        wide = _widest(table, column, 6, costs=2)
         lines = [
             right.plot(row, color=COLOURS[k], marker=".")[0]
             for k, (_, row) in enumerate(wide.iterrows())

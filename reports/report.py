@@ -130,7 +130,8 @@ def _page(plan: Plan, comparison: Comparison, factors: pd.DataFrame, settings: S
         )
         + _folded(distribution_section(problem, plan.distribution())),
         "What moves the profit": _folded(
-            "Each bar is the best plan's profit when one factor is 10% lower or higher."
+            "Each bar is the best plan's profit when one factor is 10% lower or higher. "
+            "Of the inputs' costs, the four that matter most are shown."
         )
         + _figure(plots.tornado, factors, "Tornado diagram of expected profit"),
         "To reproduce this": _folded(Section("", _provenance(plan, settings))),

@@ -21,6 +21,7 @@ from .purchasing import Purchasing
 from .settings import Clock, Settings
 
 CHEAP = 100_000  # yields: up to here, rounds cost so little that we go on for a few more digits
+LARGE = 4000  # scenarios: from here, a start from a sample of them pays
 PATIENCE = 50  # rounds without progress, at the limit of the solver's precision
 
 
@@ -51,6 +52,7 @@ class Search:
         outcomes = len(master.objective.outcomes or ())
         cheap = problem.scenarios.by_output.size + 10 * outcomes <= CHEAP
         self.aim = settings.tolerance * (1e-3 if cheap else 1)
+        self.large = len(problem.scenarios) >= LARGE
         self.bound, self.rounds, self.status = np.inf, 0, "optimal"
 
     def run(self) -> Candidate:
@@ -110,12 +112,17 @@ class Search:
                 break
             step = None
             if self.newton and best and trust_newton:
-                step = self.newton.step(best, self.master.highs.lower, self.master.highs.upper)
+                gradient = best.score.slope.sum(axis=0) - self.master.objective.problem.overage
+                step = self.newton.step(best.score.x, gradient, self.master.highs)
             if step is None:
                 if previous is not None and np.array_equal(previous, solution.values):
                     break  # its own tangents did not move the master
                 previous = solution.values
-            found = self.master.visit(solution.values if step is None else step[0], whole)
+            values = solution.values if step is None else step[0]
+            if self.newton and self.large and best is None:
+                start = self.purchasing.cleaned(values, whole=False)
+                values = self.newton.warm_start(start, self.master.highs)
+            found = self.master.visit(values, whole)
             if self.newton and best:
                 gain = found.score.value - best.score.value
                 noise = 1e-13 * self.purchasing.money

@@ -25,6 +25,9 @@ def read_prices(purchasing: Purchasing, highs: Highs, x: Array, kinked: bool) ->
     named = {name: np.array(rows, dtype=int) for name, rows in purchasing.named.items()}
     if problem.risk.floor is not None:
         named[FLOOR] = np.array([len(highs.program.constraints) - 1])
+    # A cap that was derived from a limit binds when the limit does, and must not take its price.
+    caps = purchasing.cap_rows(x)
+    highs.set_row_bounds(caps, np.full(len(caps), -np.inf), np.full(len(caps), np.inf))
     solution = highs.solve()
     if solution.status != "optimal":
         return Prices(dict.fromkeys(named, np.nan), np.full(len(x), np.nan))

@@ -79,6 +79,11 @@ class Purchasing:
             m.del_component(name)
         return program
 
+    def cap_rows(self, x: Array) -> Array:
+        """The big-M rows, which come last, of the inputs that x buys."""
+        inputs, _ = self._orders
+        return len(self.program.constraints) - len(inputs) + np.flatnonzero(x[inputs] > 0)
+
     def fixed_costs(self, values: Array) -> float:
         inputs, switches = self._orders
         return float(self.problem.fixed_cost[inputs] @ values[switches])
