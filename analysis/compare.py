@@ -76,7 +76,9 @@ def compare(problem: Problem, **options: Unpack[Tuning]) -> Comparison:
     settings = Settings(**options)
     objective = Objective.of(problem, settings.seed)
     import_module("scipy.optimize")  # now, so that no method's time includes loading it
-    results, skipped, failures = {}, {}, {}
+    results: dict[str, Plan] = {}
+    skipped: dict[str, str] = {}
+    failures: dict[str, NoPlanError] = {}
     for method in ("saa", "cuts", "nlp", "theorem2"):
         if method == "saa" and saa.size(objective, settings.fixed_points) > SLOW_LP:
             skipped[method] = "saa would be slow at this size; run solve with that method to try it"

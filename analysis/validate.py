@@ -42,15 +42,15 @@ class Validation(Printable):
     def to_dict(self) -> dict[str, Any]:
         """What `yieldvendor validate --json` prints."""
         about = {"confidence": self.confidence, "replications": len(self.replications)}
-        about |= {"notes": self.notes, "warnings": self.problem.warnings}  # type: ignore[dict-item]
-        return plain({"purchases": self.purchases} | plain(self.table) | about)
+        remarks = {"notes": self.notes, "warnings": self.problem.warnings}
+        return plain({"purchases": self.purchases, **plain(self.table), **about, **remarks})
 
     def _blocks(self) -> list[Block]:
         problem, (low, high) = self.problem, self.table.loc["profit", ["low", "high"]]
         names = {"profit": "expected profit", "risk": problem.risk.label, "gap": "optimality gap"}
         return [
-            f"{problem.name}: buying {shopping_list(problem, self.purchases)} has an expected profit "
-            f"of {amount(low)} to {amount(high, problem.currency)}, and is within "
+            f"{problem.name}: buying {shopping_list(problem, self.purchases)} has an expected "
+            f"profit of {amount(low)} to {amount(high, problem.currency)}, and is within "
             f"{amount(self.table.loc['gap', 'high'], problem.currency)} of the best plan.",
             *self.notes,
             Section(
@@ -90,7 +90,7 @@ def validate(
     executor: Executor | None = None,
     **options: Unpack[Options],
 ) -> Validation:
-    """Test `purchases`, or else the plan that `solve` finds with these options, on fresh samples."""
+    """Test `purchases`, or else the plan that `solve` finds, on fresh samples."""
     from scipy.stats import t
 
     settings = Settings(**options)
@@ -116,7 +116,7 @@ def validate(
     notes = ["Nothing is sampled, so the profit is exact and the gap is proven."]
     if trial.sampled:
         notes = [
-            f"From {replications} replications, each with {samples:,} fresh {listing(trial.sampled)}."
+            f"{replications} replications, each of {samples:,} fresh {listing(trial.sampled)}."
         ]
     if broken := broken_by(objective, x, settings):
         notes.append(f"The plan breaks {listing(broken)}, so its gap means little.")

@@ -133,7 +133,7 @@ class Study:
             )
         if len(chosen) == 1:
             return 0.0, 0.0
-        cases = [_scenario(problem, s) for s in chosen]
+        cases = [_scenario(problem, s) for s in chosen.tolist()]
         if (plans := self._solve_each(cases, "knowing yields")) is None:
             return np.inf, np.nan
         gain = np.array(
@@ -145,7 +145,7 @@ class Study:
         if problem.risk.neutral:
             return _estimate(gain, chance, exact)
         self.notes.append(
-            "Under risk, the worth of knowing yields is a lower bound: each informed plan maximises the mean."
+            "The worth of knowing yields is a lower bound: the informed plans are risk neutral."
         )
         outcomes = joint_outcomes(
             problem.in_scenarios(problem.scenarios.take(chosen, chance), chosen), self.settings.seed

@@ -137,7 +137,8 @@ def _particular(name: str, add: Any) -> None:
             action="append",
             required=True,
             metavar="PARAMETER=VALUES",
-            help="named as for --set, or budget or silo; VALUES is FIRST:LAST:COUNT or A,B,C; once or twice",
+            help="named as for --set, or budget or silo; "
+            "VALUES is FIRST:LAST:COUNT or A,B,C; once or twice",
         )
     if name == "sensitivity":
         add(

@@ -26,7 +26,7 @@ def read_delimited(text: str, known: Sequence[str], source: str, reading: Readin
     delimiter = max(tops, key=lambda d: find_header(tops[d], known)[0])
     top = find_header(tops[delimiter], known)[1]
     if head and len(head) < len(text):
-        sample = _rows(head, delimiter, source, 1000)[:-1]
+        sample = _rows(head, delimiter, source, 300)[:-1]
         trial = Reading(decimal=reading.decimal, currency=reading.currency)
         if len(sample) > top + 1:
             mark = from_grid(sample, known, source, trial, delimiter).mark
@@ -37,7 +37,7 @@ def read_delimited(text: str, known: Sequence[str], source: str, reading: Readin
     width = max(k for k, cell in enumerate(grid[top]) if as_name(cell)) + 1
     if short := [row for row in table.rows if len(grid[row - 1]) < width]:
         reading.faults.warn(
-            f"{source}, row {short[0]}: has fewer cells than the header; the last are taken as blank"
+            f"{source}, row {short[0]}: shorter than the header, so its last cells are blank"
         )
     return table
 
@@ -76,6 +76,7 @@ def _quickly(
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("error", pd.errors.ParserWarning)
+            warnings.simplefilter("ignore", pd.errors.DtypeWarning)  # Table takes mixed columns
             frame = pd.read_csv(
                 io.BytesIO(text.encode()),
                 sep=delimiter,
@@ -88,7 +89,6 @@ def _quickly(
                 na_values=[""],
                 skip_blank_lines=False,
                 skipinitialspace=True,
-                low_memory=False,
             )
     except (ValueError, pd.errors.ParserWarning):
         return None

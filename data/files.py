@@ -36,7 +36,7 @@ def read_bytes(path: Path, most: int = MOST_BYTES) -> bytes:
 def decode(data: bytes, place: str, declared: str | None, faults: Faults) -> str:
     """The text, with \\n for every line ending. What the bytes show comes before `declared`."""
     encoding = next((name for mark, name in MARKS.items() if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and b"\0" in data[:200]:
+    if encoding == "utf-8" and data[:2000].count(0) > len(data[:2000]) / 10:
         even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
         encoding = "utf-16-le" if odd > even else "utf-16-be"
     try:

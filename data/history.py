@@ -54,13 +54,12 @@ def _check_totals(table: Table, total: Array, scenarios: Scenarios | None, weigh
     elif not total.all():
         missing = listing(scenarios.names[total == 0])
         add(f"{table.source}, column 'scenario': no demand is given for scenario {missing}")
-    elif weighted and not sums_to_one(total).all():
-        if not sums_to_one(1 + total - scenarios.probability).all():
-            s = int(abs(total - 1).argmax())
-            add(
-                f"{place}: sums to {total[s]:g} in scenario '{scenarios.names[s]}'; in each scenario "
-                "it must sum to 1, or in each to that scenario's own probability"
-            )
+    elif weighted and not any(sums_to_one(1 + total - t).all() for t in (1, scenarios.probability)):
+        s = int(abs(total - 1).argmax())
+        add(
+            f"{place}: sums to {total[s]:g} in scenario '{scenarios.names[s]}'; in each scenario "
+            "it must sum to 1, or in each to that scenario's own probability"
+        )
 
 
 def _check_no_summary(table: Table, labels: list[str], values: Array) -> None:
@@ -74,5 +73,5 @@ def _check_no_summary(table: Table, labels: list[str], values: Array) -> None:
             table.fault(found, header, "a summary row is no observation; delete it")
     if len(values) > 3 and values[-1].all() and np.allclose(values[:-1].sum(axis=0), values[-1]):
         table.reading.faults.warn(
-            f"{table.place(len(table) - 1)}: equals the sum of the rows above; delete it if it is a total"
+            f"{table.place(len(table) - 1)}: sums the rows above; if it is a total, delete it"
         )

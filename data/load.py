@@ -81,7 +81,7 @@ def _from_toml(path: Path, reading: Reading) -> dict[str, Any]:
     stated = re.search(rb"""(?im)(?:^|\r)[ \t]*encoding[ \t]*=[ \t]*["']([\w .-]+)["']""", data)
     encoding = check_encoding(stated[1].decode(), str(path)) if stated else None
     try:
-        return tomllib.loads(decode(data, str(path), encoding, reading.faults))
+        return tomllib.loads(decode(data, str(path), encoding, reading.faults).replace("\xa0", " "))
     except InputError:
         raise
     except (ValueError, RecursionError) as error:
@@ -103,7 +103,7 @@ def _from_workbook(path: Path, reading: Reading) -> dict[str, Any]:
         elif kind in known:
             table = from_grid(grid, ("key", "value"), source, reading, "sheet")
             table.match(("key", "value"), ("key", "value"))
-            for k in np.flatnonzero(~table.blank("value")):
+            for k in np.flatnonzero(~table.blank("value")).tolist():
                 key = f"{kind}.{as_name(table.columns['key'][k])}".removeprefix("settings.")
                 section, _, key = column_key(key).rpartition(".")
                 own = parts.setdefault(section, {}) if section else parts
@@ -184,7 +184,8 @@ class _Builder:
             history=history,
             warnings=tuple(self.faults.warnings),
             files=tuple(self.files),
-            **sections,
+            random_yield=sections["random_yield"],
+            risk=sections["risk"],
         )
         return build_problem(tables, self.faults)
 
@@ -236,7 +237,8 @@ class _Builder:
             if given is not None:
                 self.faults.add(f"{place}: must be a section of keys and values")
             return None
-        cells, reader = {}, Table(place, {}, np.zeros(0), self.reading)
+        cells: dict[str, Any] = {}
+        reader = Table(place, {}, np.zeros(0), self.reading)
         for key, cell in self._keys(given, SETTINGS[name], place).items():
             if key in ("measure", "distribution"):
                 cells[key] = as_name(cell)

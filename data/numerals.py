@@ -6,8 +6,13 @@ from dataclasses import dataclass
 
 CODES = "AUD BRL CAD CHF CNY EUR GBP IDR INR JPY KES MYR NZD PHP SEK THB USD VND ZAR"
 CURRENCIES = {*CODES.lower().split(), "baht", "บาท", "kr", "kr.", "rp", "rs", "rs.", "zł", "kč"}
+# Full-width characters, and the dashes that word processors put for a minus.
+PLAIN = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | dict.fromkeys(
+    map(ord, "−–"), ord("-")
+)
 SHAPE = re.compile(
-    r"(?P<before>\D*?)(?P<digits>[.,]?\d(?:[\d.,'’ ]*\d)?[.,]?)(?P<power>[eE][-+]?\d+)?(?P<after>\D*)"
+    r"(?P<before>\D*?)(?P<digits>[.,]?\d(?:[\d.,'’ ]*\d)?[.,]?)"
+    r"(?P<power>[eE][-+]?\d+)?(?P<after>\D*)"
 )
 DIGITS = {
     mark: re.compile(
@@ -31,7 +36,7 @@ class Numeral:
 
 
 def read_numeral(text: str, currency: str = "") -> Numeral:
-    text = " ".join(text.split()).replace("−", "-").replace("–", "-")
+    text = " ".join(text.split()).translate(PLAIN)
     found = SHAPE.fullmatch(text) if len(text) < 400 else None
     if not found:
         return Numeral({})

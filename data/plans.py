@@ -23,6 +23,8 @@ def read_plan(path: Path, problem: Problem) -> dict[str, Any]:
     known = ("input", "quantity")
     table = read_table(path, "plan", known, reading)
     table.match(known, known)
+    if not len(table):
+        raise InputError(f"{path}: the table has no rows")
     table.labels = known[:1]
     # Our own CSV files put an apostrophe before a name that a spreadsheet would run as a formula.
     guarded = {f"'{name}": name for name in problem.inputs if name.startswith(FORMULA_STARTS)}

@@ -21,9 +21,10 @@ def objects(cells: Iterable[Any]) -> Array:
 
 
 def _cell(cell: Any) -> Any:
+    if isinstance(cell, pd.Series) and cell.index.inferred_type == "string":
+        return cell.to_dict()
     if isinstance(cell, np.ndarray | pd.Series):
-        named = isinstance(cell, pd.Series) and cell.index.inferred_type == "string"
-        return cell.to_dict() if named else cell.tolist()
+        return cell.tolist()
     return None if cell is pd.NA or is_blank(cell) else cell
 
 
@@ -59,7 +60,7 @@ def from_series(cells: pd.Series) -> Array:
     if pd.api.types.infer_dtype(cells) not in ("string", "categorical"):
         return objects(cells.astype(object).where(cells.notna(), None))
     codes, distinct = pd.factorize(cells)
-    values = np.append(distinct.to_numpy(object), None)
+    values = np.append(distinct.to_numpy(object), np.array([None]))
     plain = distinct.inferred_type == "string" and "".join(distinct.tolist()).isascii()
     return (values if plain and all(map(str.strip, values[:-1])) else objects(values))[codes]
 

@@ -4,13 +4,12 @@ import datetime
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from difflib import SequenceMatcher
 from functools import cached_property
 from numbers import Real
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -77,12 +76,11 @@ class Table:
     def place(self, k: int) -> str:
         cells = (self.columns[label][k] for label in self.labels if label in self.columns)
         name = ", ".join(as_name(c)[:60] for c in cells if isinstance(c, str | int | float))
-        name = "".join(filter(str.isprintable, name))
         return f"{self.source}, row {self.rows[k]}" + (f" ({name})" if name else "")
 
     def fault(self, where: Array, column: str, cause: str | Callable[[int], str]) -> None:
         """Report a fault in each row that the mask `where` picks."""
-        rows = np.flatnonzero(where)
+        rows = np.flatnonzero(where).tolist()
         messages = (
             f"{self.place(k)}, column '{column}': {cause if isinstance(cause, str) else cause(k)}"
             for k in rows

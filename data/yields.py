@@ -108,7 +108,7 @@ def _check_one_row_each(table: Table, slot: Array, inputs: Names, names: pd.Inde
         table.fault(
             repeated, "input", lambda k: f"duplicate of row {table.rows[slot == slot[k]][0]}"
         )
-    missing = np.flatnonzero(count == 0)
+    missing = np.flatnonzero(count == 0).tolist()
     messages = (
         f"{table.source}, column 'input': the row for '{inputs[k // scenarios]}'"
         + ("" if names is None else f" in scenario '{names[k % scenarios]}'")

@@ -1,5 +1,6 @@
 """The errors that yieldvendor raises, and a collector that reports a file's faults together."""
 
+import re
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from itertools import islice
@@ -61,7 +62,10 @@ class Faults:
         self.warnings.append(message)
 
     def raise_any(self) -> None:
-        lines = list(islice(self.found, MOST_FAULTS))
+        # Bad input must not reach a terminal as control codes.
+        lines = [
+            re.sub("[\0-\x1f\x7f-\x9f]", "?", line) for line in islice(self.found, MOST_FAULTS)
+        ]
         total = len(self.found) + self.unlisted
         if total > len(lines):
             lines.append(f"... and {total - len(lines):,} more")

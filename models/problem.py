@@ -64,13 +64,15 @@ class Problem(Printable):
 
     def in_scenarios(self, scenarios: Scenarios, source: Array) -> "Problem":
         """The problem on other scenarios, the k-th with the prices and demand of `source[k]`."""
-        tables: dict[str, Any] = {name: getattr(self, name) for name in ("cost", *PRICES)}
+        tables: dict[str, Any] = {
+            name: frozen(in_rows(getattr(self, name), source)) for name in ("cost", *PRICES)
+        }
         return replace(
             self,
             scenarios=scenarios,
             demand=tuple(demand.at(source) for demand in self.demand),
             parent=source if self.parent is None else self.parent[source],
-            **{name: frozen(in_rows(table, source)) for name, table in tables.items()},
+            **tables,
         )
 
     def mean(self, table: Array) -> Array:

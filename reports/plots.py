@@ -107,7 +107,7 @@ def _map(table: pd.DataFrame) -> Figure:
         names.append("Theorem 2 fails")
     legend(lower, handles, names, **BESIDE)
     label(upper, y=table.index.names[1], title=table.attrs["name"])
-    label(lower, *table.index.names, title="Inputs bought")
+    label(lower, table.index.names[0], table.index.names[1], title="Inputs bought")
     return finish(figure)
 
 

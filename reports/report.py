@@ -170,7 +170,8 @@ def _folded(*blocks: Block) -> str:
             rest = Section("", block.table.iloc[12:], max(block.most, 500))
             parts.append(as_html([Section(block.title, block.table.head(12))]))
             parts.append(
-                f"<details><summary>{len(rest.table):,} more rows</summary>{as_html([rest])}</details>"
+                f"<details><summary>{len(rest.table):,} more rows</summary>"
+                f"{as_html([rest])}</details>"
             )
     return "\n".join(parts)
 

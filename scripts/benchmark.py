@@ -35,6 +35,7 @@ SHRINK = 1  # --small divides the number of scenarios, to check the script and n
 def timed(action: Callable[[], Any]) -> tuple[float, Any]:
     times: list[float] = []
     while len(times) < RUNS and min(times, default=0) < 10:
+        time.sleep(0.3 / SHRINK)  # idle BLAS threads spin for a while, and would slow the next run
         start = time.perf_counter()
         result = action()
         times.append(time.perf_counter() - start)

@@ -8,8 +8,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..models.arrays import Array
-from ..models.errors import NoPlanError
 from ..models.objective import Objective
 from ..models.points import as_points
 from .answer import Answer, Candidate, better, reaches_floor, relative_gap
@@ -21,7 +19,6 @@ from .purchasing import Purchasing
 from .settings import Clock, Settings
 
 CHEAP = 100_000  # yields: up to here, rounds cost so little that we go on for a few more digits
-LARGE = 4000  # scenarios: from here, a start from a sample of them pays
 PATIENCE = 50  # rounds without progress, at the limit of the solver's precision
 
 
@@ -52,7 +49,6 @@ class Search:
         outcomes = len(master.objective.outcomes or ())
         cheap = problem.scenarios.by_output.size + 10 * outcomes <= CHEAP
         self.aim = settings.tolerance * (1e-3 if cheap else 1)
-        self.large = len(problem.scenarios) >= LARGE
         self.bound, self.rounds, self.status = np.inf, 0, "optimal"
 
     def run(self) -> Candidate:
@@ -119,7 +115,7 @@ class Search:
                     break  # its own tangents did not move the master
                 previous = solution.values
             values = solution.values if step is None else step[0]
-            if self.newton and self.large and best is None:
+            if self.newton and self.newton.sampled and best is None:
                 start = self.purchasing.cleaned(values, whole=False)
                 values = self.newton.warm_start(start, self.master.highs)
             found = self.master.visit(values, whole)

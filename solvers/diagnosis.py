@@ -48,6 +48,6 @@ def unbounded(problem: Problem, direction: Array) -> UnboundedError:
         for i in blamed
     )
     return UnboundedError(
-        f"profit is unbounded: {listing(causes, 5)}; lower a salvage value, or add a max or a limit",
+        f"profit is unbounded: {listing(causes, 5)}; lower a salvage value, or add a limit",
         [problem.inputs[i] for i in blamed],
     )

@@ -10,15 +10,13 @@ from ..models.profit import hessian, profit_and_gradient
 from .highs import Highs
 from .purchasing import Purchasing
 
-MOST_SCENARIOS = 20_000  # for the Hessian, which need not be exact
+LARGE = 4000  # scenarios: from here, a sample of them gives the start and the Hessian
 ENTERING = 12  # inputs that are not bought, and may be after one step
 
 
-def thinned(problem: Problem, count: int) -> Problem:
-    """The problem on `count` of its scenarios, rescaled to keep the mean yields."""
-    scenarios = problem.scenarios
-    if len(scenarios) <= count:
-        return problem
+def thinned(problem: Problem) -> Problem:
+    """The problem on a few of its scenarios, rescaled to keep the mean yields."""
+    scenarios, count = problem.scenarios, max(len(problem.scenarios) // 50, 200)
     levels = (np.arange(count) + np.random.default_rng(0).random(count)) / count
     reached = np.cumsum(scenarios.probability)
     chosen = reached.searchsorted(levels * reached[-1])
@@ -31,7 +29,8 @@ class Newton:
     """Maximises π's quadratic model over the purchase model, by HiGHS's QP solver."""
 
     def __init__(self, purchasing: Purchasing, problem: Problem) -> None:
-        self._purchasing, self._problem = purchasing, thinned(problem, MOST_SCENARIOS)
+        self.sampled = len(problem.scenarios) >= LARGE
+        self._purchasing, self._problem = purchasing, thinned(problem) if self.sampled else problem
         program = purchasing.program
         self._highs = Highs(
             replace(program, integer=program.integer & False), purchasing.money / 1e3
@@ -40,7 +39,7 @@ class Newton:
             qp_iteration_limit=20 * len(program.variables) + 100, qp_regularization_value=1e-12
         )
         self._damping = 1e-3
-        self._charge = np.zeros(purchasing.inputs)  # by the constraints, at the last step's duals
+        self._charge: Array = np.zeros(purchasing.inputs)  # by the constraints, at the last step
 
     def step(self, x: Array, gradient: Array, master: Highs) -> tuple[Array, float] | None:
         """The model's best point within the master's bounds, and the gain that it promises."""
@@ -69,9 +68,8 @@ class Newton:
         self._damping = float(np.clip(self._damping * (0.1 if kept_promise else 10), 1e-9, 10))
 
     def warm_start(self, values: Array, master: Highs) -> Array:
-        """From a feasible point to the optimum of a small sample of the scenarios."""
-        whole, count = self._problem, self._purchasing.inputs
-        self._problem = sample = thinned(whole, len(whole.scenarios) // 40)
+        """From a feasible point to the optimum of the sample."""
+        sample, count = self._problem, self._purchasing.inputs
         profit, gradient = profit_and_gradient(sample, values[:count])
         for _ in range(30):
             step = self.step(values[:count], gradient, master)
@@ -82,5 +80,4 @@ class Newton:
             self.learn(reached - profit > step[1] / 2)
             if reached > profit:
                 values, profit, gradient = trial, reached, slope
-        self._problem = whole
         return values

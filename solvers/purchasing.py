@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -37,7 +38,8 @@ class Purchasing:
         self.problem: Problem = objective.problem
         self.inputs = len(self.problem.inputs)
         self.model = m = purchase_model(self.problem)
-        self.own_constraints, self.own_variables = {}, {}  # type: ignore[var-annotated]
+        self.own_constraints: dict[str, Any] = {}
+        self.own_variables: dict[str, Any] = {}
         if extend:
             add_expected_output(m, self.problem)
             self.own_constraints, self.own_variables = extension.apply(m, extend)
@@ -53,7 +55,8 @@ class Purchasing:
         )
         self.named = self._name_rows()
         if m.on_order:
-            caps = order_caps(objective, self.program, self.money, *self._orders, self._explain)
+            inputs, switches = self._orders
+            caps = order_caps(objective, self.program, self.money, inputs, switches, self._explain)
             add_order_caps(m, dict(zip(m.on_order, caps.tolist(), strict=True)))
             self.program = compile_model(m, self.program)
 

@@ -70,8 +70,9 @@ def _floor_out_of_reach(objective: Objective, settings: Settings) -> InfeasibleE
         objective.with_risk(weight=1.0, floor=None), replace(settings, method="cuts")
     )
     return InfeasibleError(
-        f"no plan reaches the floor of {amount(problem.risk.floor or 0, problem.currency)}: the best "
-        f"{problem.risk.label} that can be had is {amount(safest.objective, problem.currency)}",
+        f"no plan reaches the floor of {amount(problem.risk.floor or 0, problem.currency)}: "
+        f"the best {problem.risk.label} that can be had is "
+        f"{amount(safest.objective, problem.currency)}",
         [FLOOR],
     )
 
@@ -116,27 +117,29 @@ def _plan(
 
 
 def _limits(purchasing: Purchasing, score: Score, answer: Answer, tolerance: float) -> pd.DataFrame:
-    uses = limit_uses(purchasing.problem, score.x)
+    uses, program = limit_uses(purchasing.problem, score.x), purchasing.program
+    sizes = [abs(used) for used, _, _ in uses.values()]
     for name, row in purchasing.own_constraints.items():
         low, high = -np.inf if row.lb is None else row.lb, np.inf if row.ub is None else row.ub
         uses[name] = pyo.value(row.body), low, high
+    rows = [purchasing.named[name][0] for name in purchasing.own_constraints]
+    sizes += program.row_sizes(program.size)[rows].tolist()  # their terms may cancel to about 0
     if (floor := purchasing.problem.risk.floor) is not None:
         uses[FLOOR] = score.risk, floor, np.inf
-    table = limits_table(uses)
+        sizes.append(purchasing.money)
+    table, size = limits_table(uses), np.array(sizes)
+    slack = np.where(abs(table["slack"]) <= 1e-9 * size, 0, table["slack"])
     price = np.array([answer.prices.shadow[name] for name in uses])
-    slack = table["slack"].to_numpy().copy()
-    for k, name in enumerate(uses):
-        if name in purchasing.own_constraints or name == FLOOR:  # its terms may cancel to about 0
-            rows, program = purchasing.named.get(name), purchasing.program
-            size = program.row_sizes(program.size)[rows[0]] if rows else purchasing.money
-            slack[k] *= abs(slack[k]) > 1e-9 * size
     # The master LP can lean on a limit that the plan is clear of, though only within the gap.
-    clear = (slack > 1e-2 * abs(table["used"].to_numpy())) & (slack > 0)
-    faint = abs(price * slack) <= tolerance * abs(score.value)
-    clear &= np.array(
-        [name not in purchasing.own_constraints and name != FLOOR for name in uses], dtype=bool
+    idle = (slack > 0.01 * size) & (
+        abs(price) <= tolerance * abs(score.value) / np.where(slack > 0, slack, 1)
     )
-    return table.assign(slack=slack + 0.0, shadow_price=np.where(clear & faint, 0, price))
+    nearer = table["max"].where(abs(table["max"] - table["used"]) <= 1e-9 * size, table["min"])
+    return table.assign(
+        used=table["used"].where(slack != 0, nearer),
+        slack=slack,
+        shadow_price=np.where(idle, 0, price),
+    )
 
 
 def _notes(

@@ -1,0 +1,43 @@
+import json
+import runpy
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+import yieldvendor as yv
+from yieldvendor.cli.main import main
+
+SCRIPTS = Path(__file__).parents[1] / "scripts"
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def mill():
+    return yv.load("rice-mill")
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run the command, and parse its output as strict JSON if it was asked for that."""
+
+    def run(line, *more):
+        try:
+            status = main([*line.split(), *map(str, more)])
+        except SystemExit as stop:
+            status = stop.code
+        out, err = capsys.readouterr()
+        data = json.loads(out, parse_constant=pytest.fail) if "--json" in line and out else None
+        return SimpleNamespace(status=status, out=out, err=err, json=data)
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def script():
+    """Run a script, and return its variables."""
+    return lambda name: SimpleNamespace(**runpy.run_path(str(SCRIPTS / f"{name}.py")))

@@ -1,0 +1,138 @@
+"""The command's JSON keys, exit statuses and files."""
+
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from pytest import approx
+
+from yieldvendor.solvers import solve
+
+
+def test_solve(cli):
+    answer = cli("solve rice-mill --budget 3e6 --json").json
+    keys = "status method purchases expected_profit objective bound gap shadow_prices reduced_costs"
+    assert answer.keys() >= {*keys.split(), "seconds", "warnings"}
+    assert answer["purchases"]["paddy10"] == approx(3e6 / 20_201)
+    assert "buy 148.51 t of paddy10" in cli("solve rice-mill --budget 3e6").out
+
+
+def test_that_theorem_2_fails_is_a_finding(cli):
+    run = cli("compare rice-mill --set outputs.bran.price=15000 --json")
+    assert run.status == 0 and list(run.json["results"]) == ["saa", "cuts", "nlp", "theorem2"]
+    verdict = run.json["theorem2"]
+    assert (verdict["holds"], verdict["better_inputs"]) == (False, ["paddy8"])
+    assert verdict["loss"] == approx(621, abs=0.1)
+
+
+def test_methods_that_contradict_each_other_give_status_3(cli, monkeypatch):
+    honest = solve.SOLVERS["cuts"]
+
+    def blinkered(purchasing, *rest):
+        purchasing.program.upper[9] = 100
+        return honest(purchasing, *rest)
+
+    monkeypatch.setitem(solve.SOLVERS, "cuts", blinkered)
+    run = cli("compare rice-mill")
+    assert run.status == 3 and "above the bound of 119,011.69 THB from cuts" in run.out
+
+
+def test_a_plan_that_breaks_a_limit_is_never_returned(cli, monkeypatch):
+    def careless(*arguments):
+        answer = solve.SOLVERS["saa"](*arguments)
+        return replace(answer, best=replace(answer.best, values=1.01 * answer.best.values))
+
+    monkeypatch.setitem(solve.SOLVERS, "cuts", careless)
+    run = cli("solve rice-mill --method cuts --budget 3e6")
+    assert run.status == 1 and "budget" in run.err
+
+
+def test_no_plan_gives_status_1(cli):
+    run = cli("solve rice-mill --budget 10 --set inputs.paddy1.min=5 --json")
+    assert (run.status, run.json["status"]) == (1, "infeasible")
+    assert run.json["names"] == ["budget", "paddy1.min"]
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("solve rice-mil", "did you mean 'rice-mill'"),
+        ("solve absent.toml", "no such file"),
+        ("solve rice-mill --set outputs.bran.prise=1", "did you mean 'price'"),
+        ("solve rice-mill --set outputs.bran.price=dear", "not a finite number"),
+        ("solve rice-mill --budget nan", "not a finite number"),
+        ("solve rice-mill --points 0", "points must be"),
+        ("solve rice-mill --tolerance 0", "tolerance must"),
+        ("solve rice-mill --method theorem2 --silo 5", "cannot take constraints"),
+        ("solve rice-mill --output plan.txt", "solve writes"),
+        ("solve rice-mill --output absent/plan.csv", "no folder"),
+        ("evaluate rice-mill", "give a plan"),
+        ("evaluate rice-mill --buy paddy13=4", "no input"),
+        ("evaluate rice-mill --buy paddy1=-4", "from 0 up"),
+        ("sweep rice-mill --vary budget=1:2", "FIRST:LAST:COUNT"),
+        ("sweep rice-mill --vary budget=1,2 --jobs 0", "jobs must"),
+        ("value rice-mill --primary straw", "no output"),
+    ],
+)
+def test_bad_input_gives_status_2(cli, line, cause):
+    run = cli(line)
+    assert (run.status, run.out) == (2, "") and cause in run.err
+
+
+@pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
+def test_evaluate_reads_the_plan_that_solve_wrote(cli, suffix):
+    solved = cli(f"solve rice-mill --output plan.{suffix} --json").json
+    found = cli(f"evaluate rice-mill --plan plan.{suffix} --silo 150 --distribution --json").json
+    assert found["expected_profit"] == approx(solved["expected_profit"])
+    assert found["broken"] == ["silo"] and found["distribution"]["sd"] > 0
+
+
+def test_output_never_replaces_the_problems_own_files(cli):
+    cli("init rice-mill --output mill")
+    before = Path("mill/inputs.csv").read_bytes()
+    assert cli("solve mill --output mill/inputs.csv").status == 2
+    assert Path("mill/inputs.csv").read_bytes() == before
+
+
+def test_warnings_go_to_standard_error(cli):
+    run = cli("solve rice-mill --set outputs.husk.sd=20 --json")
+    assert "husk" in run.err and "husk" in run.json["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "sweep rice-mill --vary budget=-1:4e6:5",
+        "sweep fruit-packer --vary silo=100,400 --vary inputs.valley.cost=400:700:3",
+        "sensitivity sugarcane-mill",
+        "frontier sugarcane-mill --weights 0,0.5,1",
+    ],
+)
+def test_analyses_print_and_write_tables_and_plots(cli, line):
+    rows = cli(f"{line} --json -o t.csv -o p.png -o p.svg -o p.pdf").json["rows"]
+    table = pd.read_csv("t.csv")
+    assert table["expected_profit"].iloc[-1] == approx(rows[-1]["expected_profit"])
+    assert len(table) == len(rows)
+    starts = [Path(f"p.{kind}").read_bytes()[:4] for kind in ("png", "svg", "pdf")]
+    assert starts == [b"\x89PNG", b"<?xm", b"%PDF"]
+    assert f"{rows[-1]['expected_profit']:,.2f}" in cli(line).out
+
+
+def test_value(cli):
+    answer = cli("value sugarcane-mill --json").json
+    assert answer["evpi"] >= answer["yield_information"] >= 0 and answer["vss"] >= 0
+    assert answer["byproducts"]["primary"] == "sugar"
+    assert f"{answer['evpi']:,.2f}" in cli("value sugarcane-mill").out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "unloaded"),
+    [(["--help"], {"numpy", "pandas", "pyomo"}), (["solve", "rice-mill"], {"scipy", "matplotlib"})],
+)
+def test_a_command_loads_only_what_it_needs(arguments, unloaded):
+    command = [sys.executable, "-X", "importtime", "-m", "yieldvendor", *arguments]
+    run = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert not unloaded & {line.split("|")[-1].strip() for line in run.stderr.splitlines()}

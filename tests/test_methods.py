@@ -1,0 +1,176 @@
+"""The methods against published answers and against each other."""
+
+import os
+import signal
+import sys
+
+import highspy
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from problems import farmer, newsvendor, pop_up_shop, random_problem
+from pytest import approx
+
+import yieldvendor as yv
+from yieldvendor.solvers import newton
+
+
+@pytest.mark.parametrize("method", ["saa", "cuts"])
+def test_published_answers(method):
+    plan = yv.solve(farmer(), method)
+    assert [plan.expected_profit, *plan.purchases] == approx([108_390, 170, 80, 250])
+    plan = yv.solve(pop_up_shop(), method)
+    assert [plan.expected_profit, *plan.purchases] == approx([8920, 400])
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_lp_brackets_the_exact_optimum(seed):
+    problem = random_problem(seed, smooth=True)
+    lp, exact = yv.solve(problem, "saa", points=20), yv.solve(problem, "nlp")
+    slack = 1e-7 * (1 + abs(exact.expected_profit))
+    assert exact.status == "optimal"
+    assert lp.bound + slack >= exact.expected_profit >= lp.expected_profit - slack
+    assert lp.expected_profit == approx(yv.evaluate(problem, lp.purchases).expected_profit)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_cuts_agrees_with_saa_in_all_units(seed):
+    money, volume = 10.0 ** np.array([[-6, -6], [-6, 6], [6, -6], [6, 6], [3, 0], [0, 3]][seed % 6])
+    reference = yv.solve(random_problem(seed), "saa")
+    problem = random_problem(seed, money=money, volume=volume)
+    smooth = all(demand.continuous for demand in problem.demand)
+    for method in ["saa", "cuts"] + ["nlp"] * smooth:
+        plan = yv.solve(problem, method)
+        assert plan.status == "optimal"
+        assert plan.expected_profit / money == approx(reference.expected_profit, rel=2e-6, abs=1e-7)
+        assert plan.purchases.to_numpy() / volume == approx(reference.purchases.to_numpy(), abs=0.1)
+
+
+@pytest.mark.parametrize("sampling", ["means", "random", "lhs", "sobol"])
+def test_cuts_and_saa_share_their_points(mill, sampling):
+    lp, cuts = (yv.solve(mill, m, points=64, sampling=sampling, seed=3) for m in ("saa", "cuts"))
+    assert cuts.objective == approx(lp.objective, rel=1e-6)
+    assert (lp.bound is None) == (lp.gap is None) == (sampling != "means")
+    assert lp.status == "feasible"
+    other = yv.solve(mill, "saa", points=64, sampling=sampling, seed=4)
+    assert (other.objective == lp.objective) == (sampling == "means")
+
+
+def many_scenarios(inputs=30, scenarios=newton.LARGE):
+    rng = np.random.default_rng(0)
+    shares = rng.dirichlet([2] * 3, inputs)
+    return yv.from_tables(
+        {"input": range(inputs), "cost": shares @ [30, 20, 10] * rng.uniform(0.6, 0.7, inputs)},
+        {
+            "output": list("xyz"),
+            "price": [30, 20, 10],
+            "distribution": "normal",
+            "mean": 90,
+            "sd": 20,
+        },
+        shares * rng.uniform(0.7, 1.3, (scenarios, inputs, 3)),
+    ).with_limits(budget=2500)
+
+
+def test_auto_turns_to_cuts_and_a_sampled_start_changes_nothing(mill):
+    plan, exact = yv.solve(many_scenarios()), yv.solve(many_scenarios(), "nlp")
+    assert (yv.solve(mill).method, plan.method, plan.status) == ("saa", "cuts", "optimal")
+    assert plan.expected_profit == approx(exact.expected_profit, rel=1e-6)
+    assert plan.shadow_prices["budget"] == approx(exact.shadow_prices["budget"], rel=1e-3)
+
+
+def test_a_huge_lp_is_refused_at_once():
+    with pytest.raises(yv.UnsupportedError, match="use the cuts method"):
+        yv.solve(many_scenarios(), "saa", points=1000)
+
+
+@pytest.mark.parametrize("status", ["time_limit", "interrupted"])
+def test_stopping_early_gives_the_best_plan_so_far_and_its_true_gap(status):
+    problem = many_scenarios(scenarios=50)
+    ctrl_c = {"progress": lambda line: "round 2" in line and os.kill(os.getpid(), signal.SIGINT)}
+    plan = yv.solve(problem, "cuts", **{"time_limit": 1e-9} if status == "time_limit" else ctrl_c)
+    assert plan.status == status
+    assert plan.bound >= yv.solve(problem, "nlp").expected_profit > plan.expected_profit
+    assert plan.gap >= 1 - plan.expected_profit / plan.bound > 1e-6
+
+
+@pytest.mark.parametrize("method", ["saa", "cuts", "nlp"])
+def test_flat_and_degenerate_problems(method):
+    twins = yv.from_tables(
+        {"input": ["a", "b", "free and useless"], "cost": [0.3, 0.3, 0]},
+        [
+            {
+                "output": "x",
+                "price": 1,
+                "salvage": 0.3,
+                "distribution": "uniform",
+                "low": 10,
+                "high": 30,
+            }
+        ],
+        np.array([[1.0], [1], [0]]),
+    )
+    plan = yv.solve(twins, method)
+    assert (plan.status, plan.expected_profit) == ("optimal", approx(0.7 * 20, rel=1e-6))
+
+
+def test_refusals_name_the_cause_and_another_method(mill):
+    refused = [
+        (mill.with_limits(budget=3e6), "theorem2", "budget"),
+        (pop_up_shop(), "nlp", "discrete demand"),
+        *((mill.with_values({"inputs.paddy1.lot": 5}), m, "lot") for m in ("nlp", "theorem2")),
+        *((farmer(risk={"weight": 0.5}), m, "risk aversion") for m in ("nlp", "theorem2")),
+    ]
+    for problem, method, cause in refused:
+        with pytest.raises(yv.UnsupportedError, match=f"{cause}.*use saa or cuts"):
+            yv.solve(problem, method)
+        assert cause in yv.compare(problem).skipped[method]
+
+
+def test_without_cyipopt_compare_says_how_to_get_it(monkeypatch):
+    monkeypatch.setitem(sys.modules, "cyipopt", None)
+    found = yv.compare(newsvendor())
+    assert list(found.results) == ["saa", "cuts", "theorem2"]
+    assert "[ipopt]" in found.skipped["nlp"]
+
+
+def test_ipopt_prints_nothing(mill, capfd):
+    assert yv.solve(mill, "nlp").status == "optimal"
+    assert capfd.readouterr() == ("", "")
+
+
+def test_the_plain_model_solves_with_pyomos_own_interface(mill):
+    m = yv.build_model(mill.with_limits(silo=150), points=200)
+    pyo.SolverFactory("appsi_highs").solve(m)
+    assert pyo.value(m.buy["paddy10"]) == approx(150 / 0.931)
+    assert pyo.value(m.objective) == approx(111_893.3, rel=1e-4)
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+def test_exported_models_reach_the_same_optimum(cli, suffix):
+    options = "rice-mill --points 50 --budget 3e6 --set inputs.paddy10.lot=20"
+    cli(f"export {options} --output mill.{suffix}")
+    highs = highspy.Highs()
+    highs.setOptionValue("mip_rel_gap", 0)
+    highs.setOptionValue("output_flag", False)
+    highs.readModel(f"mill.{suffix}")
+    highs.run()
+    ours = cli(f"solve {options} --method saa --json").json["objective"]
+    assert highs.getObjectiveValue() == approx(ours, rel=1e-6)
+    assert "buy(paddy10)" in highs.getLp().col_names_
+
+
+def test_problems_are_immutable(mill):
+    yields = np.ones((1, 1, 1))
+    tables = (
+        {"input": ["a"], "cost": 1},
+        {"output": ["x"], "price": 2, "distribution": "fixed", "mean": 3},
+    )
+    problem = yv.from_tables(*tables, yields)
+    yields[:] = 9
+    assert problem.scenarios.yields.item() == 1
+    with pytest.raises(AttributeError):
+        mill.name = "other"
+    with pytest.raises(ValueError, match="read-only"):
+        mill.cost[0, 0] = 1
+    assert mill.with_limits(budget=1).limits and not mill.limits
