@@ -8,10 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..models.arrays import Array
 from ..models.objective import Objective
 from ..models.points import as_points
 from .answer import Answer, Candidate, better, reaches_floor, relative_gap
 from .failure import no_plan
+from .guide import Guide
 from .master import Master
 from .newton import Newton
 from .prices import read_prices
@@ -38,6 +40,12 @@ def solve(purchasing: Purchasing, exact: Objective, settings: Settings, clock: C
     if objective is not exact:
         best = replace(best, score=exact.score(best.score.x, purchasing.fixed_costs(best.values)))
     return Answer(best, own, np.inf if settings.sampled else search.bound, prices)
+
+
+def estimate(purchasing: Purchasing, objective: Objective, settings: Settings, clock: Clock) -> Array:
+    """Nearly optimal purchases."""
+    finer = replace(settings, tolerance=settings.tolerance / 100)
+    return Search(Master(purchasing, objective), finer, clock).run().score.x
 
 
 class Search:
@@ -92,7 +100,7 @@ class Search:
         """The best plan and a bound, with any integers relaxed or fixed."""
         best: Candidate | None = None
         bound, closest, idle, spare = np.inf, np.inf, 0, PATIENCE
-        trust_newton, previous = True, None
+        guide = Guide(self.master, self.newton)
         while True:
             solution = self.master.solve()
             if solution.status != "optimal":
@@ -106,25 +114,12 @@ class Search:
             closest, spare = min(closest, gap), spare - (gap <= self.settings.tolerance)
             if gap <= self.aim or idle > PATIENCE or spare < 0:
                 break
-            step = None
-            if self.newton and best and trust_newton:
-                gradient = best.score.slope.sum(axis=0) - self.master.objective.problem.overage
-                step = self.newton.step(best.score.x, gradient, self.master.highs)
-            if step is None:
-                if previous is not None and np.array_equal(previous, solution.values):
-                    break  # its own tangents did not move the master
-                previous = solution.values
-            values = solution.values if step is None else step[0]
-            if self.newton and self.newton.sampled and best is None:
-                start = self.purchasing.cleaned(values, whole=False)
-                values = self.newton.warm_start(start, self.master.highs)
+            values = guide.next_point(solution.values, best, gap <= self.settings.tolerance)
+            if values is None:
+                break
             found = self.master.visit(values, whole)
-            if self.newton and best:
-                gain = found.score.value - best.score.value
-                noise = 1e-13 * self.purchasing.money
-                trust_newton = step is None or gain > max(step[1] / 10, noise)
-                if step is not None:
-                    self.newton.learn(gain > step[1] / 2 - noise)
+            if best:
+                guide.learn(found.score.value - best.score.value)
             if reaches_floor(self.purchasing, found.score):
                 best = better(best, found)
             if self.clock.expired:

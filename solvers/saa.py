@@ -16,6 +16,7 @@ from ..models.objective import Objective
 from ..models.points import as_points, bin_means, equal_bins, has_at_most, quantiles
 from ..models.profit import output
 from ..models.purchase_model import Model
+from . import cuts
 from .answer import Answer, Candidate, better, reaches_floor, relative_gap
 from .diagnosis import unbounded
 from .failure import no_plan
@@ -76,6 +77,11 @@ class Approximation:
     def refinable(self) -> bool:
         return bool(self.edges) or self.slopes is not None
 
+    def focus(self, x: Array) -> None:
+        """Refine at once around a plan that is known to be nearly optimal."""
+        self.width /= 256
+        self.refine(x)
+
     def add_to(self, m: Model) -> None:
         scenario_model.add_output(m, self.problem)
         scenario_model.add_sales(m, replace(self.problem, demand=tuple(self.demand)))
@@ -110,6 +116,9 @@ def solve(purchasing: Purchasing, objective: Objective, settings: Settings, cloc
     small = size(objective, None) < 20_000
     aim = settings.tolerance * (1e-3 if small else 1)
     approximation = Approximation(objective, settings)
+    if approximation.refinable and not small:
+        # A large LP should be solved once. A quick estimate only says where its points must be.
+        approximation.focus(cuts.estimate(purchasing, objective, settings, clock))
     best: Candidate | None = None
     bound, spare = np.inf, 3
     for count in range(1, MOST_ROUNDS + 1):
