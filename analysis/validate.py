@@ -101,7 +101,7 @@ def validate(
     objective = Objective.of(problem, settings.seed)
     plan = solve_for(objective, settings)
     x = as_quantities(problem, plan.purchases if purchases is None else purchases)
-    floor_price = max(-np.nan_to_num(plan.shadow_prices.get(FLOOR, 0)), 0)
+    floor_price = max(-float(np.nan_to_num(plan.shadow_prices.get(FLOOR, 0))), 0)
     trial = Trial(objective, x, replace(settings, progress=None), samples, floor_price)
     seeds = np.random.default_rng([settings.seed, 1]).integers(2**52, size=replications).tolist()
     tasks = seeds if trial.sampled else seeds[:1]

@@ -22,9 +22,11 @@ def add_output(m: Model, problem: Problem) -> None:
     }
     buy = list(m.buy.values())
 
-    @m.Expression(m.scenarios, m.outputs)
-    def made(m: Model, s: Any, j: str) -> Any:
-        return dot(yields[s, j], buy)
+    m.made = pyo.Var(m.scenarios, m.outputs)
+
+    @m.Constraint(m.scenarios, m.outputs)
+    def count_what_is_made(m: Model, s: Any, j: str) -> Any:
+        return m.made[s, j] == dot(yields[s, j], buy)
 
 
 def add_sales(m: Model, problem: Problem) -> None:
@@ -57,7 +59,8 @@ def _segments(problem: Problem) -> tuple[dict[Any, float], dict[Any, float], dic
     Segments start at 0. Negative points sell the same whatever is made, so they are in π(0).
     """
     names, count = problem.scenarios.names.tolist(), len(problem.scenarios)
-    width, worth, segments_of = {}, {}, {}  # type: ignore[var-annotated]
+    width, worth = {}, {}
+    segments_of: dict[Any, list[Any]] = {}
     constant = -problem.mean(problem.penalty * problem.mean_demand).sum()
     for j, demand, margin in zip(problem.outputs, problem.demand, problem.margin.T, strict=True):
         assert isinstance(demand, Discrete)

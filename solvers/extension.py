@@ -14,7 +14,7 @@ LATER = {
     *("buy_only_if_ordered", "expected_profit", "risk_measure", "reach_the_floor", "objective"),
     *("worth", "worth_at_risk", "scenarios", "made", "segments", "sold", "outcomes", "delivered"),
     *("sell_no_more_than_is_made", "deliver_no_more_than_is_made", "profit", "count_the_profit"),
-    *("threshold", "shortfall", "count_the_shortfall"),
+    *("threshold", "shortfall", "count_the_shortfall", "count_what_is_made"),
     *("tangents", "utility", "stay_below_the_tangent"),
 }
 

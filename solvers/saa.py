@@ -149,6 +149,8 @@ def solve(purchasing: Purchasing, objective: Objective, settings: Settings, cloc
             break
         approximation.refine(score.x)
     if best is None:
+        if solution.status == "failed":  # the small master can often tell why, and then raises
+            cuts.estimate(purchasing, objective, settings, clock)
         status = "infeasible" if solution.status == "unbounded" else solution.status
         raise no_plan(purchasing, status, clock)
     solved.set_integers(whole=False, fixed_at=best.values)
