@@ -25,7 +25,7 @@ def pop_up_shop():
 
 
 def farmer(**more):
-    """From Birge and Louveaux, Introduction to Stochastic Programming, section 1.1."""
+    """Birge and Louveaux's farmer, as in the MO-book."""
     crops = ["wheat", "corn", "beets"]
     return yv.from_tables(
         {"input": crops, "cost": [150, 230, 260]},

@@ -71,8 +71,10 @@ def test_sampled_evpi_is_within_its_standard_error_of_the_closed_form():
 
 def test_value_respects_risk():
     worth = yv.value(farmer(risk={"alpha": 0.8, "weight": 1}))
-    # Only the worst harvest counts. Birge and Louveaux give 59,950 for knowing that it will come.
-    assert worth[["objective", "evpi"]].tolist() == approx([59_950, 0], abs=1e-4)
+    # Only the worst harvest counts, so foresight adds nothing to planning for it.
+    worst = farmer().with_values({f"scenarios.{s}.probability": float(s == 2) for s in range(3)})
+    assert worth["objective"] == approx(yv.solve(worst).expected_profit)
+    assert worth["evpi"] == approx(0, abs=1e-4)
 
 
 def test_outputs_are_ranked_by_revenue_and_any_can_be_primary(mill):
