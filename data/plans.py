@@ -8,8 +8,8 @@ import numpy as np
 
 from ..models.errors import InputError
 from ..models.problem import Problem
+from .builder import read_table
 from .files import decode, read_bytes
-from .load import read_table
 from .table import Reading
 from .yields import locate, non_negative
 

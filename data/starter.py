@@ -11,8 +11,9 @@ import pandas as pd
 
 from ..models.errors import InputError
 from ..models.tables import COLUMNS, SETTINGS, Tables
+from .builder import FORMAT
 from .files import replacing
-from .load import EXAMPLES, FORMAT, example_names, load
+from .load import EXAMPLES, example_names, load
 from .workbook import write_sheets
 
 

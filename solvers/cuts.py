@@ -42,7 +42,9 @@ def solve(purchasing: Purchasing, exact: Objective, settings: Settings, clock: C
     return Answer(best, own, np.inf if settings.sampled else search.bound, prices)
 
 
-def estimate(purchasing: Purchasing, objective: Objective, settings: Settings, clock: Clock) -> Array:
+def estimate(
+    purchasing: Purchasing, objective: Objective, settings: Settings, clock: Clock
+) -> Array:
     """Nearly optimal purchases."""
     finer = replace(settings, tolerance=settings.tolerance / 100)
     return Search(Master(purchasing, objective), finer, clock).run().score.x

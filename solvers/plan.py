@@ -96,10 +96,16 @@ class Plan(Printable):
         bought = pd.DataFrame({f"buy{quantity}": x, f"cost{price}": cost, f"spend{money}": spend})
         fall = f"must fall by{price}"
         others = pd.DataFrame({f"cost{price}": cost, fall: self.reduced_costs})[x == 0]
-        limits = self.limits.rename(columns={"shadow_price": f"shadow price{money}"})
+        limits = self.limits.sort_values(
+            "shadow_price", key=lambda price: price == 0, kind="stable"
+        )
+        limits = limits[["shadow_price", "used", "min", "max", "slack"]]
+        limits = limits.rename(columns={"shadow_price": f"shadow price{money}"})
         title = "Limits, with the gain per unit added to each"
         return {
-            "bought": Section("Bought", bought[x > 0], len(x)),
+            "bought": Section(
+                "Bought", bought[x > 0].iloc[(-x[x > 0]).argsort(kind="stable")], len(x)
+            ),
             "limits": Section(title, limits, len(limits)),
             "others": Section("Not bought, until its cost falls", others.sort_values(fall), 20),
             "variables": Section("Your variables", self.variables.to_frame()),
