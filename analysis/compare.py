@@ -5,7 +5,6 @@ from importlib import import_module
 from itertools import permutations
 from typing import Any, Unpack
 
-import numpy as np
 import pandas as pd
 
 from ..models.display import Block, Printable, Section, amount, plain, units
@@ -107,6 +106,6 @@ def compare(problem: Problem, **options: Unpack[Tuning]) -> Comparison:
 
 
 def _best(results: dict[str, Plan]) -> Plan:
-    """The first plan that no other beats by more than rounding."""
-    top = max(plan._value for plan in results.values())
-    return next(p for p in results.values() if np.isclose(p._value, top, rtol=1e-8, atol=0))
+    """The first plan that is proven optimal, or else the one that scores most."""
+    proven = (plan for plan in results.values() if plan.status == "optimal")
+    return next(proven, max(results.values(), key=lambda plan: plan._value))

@@ -36,7 +36,7 @@ def sensitivity(
     """
     settings, steps = Settings(**options), sorted({*map(float, changes), 0.0})
     if len(steps) < 2 or not all(-1 < step < np.inf for step in steps):
-        raise InputError("each change must be above -1 (-100%), and at least one must not be 0")
+        raise InputError("no change may reach -100%, and at least one must differ from 0")
     base = solve_with(problem, settings.for_many())
     factors = _factors(base)
     cases = [(factor, step) for factor in factors.values() for step in steps if step]

@@ -34,7 +34,9 @@ def sweep(
     """
     settings = Settings(**options)
     try:
-        axes = [[float(value) for value in values] for values in vary.values()]
+        axes = [
+            [float(v) for v in ([own] if isinstance(own, str) else own)] for own in vary.values()
+        ]
     except (AttributeError, TypeError, ValueError):
         raise InputError("a sweep takes a list of numbers for each parameter") from None
     if len(axes) not in (1, 2) or not 1 <= math.prod(map(len, axes)) <= MOST_POINTS:

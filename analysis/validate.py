@@ -48,9 +48,10 @@ class Validation(Printable):
     def _blocks(self) -> list[Block]:
         problem, (low, high) = self.problem, self.table.loc["profit", ["low", "high"]]
         names = {"profit": "expected profit", "risk": problem.risk.label, "gap": "optimality gap"}
+        profit = f"{amount(low)} to " * bool(low < high) + amount(high, problem.currency)
         return [
             f"{problem.name}: buying {shopping_list(problem, self.purchases)} has an expected "
-            f"profit of {amount(low)} to {amount(high, problem.currency)}, and is within "
+            f"profit of {profit}, and is within "
             f"{amount(self.table.loc['gap', 'high'], problem.currency)} of the best plan.",
             *self.notes,
             Section(
@@ -75,7 +76,7 @@ class Trial:
         outcomes = self.objective.outcomes
         return (
             ["yields"] * bool(self.objective.problem.random_yield)
-            + ["demand"] * self.settings.sampled
+            + ["demand points"] * self.settings.sampled
             + ["joint outcomes"] * bool(outcomes and not outcomes.exact)
         )
 

@@ -1,5 +1,6 @@
 """The command line's grammar. It imports nothing heavy, so that `--help` is instant."""
 
+import re
 from argparse import ArgumentParser, ArgumentTypeError
 from pathlib import Path
 from typing import Any
@@ -181,8 +182,11 @@ def _axis(text: str) -> tuple[str, list[float]]:
 def _values(text: str) -> list[float]:
     try:
         if ":" not in text:
-            if not any(item.startswith("00") for item in text.split(",")):  # 15,000 is no list
-                return [float(item) for item in text.split(",")]
+            values = [float(item) for item in text.split(",")]
+            # 15,000 and 19,500,20,500 have commas between thousands, not between values.
+            grouped = re.fullmatch(r"(\d{1,3}(,\d{3})+,?)+", text) and values != sorted(values)
+            if not grouped or (values == sorted(values, reverse=True) and values[-1] >= 100):
+                return values
         else:
             first, last, count = map(float, text.split(":"))
             if count.is_integer() and 2 <= count <= 1e6:

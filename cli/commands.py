@@ -1,5 +1,6 @@
 """One function for each command: from arguments to a result."""
 
+import shlex
 import sys
 import tomllib
 from argparse import Namespace
@@ -14,7 +15,7 @@ from ..data.files import replacing
 from ..data.plans import read_plan
 from ..data.starter import write_starter
 from ..models.display import as_text, plain
-from ..models.errors import InputError
+from ..models.errors import Faults, InputError
 from ..models.evaluation import distribution_section
 from ..models.problem import Problem
 from ..reports.files import json_text
@@ -81,7 +82,10 @@ def _purchases(problem: Problem, args: Namespace) -> dict[str, Any] | None:
         bought = {name: float(text) for name, text in args.buy}
     except ValueError as error:
         raise InputError(f"--buy takes INPUT=QUANTITY: {error}") from None
-    return read_plan(args.plan, problem) if args.plan else bought or None
+    if args.plan:
+        bought = read_plan(args.plan, problem, faults := Faults())
+        warn(faults.warnings)
+    return bought if args.plan or bought else None
 
 
 def _with_distribution(answer: Any, args: Namespace, result: Result) -> Result:
@@ -152,7 +156,7 @@ def _init(args: Namespace) -> Result:
     path = args.output or Path(Path(args.problem).stem)
     write_starter(args.problem, path)
     result = _wrote([path])
-    result.blocks.append(f"Edit it, then run: yieldvendor solve {path}")
+    result.blocks.append(f"Edit it, then run: yieldvendor solve {shlex.quote(str(path))}")
     return result
 
 

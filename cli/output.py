@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..data.files import check_not_read
 from ..models.display import Block
 from ..models.errors import InputError, listing
 from ..reports.files import json_text, write_csv, write_text, write_workbook
@@ -52,15 +53,14 @@ def progress_line() -> Iterator[Callable[[str], None] | None]:
 
 
 def check_paths(command: str, paths: list[Path], sources: Iterable[Path]) -> None:
-    """Before any work is done, and so that a slip cannot destroy the user's data."""
+    """Before any work is done."""
     allowed, sources = COMMANDS[command][1], list(sources)
     for path in paths:
         if path.suffix.lower() not in allowed:
             raise InputError(f"cannot write {path}: {command} writes {listing(allowed)} files")
         if not path.parent.is_dir():
             raise InputError(f"cannot write {path}: there is no folder {path.parent}")
-        if path.exists() and any(s.exists() and path.samefile(s) for s in sources):
-            raise InputError(f"cannot write {path}: this command reads that file")
+        check_not_read(path, sources)
 
 
 def write(result: Result, command: str, path: Path) -> None:

@@ -47,6 +47,7 @@ class Builder:
         self.parts = self._keys(parts, ("format", *TEXTS, *TABLES, *SETTINGS), self.place)
         self.text = {key: self._text(key) for key in TEXTS}
         reading.currency, reading.decimal = self.text["currency"], self.text["decimal"] or None
+        reading.unit = self.text["unit"]
         if reading.decimal not in (None, ".", ","):
             raise InputError(f'{self.place}, key \'decimal\': must be "." or ","')
         if self.text["encoding"]:
@@ -98,7 +99,9 @@ class Builder:
             scenarios=scenarios,
             history=history,
             warnings=tuple(self.faults.warnings),
-            files=tuple(self.files),
+            files=tuple(file.absolute() for file in self.files),
+            encoding=self.reading.encoding,
+            decimal=self.reading.decimal,
             random_yield=sections["random_yield"],
             risk=sections["risk"],
         )
@@ -121,10 +124,23 @@ class Builder:
         if isinstance(part, Sheet):
             return from_grid(part.grid, known, part.source, self.reading, "sheet")
         if not isinstance(part, str | os.PathLike):
+            if self.path and isinstance(part, list) and part and isinstance(part[-1], Mapping):
+                self._check_last_row(kind, part, known)
             return from_records(part, f"{self.path}, {kind}" if self.path else kind, self.reading)
         path = (self.path.parent if self.path else Path()) / str(part).strip().replace("\\", "/")
         self.files.append(path)
         return read_table(path, kind, known, self.reading)
+
+    def _check_last_row(self, kind: str, rows: list[Any], known: Sequence[str]) -> None:
+        """In TOML, whatever follows the last [[table]] line belongs to that row."""
+        for key in rows[-1]:
+            stray = column_key(key) in (*TABLES, *SETTINGS, *TEXTS) and column_key(key) not in map(
+                column_key, known
+            )
+            if stray and not any(isinstance(row, Mapping) and key in row for row in rows[:-1]):
+                self.faults.add(
+                    f"{self.place}, key '{key}': move it above the first [[{kind}]], or rename it"
+                )
 
     def _keys(self, given: Mapping[str, Any], known: Sequence[str], place: str) -> dict[str, Any]:
         found = {}

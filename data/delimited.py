@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from ..models.errors import InputError
-from ..models.tables import column_key
-from .sources import find_header, from_columns, from_grid, from_series
+from ..models.tables import LISTS, column_key
+from .sources import FOOTNOTE, find_header, from_columns, from_grid, from_series
 from .table import NAMING, Reading, Table, as_name
 
 DELIMITERS = "\t,;|"  # a single column ties, and gets the first, which leaves its commas alone
@@ -34,12 +34,34 @@ def read_delimited(text: str, known: Sequence[str], source: str, reading: Readin
                 return table
     grid = _rows(text, delimiter, source)
     table = from_grid(grid, known, source, reading, delimiter)
-    width = max(k for k, cell in enumerate(grid[top]) if as_name(cell)) + 1
-    if short := [row for row in table.rows if len(grid[row - 1]) < width]:
-        reading.faults.warn(
-            f"{source}, row {short[0]}: shorter than the header, so its last cells are blank"
-        )
+    _check_lengths(table, grid, grid[top])
     return table
+
+
+def _check_lengths(table: Table, grid: list[list[str]], header: list[str]) -> None:
+    """A row with too few or too many cells may have its values under the wrong headers."""
+    lengths = np.array([len(grid[row - 1]) for row in table.rows])
+    short = lengths <= max(k for k, cell in enumerate(header) if as_name(cell))
+    for odd, word in ((short, "fewer"), (lengths > len(header), "more")):
+        for row in table.rows[odd][:1]:
+            place = f"{table.source}, row {row}: has {word} cells than the header"
+            split = table.kind == "," and re.search(
+                r"(^|,)\d{1,3},\d{3}\b", ",".join(grid[row - 1])
+            )
+            if word == "more" and split and not odd.all():
+                table.reading.faults.add(f"{place}; put quotes around a number with a comma in it")
+            else:
+                table.reading.faults.warn(f"{place}; check that each is in its own column")
+
+
+def _swallows_a_row(row: list[str], delimiter: str) -> bool:
+    """A note may have several lines. Between two stray quotes lies a whole row of delimiters."""
+    return any(
+        cell.count(delimiter) >= max(len(row) - 1, 1)
+        and cell.partition("\n")[2].count(delimiter) >= k
+        for k, cell in enumerate(row)
+        if "\n" in cell
+    )
 
 
 def _rows(text: str, delimiter: str, source: str, most: int | None = None) -> list[list[str]]:
@@ -48,7 +70,7 @@ def _rows(text: str, delimiter: str, source: str, most: int | None = None) -> li
         for row in islice(
             csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), most
         ):
-            if most is None and any(c.count("\n") and c.count(delimiter) > 1 for c in row):
+            if most is None and _swallows_a_row(row, delimiter):
                 raise csv.Error("a cell spans several rows")
             rows.append(row)
     except csv.Error as error:
@@ -84,13 +106,21 @@ def _quickly(
                 skiprows=top + 1,
                 names=range(len(names)),
                 index_col=False,
-                dtype={k: object for k, name in enumerate(names) if column_key(name) in NAMING},
+                dtype={
+                    k: object
+                    for k, name in enumerate(names)
+                    if column_key(name) in (*NAMING, *LISTS)
+                },
                 keep_default_na=False,
                 na_values=[""],
                 skip_blank_lines=False,
                 skipinitialspace=True,
             )
     except (ValueError, pd.errors.ParserWarning):
+        return None
+    if top + 1 + len(frame) != text.count("\n") + (not text.endswith("\n")):
+        return None  # some cell has several lines
+    if FOOTNOTE.match(text[-1000:].rstrip().rpartition("\n")[2]):
         return None
     pairs = [(name, from_series(frame[k])) for k, name in enumerate(names)]
     table = from_columns(pairs, np.arange(len(frame)) + top + 2, source, reading, delimiter)

@@ -4,15 +4,19 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from ..models.arrays import Array, frozen
 from ..models.errors import InputError, listing
 from ..models.scenarios import Scenarios
 from ..models.tables import History, sums_to_one
-from .table import Table, is_label
+from .table import Table, as_name, is_label
 from .yields import locate, non_negative
 
-SUMMARY = re.compile(r"\s*((grand |sub)?totals?|sum|mean|average|median|รวม)\b", re.IGNORECASE)
+SUMMARY = re.compile(
+    r"\b((sub)?totals?|sum|mean|average|avg|median|std|stdev|sd|max(imum)?|min(imum)?|count)\b|รวม",
+    re.IGNORECASE,
+)
 
 
 def read_history(table: Table, outputs: Sequence[str], scenarios: Scenarios) -> History:
@@ -23,13 +27,17 @@ def read_history(table: Table, outputs: Sequence[str], scenarios: Scenarios) -> 
     others = table.match(known, ())
     table.labels = ("scenario", *[header for header in others if is_label(header)][:1])
     table.reject([header for header in others if not is_label(header)], known)
+    if any(table.holds_numbers(header) for header in others if not is_label(header)):
+        faults.add(
+            f"{table.source}: a column that only labels the rows can be called year, week or id"
+        )
     covered = [j for j, name in enumerate(outputs) if name in table.columns]
     if not covered:
         raise InputError(f"{table.source}: no column is named after an output ({listing(outputs)})")
     values = np.column_stack([non_negative(table, outputs[j]) for j in covered])
     _check_no_summary(table, others, values)
     weighted = "probability" in table.columns
-    weight = non_negative(table, "probability") if weighted else np.ones(len(table))
+    weight = non_negative(table, "probability", share=True) if weighted else np.ones(len(table))
     s = (
         None
         if table.blank("scenario").all()
@@ -63,15 +71,20 @@ def _check_totals(table: Table, total: Array, scenarios: Scenarios | None, weigh
 
 
 def _check_no_summary(table: Table, labels: list[str], values: Array) -> None:
-    """A row of totals would pass for one more observation."""
+    """A row of totals or averages would pass for one more observation."""
+    remark = re.compile("note|comment|source", re.IGNORECASE)
     for header in labels:
-        cells = table.columns[header]
-        if cells.dtype != float and "note" not in header.lower():
-            found = np.array(
-                [isinstance(c, str) and bool(SUMMARY.fullmatch(c.strip(" :"))) for c in cells]
-            )
+        if table.columns[header].dtype != float and not remark.search(header):
+            texts = pd.Series([as_name(cell) for cell in table.columns[header]], dtype=object)
+            found = texts.map(lambda text: bool(SUMMARY.search(text))).to_numpy(bool)
+            if is_label(header) and (dated := texts.str.contains(r"\d"))[:3].all():
+                found = found | (~dated & (texts != "")).to_numpy(bool)  # in any language
             table.fault(found, header, "a summary row is no observation; delete it")
-    if len(values) > 3 and values[-1].all() and np.allclose(values[:-1].sum(axis=0), values[-1]):
-        table.reading.faults.warn(
-            f"{table.place(len(table) - 1)}: sums the rows above; if it is a total, delete it"
-        )
+    for k in range(max(len(values) - 3, 3), len(values)):
+        above, last = values[:k], values[k]
+        mean = above.std(axis=0).all() and np.allclose(above.mean(axis=0), last)
+        if last.all() and (mean or np.allclose(above.sum(axis=0), last)):
+            table.reading.faults.warn(
+                f"{table.place(k)}: is the sum or mean of the rows above; if it is no observation, "
+                "delete it"
+            )

@@ -33,6 +33,8 @@ def load(source: str | os.PathLike[str]) -> Problem:
         path /= "problem.toml"
     elif not os.path.isfile(path) and str(source) in example_names():
         path = EXAMPLES / path / "problem.toml"
+    elif os.path.isdir(path):
+        raise InputError(f"{path}: this folder has no problem.toml")
     elif not os.path.exists(path) and not path.suffix:
         raise InputError(f"'{source}' is no file or example; {suggestion(source, example_names())}")
     if path.suffix.lower() in (".csv", ".tsv", ".xls", ".ods", ".xlsb"):
@@ -74,7 +76,8 @@ def _from_toml(path: Path, reading: Reading) -> dict[str, Any]:
     except InputError:
         raise
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not valid TOML: {error}") from None
+        hint = "; in a path, write / for \\" * bool(re.search("scape|hex", str(error)))
+        raise InputError(f"{path}: not valid TOML: {error}{hint}") from None
 
 
 def _from_workbook(path: Path, reading: Reading) -> dict[str, Any]:
@@ -87,7 +90,9 @@ def _from_workbook(path: Path, reading: Reading) -> dict[str, Any]:
         kind, source = column_key(title), f"{path}, sheet '{title}'"
         if all(is_blank(cell) for row in grid for cell in row):
             continue
-        if kind in TABLES:
+        if kind in TABLES and kind in parts:
+            reading.faults.add(f"{source}: another sheet has the same name")
+        elif kind in TABLES:
             parts[kind] = Sheet(source, grid)
         elif kind in known:
             table = from_grid(grid, ("key", "value"), source, reading, "sheet")

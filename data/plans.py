@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..models.errors import InputError
+from ..models.errors import Faults, InputError
 from ..models.problem import Problem
 from .builder import read_table
 from .files import decode, read_bytes
@@ -16,10 +16,12 @@ from .yields import locate, non_negative
 FORMULA_STARTS = ("=", "+", "-", "@")
 
 
-def read_plan(path: Path, problem: Problem) -> dict[str, Any]:
-    reading = Reading(currency=problem.currency)
+def read_plan(path: Path, problem: Problem, faults: Faults) -> dict[str, Any]:
+    """Warnings go into `faults`."""
+    stated = problem.tables
+    reading = Reading(faults, stated.encoding, stated.decimal, stated.currency, stated.unit)
     if path.suffix.lower() == ".json":
-        return _from_json(decode(read_bytes(path), str(path), None, reading.faults), path)
+        return _from_json(decode(read_bytes(path), str(path), stated.encoding, faults), path)
     known = ("input", "quantity")
     table = read_table(path, "plan", known, reading)
     table.match(known, known)

@@ -7,19 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from ..models.errors import InputError
+from ..models.errors import InputError, listing
 from ..models.tables import COLUMNS, LISTS, RULES, Row, column_key
 from .table import Table, Unreadable, as_name, is_label, resembles
 
 WORDS = ("distribution", "average")
 REQUIRED = {"inputs": ("input", "cost"), "outputs": ("output", "price"), "constraints": ("name",)}
-SYNONYMS = {
-    "moq": "min_order",
-    "capacity": "max",
-    "upper": "max",
-    "lower": "min",
-    "silo": "silo_use",
-}
+# Words that suggest a column was meant as a rule, and not as an attribute.
+RULE_WORDS = re.compile(
+    r"\b(m(ax|in)(imum)?|supply|availab\w+|capacity|limit|quota|upper|lower|bound|moq|truckload"
+    r"|batch|setup|fixed|order|silo)\b"
+)
 
 
 def read_rows(table: Table, kind: str, used: Collection[str] = ()) -> tuple[Row, ...]:
@@ -31,7 +29,7 @@ def read_rows(table: Table, kind: str, used: Collection[str] = ()) -> tuple[Row,
         raise InputError(f"{table.source}: the table has no rows")
     others = table.match(known, REQUIRED[kind])
     table.labels = (known[0], "scenario")
-    columns = {name: _column(table, name, known[0]) for name in known if name in table.columns}
+    columns = {name: _column(table, name, kind) for name in known if name in table.columns}
     if kind == "inputs":
         for header in others:
             if (key := column_key(header)) in columns:
@@ -46,7 +44,8 @@ def read_rows(table: Table, kind: str, used: Collection[str] = ()) -> tuple[Row,
     )
 
 
-def _column(table: Table, name: str, label: str) -> list[Any]:
+def _column(table: Table, name: str, kind: str) -> list[Any]:
+    label = COLUMNS[kind][0]
     cells = [
         None if blank else c
         for c, blank in zip(table.columns[name], table.blank(name), strict=True)
@@ -57,7 +56,7 @@ def _column(table: Table, name: str, label: str) -> list[Any]:
     if name in WORDS:
         return [as_name(c) if isinstance(c, str | float) else c for c in cells]
     if name not in (*LISTS, "per_unit"):
-        values = table.numbers(name).tolist()
+        values = table.numbers(name, share=kind == "constraints" or name == "silo_use").tolist()
         return [None if cell is None else value for cell, value in zip(cells, values, strict=True)]
     read, parse = [], _list if name in LISTS else _weights
     for k, cell in enumerate(cells):
@@ -113,15 +112,19 @@ def _attribute(table: Table, header: str, used: bool) -> list[Any]:
     """Numbers where they can be read. Only a constraint that needs them minds the rest."""
     cells, blank = table.columns[header], table.blank(header)
     if used:
-        return [
-            None if b else v for v, b in zip(table.numbers(header).tolist(), blank, strict=True)
-        ]
-    absent = [name for name in (*RULES, "scenario") if name not in table.columns]
-    meant = [n for n in absent if resembles(header, n) or SYNONYMS.get(column_key(header)) == n]
-    if meant and (meant == ["scenario"] or table.holds_numbers(header)):
-        table.reading.faults.add(
-            f"{table.source}, column '{header}': unknown, and no constraint uses it; "
+        values = table.numbers(header, share=True).tolist()
+        return [None if b else value for value, b in zip(values, blank, strict=True)]
+    faults, place = table.reading.faults, f"{table.source}, column '{header}'"
+    meant = [name for name in (*RULES, "scenario") if resembles(header, name)]
+    numeric = any(re.search(r"\d", str(cell)) for cell in cells[~blank])
+    if "scenario" in meant or (meant and numeric):
+        faults.add(
+            f"{place}: unknown, and no constraint uses it; "
             f"did you mean '{max(meant, key=len)}'? If not, give it a more distinct name"
+        )
+    elif numeric and RULE_WORDS.search(header.casefold().replace("_", " ")):
+        faults.warn(
+            f"{place}: has no effect, as no constraint uses it; the rules are {listing(RULES)}"
         )
 
     def value(cell: object) -> Any:

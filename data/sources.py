@@ -1,5 +1,6 @@
 """Tables from rows of cells, lists of dicts and DataFrames."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -9,7 +10,10 @@ import pandas as pd
 from ..models.arrays import Array
 from ..models.errors import InputError
 from ..models.tables import column_key, name_key
-from .table import INVISIBLE, Reading, Table, as_name
+from .numerals import read_numeral
+from .table import INVISIBLE, Reading, Table, Unreadable, as_name
+
+FOOTNOTE = re.compile(r"\s*(#\s|(sources?|notes?)\s*:)", re.IGNORECASE)
 
 
 def is_blank(cell: object) -> bool:
@@ -38,6 +42,8 @@ def from_records(records: Any, source: str, reading: Reading) -> Table:
     if isinstance(records, pd.DataFrame):
         named = [name for name in records.index.names if name and name not in records.columns]
         frame = records.reset_index(named) if named else records
+        if frame.index.inferred_type in ("string", "mixed-integer") and "id" not in frame:
+            frame = frame.rename_axis("id").reset_index()
         pairs = [(as_name(header), from_series(cells)) for header, cells in frame.items()]
         return from_columns(pairs, np.arange(1, len(frame) + 1), source, reading, "frame")
     if not isinstance(records, list | tuple) or not all(isinstance(r, Mapping) for r in records):
@@ -66,9 +72,14 @@ def from_series(cells: pd.Series) -> Array:
 
 
 def from_columns(
-    pairs: list[tuple[str, Array]], rows: Array, source: str, reading: Reading, kind: str
+    pairs: list[tuple[str, Array]],
+    rows: Array,
+    source: str,
+    reading: Reading,
+    kind: str,
+    width: float = np.inf,
 ) -> Table:
-    """A table without its empty rows, and without the empty columns that have no header."""
+    """A table without its empty rows, and without the columns that have no header."""
     table = Table(
         source, {str(k): cells for k, (_, cells) in enumerate(pairs)}, rows, reading, kind
     )
@@ -79,19 +90,35 @@ def from_columns(
         cells = cells if kept.all() else cells[kept]
         if header in table.columns:
             raise InputError(f"{source}, column '{header}': appears twice")
-        if k == 0 and header in ("", "Unnamed: 0") and _counts_rows(cells):
-            continue  # the index that pandas and R write
+        if k == 0 and header in ("", "Unnamed: 0") and _labels_rows(cells):
+            continue
         if header:
             table.columns[header] = cells
-        else:
-            cause = "has a value but no header; does a number or name hold the delimiter?"
-            table.fault(filled[k][kept], f"number {k + 1}", cause)
+            continue
+        # Text under a blank header is a remark. Past the header's end, it has been pushed there.
+        stray = filled[k][kept]
+        if k < width:
+            stray[stray] = [
+                not isinstance(c, str) or bool(read_numeral(c).values) for c in cells[stray]
+            ]
+            if k == 0 and filled[k].sum() > kept.sum() / 2:
+                reading.faults.warn(f"{source}, column 'A': has no header, and is ignored")
+        cause = "has a value but no header" + "; does a cell hold the delimiter?" * (k >= width)
+        table.fault(stray, _letters(k), cause)
     return table
 
 
-def _counts_rows(cells: Array) -> bool:
+def _labels_rows(cells: Array) -> bool:
+    """Whether this could be the index that pandas and R write: rising whole numbers, or dates."""
+    if cells.dtype != float and all(re.match(r"\d{4}-\d\d", as_name(cell)) for cell in cells):
+        return True
     numbers = pd.to_numeric(cells, errors="coerce")
-    return bool(len(cells) and numbers[0] in (0, 1) and (np.diff(numbers) == 1).all())
+    return bool((numbers == np.floor(numbers)).all() and (np.diff(numbers) > 0).all())
+
+
+def _letters(k: int) -> str:
+    """A column's name in a spreadsheet."""
+    return (_letters(k // 26 - 1) if k >= 26 else "") + chr(ord("A") + k % 26)
 
 
 def find_header(grid: Sequence[Sequence[Any]], known: Iterable[str]) -> tuple[tuple[int, int], int]:
@@ -112,7 +139,13 @@ def from_grid(
     score, top = find_header(grid[:100], known)
     if not score[1]:
         raise InputError(f"{source}: the table is empty")
-    header, body = grid[top], grid[top + 1 :]
+    header, body = grid[top], [[] if _is_footnote(row) else row for row in grid[top + 1 :]]
+    for cell in header:
+        if isinstance(cell, Unreadable) or re.fullmatch(r"#(REF!|NAME\?|VALUE!|N/A)", str(cell)):
+            cause = getattr(cell, "cause", f"holds the spreadsheet error {cell}")
+            raise InputError(
+                f"{source}, row {top + 1}, column '{_letters(header.index(cell))}': {cause}"
+            )
     width = max(map(len, grid[top:]))
     if width * len(body) > 100 * sum(map(len, body)) + 1_000_000:
         raise InputError(f"{source}: a stray cell lies far outside the table; delete it")
@@ -123,4 +156,13 @@ def from_grid(
         )
         for k in range(width)
     ]
-    return from_columns(pairs, np.arange(len(body)) + top + 2, source, reading, kind)
+    rows = np.arange(len(body)) + top + 2
+    return from_columns(
+        pairs, rows, source, reading, kind, np.inf if kind == "sheet" else len(header)
+    )
+
+
+def _is_footnote(row: list[Any]) -> bool:
+    if not (row and isinstance(row[0], str) and FOOTNOTE.match(row[0])):
+        return False
+    return all(is_blank(cell) or cell == row[0] for cell in row)

@@ -16,11 +16,11 @@ import pandas as pd
 
 from ..models.arrays import Array
 from ..models.errors import Faults, InputError, listing, suggestion
-from ..models.tables import column_key, name_key
+from ..models.tables import LISTS, column_key, name_key
 from .numerals import Numeral, read_numeral
 
 INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u00ad"))
-NAMING = {"input", "output", "scenario", "name", "key", "values", "probabilities"}
+NAMING = {"input", "output", "scenario", "name", "key"}
 MISSING = "a value is missing"
 
 
@@ -39,6 +39,7 @@ class Reading:
     encoding: str | None = None
     decimal: str | None = None
     currency: str = ""
+    unit: str = ""
 
 
 def as_name(cell: object) -> str:
@@ -52,10 +53,11 @@ def as_name(cell: object) -> str:
 
 
 def resembles(word: str, other: str) -> bool:
-    """Whether `word` could be a slip of the hand for `other`, or `other` with more words."""
-    word, other = column_key(word), column_key(other)
+    """Whether `word` could be a slip of the hand for `other`, or a longer way to write it."""
+    word = re.sub(r"(imum|_(size|qty|quantity|value))?(_?[(\[].*)?$", "", column_key(word), count=1)
+    other = column_key(other)
     close = SequenceMatcher(None, word, other).ratio() >= (0.75 if len(other) > 3 else 0.66)
-    return close or sorted(word) == sorted(other) or word.startswith(other)
+    return close or sorted(word) == sorted(other)
 
 
 @dataclass
@@ -92,7 +94,8 @@ class Table:
         exact, loose = ({key(name): name for name in known} for key in (name_key, column_key))
         columns: dict[str, Array] = {}
         for header, cells in self.columns.items():
-            name = exact.get(name_key(header)) or loose.get(column_key(header), header)
+            bare = self._without_units(header)
+            name = exact.get(name_key(header)) or loose.get(column_key(bare), header)
             if name in columns:
                 raise InputError(f"{self.source}, column '{header}': appears twice")
             columns[name] = cells
@@ -105,11 +108,18 @@ class Table:
             raise InputError(f"{self.source}, column {quoted}: missing from the header; {hint}")
         return others
 
+    def _without_units(self, header: str) -> str:
+        """'cost' for 'cost (THB/t)', if those are the problem's own units."""
+        money, unit = name_key(self.reading.currency), name_key(self.reading.unit)
+        name, _, units = header.removesuffix(")").rpartition("(")
+        own = money, unit, f"{money}/{unit}", f"{money} per {unit}"
+        return name if name and name_key(units) in own else header
+
     def reject(self, others: Iterable[str], known: Sequence[str]) -> None:
         """An unknown column is a fault, unless it holds only remarks."""
         faults = self.reading.faults
         for header in others:
-            near = any(resembles(header, name) for name in known if name not in self.columns)
+            near = any(resembles(header, name) for name in known[:100])
             if near or self.holds_numbers(header):
                 faults.add(
                     f"{self.source}, column '{header}': unknown; {suggestion(header, known)}"
@@ -155,8 +165,8 @@ class Table:
         first = np.unique(merged, return_index=True)[1]
         return np.append(merged, -1)[codes], [names[k] for k in first]
 
-    def numbers(self, column: str, required: bool = False) -> Array:
-        """The column, with NaN for a blank and for a fault."""
+    def numbers(self, column: str, required: bool = False, share: bool = False) -> Array:
+        """The column, with NaN for a blank and for a fault. A `share` may well be a percentage."""
         cells = self.columns.get(column, np.full(len(self), np.nan))
         if required:
             self.fault(self.blank(column), column, MISSING)
@@ -167,7 +177,7 @@ class Table:
             values = np.array([value for value, _ in read], dtype=float)
             causes = {k: cause for k, (_, cause) in enumerate(read) if cause}
             self.fault(np.isin(np.arange(len(self)), list(causes)), column, causes.__getitem__)
-            self._check_signs(column, values)
+            self._check_signs(column, values, share)
         endless = np.isinf(values) & ~((values > 0) & (column == "max"))
         self.fault(endless, column, "must be a finite number")
         huge = np.isfinite(values) & (abs(values) > 1e100)
@@ -219,21 +229,35 @@ class Table:
         votes: Counter[str] = Counter()
         for header, cells in self.columns.items():
             if cells.dtype != float and column_key(header) not in NAMING and not is_label(header):
-                numerals = (self._numeral(cell) for cell in cells if isinstance(cell, str))
+                texts = (t for cell in cells if isinstance(cell, str) for t in _items(header, cell))
+                numerals = map(self._numeral, texts)
                 votes.update(next(iter(n.values)) for n in numerals if len(n.values) == 1)
         return votes.most_common(1)[0][0] if votes else None
 
-    def _check_signs(self, column: str, values: Array) -> None:
+    def _check_signs(self, column: str, values: Array, share: bool) -> None:
         cells = self.columns[column]
         signs = np.array([self._numeral(c).sign if isinstance(c, str) else "" for c in cells])
         if len(currencies := sorted(set(signs.tolist()) - {"", "%"})) > 1:
             self.fault(signs == currencies[-1], column, f"mixes currencies: {listing(currencies)}")
-        if (signs == "%").any() and column not in ("min", "max", "value", "per_unit"):
+        if (signs == "%").any() and not share:
+            k = int((signs == "%").argmax())
+            self.reading.faults.warn(
+                f"{self.place(k)}, column '{column}': {cells[k]} is read as {values[k]:g}, "
+                "and not as a share of anything"
+            )
+        if (signs == "%").any() and column not in ("min", "max"):
             bare = (signs == "") & (values > 1)
             self.fault(bare, column, "has no % sign, though others in its column do")
+
+
+def _items(header: str, cell: str) -> list[str]:
+    """The numbers in a cell. In a list without semicolons, a comma may part two of them."""
+    if column_key(header) not in LISTS:
+        return [cell]
+    return cell.split(";") if ";" in cell else []
 
 
 def is_label(header: str) -> bool:
     """Whether this column labels or annotates its rows, as the year does in a demand history."""
     words = "year|season|quarter|month|week|day|date|period|observation|id|notes?|comments?|source"
-    return bool(re.fullmatch(words, name_key(header)))
+    return bool(re.fullmatch(f"({words})( (no|number|ending|starting))?", name_key(header)))

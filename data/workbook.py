@@ -30,6 +30,9 @@ def read_sheets(path: Path) -> dict[str, list[list[Any]]]:
             main = b"".join(
                 archive.read(n) for n in archive.namelist() if n.endswith("workbook.xml")
             )
+            any_merged = any(
+                b"mergeCell " in archive.read(n) for n in archive.namelist() if "sheets/" in n
+            )
         # Some libraries save 0 for every formula, and ask the spreadsheet to recalculate.
         stale = bool(re.search(rb'fullCalcOnLoad="(1|true)"', main))
         with warnings.catch_warnings():
@@ -37,17 +40,40 @@ def read_sheets(path: Path) -> dict[str, list[list[Any]]]:
             sheets = _cells(data, saved_values=False)
             formulas = any(c.data_type == "f" for rows in sheets.values() for r in rows for c in r)
             saved = _cells(data, saved_values=True) if formulas else sheets
+            merged = _merged_ranges(data) if any_merged else {}
     except InputError:
         raise
     except Exception as error:  # openpyxl lets through whatever a damaged file provokes
         raise InputError(f"{path}: not a readable .xlsx workbook ({error})") from None
-    return {
+    grids = {
         name: [
             _trimmed([_value(c.data_type == "f", s, stale) for c, s in zip(*pair, strict=True)])
             for pair in zip(rows, saved[name], strict=True)
         ]
         for name, rows in sheets.items()
     }
+    for name, ranges in merged.items():
+        for area in ranges:
+            _spread(grids[name], area)
+    return grids
+
+
+def _merged_ranges(data: bytes) -> dict[str, Any]:
+    import openpyxl
+
+    book = openpyxl.load_workbook(io.BytesIO(data))  # the quick, read-only mode leaves them out
+    return {sheet.title: sheet.merged_cells.ranges for sheet in book.worksheets}
+
+
+def _spread(grid: list[list[Any]], area: Any) -> None:
+    """A merged cell's value belongs to every row and column that it covers."""
+    rows = grid[area.min_row - 1 : area.max_row]
+    if rows and len(rows[0]) >= area.min_col:
+        for row in rows:
+            row += [None] * (area.max_col - len(row))
+            row[area.min_col - 1 : area.max_col] = [rows[0][area.min_col - 1]] * area.size[
+                "columns"
+            ]
 
 
 def _cells(data: bytes, saved_values: bool) -> dict[str, list[Any]]:

@@ -32,8 +32,8 @@ def locate(table: Table, column: str, known: Any, owner: str) -> Array:
     return index
 
 
-def non_negative(table: Table, column: str, required: bool = True) -> Array:
-    values = table.numbers(column, required)
+def non_negative(table: Table, column: str, required: bool = True, share: bool = False) -> Array:
+    values = table.numbers(column, required, share)
     table.fault(values < 0, column, lambda k: f"must not be negative, not {values[k]:g}")
     return np.where(values < 0, np.nan, values)
 
@@ -52,7 +52,7 @@ def read_probabilities(table: Table) -> tuple[pd.Index, Array]:
     )
     chances = np.full(len(table), 1 / len(table))
     if "probability" in table.columns:
-        chances = non_negative(table, "probability")
+        chances = non_negative(table, "probability", share=True)
     if not sums_to_one(total := chances.sum()):
         table.reading.faults.add(f"{table.source}, column 'probability': sums to {total:g}, not 1")
     return pd.Index(names), chances[(codes >= 0) & ~repeated] / (total or 1)
@@ -66,7 +66,7 @@ def from_table(
     if not len(table):
         raise InputError(f"{table.source}: the table has no rows")
     others = table.match(known, ("input",) if table.kind == "inline" else known[1:])
-    table.reject([h for h in others if not is_label(h) or table.holds_numbers(h)], known)
+    table.reject([header for header in others if not is_label(header)], known)
     table.labels = known[:2]
     listed = not table.blank("scenario").all()
     if not listed:
@@ -83,11 +83,22 @@ def from_table(
     _check_one_row_each(table, slot, inputs, names if listed else None)
     yields = np.zeros((len(outputs), len(inputs) * len(names)))
     for j, output in enumerate(outputs):
-        values, blank = non_negative(table, output, table.kind == "frame"), table.blank(output)
+        values, blank = (
+            non_negative(table, output, table.kind == "frame", share=True),
+            table.blank(output),
+        )
         yields[j, slot[placed]] = np.nan_to_num(values[placed])
         if blank.any() and table.kind != "inline":
             more = f", as are {blank.sum() - 1:,} more" * int(blank.sum() > 1)
             faults.warn(f"{table.place(int(blank.argmax()))}, column '{output}': blank, so 0{more}")
+    if (
+        len(outputs) > 1
+        and (abs(yields.sum(axis=0) - 100) < 0.5).any()
+        and yields.sum(axis=0).max() < 100.5
+    ):
+        faults.warn(
+            f"{table.source}: yields sum to 100 for a unit bought; write a percentage as 40%"
+        )
     by_output = yields.reshape(len(outputs), len(inputs), len(names))
     if not listed and (given or len(named) > 1):  # the same yields in every scenario
         names = given[0] if given else pd.Index(named)

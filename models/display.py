@@ -56,7 +56,7 @@ def _number(value: float, largest: float) -> str:
     if not math.isfinite(value):
         return "-"
     decimals = 2 if largest >= 100 else 3 if largest >= 1 else 4
-    if value == 0:
+    if abs(value) < 1e-15:  # such as the far tail of a normal distribution
         return "0"
     if abs(value) < 10.0 ** (1 - decimals) or abs(value) >= 1e15:
         return f"{value:.3g}"

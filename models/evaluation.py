@@ -9,7 +9,7 @@ import pandas as pd
 
 from .arrays import Array
 from .display import Block, Printable, Section, amount, plain, units
-from .errors import Faults, listing, suggestion
+from .errors import Faults, InputError, listing, suggestion
 from .outcomes import joint_outcomes
 from .problem import Problem
 from .profit import expected_profit, expected_sales, output
@@ -47,10 +47,15 @@ class Evaluation(Printable):
         money, quantity, _ = units(self.problem.currency, self.problem.unit)
         heads = {name: name + quantity for name in VOLUMES} | {"fill_rate": "fill rate"}
         heads |= {name: name + money for name in ("revenue", "profit")}
+
+        def shown(table: pd.DataFrame) -> pd.DataFrame:
+            slight = {n: table[n].mask(table[n] < 1e-4 * table["sales"], 0) for n in VOLUMES[3:]}
+            return table.assign(**slight).rename(columns=heads)
+
         return [
-            Section("By output", self.by_output.rename(columns=heads)),
+            Section("By output", shown(self.by_output)),
             Section("By scenario", self.by_scenario.rename(columns=heads), 12),
-            Section("By scenario and output", self.by_scenario_and_output.rename(columns=heads)),
+            Section("By scenario and output", shown(self.by_scenario_and_output)),
         ]
 
     def _blocks(self) -> list[Block]:
@@ -117,6 +122,8 @@ def evaluate(
 
 def as_quantities(problem: Problem, purchases: Mapping[str, float] | pd.Series) -> Array:
     x, at, faults = np.full(len(problem.inputs), np.nan), positions(problem.inputs), Faults()
+    if not hasattr(purchases, "items"):
+        raise InputError("give the plan as quantities by input, such as a dict or plan.purchases")
     for name, quantity in purchases.items():
         i = at.get(name_key(name))
         if i is None:

@@ -74,8 +74,14 @@ def _limit(row: Row, inputs: list[Row], mean_cost: Array, faults: Faults) -> Lim
     source = cells.get(column, 0.0)
     on_cost = isinstance(source, str) and column_key(source) == "cost"
     weights = mean_cost if on_cost else _weights(row, column, source, inputs, faults)
-    if average and 0 < 20 * weights.max() < high < np.inf:
-        faults.warn(row.fault("max", f"far above every {source}; is just one a percentage?"))
+    for side, level in (("min", low), ("max", high)):
+        if (
+            average
+            and 0 < level < np.inf
+            and weights.max() > 0
+            and not weights.min() / 20 < level < 20 * weights.max()
+        ):
+            faults.warn(row.fault(side, f"far from every {source}; is just one a percentage?"))
     return Limit(cells["name"], frozen(weights), low, high, average, on_cost)
 
 

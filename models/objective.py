@@ -30,6 +30,8 @@ class Objective:
 
     @classmethod
     def of(cls, problem: Problem, seed: int) -> "Objective":
+        if not isinstance(problem, Problem):
+            raise TypeError(f"expected a Problem, from load or from_tables, not {type(problem)}")
         return cls(problem, None if problem.risk.neutral else joint_outcomes(problem, seed))
 
     def score(self, x: Array, fixed_costs: float) -> Score:

@@ -6,6 +6,7 @@ import numpy as np
 
 from .arrays import Array
 from .demand import Demand, Discrete
+from .display import counted
 from .points import uniforms
 from .problem import Problem, in_rows
 from .profit import output
@@ -94,7 +95,7 @@ def joint_outcomes(
             k, value, chance = source.at(s).atoms(len(s))
             s, probability = s[k], probability[k] * chance
             values = [*(earlier[k] for earlier in values), value]
-        description = f"all {len(s):,} joint outcomes, enumerated exactly"
+        description = f"{counted(len(s), 'joint outcome')}, enumerated exactly"
     else:
         u = uniforms(samples, 1 + len(sources), sampling, seed)
         u = u[np.argsort(u[:, 0])]

@@ -88,6 +88,8 @@ class Tables:
     risk: Row | None
     warnings: tuple[str, ...]
     files: tuple[Path, ...]
+    encoding: str | None
+    decimal: str | None
     changes: tuple[tuple[str, Any], ...] = ()  # made since the files were read
 
 

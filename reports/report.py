@@ -12,6 +12,7 @@ import pandas as pd
 
 from ..analysis.compare import Comparison, compare
 from ..analysis.sensitivity import sensitivity
+from ..data.files import check_not_read
 from ..models.display import Block, Section, as_html, units
 from ..models.errors import InputError
 from ..models.evaluation import distribution_section, evaluate
@@ -38,6 +39,7 @@ def report(
     path, settings = Path(path), Settings(**options)
     if path.suffix.lower() not in (".html", ".htm", ".xlsx"):
         raise InputError(f"cannot write a report as {path}; name an .html or .xlsx file")
+    check_not_read(path, problem.tables.files)
     tuning: dict[str, Any] = {key: value for key, value in options.items() if key != "method"}
     comparison = compare(problem, **tuning)
     plan = comparison.best

@@ -1,4 +1,4 @@
-"""What caution costs the rice mill: a weight on CVaR, a floor, exponential utility, the frontier."""
+"""What caution costs: CVaR as a weight or floor, exponential utility, the frontier."""
 
 import pandas as pd
 

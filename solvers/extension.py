@@ -24,7 +24,10 @@ def apply(m: Model, extend: Extend) -> tuple[dict[str, Any], dict[str, Any]]:
     ours = dict(m.component_map())
     rows = list(m.component_data_objects(pyo.Constraint))
     before = {id(part) for part in (*rows, *m.component_data_objects(pyo.Var))}
-    extend(m)
+    returned: Any = extend(m)
+    is_component = isinstance(returned, pyo.Component)
+    if returned.model() is not m if is_component else hasattr(returned, "is_expression_type"):
+        raise UnsupportedError("extend must add to the model, as in m.mine = pyo.Constraint(...)")
     for name, component in ours.items():
         if m.component(name) is not component:
             raise UnsupportedError(f"extend replaced m.{name}, which the model needs; rename yours")

@@ -81,7 +81,7 @@ class Settings:
 def check_whole(name: str, value: object, least: int, most: float = math.inf) -> None:
     if not (isinstance(value, Integral) and least <= int(value) <= most):
         span = f"at least {least}" if most == math.inf else f"from {least} to {most:,}"
-        raise InputError(f"{name} must be a whole number, {span}, not {value}")
+        raise InputError(f"{name} must be a whole number, {span}, not {value!r}")
 
 
 class Clock:

@@ -72,6 +72,7 @@ def test_no_plan_gives_status_1(cli):
         ("evaluate rice-mill", "give a plan"),
         ("evaluate rice-mill --buy paddy13=4", "no input"),
         ("evaluate rice-mill --buy paddy1=-4", "from 0 up"),
+        ("sweep rice-mill --vary budget=3,000,000", "FIRST:LAST:COUNT"),
         ("sweep rice-mill --vary budget=1:2", "FIRST:LAST:COUNT"),
         ("sweep rice-mill --vary budget=1,2 --jobs 0", "jobs must"),
         ("value rice-mill --primary straw", "no output"),

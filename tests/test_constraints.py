@@ -80,7 +80,11 @@ def test_what_cannot_be_honoured_is_refused_by_name(mill, method):
     def aimed(m):
         m.goal = pyo.Objective(expr=m.buy["paddy1"])
 
-    for extend, name in ((curved, "bend"), (aimed, "goal")):
+    for extend, name in (
+        (curved, "bend"),
+        (aimed, "goal"),
+        (lambda m: m.buy["paddy1"] <= 3, "add to"),
+    ):
         with pytest.raises(yv.UnsupportedError, match=name):
             yv.solve(mill, method, extend=extend)
 

@@ -1,5 +1,7 @@
 """Each distribution against quadrature or a sum, and uncertainty that is tied to scenarios."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -33,7 +35,7 @@ def limited_mean(law, y):
         return np.minimum(values, y) @ law.pmf(values)
     knots = np.append(np.geomspace(1e-3, 1e9, 40), law.ppf([0, 0.2, 1]))
     knots = np.unique(np.clip(np.append(knots, 0), 0, y))
-    area = sum(integrate.quad(law.sf, *ends)[0] for ends in zip(knots, knots[1:], strict=False))
+    area = sum(integrate.quad(law.sf, *ends)[0] for ends in pairwise(knots))
     return area - (integrate.quad(law.cdf, -np.inf, 0)[0] if law.cdf(0) else 0)
 
 

@@ -68,6 +68,13 @@ FORMS = {
     "capitals": lambda text: text.upper() if "scenario" in text else text.title(),
     "columns reversed": each_line(lambda line: ",".join(line.split(",")[::-1])),
     "rows reversed": lambda text: "\n".join(text.splitlines()[:1] + text.splitlines()[:0:-1]),
+    "an index from R": lambda text: "".join(
+        f"{2 * k or ''},{line}\n" for k, line in enumerate(text.split())
+    ),
+    "a footnote": lambda text: text + "\nSource: our own books\n",
+    "a note on two lines": each_line(
+        lambda line: line + (",notes" if "put," in line else ',"a, b\nc"')
+    ),
     "a column of notes": each_line(lambda line: line + (",notes" if "put," in line else ",fine")),
 }
 
@@ -130,10 +137,21 @@ def test_not_numbers(text):
         ("salvage", "salvge", "outputs.csv, column 'salvge': unknown; did you mean 'salvage'"),
         ("salvage", "penality", "did you mean 'penalty'"),
         ("cost,max", "cost,min_ordr", "did you mean 'min_order'"),
+        (
+            "cost,max\nwet,1250.5,60",
+            "cost,max\nwet,1,250,",
+            "row 2: has more cells than the header",
+        ),
+        (
+            "cost,max\nwet,1250.5,60\ndry,1400,",
+            "cost,max,maximum\nwet,1,60,\ndry,2,,5 t",
+            "mean 'max'",
+        ),
+        ("cost,max", "cost,#REF!", "row 1, column 'C': holds the spreadsheet error"),
         ("cost,max", "cost,cost", "inputs.csv, column 'cost': appears twice"),
         ("1250.5", "NaN", "inputs.csv, row 2 (wet), column 'cost': 'NaN' is not a number"),
         ("1400,", ",", "inputs.csv, row 3 (dry), column 'cost': a value is missing"),
-        ("1250.5", "1,250.5", "inputs.csv, row 2, column 'number 4': has a value but no header"),
+        ("1250.5", "1,250.5", "inputs.csv, row 2, column 'D': has a value but no header"),
         ("1250.5,60\ndry,1400", "$1250.5,60\ndry,€1400", "mixes currencies"),
         ("dry,1400", "Wet,1400", "row 3 (Wet), column 'input': duplicate of inputs.csv, row 2"),
         ("0.55", "-0.55", "yields.csv, row 5 (poor, dry), column 'rice': must not be negative"),
@@ -161,6 +179,10 @@ def test_faults_name_the_file_row_column_and_cause(old, new, message):
     ("toml", "message"),
     [
         ("curency = 'THB'", "did you mean 'currency'"),
+        (
+            "[[scenarios]]\nscenario='good'\n[[scenarios]]\nscenario='poor'\ndemand='d.csv'",
+            "move it",
+        ),
         ("format = 2", "reads format 1"),
         ("name = ", "not valid TOML"),
         ("demand = 'absent.csv'", "absent.csv: there is no such file"),
@@ -193,10 +215,50 @@ def test_a_blank_yield_is_0_with_a_warning():
     assert "row 5 (poor, dry), column 'rice'" in problem.warnings[0]
 
 
-def test_a_total_row_is_no_observation():
+@pytest.mark.parametrize("label", ["Total", "2025 total", "Std dev", "Mittelwert"])
+def test_a_summary_row_is_no_observation(label):
     outputs, toml = "output,price\nrice,3000\nbran,900\n", 'demand = "demand.csv"'
     with pytest.raises(yv.InputError, match="summary row"):
-        load(outputs=outputs, toml=toml, demand="year,rice,bran\n2024,4,5\n2025,6,7\nTotal,10,12\n")
+        load(
+            outputs=outputs,
+            toml=toml,
+            demand=f"year,rice,bran\n2023,3,3\n2024,4,5\n2025,6,7\n{label},10,12\n",
+        )
+
+
+@pytest.mark.parametrize("between", [0, 30_000])
+def test_stray_quotes_never_swallow_rows(between):
+    rows = ["5,6,fine"] * 9 + ['5,6,"big'] + ["5,6,fine"] * between + ['5,6,"big', "5,6,fine"]
+    outputs, toml = "output,price\nrice,3000\nbran,900\n", 'demand = "demand.csv"'
+    with pytest.raises(yv.InputError, match=r"row 11.*quote"):
+        load(outputs=outputs, toml=toml, demand="\n".join(["rice,bran,note", *rows]))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "warning"),
+    [("cost,max", "cost,supply", "has no effect"), ("500.25", "20%", "is read as 0.2")],
+)
+def test_likely_slips_get_a_warning(old, new, warning):
+    assert warning in load(lambda text: text.replace(old, new)).warnings[0]
+
+
+def test_a_workbook_with_merged_cells_units_and_remarks(cli):
+    cli("init --output mill.xlsx")
+    book = openpyxl.load_workbook("mill.xlsx")
+    book["yields"].merge_cells("A2:A13")
+    book["outputs"].merge_cells("C3:C4")
+    book["inputs"]["B1"], book["inputs"]["H3"] = "Cost (THB/t)", "ask for a discount"
+    book.save("mill.xlsx")
+    same = yv.load("rice-mill").with_values({"outputs.bran.salvage": 5000})
+    assert yv.ranking(yv.load("mill.xlsx")).equals(yv.ranking(same))
+    with pytest.raises(yv.InputError, match="files that were read"):
+        yv.report(yv.load("mill.xlsx"), "mill.xlsx")
+
+
+def test_a_plan_file_follows_the_problems_decimal_mark(cli):
+    load(european, toml='decimal = ","')
+    Path("plan.csv").write_text("input\tquantity\nwet\t1.200\n")
+    assert cli("evaluate problem.toml --plan plan.csv --json").json["purchases"]["wet"] == 1200
 
 
 def test_a_long_file_reports_the_right_row():
