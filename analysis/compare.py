@@ -94,8 +94,10 @@ def compare(problem: Problem, **options: Unpack[Tuning]) -> Comparison:
         raise next(iter(failures.values()))
     contradictions = [skipped[m] for m, error in failures.items() if error.status != "failed"]
     for one, other in permutations(results.values(), 2):
-        outlay = abs(problem.mean(problem.cost)) @ one.purchases.to_numpy()
-        allowed = 1e-7 * (abs(one._value) + outlay)
+        allowed = 1e-7 * (abs(one._value) + abs(problem.overage) @ one.purchases.to_numpy())
+        allowed += (
+            1e-12 * abs(problem.mean(problem.penalty * problem.mean_demand)).sum()
+        )  # rounding
         if other.bound is not None and one._value > other.bound + allowed:
             contradictions.append(
                 f"{one.method} reaches {amount(one._value, problem.currency)}, above the bound of "

@@ -89,6 +89,9 @@ class Study:
                 "Knowing the yields also reveals the prices and demand of their scenario."
             )
 
+        if len(problem.cost) > 1 and any(limit.on_cost for limit in problem.limits):
+            self.notes.append("With foresight too, limits on cost count each input's mean cost.")
+
     def loss_from(self, simpler: Problem, label: str) -> tuple[float, Array]:
         """What is lost by buying the best plan for a simpler problem; and that plan."""
         try:

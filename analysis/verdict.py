@@ -54,6 +54,14 @@ def judge(objective: Objective, best: Plan, settings: Settings) -> Verdict:
     if prescription.holds and not (blind and fraction > settings.tolerance):
         message = f"Theorem 2 holds: {start}, and no other input would add to the profit."
         return Verdict(True, message, 0.0, 0.0, purchases=purchases)
+    if (
+        better
+        and fraction <= settings.tolerance
+        and (problem.limits or problem.has_rules or settings.extend)
+    ):
+        cause = f"which is best only because {listing(better)} is limited"
+        message = f"Theorem 2 does not hold: {start}, {cause}."
+        return Verdict(False, message, loss, fraction, better, purchases=purchases)
     cause = (
         f"Adding {listing(better)} does better." if better else "It ignores risk and fixed costs."
     )
@@ -86,5 +94,6 @@ def broken_by(objective: Objective, x: Array, settings: Settings) -> tuple[str, 
         neutral = objective.with_risk(weight=0.0, floor=None)
         solve_for(neutral, Settings("cuts", extend=held_at_x))
     except InfeasibleError as error:
-        return tuple(name for name in error.names if not name.startswith("held_at_x"))
+        names = tuple(name for name in error.names if not name.startswith("held_at_x"))
+        return names or ("a bound that extend sets",)
     return ()

@@ -52,7 +52,8 @@ def add_rules(m: Model, problem: Problem) -> None:
 
     @m.Constraint(m.on_order)
     def meet_the_minimum_order(m: Model, i: str) -> Any:
-        return m.buy[i] >= min_order[i] * m.is_ordered[i] if min_order[i] else pyo.Constraint.Skip
+        least = max(min_order[i], lot[i])
+        return m.buy[i] >= least * m.is_ordered[i] if least else pyo.Constraint.Skip
 
 
 def add_order_caps(m: Model, cap: dict[str, float]) -> None:

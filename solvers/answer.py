@@ -28,9 +28,9 @@ class Answer:
 
 
 def relative_gap(purchasing: Purchasing, score: Score, bound: float) -> float:
-    """(bound − value) / |value|. Near break-even, 0.1% of the outlay stands in for |value|."""
-    outlay = abs(purchasing.problem.mean(purchasing.problem.cost)) @ score.x
-    scale = max(abs(score.value), 1e-3 * outlay, 1e-6 * purchasing.money)
+    """(bound − value) / |value|. Near break-even, 0.1% of the stake stands in for |value|."""
+    stake = max(abs(purchasing.problem.overage) @ score.x, purchasing.money)
+    scale = max(abs(score.value), 1e-3 * stake)
     return float((bound - score.value) / scale)
 
 

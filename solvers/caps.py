@@ -4,7 +4,7 @@ An input's cap is the least of three quantities:
 
 1. The most that the constraints allow.
 2. The most in any plan that could match a known feasible plan, or reach the CVaR floor.
-3. The point past which more of it cannot pay, if buying less breaks no constraint.
+3. The point past which more of it cannot pay, and no constraint needs more of it.
 """
 
 from collections.abc import Callable
@@ -41,8 +41,12 @@ def order_caps(
     highs.set_integers(whole=False)
     if highs.solve().status != "optimal":
         explain(program)
-        if objective.outcomes is None and (direction := highs.ray(count)) is not None:
-            raise unbounded(problem, direction)
+        if (direction := highs.ray(count)) is not None:
+            near, far = (objective.score(direction * reach, 0) for reach in (1e6, 2e6))
+            if objective.outcomes is None or (
+                far.value > near.value + money and far.risk > near.risk
+            ):
+                raise unbounded(problem, direction)
     highs.add_rows(slope[None], np.array([level - height - 1e-6 * money]), np.array([np.inf]))
     caps = []
     for i in inputs:
@@ -52,8 +56,8 @@ def order_caps(
             cap = program.size[i]
         else:
             cap = most.values[i] * (1 + 1e-9) if most.status == "optimal" else np.inf
-        if _can_fall(problem, program, i):
-            enough = max(_saturation(objective, i, program.size[i]), problem.min_order[i])
+        if np.isfinite(needed := _needed(program, i)):
+            enough = max(_saturation(objective, i, program.size[i]), problem.min_order[i], needed)
             cap = min(cap, enough + problem.lot[i])
         if np.isinf(cap):
             raise InputError(
@@ -99,15 +103,20 @@ def _feasible_value(
     return -np.inf
 
 
-def _can_fall(problem: Problem, program: Program, i: int) -> bool:
-    """Whether buying less of input i keeps every constraint, its own rules aside."""
-    ours = ("buy_whole_lots", "meet_the_minimum_order")
+def _needed(program: Program, i: int) -> float:
+    """A quantity down to which input i can fall without breaking a row, its own rules aside."""
+    ours, needed = ("buy_whole_lots", "meet_the_minimum_order"), program.lower[i]
     for k in np.flatnonzero(program.column == i):
-        row = program.row[k]
-        resists = program.row_lower[row] if program.value[k] > 0 else program.row_upper[row]
+        row, weight = program.row[k], program.value[k]
+        resists = program.row_lower[row] if weight > 0 else program.row_upper[row]
         if np.isfinite(resists) and program.constraints[row].parent_component().name not in ours:
-            return False
-    return bool(program.lower[i] == 0 and not program.integer[i])
+            own = program.row == row
+            if (program.value[own] * weight < 0).any() or program.lower[
+                program.column[own]
+            ].min() < 0:
+                return np.inf  # what is needed depends on the other variables
+            needed = max(needed, resists / weight)
+    return np.inf if program.integer[i] else float(needed)
 
 
 def _saturation(objective: Objective, i: int, start: float) -> float:

@@ -32,10 +32,9 @@ def solve(purchasing: Purchasing, exact: Objective, settings: Settings, clock: C
         objective = replace(exact, problem=replace(problem, demand=demand))
     search = Search(Master(purchasing, objective), settings, clock)
     best = search.run()
-    if search.kinked:  # with both sides of any kink in the master, its duals are the true ones
-        for side in (1 - 1e-7, 1 + 1e-7):
-            search.master.cut(objective.score(best.score.x * side, 0))
-    prices = read_prices(purchasing, search.master.highs, best.score.x, search.kinked)
+    # A small problem's kinks are wide enough to change a price, so the master must learn them.
+    sharpen = search.master.sharpen if search.kinked and search.cheap else None
+    prices = read_prices(purchasing, search.master.highs, best.score.x, search.kinked, sharpen)
     own = best.score.value
     if objective is not exact:
         best = replace(best, score=exact.score(best.score.x, purchasing.fixed_costs(best.values)))
@@ -57,8 +56,8 @@ class Search:
         self.kinked = not (problem.risk.neutral and all(d.continuous for d in problem.demand))
         self.newton = None if self.kinked else Newton(self.purchasing, problem)
         outcomes = len(master.objective.outcomes or ())
-        cheap = problem.scenarios.by_output.size + 10 * outcomes <= CHEAP
-        self.aim = settings.tolerance * (1e-3 if cheap else 1)
+        self.cheap = problem.scenarios.by_output.size + 10 * outcomes <= CHEAP
+        self.aim = settings.tolerance * (1e-3 if self.cheap else 1)
         self.bound, self.rounds, self.status = np.inf, 0, "optimal"
 
     def run(self) -> Candidate:
@@ -112,8 +111,9 @@ class Search:
             gap = self.gap(best, bound) if best else np.inf
             self.rounds += 1
             self.settings.report(f"cuts: round {self.rounds}, gap {gap:.1e}")
-            idle = 0 if gap < closest or best is None else idle + 1
-            closest, spare = min(closest, gap), spare - (gap <= self.settings.tolerance)
+            idle, spare = idle + 1, spare - (gap <= self.settings.tolerance)
+            if gap < 0.99 * closest or best is None:
+                idle, closest = 0, gap
             if gap <= self.aim or idle > PATIENCE or spare < 0:
                 break
             values = guide.next_point(solution.values, best, gap <= self.settings.tolerance)

@@ -21,7 +21,7 @@ OPTIONS = {
     "small_matrix_value": 1e-12,
     "primal_feasibility_tolerance": 1e-8,
     "dual_feasibility_tolerance": 1e-9,
-    "mip_feasibility_tolerance": 1e-7,
+    "mip_feasibility_tolerance": 1e-9,
     "mip_abs_gap": 1e-9,
 }
 STATUS = {
@@ -50,6 +50,7 @@ class Highs:
     def __init__(self, program: Program, money: float) -> None:
         """`money` is the objective's typical size."""
         self.program = program
+        self.patience = 50  # simplex iterations for each row and column
         self._unit = np.where(program.integer, 1, program.size / TYPICAL)
         self._money = money / TYPICAL
         self._highs = highs = highspy.Highs()
@@ -134,6 +135,10 @@ class Highs:
         """Solve to a relative `gap`. Only a solve that is given a clock can be stopped."""
         highs = self._highs
         highs.setOptionValue("mip_rel_gap", gap)
+        size = len(self._unit) + len(self._row_unit)  # a simplex that cycles must not hang
+        highs.setOptionValue(
+            "simplex_iteration_limit", min(self.patience * (size + 100), 2**31 - 1)
+        )
         status = self._run(clock)
         if status == "failed":  # a warm start can stall where a fresh one does not
             highs.clearSolver()

@@ -23,7 +23,7 @@ class Master:
         self._estimates = np.arange(len(purchasing.program.variables), len(program.variables))
         program.size[self._estimates] = purchasing.money
         self.highs = Highs(program, purchasing.money)
-        self.highs.set_options(presolve="choose" if program.integer.any() else "off")
+        self.highs.set_options(presolve="off")  # it saves nothing here, and can misjudge a cut
         if objective.outcomes is not None:  # the risk measure has no ceiling of its own
             self.cut(objective.score(program.size[: purchasing.inputs] * FAR, 0))
 
@@ -34,6 +34,14 @@ class Master:
         score = self.objective.score(x, paid)
         self.cut(score)
         return Candidate(values, score)
+
+    def sharpen(self, solution: Solution) -> bool:
+        """Add the tangents at a solution if the master overrates it, and say whether it did."""
+        score = self.objective.score(np.maximum(solution.values[: self.purchasing.inputs], 0), 0)
+        excess = solution.values[self._estimates] - score.intercept - score.slope @ score.x
+        if overrated := bool(excess.max() > 2e-10 * self.purchasing.money):
+            self.cut(score)
+        return overrated
 
     def cut(self, score: Score) -> None:
         """estimate_k − slope_k · x ≤ intercept_k."""

@@ -4,6 +4,7 @@ At a corner where more constraints meet than are needed, the duals are not uniqu
 then raised by a hair and the LP solved again, which gives the gain from adding to that limit.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,8 +20,17 @@ class Prices:
     reduced: Array
 
 
-def read_prices(purchasing: Purchasing, highs: Highs, x: Array, kinked: bool) -> Prices:
-    """`kinked` says that corners of the LP's objective are real, not just an approximation's."""
+def read_prices(
+    purchasing: Purchasing,
+    highs: Highs,
+    x: Array,
+    kinked: bool,
+    sharpen: Callable[[Solution], bool] | None = None,
+) -> Prices:
+    """`kinked` says that corners of the LP's objective are real, not just an approximation's.
+
+    `sharpen` adds any corner that the LP lacks at a solution, and says whether there was one.
+    """
     problem, program = purchasing.problem, purchasing.program
     named = {name: np.array(rows, dtype=int) for name, rows in purchasing.named.items()}
     if problem.risk.floor is not None:
@@ -32,12 +42,19 @@ def read_prices(purchasing: Purchasing, highs: Highs, x: Array, kinked: bool) ->
     if solution.status != "optimal":
         return Prices(dict.fromkeys(named, np.nan), np.full(len(x), np.nan))
     scope = () if kinked else (len(program.variables), len(program.constraints))
-    degenerate = highs.degenerate(*scope)
+    degenerate = bool(sharpen) or highs.degenerate(*scope)
     averages = {limit.name for limit in problem.limits if limit.average}
     row_size = highs.program.row_sizes(highs.program.size)
 
+    def nudged(solve: Callable[[], Solution]) -> Solution:
+        for _ in range(20):
+            found = solve() if degenerate else solution
+            if not (sharpen and found.status == "optimal" and sharpen(found)):
+                break
+        return found
+
     def shadow_price(name: str, rows: Array) -> float:
-        raised = highs.with_rows_raised(rows) if degenerate and len(rows) else solution
+        raised = nudged(lambda: highs.with_rows_raised(rows)) if len(rows) else solution
         duals = (raised if raised.status == "optimal" else solution).row_duals[rows]
         dual = duals[abs(duals) * row_size[rows] > 1e-9 * purchasing.money].sum()
         return float(dual * (x.sum() if name in averages else 1)) + 0.0
@@ -49,10 +66,10 @@ def read_prices(purchasing: Purchasing, highs: Highs, x: Array, kinked: bool) ->
             return 0.0
         if problem.lot[i] or problem.min_order[i] or problem.fixed_cost[i] or program.integer[i]:
             return np.nan  # with its integer fixed at 0, no cost is low enough
-        raised: Solution = highs.with_column_raised(i) if degenerate else solution
+        raised = nudged(lambda: highs.with_column_raised(i))
         if raised.status != "optimal" or program.upper[i] == 0:
             return np.nan
-        gain = 1 + leverage @ raised.row_duals
+        gain = 1 + leverage @ raised.row_duals[: len(leverage)]
         return max(float(-raised.column_duals[i] / gain), 0.0) + 0.0 if gain > 1e-9 else np.nan
 
     return Prices(

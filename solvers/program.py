@@ -108,6 +108,8 @@ def compile_model(m: Model, base: Program | None = None) -> Program:
 def _bounds(variable: Any) -> tuple[float, float]:
     low, high = variable.bounds
     low, high = -np.inf if low is None else low, np.inf if high is None else high
+    if variable.fixed and variable.value is None:
+        raise InputError(f"variable '{variable.name}' is fixed, but has no value")
     if variable.fixed:
         return max(low, variable.value), min(high, variable.value)
     return low, high

@@ -104,7 +104,18 @@ class Purchasing:
             values[inputs] *= values[switches]
             inputs, lots = self._lots
             values[inputs] = self.problem.lot[inputs] * values[lots]
+            self._settle_empty_orders(values)
         return values + 0.0
+
+    def _settle_empty_orders(self, values: Array) -> None:
+        """An order is open only if something is bought. Close an empty one, unless a constraint
+        such as a minimum spend needs it; then buy a trace, so that its fixed cost is paid."""
+        for i, switch in self._orders.T:
+            if values[switch] and not values[i]:
+                before = len(self.broken(values))
+                values[switch] = self.program.lower[switch]
+                if values[switch] or len(self.broken(values)) > before:
+                    values[switch], values[i] = 1, 5e-10 * self.program.size[i]
 
     def broken(self, values: Array) -> list[str]:
         """The rows that these values break, judged in the user's own units."""
@@ -128,8 +139,15 @@ class Purchasing:
     def _explain(self, program: Program) -> None:
         m, at = self.model, {id(c): k for k, c in enumerate(program.constraints)}
         groups = dict(self.named)
-        for rule, rows in (("lot", m.buy_whole_lots), ("min_order", m.meet_the_minimum_order)):
-            groups |= {f"{i}.{rule}": [at[id(row)]] for i, row in rows.items()}
+        for i, row in (*m.buy_whole_lots.items(), *m.meet_the_minimum_order.items()):
+            own = self.problem.inputs.index(i)
+            lots = row.parent_component() is m.buy_whole_lots
+            rule = (
+                "lot"
+                if lots or self.problem.lot[own] > self.problem.min_order[own]
+                else "min_order"
+            )
+            groups.setdefault(f"{i}.{rule}", []).append(at[id(row)])
         for i, row in getattr(m, "buy_only_if_ordered", {}).items():
             if self.problem.fixed_cost[self.problem.inputs.index(i)]:
                 groups[f"{i}.fixed_cost"] = [at[id(row)]]

@@ -156,6 +156,6 @@ def solve(purchasing: Purchasing, objective: Objective, settings: Settings, cloc
     solved.set_integers(whole=False, fixed_at=best.values)
     kinked = not all(demand.continuous for demand in problem.demand) or not problem.risk.neutral
     if clock.expired and solution.status != "optimal":
-        solved.set_options(simplex_iteration_limit=0)  # prices are not worth overrunning for
+        solved.patience = 0  # prices are not worth overrunning for
     prices = read_prices(purchasing, solved, best.score.x, kinked)
     return Answer(best, own, np.inf if settings.sampled else bound, prices)

@@ -18,13 +18,16 @@ def typical_sizes(problem: Problem, program: Program) -> tuple[Array, float]:
     useful = worth[main, inputs] > 0
     size = np.where(useful, demand[main], np.inf) / np.where(useful, mean_yield[main, inputs], 1)
     least, most = _implied_range(program, len(inputs))
-    size = np.minimum(size, most)
+    # An input that pays for itself is bought up to its limit, however little is demanded.
+    least = np.where((problem.overage < 0) & np.isfinite(most), most, least)
+    size = np.maximum(np.minimum(size, most), np.maximum(problem.lot, problem.min_order))
     size = np.where(np.isfinite(size), size, _middle(size[np.isfinite(size)], _middle(least, 1)))
     stake = np.maximum(abs(problem.mean(problem.cost)), sale @ mean_yield)
     money = _middle(stake * np.maximum(size, least), _middle(penalty @ mean_yield * size, 1))
-    # An input priced out of reach must not set the scale for the others.
+    money = max(money, 1e-3 * (stake * least).max())
+    # Neither an input priced out of reach nor a demand of almost 0 must set the scale.
     affordable = np.divide(100 * money, stake, out=size.copy(), where=stake > 0)
-    return np.maximum(np.minimum(size, affordable), least), money
+    return np.maximum(np.clip(size, np.minimum(1e-6 * affordable, most), affordable), least), money
 
 
 def _middle(values: Array, otherwise: float) -> float:
@@ -41,7 +44,7 @@ def _implied_range(program: Program, inputs: int) -> tuple[Array, Array]:
     np.minimum.at(most, column[capped], ends[1][capped])
     # Only the input that reaches a lower limit soonest is taken to need that much.
     soonest = np.full(len(program.constraints), np.inf)
-    needed = one_sign[row] & (ends[0] > 0)
+    needed = ends[0] > 0
     np.minimum.at(soonest, row[needed], ends[0][needed])
     np.maximum.at(least, column[needed], soonest[row[needed]])
     return least[:inputs], most[:inputs]

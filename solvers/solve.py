@@ -8,12 +8,13 @@ import pandas as pd
 import pyomo.environ as pyo
 
 from ..models.display import amount
-from ..models.errors import InfeasibleError
+from ..models.errors import InfeasibleError, NoPlanError
 from ..models.evaluation import as_series, limit_uses, limits_table
 from ..models.objective import Objective, Score
 from ..models.problem import Problem
 from . import cuts, nlp, saa, theorem2
 from .answer import Answer, relative_gap
+from .master import FAR
 from .plan import Plan, Status
 from .purchasing import FLOOR, Purchasing
 from .settings import Clock, Settings, Tuning
@@ -41,15 +42,28 @@ def solve_with(problem: Problem, settings: Settings, clock: Clock | None = None)
 def solve_for(objective: Objective, settings: Settings, clock: Clock | None = None) -> Plan:
     method = _method(objective, settings)
     clock = clock or Clock(settings.time_limit)
+    if method == "saa" and settings.method == "auto" and not settings.fixed_points:
+        try:
+            plan = _run(objective, replace(settings, method=method), clock)
+            if plan.status is not Status.FEASIBLE:
+                return plan
+        except NoPlanError as error:
+            if error.status != "failed":
+                raise
+        method = "cuts"  # its small LP copes better with numbers of very different sizes
+    return _run(objective, replace(settings, method=method), clock)
+
+
+def _run(objective: Objective, settings: Settings, clock: Clock) -> Plan:
     purchasing = Purchasing(objective, settings.extend)
     try:
-        answer = SOLVERS[method](purchasing, objective, settings, clock)
+        answer = SOLVERS[settings.method](purchasing, objective, settings, clock)
     except InfeasibleError as error:
         if error.names == (FLOOR,):
             raise _floor_out_of_reach(objective, settings) from None
         raise
     purchasing.check(answer.best.values)
-    return _plan(purchasing, objective, answer, replace(settings, method=method), clock)
+    return _plan(purchasing, objective, answer, settings, clock)
 
 
 def _method(objective: Objective, settings: Settings) -> str:
@@ -86,8 +100,9 @@ def _plan(
     if gap < -1e-5:
         warnings.append("the solver's bound fell below its own plan, so nothing is proven")
         gap = np.inf
-    if purchasing.fixed_costs(values) != (paid := problem.fixed_costs_of(score.x)):
-        score = objective.score(score.x, paid)  # an order that is opened but empty costs nothing
+    if ((score.x > FAR * purchasing.program.size[: len(score.x)]) & (problem.overage == 0)).any():
+        warnings.append("an input's salvage value equals its cost, and more of it may always pay")
+        gap = np.inf  # so far out, the slope is below what HiGHS can tell from 0
     proven = bool(np.isfinite(gap))
     status = Status.OPTIMAL if gap <= settings.tolerance else Status.FEASIBLE
     if status is Status.FEASIBLE and clock.expired:

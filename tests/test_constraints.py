@@ -1,5 +1,6 @@
 """Limits, their prices, users' own constraints, and problems that have no plan."""
 
+import numpy as np
 import pyomo.environ as pyo
 import pytest
 from problems import farmer, newsvendor, random_problem
@@ -109,6 +110,33 @@ def test_a_limit_bounds_an_input_that_pays_for_itself(method):
     plan = yv.solve(newsvendor(cost=0.1, buying={"max": 1e7}), method)
     assert plan.purchases["stock"] == approx(1e7)
     assert plan.shadow_prices["stock.max"] == approx(0.02)
+
+
+@pytest.mark.parametrize("method", ["saa", "cuts"])
+def test_a_shadow_price_at_a_kink_is_the_slope_to_the_right(method):
+    outputs = {
+        "output": list("xyz"),
+        "price": [18, 14, 9],
+        "salvage": [0, 0, 5],
+        "penalty": [0, 0, 3],
+    }
+    outputs |= {"distribution": "discrete", "values": [[20, 60], [60, 40], [20, 80]]}
+    outputs |= {"probabilities": [[0.6, 0.4], [1 / 3, 2 / 3], [4 / 7, 3 / 7]]}
+    yields = (
+        np.array([0, 8, 1, 10, 4, 9, 0, 8, 9, 6, 5, 0, 0, 7, 5, 3, 10, 5]).reshape(3, 2, 3) / 10
+    )
+    chances = {"scenario": range(3), "probability": [0.2, 0.6, 0.2]}
+    problem = yv.from_tables(
+        {"input": ["a", "b"], "cost": [2, 3]}, outputs, yields, scenarios=chances
+    )
+    low, high = (yv.solve(problem.with_limits(budget=b), method) for b in (100, 100.01))
+    assert low.shadow_prices["budget"] == approx(
+        (high.expected_profit - low.expected_profit) / 0.01
+    )
+
+
+def test_theorem_2_does_not_hold_against_a_fixed_variable(mill):
+    assert not yv.compare(mill, extend=lambda m: m.buy["paddy1"].fix(30)).theorem2.holds
 
 
 def test_evaluate_reports_what_a_plan_breaks():

@@ -114,6 +114,13 @@ def test_flat_and_degenerate_problems(method):
     assert (plan.status, plan.expected_profit) == ("optimal", approx(0.7 * 20, rel=1e-6))
 
 
+@pytest.mark.parametrize("method", ["saa", "cuts"])
+def test_an_optimum_that_is_never_reached_is_not_claimed(method):
+    problem = newsvendor(1, 3, 1, distribution="pareto", shape=1.1, scale=90)
+    plan = yv.solve(problem, method)  # profit creeps up to 2 E D = 1,980
+    assert plan.status == "feasible" and (plan.bound is None or plan.bound >= 1979.99)
+
+
 def test_refusals_name_the_cause_and_another_method(mill):
     refused = [
         (mill.with_limits(budget=3e6), "theorem2", "budget"),

@@ -93,3 +93,28 @@ def test_rules_that_conflict_are_named(method):
     with pytest.raises(yv.InfeasibleError) as caught:
         yv.solve(newsvendor(buying={"min": 11, "max": 19, "lot": 10}), method)
     assert set(caught.value.names) == {"stock.min", "stock.max", "stock.lot"}
+
+
+@METHODS
+def test_an_empty_order_cannot_meet_a_minimum_spend_for_free(method):
+    problem = yv.from_tables(
+        [{"input": "a", "cost": 5, "max": 100}, {"input": "b", "cost": 12, "fixed_cost": 50}],
+        [{"output": "x", "price": 10, "distribution": "fixed", "mean": 100}],
+        np.ones((2, 1)),
+        constraints=[{"name": "spend", "per_unit": "cost", "min": 550}],
+    )
+    plan = yv.solve(problem, method)
+    assert plan.expected_profit == approx(450) and not yv.evaluate(problem, plan.purchases).broken
+
+
+@METHODS
+@pytest.mark.parametrize("rule", ["lot", "min_order", "min"])
+def test_a_demand_of_almost_0_does_not_upset_the_scaling(method, rule):
+    plan = yv.solve(newsvendor(buying={rule: 5}, distribution="fixed", mean=1e-18), method)
+    assert (plan.status, plan.purchases["stock"]) == ("optimal", 5 * (rule == "min"))
+
+
+@METHODS
+def test_a_free_input_with_a_minimum_needs_no_max(method):
+    problem = newsvendor(0, 10, 0, {"fixed_cost": 10, "min": 5}, distribution="fixed", mean=100)
+    assert yv.solve(problem, method).expected_profit == approx(990)
