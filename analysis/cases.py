@@ -10,14 +10,15 @@ from ..solvers.plan import Plan
 
 
 def plan_row(plan: Plan) -> dict[str, Any]:
-    x = plan.purchases
+    x = plan.purchases.to_dict()
+    total = sum(x.values())
     return {
         "status": plan.status.value,
         "expected_profit": plan.expected_profit,
         "objective": plan._value,
         "gap": float("nan") if plan.gap is None else plan.gap,
-        "quantity": x.sum(),
-        "bought": " + ".join(x.index[x > 1e-6 * x.sum()]) or "nothing",
+        "quantity": total,
+        "bought": " + ".join(name for name in x if x[name] > 1e-6 * total) or "nothing",
         **{f"buy.{name}": value for name, value in x.items()},
         **{f"shadow_price.{name}": value for name, value in plan.shadow_prices.items()},
     }

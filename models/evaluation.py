@@ -101,7 +101,7 @@ def evaluate(
         "revenue": cells["revenue"].sum(axis=1),
         "profit": worth.sum(axis=1) - problem.cost @ x - problem.fixed_costs_of(x),
     }
-    broken = broken_limits(problem, x)
+    uses, broken = limit_uses(problem, x), broken_limits(problem, x)
     if (floor := problem.risk.floor) is not None:
         cvar = profit_distribution(problem, x, seed)["cvar"]
         broken += ["risk.floor"] * bool(
@@ -114,7 +114,7 @@ def evaluate(
         by_output=by_output,
         by_scenario=pd.DataFrame(by_scenario, scenarios),
         by_scenario_and_output=detail,
-        limits=limits_table(limit_uses(problem, x)),
+        limits=pd.DataFrame(limit_columns(uses), pd.Index(list(uses), name="limit")),
         broken=tuple(broken),
         seed=seed,
     )
@@ -146,8 +146,8 @@ def as_series(problem: Problem, values: Array, name: str) -> pd.Series:
 
 def shopping_list(problem: Problem, purchases: pd.Series, most: int = 4) -> str:
     """'187.19 t of paddy10', largest first."""
-    bought = purchases[purchases > 0].sort_values(ascending=False, kind="stable")
-    parts = [f"{amount(quantity, problem.unit)} of {name}" for name, quantity in bought.items()]
+    bought = sorted(purchases.items(), key=lambda pair: -pair[1])
+    parts = [f"{amount(quantity, problem.unit)} of {name}" for name, quantity in bought if quantity]
     if len(parts) > most:
         parts[most - 1 :] = [f"{len(parts) - most + 1} other inputs"]
     return listing(parts) or "nothing"
@@ -159,12 +159,15 @@ def limit_uses(problem: Problem, x: Array) -> dict[str, tuple[float, float, floa
     return {limit.name: (limit.used(x, paid), limit.low, limit.high) for limit in problem.limits}
 
 
-def limits_table(uses: dict[str, tuple[float, float, float]]) -> pd.DataFrame:
+def limit_columns(
+    uses: dict[str, tuple[float, float, float]], size: Array | None = None
+) -> dict[str, Array]:
+    """A use within rounding of a limit is given as that limit. `size` is that of its terms."""
     used, low, high = np.array(list(uses.values()), dtype=float).reshape(-1, 3).T
-    slack = np.minimum(used - low, high - used)
-    slack[abs(slack) <= 1e-9 * abs(used)] = 0
-    columns = {"used": used, "min": low, "max": high, "slack": slack}
-    return pd.DataFrame(columns, pd.Index(list(uses), name="limit"))
+    rounding = 1e-9 * (abs(used) if size is None else size)
+    for end in (low, high):
+        used = np.where(abs(used - end) <= rounding, end, used)
+    return {"used": used, "min": low, "max": high, "slack": np.minimum(used - low, high - used)}
 
 
 def broken_limits(problem: Problem, x: Array) -> list[str]:

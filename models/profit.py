@@ -19,8 +19,7 @@ def output(problem: Problem, x: Array) -> Array:
 
 
 def _made(yields: Array, x: Array) -> Array:
-    bought = np.flatnonzero(x)
-    if 4 * len(bought) < len(x):
+    if yields.size > BLOCK and 4 * len(bought := np.flatnonzero(x)) < len(x):
         return x[bought] @ yields[..., bought, :]
     return x @ yields
 

@@ -23,19 +23,22 @@ class Guide:
         self._rounds = 0
 
     def next_point(self, optimum: Array, best: Candidate | None, finishing: bool) -> Array | None:
-        """None if the tangents at the master's `optimum` have already failed to move it."""
+        """None if no point would help. `finishing` says that the gap is within the tolerance."""
         master, newton = self._master, self._newton
         self._promise, self._rounds = None, self._rounds + 1
         if newton and newton.sampled and best is None:
             return newton.warm_start(master.purchasing.cleaned(optimum, whole=False), master.highs)
-        if newton and best and self._trust_newton:
+        if (
+            newton and best and self._trust_newton and best.score.x.any()
+        ):  # at 0, π has no curvature
             gradient = best.score.slope.sum(axis=0) - master.objective.problem.overage
             if step := newton.step(best.score.x, gradient, master.highs):
                 values, self._promise = step
-                return values
+                settled = finishing and self._promise < 1e-11 * master.purchasing.money
+                return None if settled else values
         stuck, self._previous = np.array_equal(self._previous, optimum), optimum
         if stuck and self._went_all_the_way:
-            return None
+            return None  # its own tangents did not move the master
         self._went_all_the_way = not best or stuck or finishing or self._rounds <= PLAIN_ROUNDS
         if best is None or self._went_all_the_way:
             return optimum

@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 
 from ..models.display import amount
 from ..models.errors import InfeasibleError, NoPlanError
-from ..models.evaluation import as_series, limit_uses, limits_table
+from ..models.evaluation import as_series, limit_columns, limit_uses
 from ..models.objective import Objective, Score
 from ..models.problem import Problem
 from . import cuts, nlp, saa, theorem2
@@ -142,19 +142,14 @@ def _limits(purchasing: Purchasing, score: Score, answer: Answer, tolerance: flo
     if (floor := purchasing.problem.risk.floor) is not None:
         uses[FLOOR] = score.risk, floor, np.inf
         sizes.append(purchasing.money)
-    table, size = limits_table(uses), np.array(sizes)
-    slack = np.where(abs(table["slack"]) <= 1e-9 * size, 0, table["slack"])
-    price = np.array([answer.prices.shadow[name] for name in uses])
+    columns = limit_columns(uses, size := np.array(sizes))
+    slack, price = columns["slack"], np.array([answer.prices.shadow[name] for name in uses])
     # The master LP can lean on a limit that the plan is clear of, though only within the gap.
     idle = (slack > 0.01 * size) & (
-        abs(price) <= tolerance * abs(score.value) / np.where(slack > 0, slack, 1)
+        abs(price) * np.nan_to_num(slack, posinf=0) <= tolerance * abs(score.value)
     )
-    nearer = table["max"].where(abs(table["max"] - table["used"]) <= 1e-9 * size, table["min"])
-    return table.assign(
-        used=table["used"].where(slack != 0, nearer),
-        slack=slack,
-        shadow_price=np.where(idle, 0, price),
-    )
+    columns["shadow_price"] = np.where(idle, 0.0, price)
+    return pd.DataFrame(columns, pd.Index(list(uses), name="limit"))
 
 
 def _notes(

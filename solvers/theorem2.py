@@ -36,16 +36,20 @@ class Prescription:
         return not self.better_inputs
 
 
-def ranking(problem: Problem) -> pd.DataFrame:
-    """The paper's Table 5: each input's expected overage and underage cost, and critical ratio."""
+def _critical_ratios(problem: Problem) -> tuple[Array, Array]:
+    """c° + cᵘ, and ξ = cᵘ / (c° + cᵘ)."""
     margin = problem.per_input(problem.margin)
-    underage = margin - problem.overage
     # An input whose sales earn nothing is worth buying only if its leftovers pay for it.
     ratio = np.where(problem.overage < 0, np.inf, -np.inf)
-    np.divide(underage, margin, out=ratio, where=margin > 0)
-    columns = {"overage": problem.overage, "underage": underage, "critical_ratio": ratio}
-    table = pd.DataFrame(columns, pd.Index(problem.inputs, name="input"))
-    return table.assign(rank=np.argsort(np.argsort(-ratio, kind="stable")) + 1)
+    return margin, np.divide(margin - problem.overage, margin, out=ratio, where=margin > 0)
+
+
+def ranking(problem: Problem) -> pd.DataFrame:
+    """The paper's Table 5: each input's expected overage and underage cost, and critical ratio."""
+    margin, ratio = _critical_ratios(problem)
+    columns = {"overage": problem.overage, "underage": margin - problem.overage}
+    columns |= {"critical_ratio": ratio, "rank": np.argsort(np.argsort(-ratio, kind="stable")) + 1}
+    return pd.DataFrame(columns, pd.Index(problem.inputs, name="input"))
 
 
 def check(problem: Problem, settings: Settings) -> None:
@@ -66,9 +70,8 @@ def prescribe(problem: Problem) -> Prescription:
     """What the theorem says to buy, with no regard to any constraint."""
     if (problem.overage < 0).any():
         raise unbounded(problem, np.ones(len(problem.inputs)))
-    table = ranking(problem)
-    best = int(table["rank"].argmin())
-    margin = (table["overage"] + table["underage"]).to_numpy()
+    margin, ratio = _critical_ratios(problem)
+    best = int(ratio.argmax())
     x = np.zeros(len(problem.inputs))
     x[best] = _equation_12(problem, best, margin[best])
     scale = np.maximum(np.maximum(margin, problem.overage), np.finfo(float).tiny)

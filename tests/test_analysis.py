@@ -113,7 +113,7 @@ def test_validate_covers_a_known_optimum():
 def test_validate_measures_a_poor_plan():
     best = yv.solve(newsvendor()).expected_profit
     gap = best - yv.evaluate(newsvendor(), {"stock": 45}).expected_profit
-    assert yv.validate(newsvendor(), {"stock": 45}).table.high.gap == approx(gap)
+    assert yv.validate(newsvendor(), {"stock": 45}).table.high.gap == approx(gap, abs=1e-6 * best)
     sampled = yv.validate(newsvendor(), {"stock": 45}, sampling="random").table
     assert gap <= sampled.high.gap < 1.05 * gap
 

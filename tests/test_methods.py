@@ -87,7 +87,7 @@ def test_a_huge_lp_is_refused_at_once():
 @pytest.mark.parametrize("status", ["time_limit", "interrupted"])
 def test_stopping_early_gives_the_best_plan_so_far_and_its_true_gap(status):
     problem = many_scenarios(scenarios=50)
-    ctrl_c = {"progress": lambda line: "round 2" in line and os.kill(os.getpid(), signal.SIGINT)}
+    ctrl_c = {"progress": lambda line: os.kill(os.getpid(), signal.SIGINT)}
     plan = yv.solve(problem, "cuts", **{"time_limit": 1e-9} if status == "time_limit" else ctrl_c)
     assert plan.status == status
     assert plan.bound >= yv.solve(problem, "nlp").expected_profit > plan.expected_profit
