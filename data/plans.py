@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..models.errors import Faults, InputError
+from ..models.evaluation import as_quantities
 from ..models.problem import Problem
 from .builder import read_table
 from .files import decode, read_bytes
@@ -21,7 +22,12 @@ def read_plan(path: Path, problem: Problem, faults: Faults) -> dict[str, Any]:
     stated = problem.tables
     reading = Reading(faults, stated.encoding, stated.decimal, stated.currency, stated.unit)
     if path.suffix.lower() == ".json":
-        return _from_json(decode(read_bytes(path), str(path), stated.encoding, faults), path)
+        plan = _from_json(decode(read_bytes(path), str(path), stated.encoding, faults), path)
+        try:
+            as_quantities(problem, plan)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+        return plan
     known = ("input", "quantity")
     table = read_table(path, "plan", known, reading)
     table.match(known, known)

@@ -132,7 +132,7 @@ def as_quantities(problem: Problem, purchases: Mapping[str, float] | pd.Series) 
             faults.add(f"the plan gives '{name}' twice")
         elif not (pd.api.types.is_number(quantity) and 0 <= quantity < np.inf):
             faults.add(
-                f"the plan's quantity of '{name}' must be a number from 0 up, not {quantity}"
+                f"the plan's quantity of '{name}' must be a number from 0 up, not {quantity!r}"
             )
         else:
             x[i] = quantity

@@ -11,7 +11,7 @@ from .highs import Highs
 from .purchasing import Purchasing
 
 LARGE = 4000  # scenarios: from here, a sample of them gives the start and the Hessian
-ENTERING = 12  # inputs that are not bought, and may be after one step
+ENTERING = 32  # inputs that are not bought, and may be after one step
 
 
 def thinned(problem: Problem) -> Problem:

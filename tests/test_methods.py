@@ -56,7 +56,7 @@ def test_cuts_and_saa_share_their_points(mill, sampling):
     assert (other.objective == lp.objective) == (sampling == "means")
 
 
-def many_scenarios(inputs=30, scenarios=newton.LARGE):
+def many_scenarios(inputs=50, scenarios=newton.LARGE):
     rng = np.random.default_rng(0)
     shares = rng.dirichlet([2] * 3, inputs)
     return yv.from_tables(
