@@ -29,7 +29,7 @@ import yieldvendor as yv
 GAP = 1e-6
 LP_SECONDS = 120
 RUNS = 5
-SHRINK = 1  # --small divides the number of scenarios, to check the script and not the speed
+SHRINK = 1  # --small divides the number of scenarios by this
 
 
 def timed(action: Callable[[], Any]) -> tuple[float, Any]:
@@ -180,12 +180,12 @@ if __name__ == "__main__":
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("cases", nargs="*", metavar="CASE", help=", ".join(CASES))
-    parser.add_argument("--small", action="store_true", help="a quick check of the script itself")
+    parser.add_argument("--small", action="store_true", help="a hundredth of the scenarios")
     args = parser.parse_args()
     if unknown := set(args.cases) - set(CASES):
         parser.error(f"there is no case '{unknown.pop()}'")
     if args.small:
-        SHRINK, RUNS = 100, 1
+        SHRINK = 100
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     for name in args.cases or CASES:
         print(f"{name}: {CASES[name].__doc__}", flush=True)
