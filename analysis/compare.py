@@ -51,8 +51,7 @@ class Comparison(Printable):
         return plain(vars(self) | {"results": results, "theorem2": self.theorem2.to_dict()})
 
     def _blocks(self) -> list[Block]:
-        problem = self.best.problem
-        return [f"{problem.name}: b{self.best._decision()[1:]}", *self._findings()]
+        return [self.best._headline(), *self._findings()]
 
     def _findings(self) -> list[Block]:
         problem, table = self.best.problem, self.table
@@ -93,11 +92,10 @@ def compare(problem: Problem, **options: Unpack[Tuning]) -> Comparison:
     if not results:
         raise next(iter(failures.values()))
     contradictions = [skipped[m] for m, error in failures.items() if error.status != "failed"]
+    rounding = 1e-12 * abs(problem.mean(problem.penalty * problem.mean_demand)).sum()
     for one, other in permutations(results.values(), 2):
         allowed = 1e-7 * (abs(one._value) + abs(problem.overage) @ one.purchases.to_numpy())
-        allowed += (
-            1e-12 * abs(problem.mean(problem.penalty * problem.mean_demand)).sum()
-        )  # rounding
+        allowed += rounding
         if other.bound is not None and one._value > other.bound + allowed:
             contradictions.append(
                 f"{one.method} reaches {amount(one._value, problem.currency)}, above the bound of "

@@ -65,4 +65,4 @@ def _point(objective: Objective, settings: Settings, weight: float) -> dict[str,
     except NoPlanError as error:
         return failure_row(error) | {"error": error}
     x = plan.purchases.to_numpy()
-    return plan_row(plan) | {"cvar": objective.score(x, objective.problem.fixed_costs_of(x)).risk}
+    return plan_row(plan) | {"cvar": objective.score_plan(x).risk}

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..models.errors import InputError, NoPlanError
+from ..models.items import breaks_concavity
 from ..models.problem import Problem
 from ..models.tables import PRICES
 from ..solvers.plan import Plan
@@ -86,7 +87,7 @@ def scaled(problem: Problem, kind: str, k: int, factor: float) -> Problem:
     table = getattr(problem, kind).copy()
     table[:, k] *= factor
     problem = replace(problem, **{kind: table})
-    if (problem.price - problem.salvage + problem.penalty < -1e-12 * abs(problem.salvage)).any():
+    if breaks_concavity(problem.price, problem.salvage, problem.penalty).any():
         raise InputError("price − salvage + penalty falls below 0, so profit is not concave")
     cost = problem.mean(problem.cost)
     limits = (replace(limit, weights=cost) if limit.on_cost else limit for limit in problem.limits)

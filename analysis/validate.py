@@ -21,6 +21,7 @@ from ..models.objective import Objective
 from ..models.outcomes import joint_outcomes
 from ..models.points import as_points
 from ..models.problem import Problem
+from ..models.profit import expected_profit
 from ..solvers.purchasing import FLOOR
 from ..solvers.settings import Options, Settings, check_whole
 from ..solvers.solve import solve_for
@@ -70,6 +71,8 @@ class Trial:
     settings: Settings
     samples: int
     floor_price: float
+    # The risk threshold is part of the decision. Keeping it makes each estimate a plain mean.
+    threshold: float
 
     @property
     def sampled(self) -> list[str]:
@@ -103,7 +106,10 @@ def validate(
     plan = solve_for(objective, settings)
     x = as_quantities(problem, plan.purchases if purchases is None else purchases)
     floor_price = max(-float(np.nan_to_num(plan.shadow_prices.get(FLOOR, 0))), 0)
-    trial = Trial(objective, x, replace(settings, progress=None), samples, floor_price)
+    threshold = np.nan
+    if outcomes := objective.outcomes:
+        threshold = problem.risk.threshold(outcomes.profits(x), outcomes.probability)
+    trial = Trial(objective, x, replace(settings, progress=None), samples, floor_price, threshold)
     seeds = np.random.default_rng([settings.seed, 1]).integers(2**52, size=replications).tolist()
     tasks = seeds if trial.sampled else seeds[:1]
     table = pd.DataFrame(run_all(partial(_replicate, trial), tasks, executor, settings, "validate"))
@@ -132,12 +138,10 @@ def validate(
 def _replicate(trial: Trial, seed: int) -> dict[str, float]:
     fresh, x, risk = _redrawn(trial, seed), trial.x, trial.objective.problem.risk
     paid = fresh.problem.fixed_costs_of(x)
-    row = {"profit": fresh.score(x, paid).mean}
+    row = {"profit": expected_profit(fresh.problem, x)}
     value, scale = row["profit"], 1 + trial.floor_price
-    if fresh.outcomes and (before := trial.objective.outcomes):
-        # The threshold is part of the decision. Keeping it makes the estimate a plain mean.
-        threshold = risk.threshold(before.profits(x), before.probability)
-        utility = risk.utility(fresh.outcomes.profits(x), threshold)
+    if fresh.outcomes:
+        utility = risk.utility(fresh.outcomes.profits(x), trial.threshold)
         row["risk"] = float(fresh.outcomes.probability @ utility) - paid
         value = (1 - risk.weight) * value + risk.weight * row["risk"]
     # A sample could put the floor out of reach. Pricing it instead still gives an upper bound.

@@ -104,7 +104,7 @@ class Study:
                 f"The plan from {label} breaks {broken[0]}, so it has no loss in money."
             )
             return np.nan, x
-        return max(self.best - self.objective.score(x, self.problem.fixed_costs_of(x)).value, 0), x
+        return max(self.best - self.objective.score_plan(x).value, 0), x
 
     def knowing_all(self) -> tuple[float, float]:
         """EVPI: a plan of its own for each joint outcome of yield and demand."""
@@ -115,10 +115,7 @@ class Study:
         if (plans := self._solve_each(cases, "EVPI")) is None:
             return np.inf, np.nan
         informed = np.array([expected_profit(*pair) for pair in zip(cases, plans, strict=True)])
-        chance, blind = (
-            outcomes.probability,
-            outcomes.profits(self.x) - self.problem.fixed_costs_of(self.x),
-        )
+        chance, blind = outcomes.probability, outcomes.net_profits(self.x)
         gain = self._worth(informed, chance) - self._worth(blind, chance)
         return _estimate(gain, chance, outcomes.exact)
 
@@ -139,13 +136,9 @@ class Study:
         cases = [_scenario(problem, s) for s in chosen.tolist()]
         if (plans := self._solve_each(cases, "knowing yields")) is None:
             return np.inf, np.nan
-        gain = np.array(
-            [
-                expected_profit(c, x) - expected_profit(c, self.x)
-                for c, x in zip(cases, plans, strict=True)
-            ]
-        )
         if problem.risk.neutral:
+            pairs = zip(cases, plans, strict=True)
+            gain = np.array([expected_profit(c, x) - expected_profit(c, self.x) for c, x in pairs])
             return _estimate(gain, chance, exact)
         self.notes.append(
             "The worth of knowing yields is a lower bound: the informed plans are risk neutral."
@@ -153,11 +146,11 @@ class Study:
         outcomes = joint_outcomes(
             problem.in_scenarios(problem.scenarios.take(chosen, chance), chosen), self.settings.seed
         )
-        blind = outcomes.profits(self.x) - problem.fixed_costs_of(self.x)
+        blind = outcomes.net_profits(self.x)
         informed = blind.copy()
         for s, x in enumerate(plans):
             own = outcomes.scenario == s
-            informed[own] = outcomes.profits(x)[own] - problem.fixed_costs_of(x)
+            informed[own] = outcomes.net_profits(x)[own]
         floor = problem.risk.floor
         if floor is not None and problem.risk.value(informed, outcomes.probability) < floor:
             return 0.0, 0.0

@@ -47,7 +47,7 @@ def judge(objective: Objective, best: Plan, settings: Settings) -> Verdict:
     if broken := broken_by(objective, x, settings):
         message = f"Theorem 2 does not hold: {start}, which breaks {listing(broken)}."
         return Verdict(False, message, None, None, better, broken, purchases)
-    loss = max(best._value - objective.score(x, problem.fixed_costs_of(x)).value, 0.0)
+    loss = max(best._value - objective.score_plan(x).value, 0.0)
     fraction = loss / abs(best._value) if best._value else np.inf if loss else 0.0
     # The multipliers know nothing of fixed costs or of risk.
     blind = problem.fixed_cost.any() or not problem.risk.neutral
@@ -78,9 +78,7 @@ def broken_by(objective: Objective, x: Array, settings: Settings) -> tuple[str, 
     broken = broken_limits(problem, x)
     if (floor := problem.risk.floor) is not None:
         outlay = abs(problem.mean(problem.cost)) @ x
-        if objective.score(x, problem.fixed_costs_of(x)).risk < floor - 1e-7 * (
-            abs(floor) + outlay
-        ):
+        if objective.score_plan(x).risk < floor - 1e-7 * (abs(floor) + outlay):
             broken.append(FLOOR)
     if broken or extend is None:
         return tuple(broken)

@@ -91,11 +91,8 @@ def from_table(
         if blank.any() and table.kind != "inline":
             more = f", as are {blank.sum() - 1:,} more" * int(blank.sum() > 1)
             faults.warn(f"{table.place(int(blank.argmax()))}, column '{output}': blank, so 0{more}")
-    if (
-        len(outputs) > 1
-        and (abs(yields.sum(axis=0) - 100) < 0.5).any()
-        and yields.sum(axis=0).max() < 100.5
-    ):
+    totals = yields.sum(axis=0)
+    if len(outputs) > 1 and (abs(totals - 100) < 0.5).any() and totals.max() < 100.5:
         faults.warn(
             f"{table.source}: yields sum to 100 for a unit bought; write a percentage as 40%"
         )

@@ -192,7 +192,7 @@ def broken_limits(problem: Problem, x: Array) -> list[str]:
 def profit_distribution(problem: Problem, x: Array, seed: int) -> pd.Series:
     """The mean is exact. The rest comes from the joint outcomes that `attrs["basis"]` names."""
     outcomes = joint_outcomes(problem, seed)
-    profit, chance = outcomes.profits(x) - problem.fixed_costs_of(x), outcomes.probability
+    profit, chance = outcomes.net_profits(x), outcomes.probability
     figures = {
         "mean": expected_profit(problem, x),
         "sd": np.sqrt(chance @ (profit - chance @ profit) ** 2),

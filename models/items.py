@@ -99,10 +99,14 @@ def input_row(item: Item, faults: Faults) -> Row:
     return row
 
 
+def breaks_concavity(price: Any, salvage: Any, penalty: Any) -> Any:
+    return price - salvage + penalty < -1e-12 * abs(salvage)
+
+
 def check_concave(item: Item, faults: Faults) -> None:
     for row in item.rows:
         p, h, g = (row.cells.get(column, 0.0) for column in ("price", "salvage", "penalty"))
-        if "price" in row.cells and p - h + g < -1e-12 * abs(h):
+        if "price" in row.cells and breaks_concavity(p, h, g):
             cause = f"price − salvage + penalty is {p - h + g:g}; below 0, profit is not concave"
             faults.add(row.fault("salvage", cause))
 

@@ -45,6 +45,10 @@ class Objective:
         value = (1 - problem.risk.weight) * mean + problem.risk.weight * risk
         return Score(x, mean, risk, value, np.append(intercept, height), np.vstack([slope, rise]))
 
+    def score_plan(self, x: Array) -> Score:
+        """The score with the fixed cost of each input that x buys."""
+        return self.score(x, self.problem.fixed_costs_of(x))
+
     def with_risk(self, **changes: Any) -> "Objective":
         """Another attitude to risk, on the same outcomes."""
         problem = replace(self.problem, risk=replace(self.problem.risk, **changes))

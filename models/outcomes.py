@@ -33,6 +33,10 @@ class Outcomes:
         """The profit in each outcome, before fixed costs."""
         return self._profits(x)[0]
 
+    def net_profits(self, x: Array) -> Array:
+        """The profit in each outcome, after the fixed cost of each input that x buys."""
+        return self.profits(x) - self.problem.fixed_costs_of(x)
+
     def tangent(self, x: Array) -> tuple[float, Array]:
         """The risk measure of `profits`, as an intercept and a slope that touch it at x."""
         profits, short = self._profits(x)

@@ -56,15 +56,15 @@ def legend(owner: Any, handles: Iterable[Any], names: Iterable[str], **place: An
 
 def finish(figure: Figure) -> Figure:
     """Give all text one size, and fonts that between them have its characters."""
-    texts = figure.findobj(Text)
-    families, _ = _fonts("".join(text.get_text() for text in texts))
-    for text in texts:
+    families, _ = _fonts(figure)
+    for text in figure.findobj(Text):
         text.set(fontfamily=families, fontsize=SIZE)
     return figure
 
 
-def _fonts(text: str) -> tuple[list[str], set[int]]:
+def _fonts(figure: Figure) -> tuple[list[str], set[int]]:
     """The installed families that are needed, and the characters that none has."""
+    text = "".join(part.get_text() for part in figure.findobj(Text))
     families, missing = [FONT], {ord(c) for c in text if c.isprintable()}
     missing -= font_manager.get_font(font_manager.findfont(FONT)).get_charmap().keys()
     for path in sorted(font_manager.findSystemFonts(), key=_plainest) if missing else ():
@@ -110,7 +110,6 @@ def save(figure: Figure, path: Path) -> list[str]:
     kind = path.suffix[1:].lower()
     with replacing(path) as scratch:
         scratch.write_bytes(render(figure, kind))
-    _, missing = _fonts("".join(text.get_text() for text in figure.findobj(Text)))
-    if missing and kind != "svg":
+    if kind != "svg" and (missing := _fonts(figure)[1]):
         return [f"no installed font has '{chr(min(missing))}'; install one, or write an .svg file"]
     return []

@@ -187,7 +187,7 @@ def _frontier(table: pd.DataFrame) -> Figure:
 def distribution(plan: Plan, width: float) -> Figure:
     problem, x = plan.problem, plan.purchases.to_numpy()
     outcomes, risk = joint_outcomes(problem, plan.seed), Risk(alpha=problem.risk.alpha)
-    profit, chance = outcomes.profits(x) - problem.fixed_costs_of(x), outcomes.probability
+    profit, chance = outcomes.net_profits(x), outcomes.probability
     low, high = quantile(profit, chance, np.array([0.001, 0.999]))
     pad = 0.1 * abs(low) or 1 if high - low <= 1e-9 * abs(high) else 0
     heights, edges = np.histogram(profit, 40, (low - pad, high + pad), weights=chance)

@@ -74,6 +74,9 @@ class Plan(Printable):
             f"{amount(self.expected_profit, problem.currency)}."
         )
 
+    def _headline(self) -> str:
+        return f"{self.problem.name}: b{self._decision()[1:]}"
+
     def _proof(self) -> str:
         status = {
             Status.OPTIMAL: "Optimal" + " for the sample" * (self.bound_scope == "sample"),
@@ -112,5 +115,4 @@ class Plan(Printable):
         }
 
     def _blocks(self) -> list[Block]:
-        headline = f"{self.problem.name}: b{self._decision()[1:]}"
-        return [headline, self._proof(), *self.notes, *self._sections().values()]
+        return [self._headline(), self._proof(), *self.notes, *self._sections().values()]
