@@ -4,9 +4,9 @@ from typing import Any
 
 import pandas as pd
 
-from ..models.errors import YieldvendorError
-from ..models.problem import Problem
-from ..solvers.plan import Plan
+from yieldvendor.common.errors import YieldvendorError
+from yieldvendor.models.problem import Problem
+from yieldvendor.solvers.plan import Plan
 
 
 def plan_row(plan: Plan) -> dict[str, Any]:

@@ -7,15 +7,15 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from ..models.display import Block, Printable, Section, amount, plain, units
-from ..models.errors import NoPlanError, UnsupportedError
-from ..models.objective import Objective
-from ..models.problem import Problem
-from ..solvers import saa
-from ..solvers.plan import Plan
-from ..solvers.settings import Settings, Tuning
-from ..solvers.solve import solve_for
-from .verdict import Verdict, judge
+from yieldvendor.analysis.verdict import Verdict, judge
+from yieldvendor.common.errors import NoPlanError, UnsupportedError
+from yieldvendor.models.display import Block, Printable, Section, amount, plain, units
+from yieldvendor.models.problem import Problem
+from yieldvendor.models.profit.objective import Objective
+from yieldvendor.solvers import saa
+from yieldvendor.solvers.plan import Plan
+from yieldvendor.solvers.settings import Settings, Tuning
+from yieldvendor.solvers.solve import solve_for
 
 SLOW_LP = 500_000  # coefficients
 

@@ -9,13 +9,13 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from ..models.errors import InputError, NoPlanError
-from ..models.objective import Objective
-from ..models.problem import Problem
-from ..solvers.settings import Options, Settings
-from ..solvers.solve import solve_for
-from .cases import as_frame, failure_row, labelled, plan_row
-from .parallel import run_all
+from yieldvendor.analysis.cases import as_frame, failure_row, labelled, plan_row
+from yieldvendor.analysis.parallel import run_all
+from yieldvendor.common.errors import InputError, NoPlanError
+from yieldvendor.models.problem import Problem
+from yieldvendor.models.profit.objective import Objective
+from yieldvendor.solvers.settings import Options, Settings
+from yieldvendor.solvers.solve import solve_for
 
 WEIGHTS = tuple(k / 10 for k in range(11))
 

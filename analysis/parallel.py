@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
-from ..models.errors import InputError
-from ..solvers.settings import Settings, check_whole
+from yieldvendor.common.errors import InputError
+from yieldvendor.solvers.settings import Settings, check_whole
 
 T = TypeVar("T")
 _PYOMO = threading.RLock()  # Pyomo cannot build two models at once in one process

@@ -9,15 +9,15 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from ..models.errors import InputError, NoPlanError
-from ..models.items import breaks_concavity
-from ..models.problem import Problem
-from ..models.tables import PRICES
-from ..solvers.plan import Plan
-from ..solvers.settings import Options, Settings
-from ..solvers.solve import solve_with
-from .cases import as_frame, failure_row, labelled, plan_row
-from .parallel import run_all
+from yieldvendor.analysis.cases import as_frame, failure_row, labelled, plan_row
+from yieldvendor.analysis.parallel import run_all
+from yieldvendor.common.errors import InputError, NoPlanError
+from yieldvendor.models.items import breaks_concavity
+from yieldvendor.models.problem import Problem
+from yieldvendor.models.tables import PRICES
+from yieldvendor.solvers.plan import Plan
+from yieldvendor.solvers.settings import Options, Settings
+from yieldvendor.solvers.solve import solve_with
 
 MOST_COSTS = 20
 Factor = tuple[str, int]  # what changes, and for which input or output

@@ -8,14 +8,14 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from ..models.errors import InputError, NoPlanError, UnsupportedError
-from ..models.objective import Objective
-from ..models.problem import Problem
-from ..solvers.settings import Options, Settings
-from ..solvers.solve import solve_for
-from .cases import as_frame, failure_row, labelled, plan_row
-from .parallel import run_all
-from .verdict import judge
+from yieldvendor.analysis.cases import as_frame, failure_row, labelled, plan_row
+from yieldvendor.analysis.parallel import run_all
+from yieldvendor.analysis.verdict import judge
+from yieldvendor.common.errors import InputError, NoPlanError, UnsupportedError
+from yieldvendor.models.problem import Problem
+from yieldvendor.models.profit.objective import Objective
+from yieldvendor.solvers.settings import Options, Settings
+from yieldvendor.solvers.solve import solve_for
 
 MOST_POINTS = 1_000_000
 

@@ -8,21 +8,21 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from ..models.arrays import Array
-from ..models.demand import Discrete
-from ..models.errors import InputError, NoPlanError, UnboundedError, suggestion
-from ..models.objective import Objective
-from ..models.outcomes import joint_outcomes
-from ..models.problem import Problem
-from ..models.profit import expected_profit, expected_sales, output
-from ..models.risk import Risk
-from ..models.scenarios import Scenarios
-from ..models.tables import PRICES, name_key, positions
-from ..solvers.settings import Options, Settings, check_whole
-from ..solvers.solve import solve_for, solve_with
-from .cases import labelled
-from .parallel import run_all
-from .verdict import broken_by
+from yieldvendor.analysis.cases import labelled
+from yieldvendor.analysis.parallel import run_all
+from yieldvendor.analysis.verdict import broken_by
+from yieldvendor.common.arrays import Array
+from yieldvendor.common.errors import InputError, NoPlanError, UnboundedError, suggestion
+from yieldvendor.models.demand.base import Discrete
+from yieldvendor.models.problem import Problem
+from yieldvendor.models.profit.expected import expected_profit, expected_sales, output
+from yieldvendor.models.profit.objective import Objective
+from yieldvendor.models.profit.outcomes import joint_outcomes
+from yieldvendor.models.risk import Risk
+from yieldvendor.models.scenarios import Scenarios
+from yieldvendor.models.tables import PRICES, name_key, positions
+from yieldvendor.solvers.settings import Options, Settings, check_whole
+from yieldvendor.solvers.solve import solve_for, solve_with
 
 
 def value(

@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from ..models.arrays import Array
-from ..models.display import amount, plain
-from ..models.errors import InfeasibleError, NoPlanError, listing
-from ..models.evaluation import as_series, broken_limits, shopping_list
-from ..models.objective import Objective
-from ..models.purchase_model import Model
-from ..solvers.plan import Plan
-from ..solvers.purchasing import FLOOR
-from ..solvers.settings import Settings
-from ..solvers.solve import solve_for
-from ..solvers.theorem2 import prescribe
+from yieldvendor.common.arrays import Array
+from yieldvendor.common.errors import InfeasibleError, NoPlanError, listing
+from yieldvendor.models.display import amount, plain
+from yieldvendor.models.evaluation import as_series, broken_limits, shopping_list
+from yieldvendor.models.formulations.purchases import Model
+from yieldvendor.models.profit.objective import Objective
+from yieldvendor.solvers.plan import Plan
+from yieldvendor.solvers.purchasing import FLOOR
+from yieldvendor.solvers.settings import Settings
+from yieldvendor.solvers.solve import solve_for
+from yieldvendor.solvers.theorem2 import prescribe
 
 
 @dataclass(frozen=True, eq=False)

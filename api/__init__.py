@@ -13,8 +13,7 @@ if TYPE_CHECKING:
     from .analysis.sweep import sweep
     from .analysis.validate import validate
     from .analysis.value import value
-    from .data.load import from_tables, load
-    from .models.errors import (
+    from .common.errors import (
         InfeasibleError,
         InputError,
         NoPlanError,
@@ -22,6 +21,7 @@ if TYPE_CHECKING:
         UnsupportedError,
         YieldvendorError,
     )
+    from .data.load import from_tables, load
     from .models.evaluation import evaluate
     from .models.problem import Problem
     from .reports.plots import plot
@@ -44,7 +44,7 @@ _HOMES = {
         n: f"analysis.{n}"
         for n in ("compare", "frontier", "sensitivity", "sweep", "validate", "value")
     },
-    **{name: "models.errors" for name in __all__ if name.endswith("Error")},
+    **{name: "common.errors" for name in __all__ if name.endswith("Error")},
     "from_tables": "data.load",
     "load": "data.load",
     "evaluate": "models.evaluation",

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, ArgumentTypeError
 from pathlib import Path
 from typing import Any
 
-from .. import __version__
+from yieldvendor import __version__
 
 TABLES = (".csv", ".json", ".xlsx")
 PLOTS = (".png", ".svg", ".pdf")

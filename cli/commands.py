@@ -10,17 +10,16 @@ from pathlib import Path
 from typing import Any
 
 import yieldvendor as yv
-
-from ..data.files import replacing
-from ..data.plans import read_plan
-from ..data.starter import write_starter
-from ..models.display import as_text, plain
-from ..models.errors import Faults, InputError
-from ..models.evaluation import distribution_section
-from ..models.problem import Problem
-from ..reports.files import json_text
-from ..reports.summaries import as_json, summary
-from .output import Result, check_paths, progress_line, warn, write
+from yieldvendor.cli.output import Result, check_paths, progress_line, warn, write
+from yieldvendor.common.errors import Faults, InputError
+from yieldvendor.data.files import replacing
+from yieldvendor.data.plans import read_plan
+from yieldvendor.data.starter import write_starter
+from yieldvendor.models.display import as_text, plain
+from yieldvendor.models.evaluation import distribution_section
+from yieldvendor.models.problem import Problem
+from yieldvendor.reports.files import json_text
+from yieldvendor.reports.summaries import as_json, summary
 
 OPTIONS = {"method", "points", "sampling", "seed", "tolerance", "time_limit"}
 OPTIONS |= {"replications", "samples", "confidence", "primary", "weights"}
@@ -52,7 +51,7 @@ def _on_a_problem(args: Namespace) -> Result:
         if args.command != "evaluate":
             options["progress"] = stack.enter_context(progress_line())
         if "jobs" in args:
-            from ..analysis.parallel import open_executor
+            from yieldvendor.analysis.parallel import open_executor
 
             options["executor"] = stack.enter_context(open_executor(args.jobs, args.scheduler))
         result = HANDLERS[args.command](problem, args, options)
@@ -138,7 +137,7 @@ def _analysis(problem: Problem, args: Namespace, options: dict[str, Any]) -> Res
 
 
 def _export(problem: Problem, args: Namespace, options: dict[str, Any]) -> Result:
-    from ..solvers.export import write_model
+    from yieldvendor.solvers.export import write_model
 
     model = yv.build_model(problem, **options)
     for path in args.output:

@@ -7,8 +7,8 @@ import os
 import sys
 from collections.abc import Sequence
 
-from ..models.errors import InputError, NoPlanError
-from .arguments import parser
+from yieldvendor.cli.arguments import parser
+from yieldvendor.common.errors import InputError, NoPlanError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -20,7 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         gc.disable()  # collecting while pandas and Pyomo load takes a tenth of a short run
         try:
-            from .commands import run
+            from yieldvendor.cli.commands import run
         finally:
             gc.freeze()
             gc.enable()

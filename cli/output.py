@@ -10,11 +10,11 @@ from typing import Any
 
 import pandas as pd
 
-from ..data.files import check_not_read
-from ..models.display import Block
-from ..models.errors import InputError, listing
-from ..reports.files import json_text, write_csv, write_text, write_workbook
-from .arguments import COMMANDS, PLOTS
+from yieldvendor.cli.arguments import COMMANDS, PLOTS
+from yieldvendor.common.errors import InputError, listing
+from yieldvendor.data.files import check_not_read
+from yieldvendor.models.display import Block
+from yieldvendor.reports.files import json_text, write_csv, write_text, write_workbook
 
 
 @dataclass
@@ -66,8 +66,8 @@ def check_paths(command: str, paths: list[Path], sources: Iterable[Path]) -> Non
 def write(result: Result, command: str, path: Path) -> None:
     suffix = path.suffix.lower()
     if suffix in PLOTS:
-        from ..reports.drawing import save
-        from ..reports.plots import plot
+        from yieldvendor.reports.drawing import save
+        from yieldvendor.reports.plots import plot
 
         warn(save(plot(result.drawable), path))
     elif suffix == ".json":

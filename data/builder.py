@@ -9,16 +9,24 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..models.errors import InputError, listing, suggestion
-from ..models.problem import Problem, build_problem
-from ..models.tables import COLUMNS, SETTINGS, Row, Tables, column_key, name_key, row_names
-from . import workbook, yields
-from .delimited import read_delimited
-from .files import check_encoding, decode, read_bytes
-from .history import read_history
-from .rows import read_rows
-from .sources import from_grid, from_records
-from .table import Reading, Table, Unreadable, as_name
+from yieldvendor.common.errors import InputError, listing, suggestion
+from yieldvendor.data import workbook, yields
+from yieldvendor.data.delimited import read_delimited
+from yieldvendor.data.files import check_encoding, decode, read_bytes
+from yieldvendor.data.history import read_history
+from yieldvendor.data.rows import read_rows
+from yieldvendor.data.sources import from_grid, from_records
+from yieldvendor.data.table import Reading, Table, Unreadable, as_name
+from yieldvendor.models.problem import Problem, build_problem
+from yieldvendor.models.tables import (
+    COLUMNS,
+    SETTINGS,
+    Row,
+    Tables,
+    column_key,
+    name_key,
+    row_names,
+)
 
 FORMAT = 1
 TABLES = ("inputs", "outputs", "yields", "scenarios", "demand", "constraints")

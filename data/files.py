@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..models.errors import Faults, InputError
+from yieldvendor.common.errors import Faults, InputError
 
 MOST_BYTES = 1_000_000_000
 MARKS = {

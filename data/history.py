@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ..models.arrays import Array, frozen
-from ..models.errors import InputError, listing
-from ..models.scenarios import Scenarios
-from ..models.tables import History, sums_to_one
-from .table import Table, as_name, is_label
-from .yields import locate, non_negative
+from yieldvendor.common.arrays import Array, frozen
+from yieldvendor.common.errors import InputError, listing
+from yieldvendor.data.table import Table, as_name, is_label
+from yieldvendor.data.yields import locate, non_negative
+from yieldvendor.models.scenarios import Scenarios
+from yieldvendor.models.tables import History, sums_to_one
 
 SUMMARY = re.compile(
     r"\b((sub)?totals?|sum|mean|average|avg|median|std|stdev|sd|max(imum)?|min(imum)?|count)\b|รวม",

@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from ..models.errors import InputError, suggestion
-from ..models.problem import Problem
-from ..models.tables import SETTINGS, column_key
-from . import workbook
-from .builder import TABLES, Builder, Sheet
-from .files import check_encoding, decode, read_bytes
-from .sources import from_grid, is_blank
-from .table import Reading, as_name, resembles
+from yieldvendor.common.errors import InputError, suggestion
+from yieldvendor.data import workbook
+from yieldvendor.data.builder import TABLES, Builder, Sheet
+from yieldvendor.data.files import check_encoding, decode, read_bytes
+from yieldvendor.data.sources import from_grid, is_blank
+from yieldvendor.data.table import Reading, as_name, resembles
+from yieldvendor.models.problem import Problem
+from yieldvendor.models.tables import SETTINGS, column_key
 
 MOST_TOML_BYTES = 100_000_000
 EXAMPLES = Path(__file__).parent / "examples"

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ..models.errors import Faults, InputError
-from ..models.evaluation import as_quantities
-from ..models.problem import Problem
-from .builder import read_table
-from .files import decode, read_bytes
-from .table import Reading
-from .yields import locate, non_negative
+from yieldvendor.common.errors import Faults, InputError
+from yieldvendor.data.builder import read_table
+from yieldvendor.data.files import decode, read_bytes
+from yieldvendor.data.table import Reading
+from yieldvendor.data.yields import locate, non_negative
+from yieldvendor.models.evaluation import as_quantities
+from yieldvendor.models.problem import Problem
 
 FORMULA_STARTS = ("=", "+", "-", "@")
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..models.errors import InputError, listing
-from ..models.tables import COLUMNS, LISTS, RULES, Row, column_key
-from .table import Table, Unreadable, as_name, is_label, resembles
+from yieldvendor.common.errors import InputError, listing
+from yieldvendor.data.table import Table, Unreadable, as_name, is_label, resembles
+from yieldvendor.models.tables import COLUMNS, LISTS, RULES, Row, column_key
 
 WORDS = ("distribution", "average")
 REQUIRED = {"inputs": ("input", "cost"), "outputs": ("output", "price"), "constraints": ("name",)}

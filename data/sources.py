@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..models.arrays import Array
-from ..models.errors import InputError
-from ..models.tables import column_key, name_key
-from .numerals import read_numeral
-from .table import INVISIBLE, Reading, Table, Unreadable, as_name
+from yieldvendor.common.arrays import Array
+from yieldvendor.common.errors import InputError
+from yieldvendor.data.numerals import read_numeral
+from yieldvendor.data.table import INVISIBLE, Reading, Table, Unreadable, as_name
+from yieldvendor.models.tables import column_key, name_key
 
 FOOTNOTE = re.compile(r"\s*(#\s|(sources?|notes?)\s*:)", re.IGNORECASE)
 

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..models.errors import InputError
-from ..models.tables import COLUMNS, SETTINGS, Tables
-from .builder import FORMAT
-from .files import replacing
-from .load import EXAMPLES, example_names, load
-from .workbook import write_sheets
+from yieldvendor.common.errors import InputError
+from yieldvendor.data.builder import FORMAT
+from yieldvendor.data.files import replacing
+from yieldvendor.data.load import EXAMPLES, example_names, load
+from yieldvendor.data.workbook import write_sheets
+from yieldvendor.models.tables import COLUMNS, SETTINGS, Tables
 
 
 def write_starter(source: str, path: Path) -> None:

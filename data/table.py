@@ -14,10 +14,10 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from ..models.arrays import Array
-from ..models.errors import Faults, InputError, listing, suggestion
-from ..models.tables import LISTS, column_key, name_key
-from .numerals import Numeral, read_numeral
+from yieldvendor.common.arrays import Array
+from yieldvendor.common.errors import Faults, InputError, listing, suggestion
+from yieldvendor.data.numerals import Numeral, read_numeral
+from yieldvendor.models.tables import LISTS, column_key, name_key
 
 INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u00ad"))
 NAMING = {"input", "output", "scenario", "name", "key"}

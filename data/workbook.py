@@ -11,10 +11,10 @@ from typing import Any
 
 import pandas as pd
 
-from ..models.display import plain
-from ..models.errors import InputError
-from .files import MOST_BYTES, read_bytes
-from .table import Unreadable
+from yieldvendor.common.errors import InputError
+from yieldvendor.data.files import MOST_BYTES, read_bytes
+from yieldvendor.data.table import Unreadable
+from yieldvendor.models.display import plain
 
 SUFFIXES = (".xlsx", ".xlsm")
 MOST_ROWS = 1_048_575  # Excel's, below a header

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..models.arrays import Array
-from ..models.errors import Faults, InputError, listing, suggestion
-from ..models.scenarios import Scenarios, check_size
-from ..models.tables import name_key, positions, sums_to_one
-from .table import Table, is_label
+from yieldvendor.common.arrays import Array
+from yieldvendor.common.errors import Faults, InputError, listing, suggestion
+from yieldvendor.data.table import Table, is_label
+from yieldvendor.models.scenarios import Scenarios, check_size
+from yieldvendor.models.tables import name_key, positions, sums_to_one
 
 Names = Sequence[str]
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .errors import InputError, suggestion
-from .scenarios import Scenarios
-from .tables import (
+from yieldvendor.common.errors import InputError, suggestion
+from yieldvendor.models.scenarios import Scenarios
+from yieldvendor.models.tables import (
     COLUMNS,
     LISTS,
     SETTINGS,

@@ -6,12 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Array, frozen
-from .demand import Demand, Discrete, Mixed
-from .distributions import FAMILIES
-from .errors import Faults, InputError, listing, suggestion
-from .scipy_demand import from_scipy
-from .tables import LISTS, PARAMETERS, Row, Tables, column_key, name_key, positions, sums_to_one
+from yieldvendor.common.arrays import Array, frozen
+from yieldvendor.common.errors import Faults, InputError, listing, suggestion
+from yieldvendor.models.demand.base import Demand, Discrete, Mixed
+from yieldvendor.models.demand.families import FAMILIES
+from yieldvendor.models.demand.from_scipy import from_scipy
+from yieldvendor.models.tables import (
+    LISTS,
+    PARAMETERS,
+    Row,
+    Tables,
+    column_key,
+    name_key,
+    positions,
+    sums_to_one,
+)
 
 NEEDS = {name: tuple(f.name for f in fields(family)) for name, family in FAMILIES.items()}
 NEEDS |= {"fixed": ("mean",), "discrete": LISTS}

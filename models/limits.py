@@ -6,9 +6,9 @@ from numbers import Real
 
 import numpy as np
 
-from .arrays import Array, frozen
-from .errors import Faults, suggestion
-from .tables import Row, column_key, name_key, positions, row_names
+from yieldvendor.common.arrays import Array, frozen
+from yieldvendor.common.errors import Faults, suggestion
+from yieldvendor.models.tables import Row, column_key, name_key, positions, row_names
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,17 +11,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from . import items
-from .arrays import Array, frozen
-from .changes import changed
-from .demand import Demand, Discrete
-from .display import Block, Printable, Section, counted, units
-from .errors import Faults
-from .limits import Limit, build_limits
-from .risk import Risk
-from .scenarios import RandomYield, Scenarios
-from .sections import build_random_yield, build_risk
-from .tables import PRICES, Row, Tables
+from yieldvendor.common.arrays import Array, frozen
+from yieldvendor.common.errors import Faults
+from yieldvendor.models import items
+from yieldvendor.models.changes import changed
+from yieldvendor.models.demand.base import Demand, Discrete
+from yieldvendor.models.display import Block, Printable, Section, counted, units
+from yieldvendor.models.limits import Limit, build_limits
+from yieldvendor.models.risk import Risk
+from yieldvendor.models.scenarios import RandomYield, Scenarios
+from yieldvendor.models.sections import build_random_yield, build_risk
+from yieldvendor.models.tables import PRICES, Row, Tables
 
 
 @dataclass(frozen=True, eq=False, repr=False)

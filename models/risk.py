@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Array
+from yieldvendor.common.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from .arrays import Array, frozen
-from .errors import InputError
+from yieldvendor.common.arrays import Array, frozen
+from yieldvendor.common.errors import InputError
 
 MOST_YIELDS = 500_000_000  # scenarios × inputs × outputs: 4 GB
 

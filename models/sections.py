@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .errors import Faults, suggestion
-from .risk import Risk
-from .scenarios import RandomYield, check_size
-from .tables import Row, Tables, name_key, row_names
+from yieldvendor.common.errors import Faults, suggestion
+from yieldvendor.models.risk import Risk
+from yieldvendor.models.scenarios import RandomYield, check_size
+from yieldvendor.models.tables import Row, Tables, name_key, row_names
 
 MOST_OUTCOMES = 10_000_000
 

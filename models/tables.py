@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Array
-from .scenarios import Scenarios
+from yieldvendor.common.arrays import Array
+from yieldvendor.models.scenarios import Scenarios
 
 PARAMETERS = ("mean", "sd", "low", "mode", "high", "a", "b", "shape", "scale")
 LISTS = ("values", "probabilities")

@@ -9,13 +9,13 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 
-from ..models.display import units
-from ..models.errors import InputError
-from ..models.outcomes import joint_outcomes
-from ..models.risk import Risk, quantile
-from ..solvers.plan import Plan
-from .drawing import COLOURS, GREY, finish, label, legend, literal, new_figure
-from .summaries import prefixed, swings
+from yieldvendor.common.errors import InputError
+from yieldvendor.models.display import units
+from yieldvendor.models.profit.outcomes import joint_outcomes
+from yieldvendor.models.risk import Risk, quantile
+from yieldvendor.reports.drawing import COLOURS, GREY, finish, label, legend, literal, new_figure
+from yieldvendor.reports.summaries import prefixed, swings
+from yieldvendor.solvers.plan import Plan
 
 BESIDE = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
 SHADE = "#fbe9dc"

@@ -10,20 +10,20 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from ..analysis.compare import Comparison, compare
-from ..analysis.sensitivity import sensitivity
-from ..data.files import check_not_read
-from ..models.display import Block, Section, as_html, units
-from ..models.errors import InputError
-from ..models.evaluation import distribution_section, evaluate
-from ..models.problem import Problem
-from ..solvers.plan import Plan
-from ..solvers.settings import Options, Settings
-from ..solvers.solve import solve_with
-from ..solvers.theorem2 import ranking
-from . import plots
-from .drawing import render
-from .files import write_text, write_workbook
+from yieldvendor.analysis.compare import Comparison, compare
+from yieldvendor.analysis.sensitivity import sensitivity
+from yieldvendor.common.errors import InputError
+from yieldvendor.data.files import check_not_read
+from yieldvendor.models.display import Block, Section, as_html, units
+from yieldvendor.models.evaluation import distribution_section, evaluate
+from yieldvendor.models.problem import Problem
+from yieldvendor.reports import plots
+from yieldvendor.reports.drawing import render
+from yieldvendor.reports.files import write_text, write_workbook
+from yieldvendor.solvers.plan import Plan
+from yieldvendor.solvers.settings import Options, Settings
+from yieldvendor.solvers.solve import solve_with
+from yieldvendor.solvers.theorem2 import ranking
 
 MOST_DETAIL = 100_000  # rows of outputs by scenario in a workbook
 

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from ..models.arrays import Array
-from ..models.objective import Score
-from .prices import Prices
-from .purchasing import Purchasing
+from yieldvendor.common.arrays import Array
+from yieldvendor.models.profit.objective import Score
+from yieldvendor.solvers.prices import Prices
+from yieldvendor.solvers.purchasing import Purchasing
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,14 +12,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..models.arrays import Array
-from ..models.errors import InputError
-from ..models.objective import Objective
-from ..models.problem import Problem
-from ..models.profit import ceilings, profit_and_gradient
-from .diagnosis import unbounded
-from .highs import Highs
-from .program import Program
+from yieldvendor.common.arrays import Array
+from yieldvendor.common.errors import InputError
+from yieldvendor.models.problem import Problem
+from yieldvendor.models.profit.expected import ceilings, profit_and_gradient
+from yieldvendor.models.profit.objective import Objective
+from yieldvendor.solvers.diagnosis import unbounded
+from yieldvendor.solvers.highs import Highs
+from yieldvendor.solvers.program import Program
 
 
 def order_caps(

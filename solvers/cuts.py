@@ -8,17 +8,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..models.arrays import Array
-from ..models.objective import Objective
-from ..models.points import as_points
-from .answer import Answer, Candidate, better, reaches_floor, relative_gap
-from .failure import no_plan
-from .guide import Guide
-from .master import Master
-from .newton import Newton
-from .prices import read_prices
-from .purchasing import Purchasing
-from .settings import Clock, Settings
+from yieldvendor.common.arrays import Array
+from yieldvendor.models.demand.points import as_points
+from yieldvendor.models.profit.objective import Objective
+from yieldvendor.solvers.answer import Answer, Candidate, better, reaches_floor, relative_gap
+from yieldvendor.solvers.failure import no_plan
+from yieldvendor.solvers.guide import Guide
+from yieldvendor.solvers.master import Master
+from yieldvendor.solvers.newton import Newton
+from yieldvendor.solvers.prices import read_prices
+from yieldvendor.solvers.purchasing import Purchasing
+from yieldvendor.solvers.settings import Clock, Settings
 
 CHEAP = 100_000  # yields: up to here, rounds cost so little that we go on for a few more digits
 PATIENCE = 50  # rounds without progress, at the limit of the solver's precision

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..models.arrays import Array
-from ..models.display import amount
-from ..models.errors import InfeasibleError, UnboundedError, listing
-from ..models.problem import Problem
-from .highs import Highs
+from yieldvendor.common.arrays import Array
+from yieldvendor.common.errors import InfeasibleError, UnboundedError, listing
+from yieldvendor.models.display import amount
+from yieldvendor.models.problem import Problem
+from yieldvendor.solvers.highs import Highs
 
 
 def check_feasible(highs: Highs, groups: dict[str, list[int]], inputs: int) -> None:

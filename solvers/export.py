@@ -9,14 +9,14 @@ import numpy as np
 from pyomo.repn.plugins.lp_writer import LPWriter
 from pyomo.repn.plugins.mps import ProblemWriter_mps
 
-from ..models.errors import InputError
-from ..models.objective import Objective
-from ..models.problem import Problem
-from ..models.purchase_model import Model, add_objective
-from . import saa
-from .purchasing import Purchasing
-from .settings import Settings, Tuning
-from .solve import solve_for
+from yieldvendor.common.errors import InputError
+from yieldvendor.models.formulations.purchases import Model, add_objective
+from yieldvendor.models.problem import Problem
+from yieldvendor.models.profit.objective import Objective
+from yieldvendor.solvers import saa
+from yieldvendor.solvers.purchasing import Purchasing
+from yieldvendor.solvers.settings import Settings, Tuning
+from yieldvendor.solvers.solve import solve_for
 
 
 def build_model(problem: Problem, **options: Unpack[Tuning]) -> Model:

@@ -4,8 +4,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from ..models.errors import UnsupportedError
-from ..models.purchase_model import Extend, Model
+from yieldvendor.common.errors import UnsupportedError
+from yieldvendor.models.formulations.purchases import Extend, Model
 
 HONOURED = (pyo.Var, pyo.Constraint, pyo.Expression, pyo.Param, pyo.Set, pyo.RangeSet, pyo.SetOf)
 HARMLESS = (pyo.Block, pyo.Suffix, pyo.Piecewise, pyo.BuildAction, pyo.BuildCheck)

@@ -1,8 +1,8 @@
 """The error to raise when a method ends without a plan."""
 
-from ..models.errors import InfeasibleError, NoPlanError
-from .purchasing import FLOOR, Purchasing
-from .settings import Clock
+from yieldvendor.common.errors import InfeasibleError, NoPlanError
+from yieldvendor.solvers.purchasing import FLOOR, Purchasing
+from yieldvendor.solvers.settings import Clock
 
 
 def no_plan(purchasing: Purchasing, status: str, clock: Clock) -> NoPlanError:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..models.arrays import Array
-from .answer import Candidate
-from .master import Master
-from .newton import Newton
+from yieldvendor.common.arrays import Array
+from yieldvendor.solvers.answer import Candidate
+from yieldvendor.solvers.master import Master
+from yieldvendor.solvers.newton import Newton
 
 PLAIN_ROUNDS = 10
 REACH = 0.25

@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 import highspy
 import numpy as np
 
-from ..models.arrays import Array
-from ..models.errors import NoPlanError
-from .program import Program
-from .settings import Clock
+from yieldvendor.common.arrays import Array
+from yieldvendor.common.errors import NoPlanError
+from yieldvendor.solvers.program import Program
+from yieldvendor.solvers.settings import Clock
 
 TYPICAL = 100.0
 NUDGE = 1e-4  # in scaled units: well above the tolerances, and far below anything that matters

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ..models.arrays import Array
-from ..models.objective import Objective, Score
-from ..models.purchase_model import add_estimates
-from .answer import Candidate
-from .diagnosis import unbounded
-from .highs import Highs, Solution
-from .purchasing import Purchasing
-from .settings import Clock
+from yieldvendor.common.arrays import Array
+from yieldvendor.models.formulations.purchases import add_estimates
+from yieldvendor.models.profit.objective import Objective, Score
+from yieldvendor.solvers.answer import Candidate
+from yieldvendor.solvers.diagnosis import unbounded
+from yieldvendor.solvers.highs import Highs, Solution
+from yieldvendor.solvers.purchasing import Purchasing
+from yieldvendor.solvers.settings import Clock
 
 FAR = 1e6  # typical purchases: far enough that every demand is met
 

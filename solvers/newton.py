@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..models.arrays import Array
-from ..models.problem import Problem
-from ..models.profit import hessian, profit_and_gradient
-from .highs import Highs
-from .purchasing import Purchasing
+from yieldvendor.common.arrays import Array
+from yieldvendor.models.problem import Problem
+from yieldvendor.models.profit.expected import hessian, profit_and_gradient
+from yieldvendor.solvers.highs import Highs
+from yieldvendor.solvers.purchasing import Purchasing
 
 LARGE = 4000  # scenarios: from here, a sample of them gives the start and the Hessian
 ENTERING = 32  # inputs that are not bought, and may be after one step

@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from ..models.arrays import Array
-from ..models.errors import NoPlanError, UnsupportedError, listing
-from ..models.objective import Objective
-from ..models.problem import Problem
-from ..models.profit import hessian, profit_and_gradient
-from .answer import Answer, Candidate, relative_gap
-from .failure import no_plan
-from .master import Master
-from .prices import read_prices
-from .purchasing import Purchasing
-from .settings import Clock, Settings
+from yieldvendor.common.arrays import Array
+from yieldvendor.common.errors import NoPlanError, UnsupportedError, listing
+from yieldvendor.models.problem import Problem
+from yieldvendor.models.profit.expected import hessian, profit_and_gradient
+from yieldvendor.models.profit.objective import Objective
+from yieldvendor.solvers.answer import Answer, Candidate, relative_gap
+from yieldvendor.solvers.failure import no_plan
+from yieldvendor.solvers.master import Master
+from yieldvendor.solvers.prices import read_prices
+from yieldvendor.solvers.purchasing import Purchasing
+from yieldvendor.solvers.settings import Clock, Settings
 
 OPTIONS = {
     "print_level": 0,

@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from ..models.display import Block, Printable, Section, amount, plain, units
-from ..models.evaluation import profit_distribution, shopping_list
-from ..models.problem import Problem
+from yieldvendor.models.display import Block, Printable, Section, amount, plain, units
+from yieldvendor.models.evaluation import profit_distribution, shopping_list
+from yieldvendor.models.problem import Problem
 
 
 class Status(StrEnum):

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..models.arrays import Array
-from .highs import Highs, Solution
-from .purchasing import FLOOR, Purchasing
+from yieldvendor.common.arrays import Array
+from yieldvendor.solvers.highs import Highs, Solution
+from yieldvendor.solvers.purchasing import FLOOR, Purchasing
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,9 +7,9 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
-from ..models.arrays import Array
-from ..models.errors import InputError, UnsupportedError
-from ..models.purchase_model import Model
+from yieldvendor.common.arrays import Array
+from yieldvendor.common.errors import InputError, UnsupportedError
+from yieldvendor.models.formulations.purchases import Model
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,11 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..models.arrays import Array
-from ..models.errors import NoPlanError
-from ..models.objective import Objective
-from ..models.problem import Problem
-from ..models.purchase_model import (
+from yieldvendor.common.arrays import Array
+from yieldvendor.common.errors import NoPlanError
+from yieldvendor.models.formulations.purchases import (
     Extend,
     Model,
     add_expected_output,
@@ -18,12 +16,14 @@ from ..models.purchase_model import (
     add_order_caps,
     purchase_model,
 )
-from . import extension
-from .caps import order_caps
-from .diagnosis import check_feasible
-from .highs import Highs
-from .program import Program, compile_model
-from .sizes import typical_sizes
+from yieldvendor.models.problem import Problem
+from yieldvendor.models.profit.objective import Objective
+from yieldvendor.solvers import extension
+from yieldvendor.solvers.caps import order_caps
+from yieldvendor.solvers.diagnosis import check_feasible
+from yieldvendor.solvers.highs import Highs
+from yieldvendor.solvers.program import Program, compile_model
+from yieldvendor.solvers.sizes import typical_sizes
 
 FLOOR = "risk.floor"
 

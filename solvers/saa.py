@@ -8,22 +8,28 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..models import scenario_model
-from ..models.arrays import Array
-from ..models.demand import Demand, Discrete
-from ..models.errors import UnsupportedError
-from ..models.objective import Objective
-from ..models.points import as_points, bin_means, equal_bins, has_at_most, quantiles
-from ..models.profit import output
-from ..models.purchase_model import Model
-from . import cuts
-from .answer import Answer, Candidate, better, reaches_floor, relative_gap
-from .diagnosis import unbounded
-from .failure import no_plan
-from .highs import Highs
-from .prices import read_prices
-from .purchasing import Purchasing
-from .settings import Clock, Settings
+from yieldvendor.common.arrays import Array
+from yieldvendor.common.errors import UnsupportedError
+from yieldvendor.models.demand.base import Demand, Discrete
+from yieldvendor.models.demand.points import (
+    as_points,
+    bin_means,
+    equal_bins,
+    has_at_most,
+    quantiles,
+)
+from yieldvendor.models.formulations import sales as scenario_model
+from yieldvendor.models.formulations.purchases import Model
+from yieldvendor.models.profit.expected import output
+from yieldvendor.models.profit.objective import Objective
+from yieldvendor.solvers import cuts
+from yieldvendor.solvers.answer import Answer, Candidate, better, reaches_floor, relative_gap
+from yieldvendor.solvers.diagnosis import unbounded
+from yieldvendor.solvers.failure import no_plan
+from yieldvendor.solvers.highs import Highs
+from yieldvendor.solvers.prices import read_prices
+from yieldvendor.solvers.purchasing import Purchasing
+from yieldvendor.solvers.settings import Clock, Settings
 
 MOST_TERMS = 10_000_000  # about 4 GB
 MOST_ROUNDS = 40

@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import TypedDict
 
-from ..models.errors import InputError, suggestion
-from ..models.points import SAMPLINGS
-from ..models.purchase_model import Extend
+from yieldvendor.common.errors import InputError, suggestion
+from yieldvendor.models.demand.points import SAMPLINGS
+from yieldvendor.models.formulations.purchases import Extend
 
 METHODS = ("auto", "saa", "cuts", "nlp", "theorem2")
 MOST_POINTS = 10_000_000

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..models.arrays import Array
-from ..models.problem import Problem
-from .program import Program
+from yieldvendor.common.arrays import Array
+from yieldvendor.models.problem import Problem
+from yieldvendor.solvers.program import Program
 
 
 def typical_sizes(problem: Problem, program: Program) -> tuple[Array, float]:

@@ -7,17 +7,17 @@ import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
 
-from ..models.display import amount
-from ..models.errors import InfeasibleError, NoPlanError
-from ..models.evaluation import as_series, limit_columns, limit_uses
-from ..models.objective import Objective, Score
-from ..models.problem import Problem
-from . import cuts, nlp, saa, theorem2
-from .answer import Answer, relative_gap
-from .master import FAR
-from .plan import Plan, Status
-from .purchasing import FLOOR, Purchasing
-from .settings import Clock, Settings, Tuning
+from yieldvendor.common.errors import InfeasibleError, NoPlanError
+from yieldvendor.models.display import amount
+from yieldvendor.models.evaluation import as_series, limit_columns, limit_uses
+from yieldvendor.models.problem import Problem
+from yieldvendor.models.profit.objective import Objective, Score
+from yieldvendor.solvers import cuts, nlp, saa, theorem2
+from yieldvendor.solvers.answer import Answer, relative_gap
+from yieldvendor.solvers.master import FAR
+from yieldvendor.solvers.plan import Plan, Status
+from yieldvendor.solvers.purchasing import FLOOR, Purchasing
+from yieldvendor.solvers.settings import Clock, Settings, Tuning
 
 SMALL_LP = 20_000  # coefficients: `auto` means saa up to here, and cuts beyond
 SOLVERS = {"saa": saa.solve, "cuts": cuts.solve, "nlp": nlp.solve, "theorem2": theorem2.solve}

@@ -12,17 +12,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..models.arrays import Array
-from ..models.errors import NoPlanError, UnsupportedError, listing
-from ..models.objective import Objective
-from ..models.problem import Problem
-from ..models.profit import output, profit_and_gradient
-from .answer import Answer, Candidate
-from .caps import marginal_profit, past_the_peak
-from .diagnosis import unbounded
-from .prices import Prices
-from .purchasing import Purchasing
-from .settings import Clock, Settings
+from yieldvendor.common.arrays import Array
+from yieldvendor.common.errors import NoPlanError, UnsupportedError, listing
+from yieldvendor.models.problem import Problem
+from yieldvendor.models.profit.expected import output, profit_and_gradient
+from yieldvendor.models.profit.objective import Objective
+from yieldvendor.solvers.answer import Answer, Candidate
+from yieldvendor.solvers.caps import marginal_profit, past_the_peak
+from yieldvendor.solvers.diagnosis import unbounded
+from yieldvendor.solvers.prices import Prices
+from yieldvendor.solvers.purchasing import Purchasing
+from yieldvendor.solvers.settings import Clock, Settings
 
 
 @dataclass(frozen=True, eq=False)

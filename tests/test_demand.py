@@ -10,7 +10,7 @@ from pytest import approx
 from scipy import integrate, stats
 
 import yieldvendor as yv
-from yieldvendor.models.profit import expected_profit, hessian, profit_and_gradient
+from yieldvendor.models.profit.expected import expected_profit, hessian, profit_and_gradient
 
 LAWS = {
     "normal": ({"mean": 10, "sd": 8}, stats.norm(10, 8)),

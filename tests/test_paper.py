@@ -8,7 +8,7 @@ from pytest import approx
 from scipy.stats import norm
 
 import yieldvendor as yv
-from yieldvendor.models.profit import expected_profit, hessian, profit_and_gradient
+from yieldvendor.models.profit.expected import expected_profit, hessian, profit_and_gradient
 
 
 @pytest.fixture(scope="module")

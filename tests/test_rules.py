@@ -10,7 +10,7 @@ from pytest import approx
 
 import yieldvendor as yv
 from yieldvendor.models.evaluation import broken_limits
-from yieldvendor.models.profit import expected_profit
+from yieldvendor.models.profit.expected import expected_profit
 
 METHODS = pytest.mark.parametrize("method", ["saa", "cuts"])
 

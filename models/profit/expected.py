@@ -7,8 +7,8 @@ where Y_sj = Σ_i A_sij x_i, and c°_i is input i's expected cost less its salva
 
 import numpy as np
 
-from .arrays import Array
-from .problem import Problem, in_rows
+from yieldvendor.common.arrays import Array
+from yieldvendor.models.problem import Problem, in_rows
 
 BLOCK = 16_384  # scenarios at a time, so that the working arrays stay in cache
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Array
-from .outcomes import Outcomes, joint_outcomes
-from .problem import Problem
-from .profit import tangents
+from yieldvendor.common.arrays import Array
+from yieldvendor.models.problem import Problem
+from yieldvendor.models.profit.expected import tangents
+from yieldvendor.models.profit.outcomes import Outcomes, joint_outcomes
 
 
 @dataclass(frozen=True, eq=False)

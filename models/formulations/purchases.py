@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from .arrays import Array
-from .problem import Problem
-from .profit import ceilings
+from yieldvendor.common.arrays import Array
+from yieldvendor.models.problem import Problem
+from yieldvendor.models.profit.expected import ceilings
 
 Model = Any  # a pyo.ConcreteModel; Pyomo ships no types
 Extend = Callable[[Model], object]

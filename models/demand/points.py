@@ -4,8 +4,8 @@ import warnings
 
 import numpy as np
 
-from .arrays import Array
-from .demand import Demand, Discrete
+from yieldvendor.common.arrays import Array
+from yieldvendor.models.demand.base import Demand, Discrete
 
 SAMPLINGS = ("means", "random", "lhs", "sobol")
 

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Array
-from .demand import Demand, Discrete
-from .errors import InputError
+from yieldvendor.common.arrays import Array
+from yieldvendor.common.errors import InputError
+from yieldvendor.models.demand.base import Demand, Discrete
 
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(8)
 MOST_VALUES = 1 << 22

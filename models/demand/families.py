@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Array
-from .demand import Demand
+from yieldvendor.common.arrays import Array
+from yieldvendor.models.demand.base import Demand
 
 # Loading SciPy beside Pyomo takes longer than solving the rice mill. So it is loaded on first
 # use, and normal demand uses the standard library for arrays up to this size.

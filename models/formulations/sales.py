@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from .arrays import Array
-from .demand import Discrete
-from .outcomes import Outcomes
-from .problem import Problem
-from .purchase_model import Model, dot
+from yieldvendor.common.arrays import Array
+from yieldvendor.models.demand.base import Discrete
+from yieldvendor.models.formulations.purchases import Model, dot
+from yieldvendor.models.problem import Problem
+from yieldvendor.models.profit.outcomes import Outcomes
 
 
 def add_output(m: Model, problem: Problem) -> None:

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Array
-from .demand import Demand, Discrete
-from .display import counted
-from .points import uniforms
-from .problem import Problem, in_rows
-from .profit import output
+from yieldvendor.common.arrays import Array
+from yieldvendor.models.demand.base import Demand, Discrete
+from yieldvendor.models.demand.points import uniforms
+from yieldvendor.models.display import counted
+from yieldvendor.models.problem import Problem, in_rows
+from yieldvendor.models.profit.expected import output
 
 MOST_ENUMERATED = 200_000
 SAMPLES = 4096

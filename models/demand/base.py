@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .arrays import Array
+from yieldvendor.common.arrays import Array
 
 
 class Demand(ABC):

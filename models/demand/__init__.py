@@ -1,0 +1,1 @@
+"""Demand: its distributions, its history, and its sample points."""

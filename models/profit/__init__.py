@@ -1,0 +1,1 @@
+"""What a plan earns: its exact mean, its outcomes, and the objective."""
