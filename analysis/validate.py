@@ -24,7 +24,7 @@ from yieldvendor.models.problem import Problem
 from yieldvendor.models.profit.expected import expected_profit
 from yieldvendor.models.profit.objective import Objective
 from yieldvendor.models.profit.outcomes import joint_outcomes
-from yieldvendor.solvers.purchasing import FLOOR
+from yieldvendor.solvers.purchasing.model import FLOOR
 from yieldvendor.solvers.settings import Options, Settings, check_whole
 from yieldvendor.solvers.solve import solve_for
 

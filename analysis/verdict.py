@@ -13,7 +13,7 @@ from yieldvendor.models.evaluation import as_series, broken_limits, shopping_lis
 from yieldvendor.models.formulations.purchases import Model
 from yieldvendor.models.profit.objective import Objective
 from yieldvendor.solvers.plan import Plan
-from yieldvendor.solvers.purchasing import FLOOR
+from yieldvendor.solvers.purchasing.model import FLOOR
 from yieldvendor.solvers.settings import Settings
 from yieldvendor.solvers.solve import solve_for
 from yieldvendor.solvers.theorem2 import prescribe

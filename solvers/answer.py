@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.models.profit.objective import Score
-from yieldvendor.solvers.prices import Prices
-from yieldvendor.solvers.purchasing import Purchasing
+from yieldvendor.solvers.cuts.prices import Prices
+from yieldvendor.solvers.purchasing.model import Purchasing
 
 
 @dataclass(frozen=True, eq=False)

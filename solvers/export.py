@@ -14,7 +14,7 @@ from yieldvendor.models.formulations.purchases import Model, add_objective
 from yieldvendor.models.problem import Problem
 from yieldvendor.models.profit.objective import Objective
 from yieldvendor.solvers import saa
-from yieldvendor.solvers.purchasing import Purchasing
+from yieldvendor.solvers.purchasing.model import Purchasing
 from yieldvendor.solvers.settings import Settings, Tuning
 from yieldvendor.solvers.solve import solve_for
 

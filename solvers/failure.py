@@ -1,7 +1,7 @@
 """The error to raise when a method ends without a plan."""
 
 from yieldvendor.common.errors import InfeasibleError, NoPlanError
-from yieldvendor.solvers.purchasing import FLOOR, Purchasing
+from yieldvendor.solvers.purchasing.model import FLOOR, Purchasing
 from yieldvendor.solvers.settings import Clock
 
 

@@ -11,10 +11,10 @@ from yieldvendor.models.problem import Problem
 from yieldvendor.models.profit.expected import hessian, profit_and_gradient
 from yieldvendor.models.profit.objective import Objective
 from yieldvendor.solvers.answer import Answer, Candidate, relative_gap
+from yieldvendor.solvers.cuts.master import Master
+from yieldvendor.solvers.cuts.prices import read_prices
 from yieldvendor.solvers.failure import no_plan
-from yieldvendor.solvers.master import Master
-from yieldvendor.solvers.prices import read_prices
-from yieldvendor.solvers.purchasing import Purchasing
+from yieldvendor.solvers.purchasing.model import Purchasing
 from yieldvendor.solvers.settings import Clock, Settings
 
 OPTIONS = {

@@ -22,13 +22,13 @@ from yieldvendor.models.formulations import sales as scenario_model
 from yieldvendor.models.formulations.purchases import Model
 from yieldvendor.models.profit.expected import output
 from yieldvendor.models.profit.objective import Objective
-from yieldvendor.solvers import cuts
 from yieldvendor.solvers.answer import Answer, Candidate, better, reaches_floor, relative_gap
-from yieldvendor.solvers.diagnosis import unbounded
+from yieldvendor.solvers.cuts import search as cuts
+from yieldvendor.solvers.cuts.prices import read_prices
 from yieldvendor.solvers.failure import no_plan
-from yieldvendor.solvers.highs import Highs
-from yieldvendor.solvers.prices import read_prices
-from yieldvendor.solvers.purchasing import Purchasing
+from yieldvendor.solvers.linear.highs import Highs
+from yieldvendor.solvers.purchasing.diagnosis import unbounded
+from yieldvendor.solvers.purchasing.model import Purchasing
 from yieldvendor.solvers.settings import Clock, Settings
 
 MOST_TERMS = 10_000_000  # about 4 GB

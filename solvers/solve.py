@@ -12,11 +12,12 @@ from yieldvendor.models.display import amount
 from yieldvendor.models.evaluation import as_series, limit_columns, limit_uses
 from yieldvendor.models.problem import Problem
 from yieldvendor.models.profit.objective import Objective, Score
-from yieldvendor.solvers import cuts, nlp, saa, theorem2
+from yieldvendor.solvers import nlp, saa, theorem2
 from yieldvendor.solvers.answer import Answer, relative_gap
-from yieldvendor.solvers.master import FAR
+from yieldvendor.solvers.cuts import search as cuts
+from yieldvendor.solvers.cuts.master import FAR
 from yieldvendor.solvers.plan import Plan, Status
-from yieldvendor.solvers.purchasing import FLOOR, Purchasing
+from yieldvendor.solvers.purchasing.model import FLOOR, Purchasing
 from yieldvendor.solvers.settings import Clock, Settings, Tuning
 
 SMALL_LP = 20_000  # coefficients: `auto` means saa up to here, and cuts beyond

@@ -18,10 +18,10 @@ from yieldvendor.models.problem import Problem
 from yieldvendor.models.profit.expected import output, profit_and_gradient
 from yieldvendor.models.profit.objective import Objective
 from yieldvendor.solvers.answer import Answer, Candidate
-from yieldvendor.solvers.caps import marginal_profit, past_the_peak
-from yieldvendor.solvers.diagnosis import unbounded
-from yieldvendor.solvers.prices import Prices
-from yieldvendor.solvers.purchasing import Purchasing
+from yieldvendor.solvers.cuts.prices import Prices
+from yieldvendor.solvers.purchasing.caps import marginal_profit, past_the_peak
+from yieldvendor.solvers.purchasing.diagnosis import unbounded
+from yieldvendor.solvers.purchasing.model import Purchasing
 from yieldvendor.solvers.settings import Clock, Settings
 
 

@@ -12,7 +12,7 @@ from problems import farmer, newsvendor, pop_up_shop, random_problem
 from pytest import approx
 
 import yieldvendor as yv
-from yieldvendor.solvers import newton
+from yieldvendor.solvers.cuts import newton
 
 
 @pytest.mark.parametrize("method", ["saa", "cuts"])

@@ -17,9 +17,9 @@ from yieldvendor.common.errors import InputError
 from yieldvendor.models.problem import Problem
 from yieldvendor.models.profit.expected import ceilings, profit_and_gradient
 from yieldvendor.models.profit.objective import Objective
-from yieldvendor.solvers.diagnosis import unbounded
-from yieldvendor.solvers.highs import Highs
-from yieldvendor.solvers.program import Program
+from yieldvendor.solvers.linear.highs import Highs
+from yieldvendor.solvers.linear.program import Program
+from yieldvendor.solvers.purchasing.diagnosis import unbounded
 
 
 def order_caps(

@@ -4,8 +4,8 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.solvers.answer import Candidate
-from yieldvendor.solvers.master import Master
-from yieldvendor.solvers.newton import Newton
+from yieldvendor.solvers.cuts.master import Master
+from yieldvendor.solvers.cuts.newton import Newton
 
 PLAIN_ROUNDS = 10
 REACH = 0.25

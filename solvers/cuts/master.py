@@ -6,9 +6,9 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.models.formulations.purchases import add_estimates
 from yieldvendor.models.profit.objective import Objective, Score
 from yieldvendor.solvers.answer import Candidate
-from yieldvendor.solvers.diagnosis import unbounded
-from yieldvendor.solvers.highs import Highs, Solution
-from yieldvendor.solvers.purchasing import Purchasing
+from yieldvendor.solvers.linear.highs import Highs, Solution
+from yieldvendor.solvers.purchasing.diagnosis import unbounded
+from yieldvendor.solvers.purchasing.model import Purchasing
 from yieldvendor.solvers.settings import Clock
 
 FAR = 1e6  # typical purchases: far enough that every demand is met

@@ -11,7 +11,7 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import NoPlanError
-from yieldvendor.solvers.program import Program
+from yieldvendor.solvers.linear.program import Program
 from yieldvendor.solvers.settings import Clock
 
 TYPICAL = 100.0

@@ -4,7 +4,7 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.models.problem import Problem
-from yieldvendor.solvers.program import Program
+from yieldvendor.solvers.linear.program import Program
 
 
 def typical_sizes(problem: Problem, program: Program) -> tuple[Array, float]:

@@ -18,12 +18,12 @@ from yieldvendor.models.formulations.purchases import (
 )
 from yieldvendor.models.problem import Problem
 from yieldvendor.models.profit.objective import Objective
-from yieldvendor.solvers import extension
-from yieldvendor.solvers.caps import order_caps
-from yieldvendor.solvers.diagnosis import check_feasible
-from yieldvendor.solvers.highs import Highs
-from yieldvendor.solvers.program import Program, compile_model
-from yieldvendor.solvers.sizes import typical_sizes
+from yieldvendor.solvers.linear.highs import Highs
+from yieldvendor.solvers.linear.program import Program, compile_model
+from yieldvendor.solvers.purchasing import extension
+from yieldvendor.solvers.purchasing.caps import order_caps
+from yieldvendor.solvers.purchasing.diagnosis import check_feasible
+from yieldvendor.solvers.purchasing.sizes import typical_sizes
 
 FLOOR = "risk.floor"
 

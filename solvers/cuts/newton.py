@@ -7,8 +7,8 @@ import numpy as np
 from yieldvendor.common.arrays import Array
 from yieldvendor.models.problem import Problem
 from yieldvendor.models.profit.expected import hessian, profit_and_gradient
-from yieldvendor.solvers.highs import Highs
-from yieldvendor.solvers.purchasing import Purchasing
+from yieldvendor.solvers.linear.highs import Highs
+from yieldvendor.solvers.purchasing.model import Purchasing
 
 LARGE = 4000  # scenarios: from here, a sample of them gives the start and the Hessian
 ENTERING = 32  # inputs that are not bought, and may be after one step

@@ -6,7 +6,7 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InfeasibleError, UnboundedError, listing
 from yieldvendor.models.display import amount
 from yieldvendor.models.problem import Problem
-from yieldvendor.solvers.highs import Highs
+from yieldvendor.solvers.linear.highs import Highs
 
 
 def check_feasible(highs: Highs, groups: dict[str, list[int]], inputs: int) -> None:

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.solvers.highs import Highs, Solution
-from yieldvendor.solvers.purchasing import FLOOR, Purchasing
+from yieldvendor.solvers.linear.highs import Highs, Solution
+from yieldvendor.solvers.purchasing.model import FLOOR, Purchasing
 
 
 @dataclass(frozen=True, eq=False)

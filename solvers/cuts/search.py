@@ -12,12 +12,12 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.models.demand.points import as_points
 from yieldvendor.models.profit.objective import Objective
 from yieldvendor.solvers.answer import Answer, Candidate, better, reaches_floor, relative_gap
+from yieldvendor.solvers.cuts.guide import Guide
+from yieldvendor.solvers.cuts.master import Master
+from yieldvendor.solvers.cuts.newton import Newton
+from yieldvendor.solvers.cuts.prices import read_prices
 from yieldvendor.solvers.failure import no_plan
-from yieldvendor.solvers.guide import Guide
-from yieldvendor.solvers.master import Master
-from yieldvendor.solvers.newton import Newton
-from yieldvendor.solvers.prices import read_prices
-from yieldvendor.solvers.purchasing import Purchasing
+from yieldvendor.solvers.purchasing.model import Purchasing
 from yieldvendor.solvers.settings import Clock, Settings
 
 CHEAP = 100_000  # yields: up to here, rounds cost so little that we go on for a few more digits

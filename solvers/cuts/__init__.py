@@ -1,0 +1,1 @@
+"""`cuts`: cutting planes on a small master problem."""

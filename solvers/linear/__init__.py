@@ -1,0 +1,1 @@
+"""A linear model as arrays, and the solvers that take it."""

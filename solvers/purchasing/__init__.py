@@ -1,0 +1,1 @@
+"""The purchase model, made ready for any method to build on."""
