@@ -9,9 +9,9 @@ import pandas as pd
 
 from yieldvendor.analysis.verdict import Verdict, judge
 from yieldvendor.common.errors import NoPlanError, UnsupportedError
-from yieldvendor.models.display import Block, Printable, Section, amount, plain, units
 from yieldvendor.models.problem import Problem
 from yieldvendor.models.profit.objective import Objective
+from yieldvendor.reports.blocks import Block, Printable, Section, amount, plain, units
 from yieldvendor.solvers import saa
 from yieldvendor.solvers.plan import Plan
 from yieldvendor.solvers.settings import Settings, Tuning

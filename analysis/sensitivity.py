@@ -12,9 +12,9 @@ import pandas as pd
 from yieldvendor.analysis.cases import as_frame, failure_row, labelled, plan_row
 from yieldvendor.analysis.parallel import run_all
 from yieldvendor.common.errors import InputError, NoPlanError
-from yieldvendor.models.items import breaks_concavity
+from yieldvendor.data.tables.items import breaks_concavity
+from yieldvendor.data.tables.stated import PRICES
 from yieldvendor.models.problem import Problem
-from yieldvendor.models.tables import PRICES
 from yieldvendor.solvers.plan import Plan
 from yieldvendor.solvers.settings import Options, Settings
 from yieldvendor.solvers.solve import solve_with

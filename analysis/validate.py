@@ -13,17 +13,17 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
+from yieldvendor.analysis.evaluate import as_quantities, as_series, shopping_list
 from yieldvendor.analysis.parallel import run_all
 from yieldvendor.analysis.verdict import broken_by
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError, UnboundedError, listing
 from yieldvendor.models.demand.points import as_points
-from yieldvendor.models.display import Block, Printable, Section, amount, plain, units
-from yieldvendor.models.evaluation import as_quantities, as_series, shopping_list
 from yieldvendor.models.problem import Problem
 from yieldvendor.models.profit.expected import expected_profit
 from yieldvendor.models.profit.objective import Objective
 from yieldvendor.models.profit.outcomes import joint_outcomes
+from yieldvendor.reports.blocks import Block, Printable, Section, amount, plain, units
 from yieldvendor.solvers.purchasing.model import FLOOR
 from yieldvendor.solvers.settings import Options, Settings, check_whole
 from yieldvendor.solvers.solve import solve_for

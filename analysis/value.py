@@ -13,6 +13,7 @@ from yieldvendor.analysis.parallel import run_all
 from yieldvendor.analysis.verdict import broken_by
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError, NoPlanError, UnboundedError, suggestion
+from yieldvendor.data.tables.stated import PRICES, name_key, positions
 from yieldvendor.models.demand.base import Discrete
 from yieldvendor.models.problem import Problem
 from yieldvendor.models.profit.expected import expected_profit, expected_sales, output
@@ -20,7 +21,6 @@ from yieldvendor.models.profit.objective import Objective
 from yieldvendor.models.profit.outcomes import joint_outcomes
 from yieldvendor.models.risk import Risk
 from yieldvendor.models.scenarios import Scenarios
-from yieldvendor.models.tables import PRICES, name_key, positions
 from yieldvendor.solvers.settings import Options, Settings, check_whole
 from yieldvendor.solvers.solve import solve_for, solve_with
 

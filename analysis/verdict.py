@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from yieldvendor.analysis.evaluate import as_series, broken_limits, shopping_list
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InfeasibleError, NoPlanError, listing
-from yieldvendor.models.display import amount, plain
-from yieldvendor.models.evaluation import as_series, broken_limits, shopping_list
 from yieldvendor.models.formulations.purchases import Model
 from yieldvendor.models.profit.objective import Objective
+from yieldvendor.reports.blocks import amount, plain
 from yieldvendor.solvers.plan import Plan
 from yieldvendor.solvers.purchasing.model import FLOOR
 from yieldvendor.solvers.settings import Settings

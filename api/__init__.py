@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .analysis.compare import compare
+    from .analysis.evaluate import evaluate
     from .analysis.frontier import frontier
     from .analysis.sensitivity import sensitivity
     from .analysis.sweep import sweep
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
         YieldvendorError,
     )
     from .data.load import from_tables, load
-    from .models.evaluation import evaluate
     from .models.problem import Problem
     from .reports.plots import plot
     from .reports.report import report
@@ -47,7 +47,7 @@ _HOMES = {
     **{name: "common.errors" for name in __all__ if name.endswith("Error")},
     "from_tables": "data.load",
     "load": "data.load",
-    "evaluate": "models.evaluation",
+    "evaluate": "analysis.evaluate",
     "Problem": "models.problem",
     "plot": "reports.plots",
     "report": "reports.report",

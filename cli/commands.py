@@ -10,14 +10,14 @@ from pathlib import Path
 from typing import Any
 
 import yieldvendor as yv
+from yieldvendor.analysis.evaluate import distribution_section
 from yieldvendor.cli.output import Result, check_paths, progress_line, warn, write
 from yieldvendor.common.errors import Faults, InputError
-from yieldvendor.data.files import replacing
+from yieldvendor.data.files.disk import replacing
 from yieldvendor.data.plans import read_plan
 from yieldvendor.data.starter import write_starter
-from yieldvendor.models.display import as_text, plain
-from yieldvendor.models.evaluation import distribution_section
 from yieldvendor.models.problem import Problem
+from yieldvendor.reports.blocks import as_text, plain
 from yieldvendor.reports.files import json_text
 from yieldvendor.reports.summaries import as_json, summary
 

@@ -12,8 +12,8 @@ import pandas as pd
 
 from yieldvendor.cli.arguments import COMMANDS, PLOTS
 from yieldvendor.common.errors import InputError, listing
-from yieldvendor.data.files import check_not_read
-from yieldvendor.models.display import Block
+from yieldvendor.data.files.disk import check_not_read
+from yieldvendor.reports.blocks import Block
 from yieldvendor.reports.files import json_text, write_csv, write_text, write_workbook
 
 

@@ -10,15 +10,15 @@ from typing import Any, TypeVar
 import numpy as np
 
 from yieldvendor.common.errors import InputError, listing, suggestion
-from yieldvendor.data import workbook, yields
-from yieldvendor.data.delimited import read_delimited
-from yieldvendor.data.files import check_encoding, decode, read_bytes
-from yieldvendor.data.history import read_history
-from yieldvendor.data.rows import read_rows
-from yieldvendor.data.sources import from_grid, from_records
-from yieldvendor.data.table import Reading, Table, Unreadable, as_name
-from yieldvendor.models.problem import Problem, build_problem
-from yieldvendor.models.tables import (
+from yieldvendor.data.files import workbook
+from yieldvendor.data.files.delimited import read_delimited
+from yieldvendor.data.files.disk import check_encoding, decode, read_bytes
+from yieldvendor.data.files.sources import from_grid, from_records
+from yieldvendor.data.files.table import Reading, Table, Unreadable, as_name
+from yieldvendor.data.tables import yields
+from yieldvendor.data.tables.demand import read_history
+from yieldvendor.data.tables.rows import read_rows
+from yieldvendor.data.tables.stated import (
     COLUMNS,
     SETTINGS,
     Row,
@@ -27,6 +27,7 @@ from yieldvendor.models.tables import (
     name_key,
     row_names,
 )
+from yieldvendor.models.problem import Problem, build_problem
 
 FORMAT = 1
 TABLES = ("inputs", "outputs", "yields", "scenarios", "demand", "constraints")

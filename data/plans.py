@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from yieldvendor.analysis.evaluate import as_quantities
 from yieldvendor.common.errors import Faults, InputError
 from yieldvendor.data.builder import read_table
-from yieldvendor.data.files import decode, read_bytes
-from yieldvendor.data.table import Reading
-from yieldvendor.data.yields import locate, non_negative
-from yieldvendor.models.evaluation import as_quantities
+from yieldvendor.data.files.disk import decode, read_bytes
+from yieldvendor.data.files.table import Reading
+from yieldvendor.data.tables.yields import locate, non_negative
 from yieldvendor.models.problem import Problem
 
 FORMULA_STARTS = ("=", "+", "-", "@")

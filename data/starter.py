@@ -11,10 +11,10 @@ import pandas as pd
 
 from yieldvendor.common.errors import InputError
 from yieldvendor.data.builder import FORMAT
-from yieldvendor.data.files import replacing
+from yieldvendor.data.files.disk import replacing
+from yieldvendor.data.files.workbook import write_sheets
 from yieldvendor.data.load import EXAMPLES, example_names, load
-from yieldvendor.data.workbook import write_sheets
-from yieldvendor.models.tables import COLUMNS, SETTINGS, Tables
+from yieldvendor.data.tables.stated import COLUMNS, SETTINGS, Tables
 
 
 def write_starter(source: str, path: Path) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array, frozen
 from yieldvendor.common.errors import Faults, suggestion
-from yieldvendor.models.tables import Row, column_key, name_key, positions, row_names
+from yieldvendor.data.tables.stated import Row, column_key, name_key, positions, row_names
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,15 +13,15 @@ import pandas as pd
 
 from yieldvendor.common.arrays import Array, frozen
 from yieldvendor.common.errors import Faults
-from yieldvendor.models import items
-from yieldvendor.models.changes import changed
+from yieldvendor.data.changes import changed
+from yieldvendor.data.tables import items
+from yieldvendor.data.tables.sections import build_random_yield, build_risk
+from yieldvendor.data.tables.stated import PRICES, Row, Tables
 from yieldvendor.models.demand.base import Demand, Discrete
-from yieldvendor.models.display import Block, Printable, Section, counted, units
 from yieldvendor.models.limits import Limit, build_limits
 from yieldvendor.models.risk import Risk
 from yieldvendor.models.scenarios import RandomYield, Scenarios
-from yieldvendor.models.sections import build_random_yield, build_risk
-from yieldvendor.models.tables import PRICES, Row, Tables
+from yieldvendor.reports.blocks import Block, Printable, Section, counted, units
 
 
 @dataclass(frozen=True, eq=False, repr=False)

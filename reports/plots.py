@@ -10,9 +10,9 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 
 from yieldvendor.common.errors import InputError
-from yieldvendor.models.display import units
 from yieldvendor.models.profit.outcomes import joint_outcomes
 from yieldvendor.models.risk import Risk, quantile
+from yieldvendor.reports.blocks import units
 from yieldvendor.reports.drawing import COLOURS, GREY, finish, label, legend, literal, new_figure
 from yieldvendor.reports.summaries import prefixed, swings
 from yieldvendor.solvers.plan import Plan

@@ -11,13 +11,13 @@ from typing import Any, Unpack
 import pandas as pd
 
 from yieldvendor.analysis.compare import Comparison, compare
+from yieldvendor.analysis.evaluate import distribution_section, evaluate
 from yieldvendor.analysis.sensitivity import sensitivity
 from yieldvendor.common.errors import InputError
-from yieldvendor.data.files import check_not_read
-from yieldvendor.models.display import Block, Section, as_html, units
-from yieldvendor.models.evaluation import distribution_section, evaluate
+from yieldvendor.data.files.disk import check_not_read
 from yieldvendor.models.problem import Problem
 from yieldvendor.reports import plots
+from yieldvendor.reports.blocks import Block, Section, as_html, units
 from yieldvendor.reports.drawing import render
 from yieldvendor.reports.files import write_text, write_workbook
 from yieldvendor.solvers.plan import Plan

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from yieldvendor.models.display import Block, Section, amount, counted, plain, units
+from yieldvendor.reports.blocks import Block, Section, amount, counted, plain, units
 
 
 def prefixed(data: Any, prefix: str) -> Any:

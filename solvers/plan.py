@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from yieldvendor.models.display import Block, Printable, Section, amount, plain, units
-from yieldvendor.models.evaluation import profit_distribution, shopping_list
+from yieldvendor.analysis.evaluate import profit_distribution, shopping_list
 from yieldvendor.models.problem import Problem
+from yieldvendor.reports.blocks import Block, Printable, Section, amount, plain, units
 
 
 class Status(StrEnum):

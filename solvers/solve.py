@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
 
+from yieldvendor.analysis.evaluate import as_series, limit_columns, limit_uses
 from yieldvendor.common.errors import InfeasibleError, NoPlanError
-from yieldvendor.models.display import amount
-from yieldvendor.models.evaluation import as_series, limit_columns, limit_uses
 from yieldvendor.models.problem import Problem
 from yieldvendor.models.profit.objective import Objective, Score
+from yieldvendor.reports.blocks import amount
 from yieldvendor.solvers import nlp, saa, theorem2
 from yieldvendor.solvers.answer import Answer, relative_gap
 from yieldvendor.solvers.cuts import search as cuts

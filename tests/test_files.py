@@ -11,8 +11,9 @@ import pytest
 from pytest import approx
 
 import yieldvendor as yv
-from yieldvendor.data import delimited, files
-from yieldvendor.data.numerals import read_numeral
+from yieldvendor.data.files import delimited
+from yieldvendor.data.files import disk as files
+from yieldvendor.data.files.numerals import read_numeral
 
 CLEAN = {
     "problem.toml": 'inputs = "inputs.csv"\noutputs = "outputs.csv"\nyields = "yields.csv"\n',

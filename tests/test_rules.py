@@ -9,7 +9,7 @@ from problems import newsvendor, random_problem
 from pytest import approx
 
 import yieldvendor as yv
-from yieldvendor.models.evaluation import broken_limits
+from yieldvendor.analysis.evaluate import broken_limits
 from yieldvendor.models.profit.expected import expected_profit
 
 METHODS = pytest.mark.parametrize("method", ["saa", "cuts"])

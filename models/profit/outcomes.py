@@ -7,9 +7,9 @@ import numpy as np
 from yieldvendor.common.arrays import Array
 from yieldvendor.models.demand.base import Demand, Discrete
 from yieldvendor.models.demand.points import uniforms
-from yieldvendor.models.display import counted
 from yieldvendor.models.problem import Problem, in_rows
 from yieldvendor.models.profit.expected import output
+from yieldvendor.reports.blocks import counted
 
 MOST_ENUMERATED = 200_000
 SAMPLES = 4096

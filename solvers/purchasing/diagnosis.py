@@ -4,8 +4,8 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InfeasibleError, UnboundedError, listing
-from yieldvendor.models.display import amount
 from yieldvendor.models.problem import Problem
+from yieldvendor.reports.blocks import amount
 from yieldvendor.solvers.linear.highs import Highs
 
 

@@ -16,8 +16,8 @@ import pandas as pd
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import Faults, InputError, listing, suggestion
-from yieldvendor.data.numerals import Numeral, read_numeral
-from yieldvendor.models.tables import LISTS, column_key, name_key
+from yieldvendor.data.files.numerals import Numeral, read_numeral
+from yieldvendor.data.tables.stated import LISTS, column_key, name_key
 
 INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u00ad"))
 NAMING = {"input", "output", "scenario", "name", "key"}

@@ -9,12 +9,12 @@ import pandas as pd
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import Faults, InputError, listing, suggestion
-from yieldvendor.models.display import Block, Printable, Section, amount, plain, units
+from yieldvendor.data.tables.stated import name_key, positions
 from yieldvendor.models.problem import Problem
 from yieldvendor.models.profit.expected import expected_profit, expected_sales, output
 from yieldvendor.models.profit.outcomes import joint_outcomes
 from yieldvendor.models.risk import Risk, quantile
-from yieldvendor.models.tables import name_key, positions
+from yieldvendor.reports.blocks import Block, Printable, Section, amount, plain, units
 
 LEVELS = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
 

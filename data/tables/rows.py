@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from yieldvendor.common.errors import InputError, listing
-from yieldvendor.data.table import Table, Unreadable, as_name, is_label, resembles
-from yieldvendor.models.tables import COLUMNS, LISTS, RULES, Row, column_key
+from yieldvendor.data.files.table import Table, Unreadable, as_name, is_label, resembles
+from yieldvendor.data.tables.stated import COLUMNS, LISTS, RULES, Row, column_key
 
 WORDS = ("distribution", "average")
 REQUIRED = {"inputs": ("input", "cost"), "outputs": ("output", "price"), "constraints": ("name",)}

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from yieldvendor.common.errors import InputError, suggestion
-from yieldvendor.models.scenarios import Scenarios
-from yieldvendor.models.tables import (
+from yieldvendor.data.tables.stated import (
     COLUMNS,
     LISTS,
     SETTINGS,
@@ -20,6 +19,7 @@ from yieldvendor.models.tables import (
     row_names,
     sums_to_one,
 )
+from yieldvendor.models.scenarios import Scenarios
 
 SHORTHANDS = {"budget": "cost", "silo": "silo_use"}
 WORDS = ("distribution", "measure", "average")

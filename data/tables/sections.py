@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from yieldvendor.common.errors import Faults, suggestion
+from yieldvendor.data.tables.stated import Row, Tables, name_key, row_names
 from yieldvendor.models.risk import Risk
 from yieldvendor.models.scenarios import RandomYield, check_size
-from yieldvendor.models.tables import Row, Tables, name_key, row_names
 
 MOST_OUTCOMES = 10_000_000
 

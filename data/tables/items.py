@@ -8,10 +8,7 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array, frozen
 from yieldvendor.common.errors import Faults, InputError, listing, suggestion
-from yieldvendor.models.demand.base import Demand, Discrete, Mixed
-from yieldvendor.models.demand.families import FAMILIES
-from yieldvendor.models.demand.from_scipy import from_scipy
-from yieldvendor.models.tables import (
+from yieldvendor.data.tables.stated import (
     LISTS,
     PARAMETERS,
     Row,
@@ -21,6 +18,9 @@ from yieldvendor.models.tables import (
     positions,
     sums_to_one,
 )
+from yieldvendor.models.demand.base import Demand, Discrete, Mixed
+from yieldvendor.models.demand.families import FAMILIES
+from yieldvendor.models.demand.from_scipy import from_scipy
 
 NEEDS = {name: tuple(f.name for f in fields(family)) for name, family in FAMILIES.items()}
 NEEDS |= {"fixed": ("mean",), "discrete": LISTS}

@@ -10,9 +10,9 @@ import pandas as pd
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import Faults, InputError, listing, suggestion
-from yieldvendor.data.table import Table, is_label
+from yieldvendor.data.files.table import Table, is_label
+from yieldvendor.data.tables.stated import name_key, positions, sums_to_one
 from yieldvendor.models.scenarios import Scenarios, check_size
-from yieldvendor.models.tables import name_key, positions, sums_to_one
 
 Names = Sequence[str]
 

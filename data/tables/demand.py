@@ -8,10 +8,10 @@ import pandas as pd
 
 from yieldvendor.common.arrays import Array, frozen
 from yieldvendor.common.errors import InputError, listing
-from yieldvendor.data.table import Table, as_name, is_label
-from yieldvendor.data.yields import locate, non_negative
+from yieldvendor.data.files.table import Table, as_name, is_label
+from yieldvendor.data.tables.stated import History, sums_to_one
+from yieldvendor.data.tables.yields import locate, non_negative
 from yieldvendor.models.scenarios import Scenarios
-from yieldvendor.models.tables import History, sums_to_one
 
 SUMMARY = re.compile(
     r"\b((sub)?totals?|sum|mean|average|avg|median|std|stdev|sd|max(imum)?|min(imum)?|count)\b|รวม",

@@ -11,9 +11,15 @@ import numpy as np
 import pandas as pd
 
 from yieldvendor.common.errors import InputError
-from yieldvendor.data.sources import FOOTNOTE, find_header, from_columns, from_grid, from_series
-from yieldvendor.data.table import NAMING, Reading, Table, as_name
-from yieldvendor.models.tables import LISTS, column_key
+from yieldvendor.data.files.sources import (
+    FOOTNOTE,
+    find_header,
+    from_columns,
+    from_grid,
+    from_series,
+)
+from yieldvendor.data.files.table import NAMING, Reading, Table, as_name
+from yieldvendor.data.tables.stated import LISTS, column_key
 
 DELIMITERS = "\t,;|"  # a single column ties, and gets the first, which leaves its commas alone
 HEAD = 200_000  # characters: the rows of a longer file go to pandas, which is far quicker

@@ -1,0 +1,1 @@
+"""From cells to meaning: one module for each table or section."""
