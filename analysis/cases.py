@@ -5,8 +5,8 @@ from typing import Any
 import pandas as pd
 
 from yieldvendor.common.errors import YieldvendorError
-from yieldvendor.models.problem import Problem
-from yieldvendor.solvers.plan import Plan
+from yieldvendor.models.problem import Newsvendor
+from yieldvendor.solvers.plan import Plan, value_of
 
 
 def plan_row(plan: Plan) -> dict[str, Any]:
@@ -15,7 +15,7 @@ def plan_row(plan: Plan) -> dict[str, Any]:
     return {
         "status": plan.status.value,
         "expected_profit": plan.expected_profit,
-        "objective": plan._value,
+        "objective": value_of(plan),
         "gap": float("nan") if plan.gap is None else plan.gap,
         "quantity": total,
         "bought": " + ".join(name for name in x if x[name] > 1e-6 * total) or "nothing",
@@ -28,7 +28,7 @@ def failure_row(error: YieldvendorError) -> dict[str, Any]:
     return {"status": getattr(error, "status", "invalid"), "message": " ".join(str(error).split())}
 
 
-def as_frame(rows: list[dict[str, Any]], index: pd.Index, problem: Problem) -> pd.DataFrame:
+def as_frame(rows: list[dict[str, Any]], index: pd.Index, problem: Newsvendor) -> pd.DataFrame:
     """Every column is there even if no row has a plan."""
     first = ["status", "expected_profit", "objective", "gap", "quantity", "bought"]
     keys = [*first, *(f"buy.{name}" for name in problem.inputs), *(k for row in rows for k in row)]
@@ -36,7 +36,7 @@ def as_frame(rows: list[dict[str, Any]], index: pd.Index, problem: Problem) -> p
     return pd.DataFrame(rows, index, [*columns, "message"])
 
 
-def labelled(data: Any, kind: str, problem: Problem, **more: Any) -> Any:
+def labelled(data: Any, kind: str, problem: Newsvendor, **more: Any) -> Any:
     """`attrs` tells `plot` and the command line what the data is."""
     labels = {"name": problem.name, "currency": problem.currency, "unit": problem.unit}
     data.attrs = {"kind": kind, **labels, "risk_averse": not problem.risk.neutral, **more}

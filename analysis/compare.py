@@ -9,11 +9,13 @@ import pandas as pd
 
 from yieldvendor.analysis.verdict import Verdict, judge
 from yieldvendor.common.errors import NoPlanError, UnsupportedError
-from yieldvendor.models.problem import Problem
+from yieldvendor.common.phrases import amount
+from yieldvendor.common.plain import plain
+from yieldvendor.common.printable import Printable
+from yieldvendor.models.problem import Newsvendor
 from yieldvendor.models.profit.objective import Objective
-from yieldvendor.reports.blocks import Block, Printable, Section, amount, plain, units
 from yieldvendor.solvers import saa
-from yieldvendor.solvers.plan import Plan
+from yieldvendor.solvers.plan import Plan, value_of
 from yieldvendor.solvers.settings import Settings, Tuning
 from yieldvendor.solvers.solve import solve_for
 
@@ -50,26 +52,8 @@ class Comparison(Printable):
         results = {method: plan.to_dict() for method, plan in self.results.items()}
         return plain(vars(self) | {"results": results, "theorem2": self.theorem2.to_dict()})
 
-    def _blocks(self) -> list[Block]:
-        return [self.best._headline(), *self._findings()]
 
-    def _findings(self) -> list[Block]:
-        problem, table = self.best.problem, self.table
-        money, quantity, _ = units(problem.currency, problem.unit)
-        heads = {"status": "status", "expected_profit": f"exact profit{money}"}
-        heads |= {} if problem.risk.neutral else {"objective": f"objective{money}"}
-        heads |= {"bound": f"bound{money}", "gap": "gap", "seconds": "seconds"}
-        bought = pd.DataFrame({method: plan.purchases for method, plan in self.results.items()})
-        return [
-            self.theorem2.message,
-            *(f"Contradiction: {line}." for line in self.contradictions),
-            Section("Methods", table[list(heads)].rename(columns=heads)),
-            Section(f"Purchases{quantity}", bought[bought.any(axis=1)], len(bought)),
-            *(f"Left out: {reason}." for reason in self.skipped.values()),
-        ]
-
-
-def compare(problem: Problem, **options: Unpack[Tuning]) -> Comparison:
+def compare(problem: Newsvendor, **options: Unpack[Tuning]) -> Comparison:
     """Solve by each method that can take the problem, and check them against each other."""
     settings = Settings(**options)
     objective = Objective.of(problem, settings.seed)
@@ -94,12 +78,12 @@ def compare(problem: Problem, **options: Unpack[Tuning]) -> Comparison:
     contradictions = [skipped[m] for m, error in failures.items() if error.status != "failed"]
     rounding = 1e-12 * abs(problem.mean(problem.penalty * problem.mean_demand)).sum()
     for one, other in permutations(results.values(), 2):
-        allowed = 1e-7 * (abs(one._value) + abs(problem.overage) @ one.purchases.to_numpy())
+        allowed = 1e-7 * (abs(value_of(one)) + abs(problem.overage) @ one.purchases.to_numpy())
         allowed += rounding
-        if other.bound is not None and one._value > other.bound + allowed:
+        if other.bound is not None and value_of(one) > other.bound + allowed:
             contradictions.append(
-                f"{one.method} reaches {amount(one._value, problem.currency)}, above the bound of "
-                f"{amount(other.bound, problem.currency)} from {other.method}"
+                f"{one.method} reaches {amount(value_of(one), problem.currency)}, above the bound "
+                f"of {amount(other.bound, problem.currency)} from {other.method}"
             )
     verdict = judge(objective, _best(results), settings)
     return Comparison(results, skipped, verdict, tuple(contradictions))
@@ -108,4 +92,4 @@ def compare(problem: Problem, **options: Unpack[Tuning]) -> Comparison:
 def _best(results: dict[str, Plan]) -> Plan:
     """The first plan that is proven optimal, or else the one that scores most."""
     proven = (plan for plan in results.values() if plan.status == "optimal")
-    return next(proven, max(results.values(), key=lambda plan: plan._value))
+    return next(proven, max(results.values(), key=lambda plan: value_of(plan)))

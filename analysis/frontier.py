@@ -12,7 +12,7 @@ import pandas as pd
 from yieldvendor.analysis.cases import as_frame, failure_row, labelled, plan_row
 from yieldvendor.analysis.parallel import run_all
 from yieldvendor.common.errors import InputError, NoPlanError
-from yieldvendor.models.problem import Problem
+from yieldvendor.models.problem import Newsvendor
 from yieldvendor.models.profit.objective import Objective
 from yieldvendor.solvers.settings import Options, Settings
 from yieldvendor.solvers.solve import solve_for
@@ -21,7 +21,7 @@ WEIGHTS = tuple(k / 10 for k in range(11))
 
 
 def frontier(
-    problem: Problem,
+    problem: Newsvendor,
     weights: Iterable[float] = WEIGHTS,
     *,
     executor: Executor | None = None,

@@ -12,9 +12,7 @@ import pandas as pd
 from yieldvendor.analysis.cases import as_frame, failure_row, labelled, plan_row
 from yieldvendor.analysis.parallel import run_all
 from yieldvendor.common.errors import InputError, NoPlanError
-from yieldvendor.data.tables.items import breaks_concavity
-from yieldvendor.data.tables.stated import PRICES
-from yieldvendor.models.problem import Problem
+from yieldvendor.models.problem import PRICES, Newsvendor, breaks_concavity
 from yieldvendor.solvers.plan import Plan
 from yieldvendor.solvers.settings import Options, Settings
 from yieldvendor.solvers.solve import solve_with
@@ -24,7 +22,7 @@ Factor = tuple[str, int]  # what changes, and for which input or output
 
 
 def sensitivity(
-    problem: Problem,
+    problem: Newsvendor,
     changes: Iterable[float] = (-0.1, -0.05, 0.05, 0.1),
     *,
     executor: Executor | None = None,
@@ -66,24 +64,24 @@ def _factors(plan: Plan) -> dict[str, Factor]:
     return factors
 
 
-def _case(problem: Problem, settings: Settings, case: tuple[Factor, float]) -> dict[str, Any]:
+def _case(problem: Newsvendor, settings: Settings, case: tuple[Factor, float]) -> dict[str, Any]:
     try:
         return plan_row(solve_with(scaled(problem, *case[0], 1 + case[1]), settings))
     except (InputError, NoPlanError) as error:
         return failure_row(error)
 
 
-def scaled(problem: Problem, kind: str, k: int, factor: float) -> Problem:
+def scaled(problem: Newsvendor, kind: str, k: int, factor: float) -> Newsvendor:
     if kind == "yield":
         yields = problem.scenarios.by_output.copy()
         yields[k] *= factor
         return replace(problem, scenarios=replace(problem.scenarios, by_output=yields))
     if kind == "demand":
         demand = tuple(d.scaled(factor) if j == k else d for j, d in enumerate(problem.demand))
-        if history := problem.tables.history:
+        if history := problem.history:
             values = history.values * np.where(np.equal(history.outputs, k), factor, 1)
             history = replace(history, values=values)
-        return replace(problem, demand=demand, tables=replace(problem.tables, history=history))
+        return replace(problem, demand=demand, history=history)
     table = getattr(problem, kind).copy()
     table[:, k] *= factor
     problem = replace(problem, **{kind: table})

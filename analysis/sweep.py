@@ -12,7 +12,7 @@ from yieldvendor.analysis.cases import as_frame, failure_row, labelled, plan_row
 from yieldvendor.analysis.parallel import run_all
 from yieldvendor.analysis.verdict import judge
 from yieldvendor.common.errors import InputError, NoPlanError, UnsupportedError
-from yieldvendor.models.problem import Problem
+from yieldvendor.data.problem import Problem
 from yieldvendor.models.profit.objective import Objective
 from yieldvendor.solvers.settings import Options, Settings
 from yieldvendor.solvers.solve import solve_for

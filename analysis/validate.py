@@ -13,17 +13,20 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from yieldvendor.analysis.evaluate import as_quantities, as_series, shopping_list
 from yieldvendor.analysis.parallel import run_all
 from yieldvendor.analysis.verdict import broken_by
 from yieldvendor.common.arrays import Array
-from yieldvendor.common.errors import InputError, UnboundedError, listing
+from yieldvendor.common.errors import InputError, UnboundedError
+from yieldvendor.common.phrases import amount, listing
+from yieldvendor.common.plain import plain
+from yieldvendor.common.printable import Printable
+from yieldvendor.data.plans import as_quantities
+from yieldvendor.data.problem import Problem
 from yieldvendor.models.demand.points import as_points
-from yieldvendor.models.problem import Problem
 from yieldvendor.models.profit.expected import expected_profit
 from yieldvendor.models.profit.objective import Objective
 from yieldvendor.models.profit.outcomes import joint_outcomes
-from yieldvendor.reports.blocks import Block, Printable, Section, amount, plain, units
+from yieldvendor.solvers.plan import as_series
 from yieldvendor.solvers.purchasing.model import FLOOR
 from yieldvendor.solvers.settings import Options, Settings, check_whole
 from yieldvendor.solvers.solve import solve_for
@@ -45,21 +48,6 @@ class Validation(Printable):
         about = {"confidence": self.confidence, "replications": len(self.replications)}
         remarks = {"notes": self.notes, "warnings": self.problem.warnings}
         return plain({"purchases": self.purchases, **plain(self.table), **about, **remarks})
-
-    def _blocks(self) -> list[Block]:
-        problem, (low, high) = self.problem, self.table.loc["profit", ["low", "high"]]
-        names = {"profit": "expected profit", "risk": problem.risk.label, "gap": "optimality gap"}
-        profit = f"{amount(low)} to " * bool(low < high) + amount(high, problem.currency)
-        return [
-            f"{problem.name}: buying {shopping_list(problem, self.purchases)} has an expected "
-            f"profit of {profit}, and is within "
-            f"{amount(self.table.loc['gap', 'high'], problem.currency)} of the best plan.",
-            *self.notes,
-            Section(
-                f"{100 * self.confidence:g}% confidence intervals{units(problem.currency, '')[0]}",
-                self.table.rename(names),
-            ),
-        ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,6 +147,7 @@ def _replicate(trial: Trial, seed: int) -> dict[str, float]:
 def _redrawn(trial: Trial, seed: int) -> Objective:
     problem, outcomes = trial.objective.problem, trial.objective.outcomes
     if problem.random_yield:
+        assert isinstance(problem, Problem)
         drawn = {"random_yield.samples": trial.samples, "random_yield.seed": seed}
         problem = problem.with_values(drawn)
     if outcomes and (problem.random_yield or not outcomes.exact):

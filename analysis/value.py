@@ -1,7 +1,7 @@
 """What modelling uncertainty, foresight and by-products are each worth."""
 
 from concurrent.futures import Executor
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import partial
 from typing import Any, Unpack
 
@@ -12,21 +12,23 @@ from yieldvendor.analysis.cases import labelled
 from yieldvendor.analysis.parallel import run_all
 from yieldvendor.analysis.verdict import broken_by
 from yieldvendor.common.arrays import Array
-from yieldvendor.common.errors import InputError, NoPlanError, UnboundedError, suggestion
-from yieldvendor.data.tables.stated import PRICES, name_key, positions
-from yieldvendor.models.demand.base import Discrete
-from yieldvendor.models.problem import Problem
+from yieldvendor.common.errors import InputError, NoPlanError, UnboundedError
+from yieldvendor.common.names import name_key, positions
+from yieldvendor.common.phrases import suggestion
+from yieldvendor.models.demand.discrete import Discrete
+from yieldvendor.models.problem import PRICES, Newsvendor
 from yieldvendor.models.profit.expected import expected_profit, expected_sales, output
 from yieldvendor.models.profit.objective import Objective
 from yieldvendor.models.profit.outcomes import joint_outcomes
 from yieldvendor.models.risk import Risk
 from yieldvendor.models.scenarios import Scenarios
+from yieldvendor.solvers.plan import value_of
 from yieldvendor.solvers.settings import Options, Settings, check_whole
 from yieldvendor.solvers.solve import solve_for, solve_with
 
 
 def value(
-    problem: Problem,
+    problem: Newsvendor,
     *,
     primary: str | None = None,
     samples: int = 500,
@@ -66,7 +68,7 @@ class Study:
     """Compares other ways to decide with the best plan, by the problem's own objective."""
 
     def __init__(
-        self, problem: Problem, settings: Settings, samples: int, executor: Executor | None
+        self, problem: Newsvendor, settings: Settings, samples: int, executor: Executor | None
     ) -> None:
         self.problem, self.settings, self.samples, self.executor = (
             problem,
@@ -76,7 +78,7 @@ class Study:
         )
         self.objective = Objective.of(problem, settings.seed)
         plan = solve_for(self.objective, settings)
-        self.x, self.best = plan.purchases.to_numpy(), plan._value
+        self.x, self.best = plan.purchases.to_numpy(), value_of(plan)
         self.quiet = Settings(
             "cuts", seed=settings.seed, tolerance=settings.tolerance, extend=settings.extend
         )
@@ -92,7 +94,7 @@ class Study:
         if len(problem.cost) > 1 and any(limit.on_cost for limit in problem.limits):
             self.notes.append("With foresight too, limits on cost count each input's mean cost.")
 
-    def loss_from(self, simpler: Problem, label: str) -> tuple[float, Array]:
+    def loss_from(self, simpler: Newsvendor, label: str) -> tuple[float, Array]:
         """What is lost by buying the best plan for a simpler problem; and that plan."""
         try:
             x = solve_with(simpler, self.quiet).purchases.to_numpy()
@@ -167,7 +169,7 @@ class Study:
             profit, risk.threshold(profit, chance)
         )
 
-    def _solve_each(self, cases: list[Problem], label: str) -> list[Array] | None:
+    def _solve_each(self, cases: list[Newsvendor], label: str) -> list[Array] | None:
         try:
             return run_all(
                 partial(_purchases, self.quiet), cases, self.executor, self.settings, label
@@ -181,22 +183,23 @@ def _estimate(gain: Array, chance: Array, exact: bool) -> tuple[float, float]:
     return max(float(chance @ gain), 0), 0 if exact else gain.std(ddof=1) / np.sqrt(len(gain))
 
 
-def _purchases(settings: Settings, problem: Problem) -> Array:
+def _purchases(settings: Settings, problem: Newsvendor) -> Array:
     return solve_with(problem, settings).purchases.to_numpy()
 
 
-def _scenario(problem: Problem, s: int) -> Problem:
+def _scenario(problem: Newsvendor, s: int) -> Newsvendor:
     """One scenario alone, risk neutral, and without the others, as it may go to another process."""
     own = np.array([s])
     alone = problem.in_scenarios(problem.scenarios.take(own, np.ones(1)), own)
-    return replace(alone, risk=Risk(), tables=replace(problem.tables, scenarios=alone.scenarios))
+    maths = {part.name: getattr(alone, part.name) for part in fields(Newsvendor)}
+    return replace(Newsvendor(**maths), risk=Risk())
 
 
-def _certain(problem: Problem, demand: Array) -> Problem:
+def _certain(problem: Newsvendor, demand: Array) -> Newsvendor:
     return replace(problem, demand=tuple(Discrete(np.array([d]), np.ones(1)) for d in demand))
 
 
-def _averaged(problem: Problem) -> Problem:
+def _averaged(problem: Newsvendor) -> Newsvendor:
     """The expected-value problem: every yield, price and demand at its mean."""
     means: dict[str, Any] = {
         name: problem.mean(getattr(problem, name))[None] for name in ("cost", *PRICES)
@@ -206,7 +209,7 @@ def _averaged(problem: Problem) -> Problem:
     return _certain(averaged, problem.mean(problem.mean_demand))
 
 
-def _only(problem: Problem, j: int) -> Problem:
+def _only(problem: Newsvendor, j: int) -> Newsvendor:
     """The paper's Example 2: the buyer puts no value, and no penalty, on any other output."""
     seen = np.arange(len(problem.outputs)) == j
     return replace(problem, **{name: getattr(problem, name) * seen for name in PRICES})

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from yieldvendor.analysis.evaluate import as_series, broken_limits, shopping_list
 from yieldvendor.common.arrays import Array
-from yieldvendor.common.errors import InfeasibleError, NoPlanError, listing
+from yieldvendor.common.errors import InfeasibleError, NoPlanError
+from yieldvendor.common.phrases import amount, listing, shopping_list
+from yieldvendor.common.plain import plain
 from yieldvendor.models.formulations.purchases import Model
 from yieldvendor.models.profit.objective import Objective
-from yieldvendor.reports.blocks import amount, plain
-from yieldvendor.solvers.plan import Plan
+from yieldvendor.solvers.check import broken_limits
+from yieldvendor.solvers.plan import Plan, as_series, value_of
 from yieldvendor.solvers.purchasing.model import FLOOR
 from yieldvendor.solvers.settings import Settings
 from yieldvendor.solvers.solve import solve_for
@@ -43,12 +44,12 @@ def judge(objective: Objective, best: Plan, settings: Settings) -> Verdict:
         return Verdict(False, "Theorem 2 does not hold: without the limits, it would buy for ever.")
     x, better = prescription.x, prescription.better_inputs
     purchases = as_series(problem, x, "purchases")
-    start = f"it buys {shopping_list(problem, purchases)}"
+    start = f"it buys {shopping_list(purchases, problem.unit)}"
     if broken := broken_by(objective, x, settings):
         message = f"Theorem 2 does not hold: {start}, which breaks {listing(broken)}."
         return Verdict(False, message, None, None, better, broken, purchases)
-    loss = max(best._value - objective.score_plan(x).value, 0.0)
-    fraction = loss / abs(best._value) if best._value else np.inf if loss else 0.0
+    loss = max(value_of(best) - objective.score_plan(x).value, 0.0)
+    fraction = loss / abs(value_of(best)) if value_of(best) else np.inf if loss else 0.0
     # The multipliers know nothing of fixed costs or of risk.
     blind = problem.fixed_cost.any() or not problem.risk.neutral
     if prescription.holds and not (blind and fraction > settings.tolerance):

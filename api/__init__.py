@@ -6,6 +6,8 @@ The names in `__all__` are the public interface. Each loads on first use, so `--
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from .common.printable import Printable
+
 if TYPE_CHECKING:
     from .analysis.compare import compare
     from .analysis.evaluate import evaluate
@@ -23,7 +25,7 @@ if TYPE_CHECKING:
         YieldvendorError,
     )
     from .data.load import from_tables, load
-    from .models.problem import Problem
+    from .data.problem import Problem
     from .reports.plots import plot
     from .reports.report import report
     from .solvers.export import build_model
@@ -48,7 +50,7 @@ _HOMES = {
     "from_tables": "data.load",
     "load": "data.load",
     "evaluate": "analysis.evaluate",
-    "Problem": "models.problem",
+    "Problem": "data.problem",
     "plot": "reports.plots",
     "report": "reports.report",
     "build_model": "solvers.export",
@@ -67,3 +69,12 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return __all__
+
+
+def _render(result: Printable, kind: str) -> str:
+    from .reports.views import render
+
+    return render(result, kind)
+
+
+Printable.render = _render

@@ -10,16 +10,18 @@ from pathlib import Path
 from typing import Any
 
 import yieldvendor as yv
-from yieldvendor.analysis.evaluate import distribution_section
 from yieldvendor.cli.output import Result, check_paths, progress_line, warn, write
-from yieldvendor.common.errors import Faults, InputError
+from yieldvendor.common.errors import InputError
+from yieldvendor.common.faults import Faults
+from yieldvendor.common.plain import plain
 from yieldvendor.data.files.disk import replacing
 from yieldvendor.data.plans import read_plan
+from yieldvendor.data.problem import Problem
 from yieldvendor.data.starter import write_starter
-from yieldvendor.models.problem import Problem
-from yieldvendor.reports.blocks import as_text, plain
+from yieldvendor.reports.blocks import as_text
 from yieldvendor.reports.files import json_text
 from yieldvendor.reports.summaries import as_json, summary
+from yieldvendor.reports.views import distribution_section, plan_table, view
 
 OPTIONS = {"method", "points", "sampling", "seed", "tolerance", "time_limit"}
 OPTIONS |= {"replications", "samples", "confidence", "primary", "weights"}
@@ -97,7 +99,7 @@ def _with_distribution(answer: Any, args: Namespace, result: Result) -> Result:
 
 def _solve(problem: Problem, args: Namespace, options: dict[str, Any]) -> Result:
     plan = yv.solve(problem, **options)
-    result = Result(plan._blocks(), plan.to_dict, plan._table(), plan, plan.warnings)
+    result = Result(view(plan), plan.to_dict, plan_table(plan), plan, plan.warnings)
     return _with_distribution(plan, args, result)
 
 
@@ -106,20 +108,18 @@ def _evaluate(problem: Problem, args: Namespace, options: dict[str, Any]) -> Res
         raise InputError("give a plan, by --plan FILE or --buy INPUT=QUANTITY")
     found = yv.evaluate(problem, purchases, **options)
     return _with_distribution(
-        found, args, Result(found._blocks(), found.to_dict, found.by_scenario_and_output)
+        found, args, Result(view(found), found.to_dict, found.by_scenario_and_output)
     )
 
 
 def _compare(problem: Problem, args: Namespace, options: dict[str, Any]) -> Result:
     found = yv.compare(problem, **options)
-    return Result(
-        found._blocks(), found.to_dict, found.table, status=3 * bool(found.contradictions)
-    )
+    return Result(view(found), found.to_dict, found.table, status=3 * bool(found.contradictions))
 
 
 def _validate(problem: Problem, args: Namespace, options: dict[str, Any]) -> Result:
     found = yv.validate(problem, _purchases(problem, args), **options)
-    return Result(found._blocks(), found.to_dict, found.table.rename_axis("measure"))
+    return Result(view(found), found.to_dict, found.table.rename_axis("measure"))
 
 
 def _analysis(problem: Problem, args: Namespace, options: dict[str, Any]) -> Result:

@@ -9,25 +9,19 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from yieldvendor.common.errors import InputError, listing, suggestion
+from yieldvendor.common.errors import InputError
+from yieldvendor.common.names import column_key, name_key
+from yieldvendor.common.phrases import listing, suggestion
 from yieldvendor.data.files import workbook
 from yieldvendor.data.files.delimited import read_delimited
 from yieldvendor.data.files.disk import check_encoding, decode, read_bytes
 from yieldvendor.data.files.sources import from_grid, from_records
 from yieldvendor.data.files.table import Reading, Table, Unreadable, as_name
+from yieldvendor.data.problem import Problem, build_problem
 from yieldvendor.data.tables import yields
 from yieldvendor.data.tables.demand import read_history
 from yieldvendor.data.tables.rows import read_rows
-from yieldvendor.data.tables.stated import (
-    COLUMNS,
-    SETTINGS,
-    Row,
-    Tables,
-    column_key,
-    name_key,
-    row_names,
-)
-from yieldvendor.models.problem import Problem, build_problem
+from yieldvendor.data.tables.stated import COLUMNS, SETTINGS, Row, Tables, row_names
 
 FORMAT = 1
 TABLES = ("inputs", "outputs", "yields", "scenarios", "demand", "constraints")

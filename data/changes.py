@@ -6,16 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from yieldvendor.common.errors import InputError, suggestion
+from yieldvendor.common.errors import InputError
+from yieldvendor.common.names import column_key, name_key, positions
+from yieldvendor.common.phrases import suggestion
 from yieldvendor.data.tables.stated import (
     COLUMNS,
     LISTS,
     SETTINGS,
     Row,
     Tables,
-    column_key,
-    name_key,
-    positions,
     row_names,
     sums_to_one,
 )

@@ -9,14 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from yieldvendor.common.errors import InputError, suggestion
+from yieldvendor.common.errors import InputError
+from yieldvendor.common.names import column_key
+from yieldvendor.common.phrases import suggestion
 from yieldvendor.data.builder import TABLES, Builder, Sheet
 from yieldvendor.data.files import workbook
 from yieldvendor.data.files.disk import check_encoding, decode, read_bytes
 from yieldvendor.data.files.sources import from_grid, is_blank
 from yieldvendor.data.files.table import Reading, as_name, resembles
-from yieldvendor.data.tables.stated import SETTINGS, column_key
-from yieldvendor.models.problem import Problem
+from yieldvendor.data.problem import Problem
+from yieldvendor.data.tables.stated import SETTINGS
 
 MOST_TOML_BYTES = 100_000_000
 EXAMPLES = Path(__file__).parent / "examples"

@@ -1,18 +1,24 @@
 """A user's own plan: the JSON that `solve` writes, or a table of inputs and quantities."""
 
 import json
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from yieldvendor.analysis.evaluate import as_quantities
-from yieldvendor.common.errors import Faults, InputError
+from yieldvendor.common.arrays import Array
+from yieldvendor.common.errors import InputError
+from yieldvendor.common.faults import Faults
+from yieldvendor.common.names import name_key, positions
+from yieldvendor.common.phrases import suggestion
 from yieldvendor.data.builder import read_table
 from yieldvendor.data.files.disk import decode, read_bytes
 from yieldvendor.data.files.table import Reading
+from yieldvendor.data.problem import Problem
 from yieldvendor.data.tables.yields import locate, non_negative
-from yieldvendor.models.problem import Problem
+from yieldvendor.models.problem import Newsvendor
 
 FORMULA_STARTS = ("=", "+", "-", "@")
 
@@ -63,3 +69,23 @@ def _from_json(text: str, path: Path) -> dict[str, Any]:
     if not isinstance(plan, dict):
         raise InputError(f'{path}: must hold quantities by input, as in {{"paddy10": 180}}')
     return plan["purchases"] if isinstance(plan.get("purchases"), dict) else plan
+
+
+def as_quantities(problem: Newsvendor, purchases: Mapping[str, float] | pd.Series) -> Array:
+    x, at, faults = np.full(len(problem.inputs), np.nan), positions(problem.inputs), Faults()
+    if not hasattr(purchases, "items"):
+        raise InputError("give the plan as quantities by input, such as a dict or plan.purchases")
+    for name, quantity in purchases.items():
+        i = at.get(name_key(name))
+        if i is None:
+            faults.add(f"the plan's '{name}' is no input; {suggestion(name, problem.inputs)}")
+        elif not np.isnan(x[i]):
+            faults.add(f"the plan gives '{name}' twice")
+        elif not (pd.api.types.is_number(quantity) and 0 <= quantity < np.inf):
+            faults.add(
+                f"the plan's quantity of '{name}' must be a number from 0 up, not {quantity!r}"
+            )
+        else:
+            x[i] = quantity
+    faults.raise_any()
+    return np.nan_to_num(x)

@@ -2,15 +2,15 @@
 
 import math
 import unicodedata
-from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
-from enum import Enum
 from html import escape
 from typing import Any
 
 import numpy as np
 import pandas as pd
+
+from yieldvendor.common.phrases import counted, figure
 
 
 @dataclass(frozen=True)
@@ -25,42 +25,11 @@ class Section:
 Block = str | Section
 
 
-class Printable(ABC):
-    @abstractmethod
-    def _blocks(self) -> list[Block]: ...
-
-    def __repr__(self) -> str:
-        return as_text(self._blocks())
-
-    def _repr_html_(self) -> str:
-        return as_html(self._blocks())
-
-
 def units(currency: str, unit: str) -> tuple[str, str, str]:
     """Endings for the heading of a column of money, of quantities and of prices."""
     price = f"{currency}/{unit or 'unit'}" if currency else ""
     money, quantity, price = (f" ({text})" if text else "" for text in (currency, unit, price))
     return money, quantity, price
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
-def amount(value: float, unit: str = "") -> str:
-    return f"{_number(value, abs(value))} {unit}".strip()
-
-
-def _number(value: float, largest: float) -> str:
-    """With as many decimals as suit the largest number in its column."""
-    if not math.isfinite(value):
-        return "-"
-    decimals = 2 if largest >= 100 else 3 if largest >= 1 else 4
-    if abs(value) < 1e-15:  # such as the far tail of a normal distribution
-        return "0"
-    if abs(value) < 10.0 ** (1 - decimals) or abs(value) >= 1e15:
-        return f"{value:.3g}"
-    return f"{value:,.{decimals}f}"
 
 
 def _cells(column: Iterable[Any]) -> list[str]:
@@ -72,7 +41,7 @@ def _cells(column: Iterable[Any]) -> list[str]:
         if isinstance(value, bool | np.bool_):
             return "yes" if value else "no"
         if isinstance(value, float):
-            return _number(value, largest)
+            return figure(value, largest)
         return "-" if value is None or value is pd.NA else str(value)
 
     return [cell(value) for value in values]
@@ -140,20 +109,3 @@ def as_html(blocks: Iterable[Block]) -> str:
 
 def _literal(text: str) -> str:
     return escape(text, quote=False)
-
-
-def plain(value: Any) -> Any:
-    """The value as strict JSON can hold it: no NumPy, no pandas, and None for NaN or infinity."""
-    if isinstance(value, pd.DataFrame):
-        value = value.to_dict("index")
-    if isinstance(value, Mapping | pd.Series):
-        return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    if isinstance(value, Enum):
-        return value.value
-    if isinstance(value, np.generic):
-        value = value.item()
-    if value is pd.NA or (isinstance(value, float) and not math.isfinite(value)):
-        return None
-    return value

@@ -11,15 +11,24 @@ from typing import Any, Unpack
 import pandas as pd
 
 from yieldvendor.analysis.compare import Comparison, compare
-from yieldvendor.analysis.evaluate import distribution_section, evaluate
+from yieldvendor.analysis.evaluate import evaluate
 from yieldvendor.analysis.sensitivity import sensitivity
 from yieldvendor.common.errors import InputError
 from yieldvendor.data.files.disk import check_not_read
-from yieldvendor.models.problem import Problem
+from yieldvendor.data.problem import Problem
 from yieldvendor.reports import plots
 from yieldvendor.reports.blocks import Block, Section, as_html, units
 from yieldvendor.reports.drawing import render
 from yieldvendor.reports.files import write_text, write_workbook
+from yieldvendor.reports.views import (
+    comparison_findings,
+    distribution_section,
+    evaluation_sections,
+    plan_decision,
+    plan_proof,
+    plan_sections,
+    plan_table,
+)
 from yieldvendor.solvers.plan import Plan
 from yieldvendor.solvers.settings import Options, Settings
 from yieldvendor.solvers.solve import solve_with
@@ -54,6 +63,7 @@ def report(
 
 
 def _provenance(plan: Plan, settings: Settings) -> pd.DataFrame:
+    assert isinstance(plan.problem, Problem)
     tables = plan.problem.tables
     packages = "yieldvendor", "pyomo", "highspy", "numpy", "scipy", "pandas"
     facts = {
@@ -78,8 +88,8 @@ def _sheets(
     results = evaluate(problem, plan.purchases, seed=plan.seed)
     lines = [
         problem.name,
-        plan._decision(),
-        plan._proof(),
+        plan_decision(plan),
+        plan_proof(plan),
         comparison.theorem2.message,
         *plan.notes,
     ]
@@ -93,7 +103,7 @@ def _sheets(
         )
     return {
         "summary": pd.DataFrame(index=pd.Index(lines, name="summary")),
-        "plan": plan._table(),
+        "plan": plan_table(plan),
         "methods": comparison.table,
         "ranking": ranking(problem).sort_values("rank"),
         "limits": plan.limits,
@@ -106,8 +116,8 @@ def _sheets(
 
 
 def _page(plan: Plan, comparison: Comparison, factors: pd.DataFrame, settings: Settings) -> str:
-    problem, parts = plan.problem, plan._sections()
-    results = evaluate(problem, plan.purchases, seed=plan.seed)._sections()
+    problem, parts = plan.problem, plan_sections(plan)
+    results = evaluation_sections(evaluate(problem, plan.purchases, seed=plan.seed))
     price = units(problem.currency, problem.unit)[2]
     heads = {
         "overage": f"overage{price}",
@@ -117,7 +127,7 @@ def _page(plan: Plan, comparison: Comparison, factors: pd.DataFrame, settings: S
     ranks = ranking(problem).sort_values("rank")[["rank", *heads]].rename(columns=heads)
     chapters = {
         "The plan": _folded(parts["bought"], parts["others"], parts["variables"]),
-        "The methods side by side": _folded(*comparison._findings()),
+        "The methods side by side": _folded(*comparison_findings(comparison)),
         "Input ranking": _folded(
             "Overage is what a unit loses if all its output is left over, and underage what it "
             "gains if all is sold. Theorem 2 buys only the input with the highest critical ratio.",
@@ -138,7 +148,7 @@ def _page(plan: Plan, comparison: Comparison, factors: pd.DataFrame, settings: S
         + _figure(plots.tornado, factors, "Tornado diagram of expected profit"),
         "To reproduce this": _folded(Section("", _provenance(plan, settings))),
     }
-    opening = [plan._proof(), *plan.notes, *(f"Warning: {line}." for line in plan.warnings)]
+    opening = [plan_proof(plan), *plan.notes, *(f"Warning: {line}." for line in plan.warnings)]
     body = "\n".join(f"<h2>{title}</h2>\n{html}" for title, html in chapters.items())
     return f"""<!DOCTYPE html>
 <html lang="en">
@@ -153,7 +163,7 @@ def _page(plan: Plan, comparison: Comparison, factors: pd.DataFrame, settings: S
 <body>
 <main>
 <h1>{escape(problem.name)}</h1>
-<p class="decision">{escape(plan._decision())}</p>
+<p class="decision">{escape(plan_decision(plan))}</p>
 {as_html(opening)}
 {body}
 </main>

@@ -5,7 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from yieldvendor.reports.blocks import Block, Section, amount, counted, plain, units
+from yieldvendor.common.phrases import amount, counted
+from yieldvendor.common.plain import plain
+from yieldvendor.reports.blocks import Block, Section, units
 
 
 def prefixed(data: Any, prefix: str) -> Any:

@@ -11,7 +11,7 @@ from pyomo.repn.plugins.mps import ProblemWriter_mps
 
 from yieldvendor.common.errors import InputError
 from yieldvendor.models.formulations.purchases import Model, add_objective
-from yieldvendor.models.problem import Problem
+from yieldvendor.models.problem import Newsvendor
 from yieldvendor.models.profit.objective import Objective
 from yieldvendor.solvers import saa
 from yieldvendor.solvers.purchasing.model import Purchasing
@@ -19,7 +19,7 @@ from yieldvendor.solvers.settings import Settings, Tuning
 from yieldvendor.solvers.solve import solve_for
 
 
-def build_model(problem: Problem, **options: Unpack[Tuning]) -> Model:
+def build_model(problem: Newsvendor, **options: Unpack[Tuning]) -> Model:
     """The `saa` model as a ConcreteModel in the problem's own units, for any Pyomo solver.
 
     Demand is on `points` points: by default 1,000, or fewer if there are many scenarios.

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.common.errors import NoPlanError, UnsupportedError, listing
-from yieldvendor.models.problem import Problem
+from yieldvendor.common.errors import NoPlanError, UnsupportedError
+from yieldvendor.common.phrases import listing
+from yieldvendor.models.problem import Newsvendor
 from yieldvendor.models.profit.expected import hessian, profit_and_gradient
 from yieldvendor.models.profit.objective import Objective
 from yieldvendor.solvers.answer import Answer, Candidate, relative_gap
@@ -41,7 +42,7 @@ def load_cyipopt() -> Any:
         ) from error
 
 
-def check(problem: Problem) -> None:
+def check(problem: Newsvendor) -> None:
     causes = []
     if steps := [
         j for j, d in zip(problem.outputs, problem.demand, strict=True) if not d.continuous

@@ -10,7 +10,8 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import UnsupportedError
-from yieldvendor.models.demand.base import Demand, Discrete
+from yieldvendor.models.demand.base import Demand
+from yieldvendor.models.demand.discrete import Discrete
 from yieldvendor.models.demand.points import (
     as_points,
     bin_means,
@@ -18,8 +19,9 @@ from yieldvendor.models.demand.points import (
     has_at_most,
     quantiles,
 )
-from yieldvendor.models.formulations import sales as scenario_model
 from yieldvendor.models.formulations.purchases import Model
+from yieldvendor.models.formulations.risk import add_certainty_equivalent, add_cvar, add_outcomes
+from yieldvendor.models.formulations.sales import add_output, add_sales
 from yieldvendor.models.profit.expected import output
 from yieldvendor.models.profit.objective import Objective
 from yieldvendor.solvers.answer import Answer, Candidate, better, reaches_floor, relative_gap
@@ -89,14 +91,14 @@ class Approximation:
         self.refine(x)
 
     def add_to(self, m: Model) -> None:
-        scenario_model.add_output(m, self.problem)
-        scenario_model.add_sales(m, replace(self.problem, demand=tuple(self.demand)))
+        add_output(m, self.problem)
+        add_sales(m, replace(self.problem, demand=tuple(self.demand)))
         if self.outcomes:
-            scenario_model.add_outcomes(m, self.outcomes)
+            add_outcomes(m, self.outcomes)
             if self.slopes is None:
-                scenario_model.add_cvar(m, self.outcomes)
+                add_cvar(m, self.outcomes)
             else:
-                scenario_model.add_certainty_equivalent(m, self.outcomes, self.slopes)
+                add_certainty_equivalent(m, self.outcomes, self.slopes)
 
     def refine(self, x: Array) -> None:
         """Make the LP exact at x, and nearly so in a window around it that narrows each time."""

@@ -10,7 +10,8 @@ from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import TypedDict
 
-from yieldvendor.common.errors import InputError, suggestion
+from yieldvendor.common.errors import InputError
+from yieldvendor.common.phrases import suggestion
 from yieldvendor.models.demand.points import SAMPLINGS
 from yieldvendor.models.formulations.purchases import Extend
 

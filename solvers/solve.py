@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
 
-from yieldvendor.analysis.evaluate import as_series, limit_columns, limit_uses
 from yieldvendor.common.errors import InfeasibleError, NoPlanError
-from yieldvendor.models.problem import Problem
+from yieldvendor.common.phrases import amount
+from yieldvendor.models.problem import Newsvendor
 from yieldvendor.models.profit.objective import Objective, Score
-from yieldvendor.reports.blocks import amount
 from yieldvendor.solvers import nlp, saa, theorem2
 from yieldvendor.solvers.answer import Answer, relative_gap
+from yieldvendor.solvers.check import limit_columns, limit_uses
 from yieldvendor.solvers.cuts import search as cuts
 from yieldvendor.solvers.cuts.master import FAR
-from yieldvendor.solvers.plan import Plan, Status
+from yieldvendor.solvers.plan import Plan, Status, as_series
 from yieldvendor.solvers.purchasing.model import FLOOR, Purchasing
 from yieldvendor.solvers.settings import Clock, Settings, Tuning
 
@@ -24,7 +24,7 @@ SMALL_LP = 20_000  # coefficients: `auto` means saa up to here, and cuts beyond
 SOLVERS = {"saa": saa.solve, "cuts": cuts.solve, "nlp": nlp.solve, "theorem2": theorem2.solve}
 
 
-def solve(problem: Problem, method: str = "auto", **options: Unpack[Tuning]) -> Plan:
+def solve(problem: Newsvendor, method: str = "auto", **options: Unpack[Tuning]) -> Plan:
     """Find the best plan. docs/reference.md lists the methods and options.
 
     Raises InfeasibleError or UnboundedError if there is none, and UnsupportedError if the method
@@ -36,7 +36,7 @@ def solve(problem: Problem, method: str = "auto", **options: Unpack[Tuning]) -> 
         return solve_with(problem, settings, clock)
 
 
-def solve_with(problem: Problem, settings: Settings, clock: Clock | None = None) -> Plan:
+def solve_with(problem: Newsvendor, settings: Settings, clock: Clock | None = None) -> Plan:
     return solve_for(Objective.of(problem, settings.seed), settings, clock)
 
 

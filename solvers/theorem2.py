@@ -13,8 +13,9 @@ import numpy as np
 import pandas as pd
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.common.errors import NoPlanError, UnsupportedError, listing
-from yieldvendor.models.problem import Problem
+from yieldvendor.common.errors import NoPlanError, UnsupportedError
+from yieldvendor.common.phrases import listing
+from yieldvendor.models.problem import Newsvendor
 from yieldvendor.models.profit.expected import output, profit_and_gradient
 from yieldvendor.models.profit.objective import Objective
 from yieldvendor.solvers.answer import Answer, Candidate
@@ -36,7 +37,7 @@ class Prescription:
         return not self.better_inputs
 
 
-def _critical_ratios(problem: Problem) -> tuple[Array, Array]:
+def _critical_ratios(problem: Newsvendor) -> tuple[Array, Array]:
     """c° + cᵘ, and ξ = cᵘ / (c° + cᵘ)."""
     margin = problem.per_input(problem.margin)
     # An input whose sales earn nothing is worth buying only if its leftovers pay for it.
@@ -44,7 +45,7 @@ def _critical_ratios(problem: Problem) -> tuple[Array, Array]:
     return margin, np.divide(margin - problem.overage, margin, out=ratio, where=margin > 0)
 
 
-def ranking(problem: Problem) -> pd.DataFrame:
+def ranking(problem: Newsvendor) -> pd.DataFrame:
     """The paper's Table 5: each input's expected overage and underage cost, and critical ratio."""
     margin, ratio = _critical_ratios(problem)
     columns = {"overage": problem.overage, "underage": margin - problem.overage}
@@ -52,7 +53,7 @@ def ranking(problem: Problem) -> pd.DataFrame:
     return pd.DataFrame(columns, pd.Index(problem.inputs, name="input"))
 
 
-def check(problem: Problem, settings: Settings) -> None:
+def check(problem: Newsvendor, settings: Settings) -> None:
     causes = []
     if problem.limits:
         causes.append(f"constraints ({listing((limit.name for limit in problem.limits), 4)})")
@@ -66,7 +67,7 @@ def check(problem: Problem, settings: Settings) -> None:
         raise UnsupportedError(f"theorem2 cannot take {listing(causes)}; use saa or cuts")
 
 
-def prescribe(problem: Problem) -> Prescription:
+def prescribe(problem: Newsvendor) -> Prescription:
     """What the theorem says to buy, with no regard to any constraint."""
     if (problem.overage < 0).any():
         raise unbounded(problem, np.ones(len(problem.inputs)))
@@ -80,7 +81,7 @@ def prescribe(problem: Problem) -> Prescription:
     return Prescription(x, mu, tuple(problem.inputs[i] for i in failing))
 
 
-def _equation_12(problem: Problem, i: int, margin: float) -> float:
+def _equation_12(problem: Newsvendor, i: int, margin: float) -> float:
     """The least quantity at which marginal profit stops being positive."""
     from scipy.optimize import brentq
 
@@ -98,7 +99,7 @@ def _equation_12(problem: Problem, i: int, margin: float) -> float:
     return float(f"{brentq(excess, 0, high, xtol=1e-30 * high, rtol=1e-14, maxiter=500):.13g}")
 
 
-def _multipliers(problem: Problem, x: Array, best: int, scale: Array) -> Array:
+def _multipliers(problem: Newsvendor, x: Array, best: int, scale: Array) -> Array:
     """μ at x. Where output lands on a value of discrete demand, P(D > Y) may be taken anywhere
     between its two sides, and a small LP finds the choice that is kindest to the theorem."""
     from scipy.optimize import linprog

@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
-from problems import example_2, newsvendor, random_problem, two_products
 from pytest import approx
 from scipy.stats import norm
 
 import yieldvendor as yv
 from yieldvendor.models.profit.expected import expected_profit, hessian, profit_and_gradient
+
+from problems import example_2, newsvendor, random_problem, two_products
 
 
 @pytest.fixture(scope="module")

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from yieldvendor.common.errors import InputError
+from yieldvendor.common.names import column_key
 from yieldvendor.data.files.sources import (
     FOOTNOTE,
     find_header,
@@ -19,7 +20,7 @@ from yieldvendor.data.files.sources import (
     from_series,
 )
 from yieldvendor.data.files.table import NAMING, Reading, Table, as_name
-from yieldvendor.data.tables.stated import LISTS, column_key
+from yieldvendor.data.tables.stated import LISTS
 
 DELIMITERS = "\t,;|"  # a single column ties, and gets the first, which leaves its commas alone
 HEAD = 200_000  # characters: the rows of a longer file go to pandas, which is far quicker

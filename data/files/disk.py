@@ -9,7 +9,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from yieldvendor.common.errors import Faults, InputError
+from yieldvendor.common.errors import InputError
+from yieldvendor.common.faults import Faults
 
 MOST_BYTES = 1_000_000_000
 MARKS = {

@@ -9,9 +9,9 @@ import pandas as pd
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError
+from yieldvendor.common.names import column_key, name_key
 from yieldvendor.data.files.numerals import read_numeral
 from yieldvendor.data.files.table import INVISIBLE, Reading, Table, Unreadable, as_name
-from yieldvendor.data.tables.stated import column_key, name_key
 
 FOOTNOTE = re.compile(r"\s*(#\s|(sources?|notes?)\s*:)", re.IGNORECASE)
 

@@ -15,9 +15,12 @@ import numpy as np
 import pandas as pd
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.common.errors import Faults, InputError, listing, suggestion
+from yieldvendor.common.errors import InputError
+from yieldvendor.common.faults import Faults
+from yieldvendor.common.names import column_key, name_key
+from yieldvendor.common.phrases import listing, suggestion
 from yieldvendor.data.files.numerals import Numeral, read_numeral
-from yieldvendor.data.tables.stated import LISTS, column_key, name_key
+from yieldvendor.data.tables.stated import LISTS
 
 INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u00ad"))
 NAMING = {"input", "output", "scenario", "name", "key"}

@@ -12,9 +12,9 @@ from typing import Any
 import pandas as pd
 
 from yieldvendor.common.errors import InputError
+from yieldvendor.common.plain import plain
 from yieldvendor.data.files.disk import MOST_BYTES, read_bytes
 from yieldvendor.data.files.table import Unreadable
-from yieldvendor.reports.blocks import plain
 
 SUFFIXES = (".xlsx", ".xlsm")
 MOST_ROWS = 1_048_575  # Excel's, below a header

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from yieldvendor.common.arrays import Array, frozen
-from yieldvendor.common.errors import InputError, listing
+from yieldvendor.common.errors import InputError
+from yieldvendor.common.phrases import listing
 from yieldvendor.data.files.table import Table, as_name, is_label
-from yieldvendor.data.tables.stated import History, sums_to_one
+from yieldvendor.data.tables.stated import sums_to_one
 from yieldvendor.data.tables.yields import locate, non_negative
+from yieldvendor.models.demand.history import History
 from yieldvendor.models.scenarios import Scenarios
 
 SUMMARY = re.compile(

@@ -7,20 +7,16 @@ from typing import Any
 import numpy as np
 
 from yieldvendor.common.arrays import Array, frozen
-from yieldvendor.common.errors import Faults, InputError, listing, suggestion
-from yieldvendor.data.tables.stated import (
-    LISTS,
-    PARAMETERS,
-    Row,
-    Tables,
-    column_key,
-    name_key,
-    positions,
-    sums_to_one,
-)
-from yieldvendor.models.demand.base import Demand, Discrete, Mixed
+from yieldvendor.common.errors import InputError
+from yieldvendor.common.faults import Faults
+from yieldvendor.common.names import column_key, name_key, positions
+from yieldvendor.common.phrases import listing, suggestion
+from yieldvendor.data.tables.stated import LISTS, PARAMETERS, Row, Tables, sums_to_one
+from yieldvendor.models.demand.base import Demand, Mixed
+from yieldvendor.models.demand.discrete import Discrete
 from yieldvendor.models.demand.families import FAMILIES
 from yieldvendor.models.demand.from_scipy import from_scipy
+from yieldvendor.models.problem import breaks_concavity
 
 NEEDS = {name: tuple(f.name for f in fields(family)) for name, family in FAMILIES.items()}
 NEEDS |= {"fixed": ("mean",), "discrete": LISTS}
@@ -106,10 +102,6 @@ def input_row(item: Item, faults: Faults) -> Row:
     if row.cells.get("min", 0) > row.cells.get("max", np.inf):
         faults.add(row.fault("min", f"is above max ({row.cells['max']:g})"))
     return row
-
-
-def breaks_concavity(price: Any, salvage: Any, penalty: Any) -> Any:
-    return price - salvage + penalty < -1e-12 * abs(salvage)
 
 
 def check_concave(item: Item, faults: Faults) -> None:

@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from yieldvendor.common.errors import InputError, listing
+from yieldvendor.common.errors import InputError
+from yieldvendor.common.names import column_key
+from yieldvendor.common.phrases import listing
 from yieldvendor.data.files.table import Table, Unreadable, as_name, is_label, resembles
-from yieldvendor.data.tables.stated import COLUMNS, LISTS, RULES, Row, column_key
+from yieldvendor.data.tables.stated import COLUMNS, LISTS, RULES, Row
 
 WORDS = ("distribution", "average")
 REQUIRED = {"inputs": ("input", "cost"), "outputs": ("output", "price"), "constraints": ("name",)}

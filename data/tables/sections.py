@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from yieldvendor.common.errors import Faults, suggestion
-from yieldvendor.data.tables.stated import Row, Tables, name_key, row_names
+from yieldvendor.common.faults import Faults
+from yieldvendor.common.names import name_key
+from yieldvendor.common.phrases import suggestion
+from yieldvendor.data.tables.stated import Row, Tables, row_names
 from yieldvendor.models.risk import Risk
 from yieldvendor.models.scenarios import RandomYield, check_size
 

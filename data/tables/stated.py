@@ -1,6 +1,5 @@
 """A problem as its author stated it: typed rows that remember where they came from."""
 
-import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,13 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from yieldvendor.common.arrays import Array
+from yieldvendor.common.names import name_key
+from yieldvendor.models.demand.history import History
+from yieldvendor.models.problem import PRICES
 from yieldvendor.models.scenarios import Scenarios
 
 PARAMETERS = ("mean", "sd", "low", "mode", "high", "a", "b", "shape", "scale")
 LISTS = ("values", "probabilities")
 RULES = ("min", "max", "lot", "min_order", "fixed_cost", "silo_use")
-PRICES = ("price", "salvage", "penalty")
+
 
 # The first column of each table names its rows.
 COLUMNS = {
@@ -27,19 +28,6 @@ SETTINGS = {
     "random_yield": ("distribution", "concentration", "samples", "seed"),
     "risk": ("measure", "alpha", "weight", "floor", "risk_tolerance", "samples"),
 }
-
-
-def name_key(name: object) -> str:
-    """What two spellings of one name share: letter case and spacing do not matter."""
-    return unicodedata.normalize("NFC", " ".join(str(name).split()).casefold())
-
-
-def column_key(name: object) -> str:
-    return name_key(name).replace(" ", "_").replace("-", "_")
-
-
-def positions(names: Iterable[object]) -> dict[str, int]:
-    return {name_key(name): k for k, name in enumerate(names)}
 
 
 def sums_to_one(total: Any) -> Any:
@@ -62,16 +50,6 @@ class Row:
 
     def fault(self, column: str, cause: str) -> str:
         return f"{self.place}, column '{column}': {cause}"
-
-
-@dataclass(frozen=True, eq=False)
-class History:
-    """Joint observations of demand, one to a row. With `scenario`, probability is conditional."""
-
-    outputs: tuple[int, ...]
-    values: Array
-    probability: Array
-    scenario: Array | None
 
 
 @dataclass(frozen=True, eq=False)

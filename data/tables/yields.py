@@ -9,9 +9,12 @@ import numpy as np
 import pandas as pd
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.common.errors import Faults, InputError, listing, suggestion
+from yieldvendor.common.errors import InputError
+from yieldvendor.common.faults import Faults
+from yieldvendor.common.names import name_key, positions
+from yieldvendor.common.phrases import listing, suggestion
 from yieldvendor.data.files.table import Table, is_label
-from yieldvendor.data.tables.stated import name_key, positions, sums_to_one
+from yieldvendor.data.tables.stated import sums_to_one
 from yieldvendor.models.scenarios import Scenarios, check_size
 
 Names = Sequence[str]

@@ -6,7 +6,8 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError
-from yieldvendor.models.demand.base import Demand, Discrete
+from yieldvendor.models.demand.base import Demand
+from yieldvendor.models.demand.discrete import Discrete
 
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(8)
 MOST_VALUES = 1 << 22

@@ -5,7 +5,8 @@ import warnings
 import numpy as np
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.models.demand.base import Demand, Discrete
+from yieldvendor.models.demand.base import Demand
+from yieldvendor.models.demand.discrete import Discrete
 
 SAMPLINGS = ("means", "random", "lhs", "sobol")
 

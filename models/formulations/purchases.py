@@ -7,8 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.models.problem import Problem
-from yieldvendor.models.profit.expected import ceilings
+from yieldvendor.models.problem import Newsvendor
 
 Model = Any  # a pyo.ConcreteModel; Pyomo ships no types
 Extend = Callable[[Model], object]
@@ -19,7 +18,7 @@ def dot(weights: Array, variables: Any) -> Any:
     return sum(w * v for w, v in zip(weights.tolist(), variables, strict=True) if w)
 
 
-def purchase_model(problem: Problem) -> Model:
+def purchase_model(problem: Newsvendor) -> Model:
     m = pyo.ConcreteModel(name="yieldvendor")
     m.inputs = pyo.Set(initialize=problem.inputs)
     m.outputs = pyo.Set(initialize=problem.outputs)
@@ -32,7 +31,7 @@ def purchase_model(problem: Problem) -> Model:
     return m
 
 
-def add_rules(m: Model, problem: Problem) -> None:
+def add_rules(m: Model, problem: Newsvendor) -> None:
     """Whole lots, minimum orders and fixed costs. `add_order_caps` completes the last two."""
     lot, min_order, fixed_cost = (
         dict(zip(problem.inputs, column.tolist(), strict=True))
@@ -64,7 +63,7 @@ def add_order_caps(m: Model, cap: dict[str, float]) -> None:
         return m.buy[i] <= cap[i] * m.is_ordered[i]
 
 
-def add_limits(m: Model, problem: Problem) -> None:
+def add_limits(m: Model, problem: Newsvendor) -> None:
     limits = {limit.name: limit for limit in problem.limits}
     level = {(name, "min"): limit.low for name, limit in limits.items()}
     level |= {(name, "max"): limit.high for name, limit in limits.items()}
@@ -85,7 +84,7 @@ def add_limits(m: Model, problem: Problem) -> None:
         return used >= bound if side == "min" else used <= bound
 
 
-def add_expected_output(m: Model, problem: Problem) -> None:
+def add_expected_output(m: Model, problem: Newsvendor) -> None:
     """Σ_i E A_ij x_i, for users' own constraints."""
     mean_yield = dict(zip(problem.outputs, problem.scenarios.mean_yield, strict=True))
 
@@ -94,19 +93,7 @@ def add_expected_output(m: Model, problem: Problem) -> None:
         return dot(mean_yield[j], m.buy.values())
 
 
-def add_estimates(m: Model, problem: Problem) -> None:
-    """Stand-ins for each output's term of π and for the risk measure, for cuts to hold down."""
-    ceiling = dict(zip(problem.outputs, ceilings(problem).tolist(), strict=True))
-    m.worth = pyo.Var(m.outputs, bounds=lambda m, j: (None, ceiling[j]))
-    m.expected_profit = pyo.Expression(
-        expr=sum(m.worth.values()) - dot(problem.overage, m.buy.values()) - m.fixed_costs_paid
-    )
-    if not problem.risk.neutral:
-        m.worth_at_risk = pyo.Var()
-        m.risk_measure = pyo.Expression(expr=m.worth_at_risk - m.fixed_costs_paid)
-
-
-def add_objective(m: Model, problem: Problem) -> None:
+def add_objective(m: Model, problem: Newsvendor) -> None:
     """Needs `expected_profit` and, for a risk-averse buyer, `risk_measure`."""
     risk = problem.risk
     goal = m.expected_profit

@@ -8,12 +8,12 @@ where Y_sj = Σ_i A_sij x_i, and c°_i is input i's expected cost less its salva
 import numpy as np
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.models.problem import Problem, in_rows
+from yieldvendor.models.problem import Newsvendor, in_rows
 
 BLOCK = 16_384  # scenarios at a time, so that the working arrays stay in cache
 
 
-def output(problem: Problem, x: Array) -> Array:
+def output(problem: Newsvendor, x: Array) -> Array:
     """Y[j, s]."""
     return _made(problem.scenarios.by_output, x)
 
@@ -24,7 +24,7 @@ def _made(yields: Array, x: Array) -> Array:
     return x @ yields
 
 
-def tangents(problem: Problem, x: Array) -> tuple[Array, Array]:
+def tangents(problem: Newsvendor, x: Array) -> tuple[Array, Array]:
     """Each output's term of π, as an intercept [j] and a slope [j, i].
 
     The term equals intercept + slope · x at this x, and is at most that at any other.
@@ -44,23 +44,23 @@ def tangents(problem: Problem, x: Array) -> tuple[Array, Array]:
     return intercept, slope
 
 
-def ceilings(problem: Problem) -> Array:
+def ceilings(problem: Newsvendor) -> Array:
     """The most that each output's term can be, which is with all demand met."""
     return problem.mean((problem.margin - problem.penalty) * problem.mean_demand)
 
 
-def profit_and_gradient(problem: Problem, x: Array) -> tuple[float, Array]:
+def profit_and_gradient(problem: Newsvendor, x: Array) -> tuple[float, Array]:
     """π(x), fixed costs included, and its gradient (from the right, where demand is discrete)."""
     intercept, slope = tangents(problem, x)
     gradient = slope.sum(axis=0) - problem.overage
     return float(intercept.sum() + gradient @ x) - problem.fixed_costs_of(x), gradient
 
 
-def expected_profit(problem: Problem, x: Array) -> float:
+def expected_profit(problem: Newsvendor, x: Array) -> float:
     return profit_and_gradient(problem, x)[0]
 
 
-def hessian(problem: Problem, x: Array, among: Array | slice = slice(None)) -> Array:
+def hessian(problem: Newsvendor, x: Array, among: Array | slice = slice(None)) -> Array:
     """∇²π = −Σ_s w_s Σ_j (p − h + g)_sj f_sj(Y_sj) A_s·j A_s·jᵀ.
 
     It covers the inputs `among`, which must include all that x buys.
@@ -75,6 +75,6 @@ def hessian(problem: Problem, x: Array, among: Array | slice = slice(None)) -> A
     return np.asarray(total)
 
 
-def expected_sales(problem: Problem, made: Array) -> Array:
+def expected_sales(problem: Newsvendor, made: Array) -> Array:
     """E min(D_sj, Y_sj), as [j, s]."""
     return np.array([demand.sales(y) for demand, y in zip(problem.demand, made, strict=True)])

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.models.problem import Problem
+from yieldvendor.models.problem import Newsvendor
 from yieldvendor.models.profit.expected import tangents
 from yieldvendor.models.profit.outcomes import Outcomes, joint_outcomes
 
@@ -25,12 +25,12 @@ class Score:
 
 @dataclass(frozen=True, eq=False)
 class Objective:
-    problem: Problem
+    problem: Newsvendor
     outcomes: Outcomes | None
 
     @classmethod
-    def of(cls, problem: Problem, seed: int) -> "Objective":
-        if not isinstance(problem, Problem):
+    def of(cls, problem: Newsvendor, seed: int) -> "Objective":
+        if not isinstance(problem, Newsvendor):
             raise TypeError(f"expected a Problem, from load or from_tables, not {type(problem)}")
         return cls(problem, None if problem.risk.neutral else joint_outcomes(problem, seed))
 

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.models.demand.base import Demand, Discrete
+from yieldvendor.common.phrases import counted
+from yieldvendor.models.demand.base import Demand
+from yieldvendor.models.demand.discrete import Discrete
 from yieldvendor.models.demand.points import uniforms
-from yieldvendor.models.problem import Problem, in_rows
+from yieldvendor.models.problem import Newsvendor, in_rows
 from yieldvendor.models.profit.expected import output
-from yieldvendor.reports.blocks import counted
 
 MOST_ENUMERATED = 200_000
 SAMPLES = 4096
@@ -19,7 +20,7 @@ SAMPLES = 4096
 class Outcomes:
     """Outcome o has the yields and prices of `scenario[o]`, and `demand[j, o]`."""
 
-    problem: Problem
+    problem: Newsvendor
     scenario: Array
     demand: Array
     probability: Array
@@ -69,14 +70,14 @@ class Outcomes:
 
 
 def joint_outcomes(
-    problem: Problem,
+    problem: Newsvendor,
     seed: int,
     samples: int | None = None,
     most: int = MOST_ENUMERATED,
     sampling: str = "sobol",
 ) -> Outcomes:
     """Every outcome if there are no more than `most`, and otherwise a seeded sample."""
-    scenarios, history = problem.scenarios, problem.tables.history
+    scenarios, history = problem.scenarios, problem.history
     samples = samples or problem.risk.samples or max(SAMPLES, min(len(scenarios), most))
     # Sources of demand that are independent within a scenario. A history is one source, whose
     # value is the number of a row, so that the row's demands stay together.

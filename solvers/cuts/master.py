@@ -3,7 +3,7 @@
 import numpy as np
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.models.formulations.purchases import add_estimates
+from yieldvendor.models.formulations.master import add_estimates
 from yieldvendor.models.profit.objective import Objective, Score
 from yieldvendor.solvers.answer import Candidate
 from yieldvendor.solvers.linear.highs import Highs, Solution

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.models.problem import Problem
+from yieldvendor.models.problem import Newsvendor
 from yieldvendor.models.profit.expected import hessian, profit_and_gradient
 from yieldvendor.solvers.linear.highs import Highs
 from yieldvendor.solvers.purchasing.model import Purchasing
@@ -14,7 +14,7 @@ LARGE = 4000  # scenarios: from here, a sample of them gives the start and the H
 ENTERING = 32  # inputs that are not bought, and may be after one step
 
 
-def thinned(problem: Problem) -> Problem:
+def thinned(problem: Newsvendor) -> Newsvendor:
     """The problem on a few of its scenarios, rescaled to keep the mean yields."""
     scenarios, count = problem.scenarios, max(len(problem.scenarios) // 50, 200)
     levels = (np.arange(count) + np.random.default_rng(0).random(count)) / count
@@ -28,7 +28,7 @@ def thinned(problem: Problem) -> Problem:
 class Newton:
     """Maximises π's quadratic model over the purchase model, by HiGHS's QP solver."""
 
-    def __init__(self, purchasing: Purchasing, problem: Problem) -> None:
+    def __init__(self, purchasing: Purchasing, problem: Newsvendor) -> None:
         self.sampled = len(problem.scenarios) >= LARGE
         self._purchasing, self._problem = purchasing, thinned(problem) if self.sampled else problem
         program = purchasing.program

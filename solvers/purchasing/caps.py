@@ -14,7 +14,7 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError
-from yieldvendor.models.problem import Problem
+from yieldvendor.models.problem import Newsvendor
 from yieldvendor.models.profit.expected import ceilings, profit_and_gradient
 from yieldvendor.models.profit.objective import Objective
 from yieldvendor.solvers.linear.highs import Highs
@@ -132,14 +132,14 @@ def _saturation(objective: Objective, i: int, start: float) -> float:
     return max(enough, float((outcomes.demand[yields > 0] / yields[yields > 0]).max(initial=0)))
 
 
-def marginal_profit(problem: Problem, i: int, quantity: float) -> float:
+def marginal_profit(problem: Newsvendor, i: int, quantity: float) -> float:
     """∂π/∂x_i when only input i is bought. Buying other inputs too can only lower it."""
     x = np.zeros(len(problem.inputs))
     x[i] = quantity
     return float(profit_and_gradient(problem, x)[1][i])
 
 
-def past_the_peak(problem: Problem, i: int, start: float) -> float:
+def past_the_peak(problem: Newsvendor, i: int, start: float) -> float:
     """A quantity of input i alone at which profit has stopped rising, found by doubling."""
     for quantity in start * 2.0 ** np.arange(60 if problem.overage[i] >= 0 else 0):
         if marginal_profit(problem, i, quantity) <= 0:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.common.errors import InfeasibleError, UnboundedError, listing
-from yieldvendor.models.problem import Problem
-from yieldvendor.reports.blocks import amount
+from yieldvendor.common.errors import InfeasibleError, UnboundedError
+from yieldvendor.common.phrases import amount, listing
+from yieldvendor.models.problem import Newsvendor
 from yieldvendor.solvers.linear.highs import Highs
 
 
@@ -35,7 +35,7 @@ def check_feasible(highs: Highs, groups: dict[str, list[int]], inputs: int) -> N
     raise InfeasibleError(f"no plan is feasible: {listing(conflict, 30)} {verb}", conflict)
 
 
-def unbounded(problem: Problem, direction: Array) -> UnboundedError:
+def unbounded(problem: Newsvendor, direction: Array) -> UnboundedError:
     """Blame the inputs that grow along `direction` and are worth more left over than they cost."""
     growing = direction > 1e-9 * direction.max()
     blamed = np.flatnonzero(growing & (problem.overage < 0))

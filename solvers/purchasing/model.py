@@ -16,7 +16,7 @@ from yieldvendor.models.formulations.purchases import (
     add_order_caps,
     purchase_model,
 )
-from yieldvendor.models.problem import Problem
+from yieldvendor.models.problem import Newsvendor
 from yieldvendor.models.profit.objective import Objective
 from yieldvendor.solvers.linear.highs import Highs
 from yieldvendor.solvers.linear.program import Program, compile_model
@@ -35,7 +35,7 @@ class Purchasing:
     """
 
     def __init__(self, objective: Objective, extend: Extend | None) -> None:
-        self.problem: Problem = objective.problem
+        self.problem: Newsvendor = objective.problem
         self.inputs = len(self.problem.inputs)
         self.model = m = purchase_model(self.problem)
         self.own_constraints: dict[str, Any] = {}

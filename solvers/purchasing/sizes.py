@@ -3,11 +3,11 @@
 import numpy as np
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.models.problem import Problem
+from yieldvendor.models.problem import Newsvendor
 from yieldvendor.solvers.linear.program import Program
 
 
-def typical_sizes(problem: Problem, program: Program) -> tuple[Array, float]:
+def typical_sizes(problem: Newsvendor, program: Program) -> tuple[Array, float]:
     """A typical purchase of each input, and a typical amount of money."""
     inputs, mean_yield = np.arange(len(problem.inputs)), problem.scenarios.mean_yield
     sale = problem.mean(abs(problem.price) + abs(problem.salvage))

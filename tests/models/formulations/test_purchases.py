@@ -5,12 +5,13 @@ from itertools import product
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from problems import newsvendor, random_problem
 from pytest import approx
 
 import yieldvendor as yv
-from yieldvendor.analysis.evaluate import broken_limits
 from yieldvendor.models.profit.expected import expected_profit
+from yieldvendor.solvers.check import broken_limits
+
+from problems import newsvendor, random_problem
 
 METHODS = pytest.mark.parametrize("method", ["saa", "cuts"])
 

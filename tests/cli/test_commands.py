@@ -2,14 +2,11 @@
 
 import subprocess
 import sys
-from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 import pytest
 from pytest import approx
-
-from yieldvendor.solvers import solve
 
 
 def test_solve(cli):
@@ -26,28 +23,6 @@ def test_that_theorem_2_fails_is_a_finding(cli):
     verdict = run.json["theorem2"]
     assert (verdict["holds"], verdict["better_inputs"]) == (False, ["paddy8"])
     assert verdict["loss"] == approx(621, abs=0.1)
-
-
-def test_methods_that_contradict_each_other_give_status_3(cli, monkeypatch):
-    honest = solve.SOLVERS["cuts"]
-
-    def blinkered(purchasing, *rest):
-        purchasing.program.upper[9] = 100
-        return honest(purchasing, *rest)
-
-    monkeypatch.setitem(solve.SOLVERS, "cuts", blinkered)
-    run = cli("compare rice-mill")
-    assert run.status == 3 and "above the bound of 119,011.69 THB from cuts" in run.out
-
-
-def test_a_plan_that_breaks_a_limit_is_never_returned(cli, monkeypatch):
-    def careless(*arguments):
-        answer = solve.SOLVERS["saa"](*arguments)
-        return replace(answer, best=replace(answer.best, values=1.01 * answer.best.values))
-
-    monkeypatch.setitem(solve.SOLVERS, "cuts", careless)
-    run = cli("solve rice-mill --method cuts --budget 3e6")
-    assert run.status == 1 and "budget" in run.err
 
 
 def test_no_plan_gives_status_1(cli):

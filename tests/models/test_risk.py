@@ -1,12 +1,13 @@
-"""CVaR, exponential utility and the frontier."""
+"""CVaR and exponential utility."""
 
 import numpy as np
 import pytest
-from problems import farmer, newsvendor, random_problem
 from pytest import approx
 from scipy.optimize import minimize_scalar
 
 import yieldvendor as yv
+
+from problems import farmer, newsvendor, random_problem
 
 METHODS = pytest.mark.parametrize("method", ["saa", "cuts"])
 DEMANDS = np.array([10, 20, 30, 40])
@@ -83,33 +84,7 @@ def test_an_unreachable_floor_gives_the_best_cvar(method):
         yv.solve(four_outcomes(0.3, {"alpha": 0.75, "floor": 8}), method)
 
 
-@pytest.mark.parametrize(
-    ("risk", "key"),
-    [
-        ({"alpha": 1}, "alpha"),
-        ({"weight": -0.1}, "weight"),
-        ({"measure": "exponential"}, "risk_tolerance"),
-        ({"measure": "variance"}, "measure"),
-        ({"wieght": 1}, "did you mean 'weight'"),
-    ],
-)
-def test_settings_out_of_range(risk, key):
-    with pytest.raises(yv.InputError, match=key):
-        farmer(risk=risk)
-
-
 def test_a_sampled_bound_is_labelled(mill):
     plan = yv.solve(mill.with_values({"risk.weight": 0.5}))
     assert plan.bound_scope == "sample" and "for the sample" in str(plan)
     assert plan.expected_profit == approx(yv.evaluate(mill, plan.purchases).expected_profit)
-
-
-def test_the_frontier_is_monotone_between_its_two_extremes(mill):
-    table = yv.frontier(mill)
-    assert (
-        table["expected_profit"].is_monotonic_decreasing and table["cvar"].is_monotonic_increasing
-    )
-    assert table["expected_profit"].iloc[0] == approx(125_329.956)
-    assert table["cvar"].iloc[-1] == approx(
-        yv.solve(mill.with_values({"risk.weight": 1})).objective
-    )

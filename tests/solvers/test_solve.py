@@ -2,17 +2,15 @@
 
 import os
 import signal
-import sys
 
-import highspy
 import numpy as np
-import pyomo.environ as pyo
 import pytest
-from problems import farmer, newsvendor, pop_up_shop, random_problem
 from pytest import approx
 
 import yieldvendor as yv
 from yieldvendor.solvers.cuts import newton
+
+from problems import farmer, newsvendor, pop_up_shop, random_problem
 
 
 @pytest.mark.parametrize("method", ["saa", "cuts"])
@@ -132,52 +130,3 @@ def test_refusals_name_the_cause_and_another_method(mill):
         with pytest.raises(yv.UnsupportedError, match=f"{cause}.*use saa or cuts"):
             yv.solve(problem, method)
         assert cause in yv.compare(problem).skipped[method]
-
-
-def test_without_cyipopt_compare_says_how_to_get_it(monkeypatch):
-    monkeypatch.setitem(sys.modules, "cyipopt", None)
-    found = yv.compare(newsvendor())
-    assert list(found.results) == ["saa", "cuts", "theorem2"]
-    assert "[ipopt]" in found.skipped["nlp"]
-
-
-def test_ipopt_prints_nothing(mill, capfd):
-    assert yv.solve(mill, "nlp").status == "optimal"
-    assert capfd.readouterr() == ("", "")
-
-
-def test_the_plain_model_solves_with_pyomos_own_interface(mill):
-    m = yv.build_model(mill.with_limits(silo=150), points=200)
-    pyo.SolverFactory("appsi_highs").solve(m)
-    assert pyo.value(m.buy["paddy10"]) == approx(150 / 0.931)
-    assert pyo.value(m.objective) == approx(111_893.3, rel=1e-4)
-
-
-@pytest.mark.parametrize("suffix", ["lp", "mps"])
-def test_exported_models_reach_the_same_optimum(cli, suffix):
-    options = "rice-mill --points 50 --budget 3e6 --set inputs.paddy10.lot=20"
-    cli(f"export {options} --output mill.{suffix}")
-    highs = highspy.Highs()
-    highs.setOptionValue("mip_rel_gap", 0)
-    highs.setOptionValue("output_flag", False)
-    highs.readModel(f"mill.{suffix}")
-    highs.run()
-    ours = cli(f"solve {options} --method saa --json").json["objective"]
-    assert highs.getObjectiveValue() == approx(ours, rel=1e-6)
-    assert "buy(paddy10)" in highs.getLp().col_names_
-
-
-def test_problems_are_immutable(mill):
-    yields = np.ones((1, 1, 1))
-    tables = (
-        {"input": ["a"], "cost": 1},
-        {"output": ["x"], "price": 2, "distribution": "fixed", "mean": 3},
-    )
-    problem = yv.from_tables(*tables, yields)
-    yields[:] = 9
-    assert problem.scenarios.yields.item() == 1
-    with pytest.raises(AttributeError):
-        mill.name = "other"
-    with pytest.raises(ValueError, match="read-only"):
-        mill.cost[0, 0] = 1
-    assert mill.with_limits(budget=1).limits and not mill.limits

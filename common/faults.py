@@ -1,0 +1,40 @@
+"""A collector, so that one run reports all that is wrong with the data."""
+
+import re
+from collections.abc import Iterable
+from itertools import islice
+
+from yieldvendor.common.errors import InputError
+
+MOST_FAULTS = 20
+
+
+class Faults:
+    """Gathers faults and warnings, so that one run reports all that is wrong."""
+
+    def __init__(self) -> None:
+        self.found: dict[str, None] = {}
+        self.warnings: list[str] = []
+        self.unlisted = 0
+
+    def add(self, message: str) -> None:
+        self.found[message] = None
+
+    def add_many(self, messages: Iterable[str], count: int) -> None:
+        """Add `count` faults without spelling out a million of them."""
+        self.found.update(dict.fromkeys(islice(messages, MOST_FAULTS)))
+        self.unlisted += max(count - MOST_FAULTS, 0)
+
+    def warn(self, message: str) -> None:
+        self.warnings.append(message)
+
+    def raise_any(self) -> None:
+        # Bad input must not reach a terminal as control codes.
+        lines = [
+            re.sub("[\0-\x1f\x7f-\x9f]", "?", line) for line in islice(self.found, MOST_FAULTS)
+        ]
+        total = len(self.found) + self.unlisted
+        if total > len(lines):
+            lines.append(f"... and {total - len(lines):,} more")
+        if total:
+            raise InputError("\n  ".join([f"{total:,} faults:"] * (total > 1) + lines))

@@ -1,0 +1,28 @@
+"""Sensitivity."""
+
+from pytest import approx
+
+import yieldvendor as yv
+
+from problems import newsvendor
+
+
+def test_sensitivity_matches_changing_the_tables(mill):
+    mill = mill.with_limits(budget=3.7e6)
+    table = yv.sensitivity(mill, [0.05])
+    same = {
+        "inputs.paddy10.cost": {"inputs.paddy10.cost": 1.05 * 20_201},
+        "outputs.head.salvage": {"outputs.head.salvage": 1.05 * 29_872},
+        "outputs.head.demand": {"outputs.head.mean": 1.05 * 94, "outputs.head.sd": 1.05 * 14.1},
+    }
+    for factor, values in same.items():
+        plan = yv.solve(mill.with_values(values), "cuts")
+        assert table.loc[(factor, 0.05), "expected_profit"] == approx(plan.expected_profit)
+    assert table.index[0][0] == "outputs.head.price"
+
+
+def test_sensitivity_scales_a_history_under_risk():
+    demand = {"demand": {"item": [10, 20, 30, 40]}, "risk": {"alpha": 0.5, "weight": 0.5}}
+    table = yv.sensitivity(newsvendor(tables=demand, penalty=0), [0.1])
+    objective = table["objective"].unstack()
+    assert objective.loc["outputs.item.demand", 0.1] == approx(1.1 * objective[0.0].iloc[0])

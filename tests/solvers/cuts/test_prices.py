@@ -1,0 +1,71 @@
+"""Shadow prices and reduced costs, against finite differences."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import yieldvendor as yv
+
+from problems import newsvendor, random_problem
+
+METHODS = pytest.mark.parametrize("method", ["saa", "cuts", "nlp"])
+
+
+@METHODS
+@pytest.mark.parametrize("seed", range(12))
+def test_shadow_prices_against_finite_differences(seed, method):
+    problem = random_problem(seed, smooth=True)
+    plan, base = yv.solve(problem, method), yv.solve(problem, "cuts", tolerance=1e-9)
+    for name, limit in plan.limits.iterrows():
+        path = f"inputs.{name}" if name.endswith(".max") else f"constraints.{name}.max"
+        step = 1e-4 * limit["max"]
+        raised = yv.solve(problem.with_values({path: limit["max"] + step}), "cuts", tolerance=1e-9)
+        slope = (raised.expected_profit - base.expected_profit) / step
+        assert limit["shadow_price"] == approx(slope, rel=0.01, abs=2e-3), name
+
+
+@METHODS
+def test_raising_a_minimum_has_a_negative_price(mill, method):
+    low, high = (yv.solve(mill.with_values({"inputs.paddy1.min": q}), method) for q in (20, 20.01))
+    slope = (high.expected_profit - low.expected_profit) / 0.01
+    assert low.shadow_prices["paddy1.min"] == approx(slope, rel=0.005) and slope < 0
+
+
+def test_a_doubled_limit_is_worth_nothing_to_raise_alone():
+    twice = [{"name": name, "per_unit": 1, "max": 40} for name in ("one", "other")]
+    for method in ("saa", "cuts", "nlp"):
+        plan = yv.solve(newsvendor(tables={"constraints": twice}), method)
+        assert plan.shadow_prices.tolist() == [0, 0]
+
+
+@METHODS
+@pytest.mark.parametrize("budget", [None, 3e6])
+def test_an_input_enters_once_its_cost_falls_by_its_reduced_cost(mill, method, budget):
+    mill = mill.with_limits(budget=budget)
+    fall = yv.solve(mill, method).reduced_costs["paddy11"]
+    for share, enters in ((0.98, False), (1.02, True)):
+        cheaper = mill.with_values({"inputs.paddy11.cost": 18_584 - share * fall})
+        assert (yv.solve(cheaper, "cuts").purchases["paddy11"] > 0.01) == enters
+
+
+@pytest.mark.parametrize("method", ["saa", "cuts"])
+def test_a_shadow_price_at_a_kink_is_the_slope_to_the_right(method):
+    outputs = {
+        "output": list("xyz"),
+        "price": [18, 14, 9],
+        "salvage": [0, 0, 5],
+        "penalty": [0, 0, 3],
+    }
+    outputs |= {"distribution": "discrete", "values": [[20, 60], [60, 40], [20, 80]]}
+    outputs |= {"probabilities": [[0.6, 0.4], [1 / 3, 2 / 3], [4 / 7, 3 / 7]]}
+    yields = (
+        np.array([0, 8, 1, 10, 4, 9, 0, 8, 9, 6, 5, 0, 0, 7, 5, 3, 10, 5]).reshape(3, 2, 3) / 10
+    )
+    chances = {"scenario": range(3), "probability": [0.2, 0.6, 0.2]}
+    problem = yv.from_tables(
+        {"input": ["a", "b"], "cost": [2, 3]}, outputs, yields, scenarios=chances
+    )
+    low, high = (yv.solve(problem.with_limits(budget=b), method) for b in (100, 100.01))
+    assert low.shadow_prices["budget"] == approx(
+        (high.expected_profit - low.expected_profit) / 0.01
+    )
