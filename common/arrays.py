@@ -13,3 +13,8 @@ def frozen(values: ArrayLike) -> Array:
     array = np.asarray(values, dtype=float)
     array.flags.writeable = False
     return array
+
+
+def in_rows(table: Array, scenarios: Array | slice) -> Array:
+    """These scenarios' rows of a table that may have a single row for all."""
+    return table if len(table) == 1 else table[scenarios]

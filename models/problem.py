@@ -9,22 +9,25 @@ from typing import Any, Self
 
 import numpy as np
 
-from yieldvendor.common.arrays import Array, frozen
+from yieldvendor.common.arrays import Array, frozen, in_rows
+from yieldvendor.models.actions import Actions
 from yieldvendor.models.demand.base import Demand
 from yieldvendor.models.demand.history import History
 from yieldvendor.models.limits import Limit
+from yieldvendor.models.output_limits import OutputLimit
 from yieldvendor.models.risk import Risk
 from yieldvendor.models.scenarios import RandomYield, Scenarios
 
 PRICES = ("price", "salvage", "penalty")
+BY_SCENARIO = ("cost", *PRICES, "stock")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Newsvendor:
     """The data of the model.
 
-    `cost` is [s, i], and `price`, `salvage` and `penalty` are [s, j]. Each has a single row if
-    it is the same in every scenario.
+    `cost` is [s, i], and `price`, `salvage`, `penalty` and `stock` are [s, j]. Each has a single
+    row if it is the same in every scenario.
     """
 
     name: str
@@ -37,9 +40,12 @@ class Newsvendor:
     price: Array
     salvage: Array
     penalty: Array
+    stock: Array
     demand: tuple[Demand, ...]
     history: History | None
     limits: tuple[Limit, ...]
+    output_limits: tuple[OutputLimit, ...]
+    actions: Actions | None
     lot: Array
     min_order: Array
     fixed_cost: Array
@@ -51,12 +57,13 @@ class Newsvendor:
     def in_scenarios(self, scenarios: Scenarios, source: Array) -> Self:
         """The problem on other scenarios, the k-th with the prices and demand of `source[k]`."""
         tables: dict[str, Any] = {
-            name: frozen(in_rows(getattr(self, name), source)) for name in ("cost", *PRICES)
+            name: frozen(in_rows(getattr(self, name), source)) for name in BY_SCENARIO
         }
         return replace(
             self,
             scenarios=scenarios,
             demand=tuple(demand.at(source) for demand in self.demand),
+            actions=self.actions and self.actions.at(source),
             parent=source if self.parent is None else self.parent[source],
             **tables,
         )
@@ -95,11 +102,6 @@ class Newsvendor:
 
     def fixed_costs_of(self, x: Array) -> float:
         return float(self.fixed_cost @ (x > 0))
-
-
-def in_rows(table: Array, scenarios: Array | slice) -> Array:
-    """These scenarios' rows of a table that may have a single row for all."""
-    return table if len(table) == 1 else table[scenarios]
 
 
 def breaks_concavity(price: Any, salvage: Any, penalty: Any) -> Any:

@@ -21,6 +21,7 @@ class Risk:
     floor: float | None = None
     risk_tolerance: float = np.inf
     samples: int | None = None
+    radius: float = 0.0
 
     @property
     def neutral(self) -> bool:

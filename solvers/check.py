@@ -29,7 +29,7 @@ def broken_limits(problem: Newsvendor, x: Array) -> list[str]:
     for limit, (used, low, high) in zip(
         problem.limits, limit_uses(problem, x).values(), strict=True
     ):
-        terms = abs(limit.weights).max() if limit.average else abs(limit.weights) @ x
+        terms = abs(limit.weights).max() if limit.average else abs(limit.weights) @ x[limit.inputs]
         if max(low - used, used - high) > 1e-6 * terms:
             broken.append(limit.name)
     for name, bought, lot, least in zip(

@@ -21,9 +21,9 @@ def build_limits(
     for i, row in enumerate(inputs):
         name, low, high = row.cells["input"], row.cells.get("min", 0), row.cells.get("max", np.inf)
         if low > 0 or high < np.inf:
-            only = frozen(np.arange(len(inputs)) == i)
-            bounds += [Limit(f"{name}.min", only, low=low)] * (low > 0)
-            bounds += [Limit(f"{name}.max", only, high=high)] * (high < np.inf)
+            one, only = frozen([1.0]), slice(i, i + 1)
+            bounds += [Limit(f"{name}.min", one, low=low, inputs=only)] * (low > 0)
+            bounds += [Limit(f"{name}.max", one, high=high, inputs=only)] * (high < np.inf)
     taken = {name_key(limit.name): "an input's own limit" for limit in bounds}
     taken["risk.floor"] = "the CVaR floor"
     limits = []

@@ -16,6 +16,7 @@ class Demand(ABC):
     """
 
     continuous = True
+    worst_case = False  # whether `sales` is a guarantee over many distributions, and not one's mean
 
     @property
     def varies(self) -> bool:

@@ -64,6 +64,7 @@ def add_order_caps(m: Model, cap: dict[str, float]) -> None:
 
 
 def add_limits(m: Model, problem: Newsvendor) -> None:
+    buy = list(m.buy.values())
     limits = {limit.name: limit for limit in problem.limits}
     level = {(name, "min"): limit.low for name, limit in limits.items()}
     level |= {(name, "max"): limit.high for name, limit in limits.items()}
@@ -76,7 +77,7 @@ def add_limits(m: Model, problem: Newsvendor) -> None:
             excess = np.where(np.isclose(limit.weights, bound, 1e-14, 0), 0, limit.weights - bound)
             used, bound = dot(excess, m.buy.values()), 0
         else:
-            used = dot(limit.weights, m.buy.values()) + (
+            used = dot(limit.weights, buy[limit.inputs]) + (
                 m.fixed_costs_paid if limit.spending else 0
             )
         if isinstance(used, int):  # every weight is 0, and Pyomo needs a variable to hold the row

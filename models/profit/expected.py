@@ -7,8 +7,8 @@ where Y_sj = Σ_i A_sij x_i, and c°_i is input i's expected cost less its salva
 
 import numpy as np
 
-from yieldvendor.common.arrays import Array
-from yieldvendor.models.problem import Newsvendor, in_rows
+from yieldvendor.common.arrays import Array, in_rows
+from yieldvendor.models.problem import Newsvendor
 
 BLOCK = 16_384  # scenarios at a time, so that the working arrays stay in cache
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from yieldvendor.common.arrays import Array
+from yieldvendor.common.arrays import Array, in_rows
 from yieldvendor.common.phrases import counted
 from yieldvendor.models.demand.base import Demand
 from yieldvendor.models.demand.discrete import Discrete
 from yieldvendor.models.demand.points import uniforms
-from yieldvendor.models.problem import Newsvendor, in_rows
+from yieldvendor.models.problem import Newsvendor
 from yieldvendor.models.profit.expected import output
 
 MOST_ENUMERATED = 200_000
