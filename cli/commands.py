@@ -137,7 +137,7 @@ def _analysis(problem: Problem, args: Namespace, options: dict[str, Any]) -> Res
 
 
 def _export(problem: Problem, args: Namespace, options: dict[str, Any]) -> Result:
-    from yieldvendor.solvers.export import write_model
+    from yieldvendor.solvers.linear.model_files import write_model
 
     model = yv.build_model(problem, **options)
     for path in args.output:

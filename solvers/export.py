@@ -1,16 +1,11 @@
-"""The scenario model as a plain Pyomo model, and as an LP or MPS file."""
+"""The scenario model as a plain Pyomo model."""
 
-import re
 from dataclasses import replace
-from pathlib import Path
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
-from pyomo.repn.plugins.lp_writer import LPWriter
-from pyomo.repn.plugins.mps import ProblemWriter_mps
 
-from yieldvendor.common.errors import InputError
-from yieldvendor.models.formulations.purchases import Model, add_objective
+from yieldvendor.models.formulations.purchases import Model
 from yieldvendor.models.problem import Newsvendor
 from yieldvendor.models.profit.objective import Objective
 from yieldvendor.solvers import saa
@@ -34,42 +29,6 @@ def build_model(problem: Newsvendor, **options: Unpack[Tuning]) -> Model:
         x = solve_for(objective, replace(settings, method="cuts")).purchases.to_numpy()
         for _ in range(5):
             approximation.refine(x)
-    m = Purchasing(objective, settings.extend).model
-    approximation.add_to(m)
-    add_objective(m, problem)
-    return m
-
-
-def write_model(m: Model, path: Path, suffix: str) -> None:
-    """Write the model in the format that `suffix` names."""
-    if suffix == ".lp":
-        with path.open("w", encoding="ascii", newline="") as stream:
-            LPWriter().write(m, stream, labeler=Labels())
-    elif suffix == ".mps":
-        ProblemWriter_mps()(m, str(path), lambda capability: True, {"labeler": Labels()})
-    else:
-        raise InputError(f"cannot write a model as '{suffix}'; use .lp or .mps")
-
-
-class Labels:
-    """Readable names that are unique, and hold nothing that a model file could take as syntax."""
-
-    def __init__(self) -> None:
-        self._taken: set[str] = set()
-
-    def __call__(self, part: Any) -> str:
-        label, index = _safe(part.parent_component().name), part.index()
-        if index is not None:
-            label += f"({','.join(map(_safe, index if isinstance(index, tuple) else [index]))})"
-        unique = label = label[:200]
-        while unique in self._taken:
-            unique = f"{label}_{len(self._taken)}_{len(unique)}"
-        self._taken.add(unique)
-        return unique
-
-
-def _safe(name: object) -> str:
-    """Other scripts become code points, such as u0E02, and punctuation an underscore."""
-    return re.sub(
-        r"[^A-Za-z0-9_.]", lambda c: "_" if c[0].isascii() else f"u{ord(c[0]):04X}", str(name)
-    )
+    purchasing = Purchasing(objective, settings.extend)
+    purchasing.complete(approximation.add_to)
+    return purchasing.model

@@ -1,5 +1,8 @@
 """Applying a user's `extend` function, and refusing by name whatever cannot be honoured."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from typing import Any
 
 import pyomo.environ as pyo
@@ -9,18 +12,33 @@ from yieldvendor.models.formulations.purchases import Extend, Model
 
 HONOURED = (pyo.Var, pyo.Constraint, pyo.Expression, pyo.Param, pyo.Set, pyo.RangeSet, pyo.SetOf)
 HARMLESS = (pyo.Block, pyo.Suffix, pyo.Piecewise, pyo.BuildAction, pyo.BuildCheck)
-# What the methods add after `extend`. A user's component of the same name is moved aside.
-LATER = {
-    *("buy_only_if_ordered", "expected_profit", "risk_measure", "reach_the_floor", "objective"),
-    *("worth", "worth_at_risk", "scenarios", "made", "segments", "sold", "outcomes", "delivered"),
-    *("sell_no_more_than_is_made", "deliver_no_more_than_is_made", "profit", "count_the_profit"),
-    *("threshold", "shortfall", "count_the_shortfall", "count_what_is_made"),
-    *("tangents", "utility", "stay_below_the_tangent"),
-}
 
 
-def apply(m: Model, extend: Extend) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Run `extend`, and return the constraints and the variables that it added, by name."""
+@dataclass(frozen=True, eq=False)
+class Extension:
+    """What `extend` added. `cost` is a linear expression, paid in every outcome."""
+
+    components: tuple[Any, ...] = ()
+    constraints: dict[str, Any] = field(default_factory=dict)
+    variables: dict[str, Any] = field(default_factory=dict)
+    cost: Any = 0
+
+    @contextmanager
+    def set_aside(self, m: Model) -> Iterator[None]:
+        """Free every name for a method to use. The user's component then yields as own_NAME."""
+        names = [component.local_name for component in self.components]
+        for component in self.components:
+            m.del_component(component)
+        yield
+        for name, component in zip(names, self.components, strict=True):
+            free = name
+            while m.component(free) is not None or (free != name and free in names):
+                free = f"own_{free}"
+            m.add_component(free, component)
+
+
+def apply(m: Model, extend: Extend) -> Extension:
+    """Run `extend`, and return what it added."""
     ours = dict(m.component_map())
     rows = list(m.component_data_objects(pyo.Constraint))
     before = {id(part) for part in (*rows, *m.component_data_objects(pyo.Var))}
@@ -50,8 +68,5 @@ def apply(m: Model, extend: Extend) -> tuple[dict[str, Any], dict[str, Any]]:
         {p.name: p for p in m.component_data_objects(kind, active=True) if id(p) not in before}
         for kind in (pyo.Constraint, pyo.Var)
     )
-    for name in sorted(LATER.intersection(m.component_map())):
-        component = m.component(name)
-        m.del_component(component)
-        m.add_component(f"own_{name}", component)
-    return constraints, variables
+    components = [part for name, part in m.component_map().items() if name not in ours]
+    return Extension(tuple(components), constraints, variables)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -23,6 +22,7 @@ from yieldvendor.solvers.linear.program import Program, compile_model
 from yieldvendor.solvers.purchasing import extension
 from yieldvendor.solvers.purchasing.caps import order_caps
 from yieldvendor.solvers.purchasing.diagnosis import check_feasible
+from yieldvendor.solvers.purchasing.extension import Extension
 from yieldvendor.solvers.purchasing.sizes import typical_sizes
 
 FLOOR = "risk.floor"
@@ -38,14 +38,15 @@ class Purchasing:
         self.problem: Newsvendor = objective.problem
         self.inputs = len(self.problem.inputs)
         self.model = m = purchase_model(self.problem)
-        self.own_constraints: dict[str, Any] = {}
-        self.own_variables: dict[str, Any] = {}
+        self.extension = Extension()
         if extend:
             add_expected_output(m, self.problem)
-            self.own_constraints, self.own_variables = extension.apply(m, extend)
+            self.extension = extension.apply(m, extend)
+        self.own_constraints = self.extension.constraints
+        self.own_variables = self.extension.variables
         program = compile_model(m)
         program.size[: self.inputs], self.money = typical_sizes(self.problem, program)
-        self.program = program.sized(program.size)
+        self.program = self._uncapped = program.sized(program.size)
         column = {id(v): k for k, v in enumerate(program.variables)}
         self._lots, self._orders = (
             np.array([[column[id(m.buy[i])], column[id(v)]] for i, v in own.items()], dtype=int)
@@ -57,7 +58,8 @@ class Purchasing:
         if m.on_order:
             inputs, switches = self._orders
             caps = order_caps(objective, self.program, self.money, inputs, switches, self._explain)
-            add_order_caps(m, dict(zip(m.on_order, caps.tolist(), strict=True)))
+            with self.extension.set_aside(m):
+                add_order_caps(m, dict(zip(m.on_order, caps.tolist(), strict=True)))
             self.program = compile_model(m, self.program)
 
     def _name_rows(self) -> dict[str, list[int]]:
@@ -74,13 +76,18 @@ class Purchasing:
 
     def with_objective(self, add_profit: Callable[[Model], None]) -> Program:
         """The program of a method's whole model. The purchase model is left as it was."""
-        m, before = self.model, set(self.model.component_map())
-        add_profit(m)
-        add_objective(m, self.problem)
+        m, before = self.model, {id(part) for part in self.model.component_map().values()}
+        self.complete(add_profit)
         program = compile_model(m, self.program)
-        for name in [name for name in m.component_map() if name not in before]:
-            m.del_component(name)
+        for part in [part for part in m.component_map().values() if id(part) not in before]:
+            m.del_component(part)
         return program
+
+    def complete(self, add_profit: Callable[[Model], None]) -> None:
+        """Add a method's account of profit, and the objective, to the model."""
+        with self.extension.set_aside(self.model):
+            add_profit(self.model)
+            add_objective(self.model, self.problem)
 
     def cap_rows(self, x: Array) -> Array:
         """The big-M rows, which come last, of the inputs that x buys."""
@@ -148,7 +155,11 @@ class Purchasing:
                 else "min_order"
             )
             groups.setdefault(f"{i}.{rule}", []).append(at[id(row)])
-        for i, row in getattr(m, "buy_only_if_ordered", {}).items():
+        for i, row in (
+            m.buy_only_if_ordered.items()
+            if len(program.constraints) > len(self._uncapped.constraints)
+            else ()
+        ):
             if self.problem.fixed_cost[self.problem.inputs.index(i)]:
                 groups[f"{i}.fixed_cost"] = [at[id(row)]]
         blank = replace(program, cost=np.zeros(len(program.variables)))
