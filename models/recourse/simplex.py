@@ -1,0 +1,282 @@
+"""A dual simplex method that takes one step in every case at once.
+
+The variables x = (z, y) each have a concave worth: −cost · z, or f_j(y). Each also has a price,
+(−Bᵀλ, λ), where λ is the outputs' marginal values. The levels are best when every variable's
+price is a slope of its worth, a bound being a tangent that stands upright.
+
+J variables are basic. Each has one tangent, whose slope is its price. The other K each rest at the
+corner of two tangents, whose slopes enclose its price. A tableau T gives the remainder:
+
+    x_basic − start_basic = T (x_resting − start_resting),    price_resting = −Tᵀ price_basic
+
+where start = (0, Y). So the prices always bound the revenue. Each step draws the tangents at x,
+and uses those that lower the bound. As they are no part of T, near-parallel ones do it no harm.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from yieldvendor.common.arrays import Array
+from yieldvendor.models.recourse.cases import Answers, Cases
+
+# Every tolerance is a share of the terms of one sum, so that units do not matter.
+ROUNDING = 2e-15  # of a tangent's height
+STRAY = 1e-13  # how far rounding may carry a basic variable past its bound
+CANCELLED = 1e-11  # an entry of T that shrinks to this in one pivot is truly 0
+DRIFT = 1e-11  # how far the answer may be from the original equations, after all the pivots
+FAR = 1e9  # an action with no max starts at this many times all the money in its case
+STEPS_PER_VARIABLE = 60  # a smooth demand takes about 20, so a case that needs more is cycling
+
+INTERCEPT, SLOPE = 0, 1  # the first axis of an array of tangents
+
+
+@dataclass(eq=False)
+class Basis:
+    """The last axis is the case. Variables are numbered with the actions first."""
+
+    basic: Array  # [J]: the variable in each row
+    resting: Array  # [K]: the variable in each column
+    tableau: Array  # [J, K]
+    line: Array  # [2, J]: each basic variable's tangent
+    left: Array  # [2, K]: each resting variable's steeper tangent
+    right: Array  # [2, K]: and its flatter one
+    corner: Array  # [K]: where those meet
+
+    def take(self, chosen: Array) -> "Basis":
+        return Basis(*(array.take(chosen, axis=-1) for array in vars(self).values()))
+
+    def put(self, chosen: Array, other: "Basis") -> None:
+        for name, array in vars(self).items():
+            array[..., chosen] = getattr(other, name)
+
+    def of_basic(self, array: Array) -> Array:
+        """The rows' entries of an array [variable, c]."""
+        return array.take(_flat(self.basic))
+
+    def of_resting(self, array: Array) -> Array:
+        return array.take(_flat(self.resting))
+
+    def by_variable(self, basic: Array, resting: Array) -> Array:
+        merged = np.empty((len(basic) + len(resting), basic.shape[1]))
+        merged.ravel()[_flat(self.basic)] = basic
+        merged.ravel()[_flat(self.resting)] = resting
+        return merged
+
+    def resting_prices(self, basic_prices: Array) -> Array:
+        return -np.einsum("jkc,jc->kc", self.tableau, basic_prices)
+
+    def point(self, start: Array) -> tuple[Array, Array]:
+        """x, and the size of the terms that each element is the sum of."""
+        rested = self.of_resting(start)
+        own = self.of_basic(start)
+        basic = own + np.einsum("jkc,kc->jc", self.tableau, self.corner - rested)
+        terms = own + np.einsum("jkc,kc->jc", abs(self.tableau), self.corner + rested)
+        return self.by_variable(basic, self.corner), self.by_variable(terms, self.corner)
+
+
+class Offer(NamedTuple):
+    """For each variable [v, c], a new tangent, and the money by which x oversteps it, or 0."""
+
+    intercept: Array
+    slope: Array
+    excess: Array
+
+
+def best_bases(cases: Cases, accuracy: float) -> Basis:
+    """The last basis of each case. `answers_from` says whether it can be trusted."""
+    cap = _caps(cases)
+    basis = _first_basis(cases, cap)
+    last = basis.take(np.arange(cases.count))
+    unfinished = np.arange(cases.count)
+    start = _start(cases)
+    with np.errstate(divide="ignore", invalid="ignore"):  # upright tangents have infinite slopes
+        for _ in range(STEPS_PER_VARIABLE * len(start)):
+            offer = _offer(cases, basis, start, cap, accuracy)
+            going = offer.excess.any(axis=0)
+            # Finished cases stand still, and are set aside once that is worth the copying.
+            if 4 * np.count_nonzero(going) <= 3 * cases.count:
+                done, kept = np.flatnonzero(~going), np.flatnonzero(going)
+                last.put(unfinished[done], basis.take(done))
+                if not len(kept):
+                    return last
+                cases, basis, unfinished = cases.take(kept), basis.take(kept), unfinished[kept]
+                start, cap = start.take(kept, axis=1), cap.take(kept, axis=1)
+                offer = Offer(*(array.take(kept, axis=1) for array in offer))
+            _move_a_price(basis, offer, cap)
+            _cut_corners(basis, offer)
+    last.put(unfinished, basis)
+    return last
+
+
+def answers_from(cases: Cases, basis: Basis, accuracy: float) -> tuple[Answers, Array]:
+    """The answers at the true costs, and whether each holds up against the original data."""
+    actions = len(cases.cost)
+    x, terms = basis.point(_start(cases))
+    levels = np.clip(x[:actions], 0, cases.most)
+    # A resting variable's worth is read from whichever of its tangents is not upright.
+    leaning = np.where(np.isfinite(basis.left[SLOPE]), basis.left, basis.right)
+    intercepts = basis.by_variable(basis.line[INTERCEPT], leaning[INTERCEPT])
+    slopes = basis.by_variable(basis.line[SLOPE], leaning[SLOPE])
+    slopes[:actions] = -cases.cost
+    basic_prices = basis.of_basic(slopes)
+    prices = basis.by_variable(basic_prices, basis.resting_prices(basic_prices))
+    values = prices[actions:]
+    intercept = (intercepts + (slopes - prices) * x).sum(axis=0) - cases.full_penalty
+    answers = Answers(cases.revenue(levels), intercept, values, levels)
+
+    moved = abs(cases.effects)
+    flows = terms[actions:] + np.einsum("kjc,kc->jc", moved, terms[:actions])
+    feasible = cases.supply(levels) >= -DRIFT * flows
+    mispriced = prices[:actions] + np.einsum("kjc,jc->kc", cases.effects, values)
+    priced = abs(mispriced) <= DRIFT * (
+        cases.turnover + np.einsum("kjc,jc->kc", moved, abs(values))
+    )
+    gap = intercept + (values * cases.made).sum(axis=0) - answers.revenue
+    money = (_stakes(cases, intercepts[actions:])).sum(axis=0) + (abs(slopes) * terms).sum(axis=0)
+    tight = abs(gap) <= (accuracy + DRIFT) * (money + abs(cases.full_penalty))
+    held_back = (x[:actions] >= _caps(cases)) & np.isinf(cases.most)
+    return answers, tight & feasible.all(axis=0) & (priced & ~held_back).all(axis=0)
+
+
+def _start(cases: Cases) -> Array:
+    return np.vstack([np.zeros((len(cases.cost), cases.count)), cases.in_full(cases.made)])
+
+
+def _caps(cases: Cases) -> Array:
+    capped = np.isfinite(cases.most)
+    money = (cases.unit_worth * (cases.made + abs(cases.mean_demand))).sum(axis=0)
+    money += (cases.turnover * np.where(capped, cases.most, 0)).sum(axis=0)
+    return np.where(capped, cases.most, FAR * np.where(money > 0, money, 1) / cases.turnover)
+
+
+def _stakes(cases: Cases, intercept: Array) -> Array:
+    """The money that rides on each output's sales."""
+    return np.maximum(cases.margin * abs(cases.mean_demand), abs(intercept))
+
+
+def _first_basis(cases: Cases, cap: Array) -> Basis:
+    """Outputs are priced as if nothing were done, and what pays at that price is done in full."""
+    actions, outputs, _ = cases.effects.shape
+    line = np.array(cases.tangents(cases.in_full(cases.made)))
+    cost = cases.reluctant_cost
+    pays = np.einsum("kjc,jc->kc", cases.effects, line[SLOPE]) > cost
+    number = np.arange(actions + outputs)[:, None].repeat(cases.count, axis=1)
+    zero = np.zeros_like(cap)
+    return Basis(
+        basic=number[actions:],
+        resting=number[:actions],
+        tableau=cases.in_full(cases.effects.transpose(1, 0, 2)),
+        line=line,
+        left=np.array([zero, np.where(pays, -cost, np.inf)]),
+        right=np.array([zero, np.where(pays, -np.inf, -cost)]),
+        corner=np.where(pays, cap, 0),
+    )
+
+
+def _offer(cases: Cases, basis: Basis, start: Array, cap: Array, accuracy: float) -> Offer:
+    x, terms = basis.point(start)
+    actions = len(cap)
+    z, y = x[:actions], x[actions:]
+    offer = Offer(np.zeros_like(x), np.empty_like(x), np.empty_like(x))
+
+    beyond = np.maximum(-z, z - cap)
+    offer.slope[:actions] = np.copysign(np.inf, -z)
+    offer.excess[:actions] = cases.turnover * beyond * (beyond > STRAY * terms[:actions])
+
+    # A resting output's right tangent is never upright.
+    old_intercept = basis.by_variable(basis.line[INTERCEPT], basis.right[INTERCEPT])[actions:]
+    old_slope = basis.by_variable(basis.line[SLOPE], basis.right[SLOPE])[actions:]
+    held = np.maximum(y, 0)
+    intercept, slope = cases.tangents(held)
+    excess = old_intercept - intercept + (old_slope - slope) * held
+    allowed = accuracy * _stakes(cases, intercept) + ROUNDING * abs(old_slope) * terms[actions:]
+    negative = y < -STRAY * terms[actions:]
+    offer.intercept[actions:] = intercept
+    offer.slope[actions:] = np.where(negative, np.inf, slope)
+    offer.excess[actions:] = np.where(negative, -y * cases.unit_worth, excess * (excess > allowed))
+    return offer
+
+
+def _move_a_price(basis: Basis, offer: Offer, cap: Array) -> None:
+    """Move the worst basic variable's price toward its new slope, as far as the corners allow.
+
+    If it gets there, it takes the new tangent. If a resting price meets one of its own slopes
+    first, those two variables change places.
+    """
+    excess = basis.of_basic(offer.excess)
+    c = np.flatnonzero(excess.any(axis=0))
+    if not len(c):
+        return
+    row = excess.take(c, axis=1).argmax(axis=0)
+    variable = basis.basic[row, c]
+    old = basis.line[:, row, c]
+    new = np.array([offer.intercept[variable, c], offer.slope[variable, c]])
+    rising = new[SLOPE] > old[SLOPE]
+
+    rate = basis.tableau[row, :, c].T * np.where(rising, -1, 1)
+    price = basis.resting_prices(basis.line[SLOPE]).take(c, axis=1)
+    ahead = np.where(rate > 0, basis.left[SLOPE].take(c, 1), basis.right[SLOPE].take(c, 1))
+    room = np.where(rate == 0, np.inf, (ahead - price) / rate)
+    blocked = room.min(axis=0) < abs(new[SLOPE] - old[SLOPE])
+
+    arrives = np.flatnonzero(~blocked & np.isfinite(new[SLOPE]))
+    basis.line[:, row[arrives], c[arrives]] = new[:, arrives]
+    offer.excess[variable, c] = 0  # this offer is spent
+
+    b = np.flatnonzero(blocked)
+    if not len(b):
+        return
+    column = room.take(b, axis=1).argmin(axis=0)
+    c, row, variable = c[b], row[b], variable[b]
+    meets_left = rate[column, b] > 0
+    basis.line[:, row, c] = np.where(
+        meets_left, basis.left[:, column, c], basis.right[:, column, c]
+    )
+    left = np.where(rising[b], new[:, b], old[:, b])
+    right = np.where(rising[b], old[:, b], new[:, b])
+    own_cap = cap[np.minimum(variable, len(cap) - 1), c]
+    basis.left[:, column, c] = left
+    basis.right[:, column, c] = right
+    basis.corner[column, c] = np.where(np.isinf(right[SLOPE]), own_cap, _meeting(left, right))
+    basis.basic[row, c] = basis.resting[column, c]
+    basis.resting[column, c] = variable
+    basis.tableau[..., c] = _pivoted(basis.tableau.take(c, axis=2), row, column)
+
+
+def _cut_corners(basis: Basis, offer: Offer) -> None:
+    """Each resting output's new tangent replaces the old one on the same side of its price."""
+    cut = basis.of_resting(offer.excess) > 0
+    if not cut.any():
+        return
+    new = np.array([basis.of_resting(offer.intercept), basis.of_resting(offer.slope)])
+    steeper = new[SLOPE] > basis.resting_prices(basis.line[SLOPE])
+    basis.left = np.where(cut & steeper, new, basis.left)
+    basis.right = np.where(cut & ~steeper, new, basis.right)
+    basis.corner = np.where(cut, _meeting(basis.left, basis.right), basis.corner)
+
+
+def _meeting(left: Array, right: Array) -> Array:
+    """Where two tangents meet, which is at 0 if the left one is upright."""
+    return np.fmax((right[INTERCEPT] - left[INTERCEPT]) / (left[SLOPE] - right[SLOPE]), 0)
+
+
+def _pivoted(tableau: Array, row: Array, column: Array) -> Array:
+    """The tableau after each case's row and column have changed places."""
+    c = np.arange(len(row))
+    pivot = tableau[row, column, c]
+    across = np.ascontiguousarray(tableau[row, :, c].T)
+    down = np.ascontiguousarray(tableau[:, column, c]) / pivot
+    result = tableau - down[:, None] * across
+    result *= abs(result) > CANCELLED * abs(tableau)
+    result[row, :, c] = (-across / pivot).T
+    result[:, column, c] = down
+    result[row, column, c] = 1 / pivot
+    return result
+
+
+def _flat(variables: Array) -> Array:
+    """Where these variables stand in a flattened array [variable, c]."""
+    count = variables.shape[1]
+    return variables * count + np.arange(count)
