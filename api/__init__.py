@@ -30,34 +30,64 @@ if TYPE_CHECKING:
     from .reports.report import report
     from .solvers.export import build_model
     from .solvers.plan import Plan, Status
+    from .solvers.purchasing.extension import add_cost
     from .solvers.solve import solve
     from .solvers.theorem2 import ranking
 
 __version__ = "0.1.0"
 __all__ = [
-    "InfeasibleError", "InputError", "NoPlanError", "Plan", "Problem", "Status", "UnboundedError",
-    "UnsupportedError", "YieldvendorError", "build_model", "compare", "evaluate", "from_tables",
-    "frontier", "load", "plot", "ranking", "report", "sensitivity", "solve", "sweep", "validate",
+    "InfeasibleError",
+    "InputError",
+    "NoPlanError",
+    "Plan",
+    "Problem",
+    "Status",
+    "UnboundedError",
+    "UnsupportedError",
+    "YieldvendorError",
+    "add_cost",
+    "build_model",
+    "compare",
+    "evaluate",
+    "from_tables",
+    "frontier",
+    "load",
+    "plot",
+    "ranking",
+    "report",
+    "sensitivity",
+    "solve",
+    "sweep",
+    "validate",
     "value",
-]  # fmt: skip
+]
 
+# The module that defines each public name.
 _HOMES = {
-    **{
-        n: f"analysis.{n}"
-        for n in ("compare", "frontier", "sensitivity", "sweep", "validate", "value")
-    },
-    **{name: "common.errors" for name in __all__ if name.endswith("Error")},
-    "from_tables": "data.load",
-    "load": "data.load",
-    "evaluate": "analysis.evaluate",
-    "Problem": "data.problem",
-    "plot": "reports.plots",
-    "report": "reports.report",
-    "build_model": "solvers.export",
+    "InfeasibleError": "common.errors",
+    "InputError": "common.errors",
+    "NoPlanError": "common.errors",
     "Plan": "solvers.plan",
+    "Problem": "data.problem",
     "Status": "solvers.plan",
-    "solve": "solvers.solve",
+    "UnboundedError": "common.errors",
+    "UnsupportedError": "common.errors",
+    "YieldvendorError": "common.errors",
+    "add_cost": "solvers.purchasing.extension",
+    "build_model": "solvers.export",
+    "compare": "analysis.compare",
+    "evaluate": "analysis.evaluate",
+    "from_tables": "data.load",
+    "frontier": "analysis.frontier",
+    "load": "data.load",
+    "plot": "reports.plots",
     "ranking": "solvers.theorem2",
+    "report": "reports.report",
+    "sensitivity": "analysis.sensitivity",
+    "solve": "solvers.solve",
+    "sweep": "analysis.sweep",
+    "validate": "analysis.validate",
+    "value": "analysis.value",
 }
 
 

@@ -1,5 +1,7 @@
 import json
+import os
 import runpy
+import shutil
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -41,3 +43,15 @@ def cli(capsys):
 def script():
     """Run a script, and return its variables."""
     return lambda name: SimpleNamespace(**runpy.run_path(str(SCRIPTS / f"{name}.py")))
+
+
+@pytest.fixture(scope="session")
+def program():
+    """The path of another project's program. Without it, a test fails in CI and skips elsewhere."""
+
+    def find(*names):
+        for path in filter(None, map(shutil.which, names)):
+            return path
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {names[0]}")
+
+    return find

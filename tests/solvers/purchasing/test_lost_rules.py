@@ -1,0 +1,93 @@
+"""Rules that never reach the model are refused, and whatever is harmless is not."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pyomo.environ as pyo
+import pyomo.kernel as pmo
+import pytest
+from pytest import approx
+
+import yieldvendor as yv
+
+
+def cap(m):
+    return m.buy["paddy10"] <= 50
+
+
+LOST = {
+    "comparison": cap,
+    "equation": lambda m: m.buy["paddy10"] == 50,
+    "range": lambda m: (0, m.buy["paddy10"], 50),
+    "list": lambda m: [cap(m)],
+    "tuple": lambda m: (cap(m), cap(m)),
+    "nested": lambda m: {"caps": [SimpleNamespace(first=cap(m))]},
+    "dict of constraints": lambda m: {"paddy10": pyo.Constraint(expr=cap(m))},
+    "list of blocks": lambda m: [pyo.Block()],
+    "array": lambda m: np.array([cap(m)], dtype=object),
+    "series": lambda m: pd.Series({"paddy10": cap(m)}),
+    "generator": lambda m: (m.buy[i].setub(50) for i in m.inputs),
+    "map": lambda m: map(m.buy.setub, [50]),
+    "zip": lambda m: zip(["paddy10"], [cap(m)], strict=True),
+    "kernel": lambda m: pmo.constraint(cap(m)),
+    "kernel list": lambda m: pmo.constraint_list([pmo.constraint(cap(m))]),
+}
+
+
+@pytest.mark.parametrize("make", LOST.values(), ids=LOST)
+@pytest.mark.parametrize("place", ["returned", "m.kept", "m.shed.kept"])
+def test_a_rule_beside_the_model_is_refused(mill, make, place):
+    def extend(m):
+        m.shed = pyo.Block()
+        if place == "returned":
+            return make(m)
+        (m if place == "m.kept" else m.shed).kept = make(m)
+
+    with pytest.raises(yv.UnsupportedError, match=rf"{place}.*m\.cap = pyo\.Constraint"):
+        yv.solve(mill, extend=extend)
+
+
+def test_an_extend_that_does_not_run_or_returns_its_work_is_refused(mill):
+    def yielding(m):
+        m.cap = pyo.Constraint(expr=cap(m))
+        yield
+
+    for extend in (yielding, lambda m: cap, lambda m: m.clone(), lambda m: 3 * m.buy["paddy1"]):
+        with pytest.raises(yv.UnsupportedError, match="must add to the model"):
+            yv.solve(mill, extend=extend)
+
+
+def test_one_name_for_several_constraints_is_refused(mill):
+    def looped(m):
+        for i in m.inputs:
+            m.cap = pyo.Constraint(expr=m.buy[i] <= 50)
+
+    with pytest.raises(yv.UnsupportedError, match=r"'cap'.*ConstraintList"):
+        yv.solve(mill, extend=looped)
+
+
+def added(m, rule):
+    m.caps.add(rule)
+    return rule
+
+
+HARMLESS = {
+    "list of None": lambda m: [m.buy[i].setlb(0) for i in m.inputs],
+    "plain expressions": lambda m: {i: 2 * m.buy[i] for i in m.inputs},
+    "data": lambda m: [1, "text", True, np.ones(3), pd.DataFrame({"a": [1]}), range(10**12)],
+    "components": lambda m: [m, m.buy, m.caps, m.caps.add(cap(m))],
+    "rules that were added": lambda m: [added(m, cap(m)), added(m, (0, m.buy["paddy1"], 500))],
+}
+
+
+@pytest.mark.parametrize("make", HARMLESS.values(), ids=HARMLESS)
+@pytest.mark.parametrize("method", ["saa", "cuts"])
+def test_harmless_returns_and_attributes_work(mill, make, method):
+    def extend(m):
+        m.caps = pyo.ConstraintList()
+        m.caps.add(cap(m))
+        m.kept = make(m)
+        return m.kept
+
+    assert yv.solve(mill, method, extend=extend).purchases["paddy10"] == approx(50)
