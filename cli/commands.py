@@ -137,13 +137,17 @@ def _analysis(problem: Problem, args: Namespace, options: dict[str, Any]) -> Res
 
 
 def _export(problem: Problem, args: Namespace, options: dict[str, Any]) -> Result:
-    from yieldvendor.solvers.linear.model_files import write_model
+    from yieldvendor.solvers.linear.model_files import MINIMISES, write_model
 
     model = yv.build_model(problem, **options)
     for path in args.output:
         with replacing(path) as scratch:
             write_model(model, scratch, path.suffix.lower())
-    return _wrote(args.output)
+    result = _wrote(args.output)
+    if any(path.suffix.lower() == ".mps" for path in args.output):
+        result.blocks.append(MINIMISES)
+        result.json = lambda: {"files": list(map(str, args.output)), "notes": [MINIMISES]}
+    return result
 
 
 def _report(problem: Problem, args: Namespace, options: dict[str, Any]) -> Result:
