@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     )
     from .data.load import from_tables, load
     from .data.problem import Problem
+    from .data.save import save
     from .reports.plots import plot
     from .reports.report import report
     from .solvers.export import build_model
@@ -55,6 +56,7 @@ __all__ = [
     "plot",
     "ranking",
     "report",
+    "save",
     "sensitivity",
     "solve",
     "sweep",
@@ -83,6 +85,7 @@ _HOMES = {
     "plot": "reports.plots",
     "ranking": "solvers.theorem2",
     "report": "reports.report",
+    "save": "data.save",
     "sensitivity": "analysis.sensitivity",
     "solve": "solvers.solve",
     "sweep": "analysis.sweep",

@@ -17,7 +17,7 @@ from yieldvendor.common.plain import plain
 from yieldvendor.data.files.disk import replacing
 from yieldvendor.data.plans import read_plan
 from yieldvendor.data.problem import Problem
-from yieldvendor.data.starter import write_starter
+from yieldvendor.data.save import write_starter
 from yieldvendor.reports.blocks import as_text
 from yieldvendor.reports.files import json_text
 from yieldvendor.reports.summaries import as_json, summary

@@ -13,7 +13,7 @@ import pandas as pd
 from yieldvendor.cli.arguments import COMMANDS, PLOTS
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.phrases import listing
-from yieldvendor.data.files.disk import check_not_read
+from yieldvendor.data.overwrite import check_not_read
 from yieldvendor.reports.blocks import Block
 from yieldvendor.reports.files import json_text, write_csv, write_text, write_workbook
 

@@ -11,21 +11,19 @@ import numpy as np
 
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.names import column_key, name_key
-from yieldvendor.common.phrases import listing, suggestion
 from yieldvendor.data.files import workbook
+from yieldvendor.data.files.cells import Unreadable, as_name
 from yieldvendor.data.files.delimited import read_delimited
 from yieldvendor.data.files.disk import check_encoding, decode, read_bytes
 from yieldvendor.data.files.sources import from_grid, from_records
-from yieldvendor.data.files.table import Reading, Table, Unreadable, as_name
+from yieldvendor.data.files.table import Reading, Table
 from yieldvendor.data.problem import Problem, build_problem
-from yieldvendor.data.tables import yields
+from yieldvendor.data.statement import FORMAT, REQUIRED_TABLES, SECTIONS, TABLES, TEXTS, Tables
+from yieldvendor.data.tables import actions, constraints, inputs, outputs, scenarios, yields
 from yieldvendor.data.tables.demand import read_history
-from yieldvendor.data.tables.rows import read_rows
-from yieldvendor.data.tables.stated import COLUMNS, SETTINGS, Row, Tables, row_names
+from yieldvendor.data.tables.section import Section, known_keys, read_section
+from yieldvendor.data.tables.stated import Stated
 
-FORMAT = 1
-TABLES = ("inputs", "outputs", "yields", "scenarios", "demand", "constraints")
-TEXTS = ("name", "currency", "unit", "encoding", "decimal")
 T = TypeVar("T")
 
 
@@ -47,7 +45,8 @@ class Builder:
             raise InputError(
                 f"{self.place}, key 'format': this yieldvendor reads format {FORMAT}, not {version}"
             )
-        self.parts = self._keys(parts, ("format", *TEXTS, *TABLES, *SETTINGS), self.place)
+        known = ("format", *TEXTS, *TABLES, *SECTIONS)
+        self.parts = known_keys(parts, known, self.place, self.faults)
         self.text = {key: self._text(key) for key in TEXTS}
         reading.currency, reading.decimal = self.text["currency"], self.text["decimal"] or None
         reading.unit = self.text["unit"]
@@ -57,49 +56,65 @@ class Builder:
             reading.encoding = check_encoding(self.text["encoding"], self.place)
 
     def build(self) -> Problem:
-        for kind in TABLES[:3]:
+        for kind in REQUIRED_TABLES:
             if kind not in self.parts:
                 self.faults.add(f"{self.place}: the {kind} table is missing")
-        limits = self._read("constraints", lambda table: read_rows(table, "constraints")) or ()
-        used = {column_key(row.cells.get(c)) for row in limits for c in ("per_unit", "average")}
-        inputs = self._read("inputs", lambda table: read_rows(table, "inputs", used)) or ()
-        outputs = self._read("outputs", lambda table: read_rows(table, "outputs")) or ()
-        given = self._read("scenarios", yields.read_probabilities, ("scenario", "probability"))
-        sections = {name: self._section(name) for name in SETTINGS}
-        reserved = ("input", "scenario", "probability")
-        if clashes := [row for row in outputs if name_key(row.cells["output"]) in reserved]:
-            self.faults.add(clashes[0].fault("output", f"cannot be called {listing(reserved)}"))
-        if clashes or not inputs or not outputs or "yields" not in self.parts:
+        with_actions = "actions" in self.parts
+        sold = self._read(
+            "outputs", lambda t: outputs.read_outputs(t, with_actions), outputs.COLUMNS
+        )
+        made = sold.names if sold else ()
+        limits = self._read(
+            "constraints", lambda t: constraints.read_constraints(t, made), constraints.COLUMNS
+        ) or Stated.empty("constraints", constraints.COLUMNS)
+        used = constraints.columns_used(limits)
+        bought = self._read("inputs", lambda t: inputs.read_inputs(t, used), inputs.COLUMNS)
+        given = self._read("scenarios", scenarios.read_scenarios, scenarios.COLUMNS)
+        sections = {name: self._section(name) for name in SECTIONS}
+        clash = any(name_key(name) in outputs.RESERVED for name in made)
+        if clash or not bought or not sold or "yields" not in self.parts:
             self.faults.raise_any()
-        names = row_names(inputs, "input"), row_names(outputs, "output")
-        observed = self._read("demand", lambda table: table, ("scenario", "probability", *names[1]))
-        named = [*row_names((*inputs, *outputs), "scenario")]
+        assert bought and sold
+        columns = actions.columns_for(made) if with_actions else actions.COLUMNS
+        later = self._read("actions", lambda t: actions.read_actions(t, made), columns)
+        if with_actions and later is None:
+            self.faults.raise_any()
+        later = later or Stated.empty("actions", columns)
+        names = bought.names, made
+        observed = self._read("demand", lambda table: table, ("scenario", "probability", *made))
+        named = [name for table in (bought, sold, later) for name in table.distinct("scenario")]
         if observed:
             observed.match(("scenario",), ())
             named += observed.names("scenario", required=False)[1]
         named = list({name_key(name): name for name in named}.values())
         array = self.parts["yields"]
         if isinstance(array, np.ndarray):
-            scenarios = self._try(lambda: yields.from_array(array, *names, given, self.faults))
+            found = self._try(lambda: yields.from_array(array, *names, given, self.faults))
         else:
-            known = ("scenario", "input", *names[1])
-            scenarios = self._read(
+            known = ("scenario", "input", *made)
+            found = self._read(
                 "yields", lambda t: yields.from_table(t, *names, given, named), known
             )
         history = None
-        if scenarios is not None and observed is not None:
-            history = self._try(lambda: read_history(observed, names[1], scenarios))
-        if scenarios is None or ("demand" in self.parts and history is None):
+        if found is not None and observed is not None:
+            history = self._try(lambda: read_history(observed, made, found))
+        if found is None or ("demand" in self.parts and history is None):
             self.faults.raise_any()
-        assert scenarios is not None
+        assert found is not None
+        try:
+            after = actions.read_moment(self.text["actions_after"])
+        except InputError as error:
+            raise InputError(f"{self.place}, key 'actions_after': {error}") from None
         tables = Tables(
             name=self.text["name"] or (self.path.stem if self.path else "Problem"),
             currency=self.text["currency"],
             unit=self.text["unit"],
-            inputs=inputs,
-            outputs=outputs,
+            inputs=bought,
+            outputs=sold,
             constraints=limits,
-            scenarios=scenarios,
+            actions=later,
+            actions_after=after,
+            scenarios=found,
             history=history,
             warnings=tuple(self.faults.warnings),
             files=tuple(file.absolute() for file in self.files),
@@ -117,10 +132,10 @@ class Builder:
             self.faults.add(str(error))
             return None
 
-    def _read(self, kind: str, use: Callable[[Table], T], known: Sequence[str] = ()) -> T | None:
+    def _read(self, kind: str, use: Callable[[Table], T], known: Any) -> T | None:
         if kind not in self.parts:
             return None
-        return self._try(lambda: use(self._table(kind, known or COLUMNS[kind])))
+        return self._try(lambda: use(self._table(kind, list(known))))
 
     def _table(self, kind: str, known: Sequence[str]) -> Table:
         part = self.parts[kind]
@@ -137,26 +152,13 @@ class Builder:
     def _check_last_row(self, kind: str, rows: list[Any], known: Sequence[str]) -> None:
         """In TOML, whatever follows the last [[table]] line belongs to that row."""
         for key in rows[-1]:
-            stray = column_key(key) in (*TABLES, *SETTINGS, *TEXTS) and column_key(key) not in map(
+            stray = column_key(key) in (*TABLES, *SECTIONS, *TEXTS) and column_key(key) not in map(
                 column_key, known
             )
             if stray and not any(isinstance(row, Mapping) and key in row for row in rows[:-1]):
                 self.faults.add(
                     f"{self.place}, key '{key}': move it above the first [[{kind}]], or rename it"
                 )
-
-    def _keys(self, given: Mapping[str, Any], known: Sequence[str], place: str) -> dict[str, Any]:
-        found = {}
-        for key, value in given.items():
-            if (name := column_key(key)) in found:
-                self.faults.add(f"{place}, key '{key}': appears twice")
-            elif name in known:
-                found[name] = value
-            elif name in (*TEXTS, *TABLES):
-                self.faults.add(f"{place}, key '{key}': move it above the first [section]")
-            else:
-                self.faults.add(f"{place}, key '{key}': unknown; {suggestion(key, known)}")
-        return found
 
     def _text(self, key: str) -> str:
         value = self.parts.get(key, "")
@@ -165,24 +167,14 @@ class Builder:
             return ""
         return as_name(value)
 
-    def _section(self, name: str) -> Row | None:
-        place, given = f"{self.place}, [{name}]", self.parts.get(name)
-        if not isinstance(given, Mapping):
-            if given is not None:
-                self.faults.add(f"{place}: must be a section of keys and values")
+    def _section(self, name: str) -> Section | None:
+        given, place = self.parts.get(name), f"{self.place}, [{name}]"
+        if given is None:
             return None
-        cells: dict[str, Any] = {}
-        reader = Table(place, {}, np.zeros(0), self.reading)
-        for key, cell in self._keys(given, SETTINGS[name], place).items():
-            if key in ("measure", "distribution"):
-                cells[key] = as_name(cell)
-            elif cell is not None:
-                number, cause = reader.number(cell)
-                if np.isfinite(number):
-                    cells[key] = number
-                else:
-                    self.faults.add(f"{place}, key '{key}': {cause or 'must be a finite number'}")
-        return Row(place, cells)
+        top_level = (*TEXTS, *TABLES)
+        return self._try(
+            lambda: read_section(given, SECTIONS[name], place, self.reading, top_level)
+        )
 
 
 def read_table(path: Path, kind: str, known: Sequence[str], reading: Reading) -> Table:

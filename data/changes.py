@@ -1,7 +1,8 @@
 """Changing single values of a problem, named as TABLE.ROW.COLUMN."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,62 +10,54 @@ import numpy as np
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.names import column_key, name_key, positions
 from yieldvendor.common.phrases import suggestion
-from yieldvendor.data.tables.stated import (
-    COLUMNS,
-    LISTS,
-    SETTINGS,
-    Row,
-    Tables,
-    row_names,
-    sums_to_one,
-)
+from yieldvendor.data.statement import ROW_TABLES, SECTIONS, Tables
+from yieldvendor.data.tables import scenarios, yields
+from yieldvendor.data.tables.actions import read_moment
+from yieldvendor.data.tables.columns import Column, sums_to_one
+from yieldvendor.data.tables.constraints import SHORTHANDS
+from yieldvendor.data.tables.section import Section
+from yieldvendor.data.tables.stated import Stated
 from yieldvendor.models.scenarios import Scenarios
 
-SHORTHANDS = {"budget": "cost", "silo": "silo_use"}
-WORDS = ("distribution", "measure", "average")
+ROUNDING = 1e-12  # probabilities this near a sum of 1 are left exactly as they are
 
 
 def changed(tables: Tables, values: Mapping[str, Any]) -> Tables:
     """The tables with these values. None clears a cell."""
     for path, value in values.items():
         try:
-            tables = _change(tables, path, value)
+            tables = replace(tables, **_change(tables, path.strip(), value))
         except InputError as error:
             raise InputError(f"cannot set {path}: {error}") from None
     total = tables.scenarios.probability.sum()
     if not sums_to_one(total):
         raise InputError(f"scenarios, column 'probability': they now sum to {total:g}, not 1")
-    if abs(total - 1) > 1e-12:
+    if abs(total - 1) > ROUNDING:
         rescaled = replace(tables.scenarios, probability=tables.scenarios.probability / total)
         tables = replace(tables, scenarios=rescaled)
     return replace(tables, changes=(*tables.changes, *values.items()))
 
 
-def _change(tables: Tables, path: str, value: Any) -> Tables:
-    table, _, rest = path.strip().partition(".")
+def _change(tables: Tables, path: str, value: Any) -> dict[str, Any]:
+    """The part of the tables that this changes, by its name."""
+    table, _, rest = path.partition(".")
     table = column_key(table)
     if table in SHORTHANDS and not rest:
-        return _with_limit(tables, table, value)
-    _find(table, [*COLUMNS, "yields", "scenarios", *SETTINGS], "table")
-    if table in SETTINGS:
-        key = SETTINGS[table][_find(column_key(rest), SETTINGS[table], "key")]
-        section: Any = _edited(getattr(tables, table) or Row(f"[{table}]", {}), key, value)
-        return replace(tables, **{table: section})
-    name, _, column = rest.rpartition(".")
-    if not name:
-        raise InputError("write TABLE.ROW.COLUMN, as in outputs.bran.price")
-    if table in COLUMNS:
-        rows: Any = _with_cell(tables, table, name, column_key(column), value)
-        return replace(tables, **{table: rows})
-    number = _typed(column="", value=value)
-    if number < 0:
-        raise InputError("it must not be negative")
+        return {"constraints": _with_limit(tables.constraints, table, value)}
+    if table == "actions_after" and not rest:
+        return {table: read_moment(value)}
+    if table in SECTIONS:
+        section = getattr(tables, table) or Section(f"[{table}]", SECTIONS[table], {})
+        key = _column(rest, section.schema, "key")
+        return {table: section.with_value(key, _typed(section.schema[key], value))}
+    if table in ROW_TABLES:
+        return {table: _with_cell(tables, getattr(tables, table), rest, value)}
     if table == "yields":
-        return replace(tables, scenarios=_with_yield(tables, rest, number))
-    _find(column, ["probability"], "column")
-    probability = tables.scenarios.probability.copy()
-    probability[_find(name, tables.scenarios.names, "scenario")] = number
-    return replace(tables, scenarios=replace(tables.scenarios, probability=probability))
+        return {"scenarios": _with_yield(tables, rest, value)}
+    if table == "scenarios":
+        return {"scenarios": _with_probability(tables.scenarios, rest, value)}
+    known = [*ROW_TABLES, "yields", "scenarios", *SECTIONS]
+    raise InputError(f"there is no table '{table}'; {suggestion(table, known)}")
 
 
 def _find(name: str, known: Iterable[object], kind: str) -> int:
@@ -72,6 +65,27 @@ def _find(name: str, known: Iterable[object], kind: str) -> int:
     if at is None:
         raise InputError(f"there is no {kind} '{name}'; {suggestion(name, known)}")
     return at
+
+
+def _column(name: str, known: Collection[str], kind: str) -> str:
+    """The column as `known` spells it."""
+    if name in known:
+        return name
+    for key in (name_key, column_key):
+        for column in known:
+            if key(column) == key(name):
+                return column
+    raise InputError(f"there is no {kind} '{name}'; {suggestion(name, known)}")
+
+
+def _row_and_column(path: str, columns: Collection[str], kind: str) -> tuple[str, str]:
+    """Split ROW.COLUMN, where either name may hold a dot."""
+    dotted = [c for c in columns if "." in c and name_key(path).endswith(f".{name_key(c)}")]
+    dots = max(dotted, key=len, default="").count(".")
+    row, *column = path.rsplit(".", dots + 1)
+    if not row or not column:
+        raise InputError("write TABLE.ROW.COLUMN, as in outputs.bran.price")
+    return row, _column(".".join(column), columns, kind)
 
 
 def _row_and_scenario(name: str, names: tuple[str, ...], tables: Tables) -> tuple[int, int | None]:
@@ -82,69 +96,71 @@ def _row_and_scenario(name: str, names: tuple[str, ...], tables: Tables) -> tupl
     return _find(name, names, "row"), _find(scenario, tables.scenarios.names, "scenario")
 
 
-def _with_cell(tables: Tables, table: str, name: str, column: str, value: Any) -> tuple[Row, ...]:
-    rows: tuple[Row, ...] = getattr(tables, table)
-    label = COLUMNS[table][0]
-    columns = dict.fromkeys([*COLUMNS[table], *(key for row in rows for key in row.cells)])
-    _find(column, [key for key in columns if key not in (label, "scenario")], "column")
-    names = row_names(rows, label)
-    k, s = _row_and_scenario(name, names, tables)
-    own = [row for row in rows if name_key(row.cells[label]) == name_key(names[k])]
-    if s is None:  # in every scenario
-        own = [row for row in own if "scenario" not in row.cells or column in row.cells] or own
-    elif table == "constraints":
+def _with_cell(tables: Tables, table: Stated, path: str, value: Any) -> Stated:
+    settable = [name for name in table.schema if name not in (table.key, "scenario")]
+    row, column = _row_and_column(path, settable, "column")
+    item, s = _row_and_scenario(row, table.names, tables)
+    own = np.flatnonzero(table.columns[table.key] == table.names[item])
+    if s is None:  # in every scenario, so also in any override that has a value of its own
+        holding = own[(table.blank("scenario") | table.given(column))[own]]
+        rows = (holding if len(holding) else own).tolist()
+    elif "scenario" not in table.schema:
         raise InputError("a constraint cannot change by scenario")
     else:
-        scenario = str(tables.scenarios.names[s])
-        own = [row for row in own if name_key(row.cells.get("scenario", "")) == name_key(scenario)]
-        if not own:
-            own = [Row(f"{table} ({name})", {label: names[k], "scenario": scenario})]
-            rows = (*rows, *own)
-    edited = {id(row): _edited(row, column, value) for row in own}
-    return tuple(edited.get(id(row), row) for row in rows)
+        scenario, cells = str(tables.scenarios.names[s]), table.cells("scenario")
+        rows = [k for k in own.tolist() if name_key(cells[k] or "") == name_key(scenario)]
+        if not rows:
+            rows = [len(table)]
+            table = table.with_row({table.key: table.names[item], "scenario": scenario})
+    return table.with_cells(rows, column, _typed(table.schema[column], value))
 
 
-def _with_yield(tables: Tables, path: str, value: float) -> Scenarios:
-    outputs = row_names(tables.outputs, "output")
-    # An output's name may hold a dot too.
-    dotted = [name for name in outputs if name_key(path).endswith("." + name_key(name))]
-    name, *output = path.rsplit(".", max(dotted, key=len, default="").count(".") + 1)
-    i, s = _row_and_scenario(name, row_names(tables.inputs, "input"), tables)
-    yields = tables.scenarios.by_output.copy()
-    yields[_find(".".join(output), outputs, "output"), i, slice(None) if s is None else s] = value
-    return replace(tables.scenarios, by_output=yields)
-
-
-def _with_limit(tables: Tables, name: str, value: Any) -> Tables:
+def _with_limit(table: Stated, name: str, value: Any) -> Stated:
     """Set the max of the constraint called budget or silo, adding it if there is none."""
-    others = tuple(row for row in tables.constraints if name_key(row.cells["name"]) != name)
-    own = [row for row in tables.constraints if name_key(row.cells["name"]) == name]
-    row = own[0] if own else Row(f"the {name}", {"name": name, "per_unit": SHORTHANDS[name]})
-    return replace(tables, constraints=(*others, _edited(row, "max", value)))
+    k = positions(table.columns["name"]).get(name)
+    if k is None:
+        k = len(table)
+        table = table.with_row({"name": name, "per_unit": SHORTHANDS[name]})
+    return table.with_cells([k], "max", _typed(table.schema["max"], value))
 
 
-def _edited(row: Row, column: str, value: Any) -> Row:
-    cells = {key: cell for key, cell in row.cells.items() if key != column}
-    if value is not None:
-        cells[column] = _typed(column, value)
-    return Row(row.place.removesuffix(", as changed") + ", as changed", cells)
+def _with_yield(tables: Tables, path: str, value: Any) -> Scenarios:
+    outputs = tables.outputs.names
+    row, output = _row_and_column(path, outputs, "output")
+    i, s = _row_and_scenario(row, tables.inputs.names, tables)
+    by_output = tables.scenarios.by_output.copy()
+    chosen = slice(None) if s is None else s
+    by_output[outputs.index(output), i, chosen] = _in_range(yields.YIELD, value)
+    return replace(tables.scenarios, by_output=by_output)
 
 
-def _typed(column: str, value: Any) -> Any:
-    if column in WORDS:
-        return value
-    if column in LISTS:
-        if not np.ndim(value) or not len(value):
-            raise InputError("it must be a list, such as [1, 2, 3]")
-        return tuple(_typed("", item) for item in value)
-    if column == "per_unit" and isinstance(value, Mapping):
-        return {name: _typed("", weight) for name, weight in value.items()}
+def _with_probability(table: Scenarios, path: str, value: Any) -> Scenarios:
+    row, column = _row_and_column(path, ["probability"], "column")
+    probability = table.probability.copy()
+    probability[_find(row, table.names, "scenario")] = _in_range(scenarios.COLUMNS[column], value)
+    return replace(table, probability=probability)
+
+
+def _typed(column: Column, value: Any) -> Any:
+    return None if value is None else column.parse(value, partial(_number, column))
+
+
+def _in_range(column: Column, value: Any) -> float:
+    number = _number(column, value)
+    if column.within and column.within.excludes(number):
+        raise InputError(f"it {column.within.cause(number)}")
+    return number
+
+
+def _number(column: Column, value: Any) -> float:
+    """A number as Python writes it, or a percentage where one makes sense."""
     try:
-        number = np.nan if isinstance(value, bool) else float(value)
-    except (TypeError, ValueError):
-        if column == "per_unit" and isinstance(value, str):
-            return value
+        if column.share and isinstance(value, str) and value.endswith("%"):
+            number = float(f"{value[:-1].strip()}e-2")
+        else:
+            number = np.nan if isinstance(value, bool) else float(value)
+    except (TypeError, ValueError, OverflowError):
         number = np.nan
-    if not (np.isfinite(number) or (column == "max" and number == np.inf)):
+    if not (np.isfinite(number) or (column.endless and number == np.inf)):
         raise InputError(f"'{value}' is not a finite number")
     return number

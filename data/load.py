@@ -1,8 +1,6 @@
 """A problem from a TOML file, a workbook, a bundled example, or tables in memory."""
 
 import os
-import re
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -12,15 +10,15 @@ import numpy as np
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.names import column_key
 from yieldvendor.common.phrases import suggestion
-from yieldvendor.data.builder import TABLES, Builder, Sheet
+from yieldvendor.data.builder import Builder, Sheet
 from yieldvendor.data.files import workbook
-from yieldvendor.data.files.disk import check_encoding, decode, read_bytes
-from yieldvendor.data.files.sources import from_grid, is_blank
-from yieldvendor.data.files.table import Reading, as_name, resembles
+from yieldvendor.data.files.cells import as_name, is_blank
+from yieldvendor.data.files.sources import from_grid
+from yieldvendor.data.files.table import Reading, resembles
+from yieldvendor.data.files.toml import read_toml
 from yieldvendor.data.problem import Problem
-from yieldvendor.data.tables.stated import SETTINGS
+from yieldvendor.data.statement import SECTIONS, TABLES
 
-MOST_TOML_BYTES = 100_000_000
 EXAMPLES = Path(__file__).parent / "examples"
 
 
@@ -43,8 +41,9 @@ def load(source: str | os.PathLike[str]) -> Problem:
         raise InputError(
             f"{path}: a problem is a TOML file that names its tables, or an .xlsx file"
         )
-    read = _from_workbook if path.suffix.lower() in workbook.SUFFIXES else _from_toml
-    return Builder(read(path, reading), path, reading).build()
+    if path.suffix.lower() in workbook.SUFFIXES:
+        return Builder(_from_workbook(path, reading), path, reading).build()
+    return Builder(read_toml(path, reading.faults), path, reading).build()
 
 
 def from_tables(
@@ -55,6 +54,8 @@ def from_tables(
     scenarios: Any = None,
     demand: Any = None,
     constraints: Any = None,
+    actions: Any = None,
+    actions_after: str = "yield",
     random_yield: Mapping[str, Any] | None = None,
     risk: Mapping[str, Any] | None = None,
     name: str = "Problem",
@@ -69,23 +70,10 @@ def from_tables(
     return Builder(parts, None, Reading()).build()
 
 
-def _from_toml(path: Path, reading: Reading) -> dict[str, Any]:
-    data = read_bytes(path, MOST_TOML_BYTES)
-    stated = re.search(rb"""(?im)(?:^|\r)[ \t]*encoding[ \t]*=[ \t]*["']([\w .-]+)["']""", data)
-    encoding = check_encoding(stated[1].decode(), str(path)) if stated else None
-    try:
-        return tomllib.loads(decode(data, str(path), encoding, reading.faults).replace("\xa0", " "))
-    except InputError:
-        raise
-    except (ValueError, RecursionError) as error:
-        hint = "; in a path, write / for \\" * bool(re.search("scape|hex", str(error)))
-        raise InputError(f"{path}: not valid TOML: {error}{hint}") from None
-
-
 def _from_workbook(path: Path, reading: Reading) -> dict[str, Any]:
     """The settings sheet holds keys and values, with [risk] as risk.alpha and so on."""
     parts: dict[str, Any] = {}
-    known = (*TABLES, "settings", *SETTINGS)
+    known = (*TABLES, "settings", *SECTIONS)
     sheets = workbook.read_sheets(path)
     absent = set(known) - set(map(column_key, sheets))
     for title, grid in sheets.items():

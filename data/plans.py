@@ -14,13 +14,12 @@ from yieldvendor.common.faults import Faults
 from yieldvendor.common.names import name_key, positions
 from yieldvendor.common.phrases import suggestion
 from yieldvendor.data.builder import read_table
+from yieldvendor.data.files.cells import FORMULA_STARTS
 from yieldvendor.data.files.disk import decode, read_bytes
 from yieldvendor.data.files.table import Reading
 from yieldvendor.data.problem import Problem
 from yieldvendor.data.tables.yields import locate, non_negative
 from yieldvendor.models.problem import Newsvendor
-
-FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def read_plan(path: Path, problem: Problem, faults: Faults) -> dict[str, Any]:

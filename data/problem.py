@@ -6,16 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from yieldvendor.common.arrays import Array, frozen
+from yieldvendor.common.arrays import Array
+from yieldvendor.common.errors import UnsupportedError
 from yieldvendor.common.faults import Faults
 from yieldvendor.common.printable import Printable
 from yieldvendor.data.changes import changed
-from yieldvendor.data.tables import items
+from yieldvendor.data.frames import as_keywords
+from yieldvendor.data.statement import Tables
+from yieldvendor.data.tables.actions import build_actions
 from yieldvendor.data.tables.constraints import build_limits
-from yieldvendor.data.tables.sections import build_random_yield, build_risk
-from yieldvendor.data.tables.stated import Row, Tables
-from yieldvendor.models.demand.base import Demand
-from yieldvendor.models.demand.discrete import Discrete
+from yieldvendor.data.tables.inputs import check_inputs
+from yieldvendor.data.tables.items import Items
+from yieldvendor.data.tables.outputs import Market, build_market
+from yieldvendor.data.tables.random_yield import build_random_yield
+from yieldvendor.data.tables.risk import build_risk
+from yieldvendor.models.output_limits import FillRate, InStock
 from yieldvendor.models.problem import Newsvendor
 
 
@@ -34,68 +39,96 @@ class Problem(Newsvendor, Printable):
         limits = {"budget": budget, "silo": silo}
         return self.with_values({name: top for name, top in limits.items() if top is not None})
 
+    def to_tables(self) -> dict[str, Any]:
+        """The keyword arguments of `from_tables` that give this problem, with new DataFrames."""
+        return as_keywords(self.tables)
+
 
 def build_problem(tables: Tables, faults: Faults) -> Problem:
     """Check the tables, and raise their faults together with any already in `faults`."""
-    inputs, outputs = items.gather(tables, "input", faults), items.gather(tables, "output", faults)
-    if not inputs or not outputs:
-        faults.raise_any()
-    rules = [items.input_row(item, faults) for item in inputs]
-    cost = items.by_scenario(inputs, "cost")
-    mean_cost = cost[0] if len(cost) == 1 else tables.scenarios.probability @ cost
-    limits = build_limits(tables.constraints, rules, mean_cost, faults)
-    observed: dict[int, Demand] = {}
-    if history := tables.history:
-        for j, values in zip(history.outputs, history.values.T, strict=True):
-            observed[j] = Discrete(values, history.probability, history.scenario)
-    demands = []
-    for j, item in enumerate(outputs):
-        items.check_concave(item, faults)
-        if demand := items.demand_of(item, observed.get(j), faults):
-            _check_demand(item.rows[-1], demand, faults)
-            demands.append(demand)
-    risk, random_yield = build_risk(tables.risk, faults), build_random_yield(tables, faults)
+    scenarios = tables.scenarios
+    inputs = check_inputs(tables.inputs, scenarios.names, faults)
+    outputs = Items(tables.outputs, scenarios.names, faults)
+    actions = build_actions(
+        tables.actions, tables.actions_after, inputs.names, outputs.names, scenarios.names, faults
+    )
+    used_up = np.zeros(len(outputs), dtype=bool)
+    if actions:
+        used_up |= (actions.amounts < 0).any(axis=(0, 1))
+    market = build_market(outputs, tables.history, used_up)
+    cost = inputs.per_scenario("cost")
+    mean_cost = cost[0] if len(cost) == 1 else scenarios.probability @ cost
+    limits, output_limits = build_limits(
+        tables.constraints, inputs, mean_cost, outputs.names, _mean_demand(tables, market)
+    )
+    risk = build_risk(tables.risk, faults)
+    random_yield = build_random_yield(tables.random_yield, scenarios, inputs.names, faults)
     faults.raise_any()
-
-    def rule(column: str) -> Array:
-        return frozen([row.cells.get(column, 0.0) for row in rules])
-
     problem = Problem(
         name=tables.name,
         currency=tables.currency,
         unit=tables.unit,
-        inputs=tuple(item.name for item in inputs),
-        outputs=tuple(item.name for item in outputs),
-        scenarios=tables.scenarios,
+        inputs=inputs.names,
+        outputs=outputs.names,
+        scenarios=scenarios,
         cost=cost,
-        price=items.by_scenario(outputs, "price"),
-        salvage=items.by_scenario(outputs, "salvage"),
-        penalty=items.by_scenario(outputs, "penalty"),
-        stock=frozen(np.zeros((1, len(outputs)))),
-        output_limits=(),
-        actions=None,
-        demand=tuple(demands),
+        price=market.price,
+        salvage=market.salvage,
+        penalty=market.penalty,
+        stock=market.stock,
+        demand=market.demand,
         history=tables.history,
         limits=limits,
-        lot=rule("lot"),
-        min_order=rule("min_order"),
-        fixed_cost=rule("fixed_cost"),
+        output_limits=output_limits,
+        actions=actions,
+        lot=inputs.per_item("lot"),
+        min_order=inputs.per_item("min_order"),
+        fixed_cost=inputs.per_item("fixed_cost"),
         risk=risk,
         random_yield=random_yield,
         warnings=tuple(dict.fromkeys([*tables.warnings, *faults.warnings])),
         tables=tables,
     )
-    return problem.in_scenarios(*random_yield.draw(tables.scenarios)) if random_yield else problem
+    _refuse_service_with_actions(problem)
+    _refuse_tails_of_a_worst_case(problem)
+    return problem.in_scenarios(*random_yield.draw(scenarios)) if random_yield else problem
 
 
-def _check_demand(row: Row, demand: Demand, faults: Faults) -> None:
-    if not np.isfinite(demand.expected).all():
-        faults.add(row.fault("distribution", "demand has no finite mean"))
+def _mean_demand(tables: Tables, market: Market) -> Array:
+    """E D_j, or NaN if no fill rate asks for it or some demand has a fault."""
+    count = len(tables.outputs.names)
+    if "fill_rate" not in tables.constraints.columns or len(market.demand) < count:
+        return np.full(count, np.nan)
+    probability = tables.scenarios.probability
+    return np.array([(probability * demand.expected).sum() for demand in market.demand])
+
+
+def _refuse_service_with_actions(problem: Problem) -> None:
+    for limit in problem.output_limits:
+        if problem.actions and isinstance(limit, FillRate | InStock):
+            kind = "fill_rate" if isinstance(limit, FillRate) else "in_stock"
+            raise UnsupportedError(
+                f"constraint '{limit.name}': {kind} cannot be combined with actions; "
+                "a penalty on shortages can stand in for it"
+            )
+
+
+def _refuse_tails_of_a_worst_case(problem: Problem) -> None:
+    worst = [j for j, demand in enumerate(problem.demand) if demand.worst_case]
+    if not worst:
         return
-    below, above = demand.split(np.zeros(np.size(demand.expected)))
-    negative = np.where(below < 0, 1 - above, 0).max()
-    if negative > 0.01:
-        faults.warn(
-            f"demand for '{row.cells['output']}' is negative with probability {negative:.1%}, and "
-            "is not truncated at zero; a gamma or lognormal distribution avoids this"
+    clashes = [
+        (limit.output, f"in_stock (constraint '{limit.name}')")
+        for limit in problem.output_limits
+        if isinstance(limit, InStock) and limit.output in worst
+    ]
+    if problem.actions and problem.actions.after == "demand":
+        clashes.append((worst[0], "actions after demand"))
+    if not problem.risk.neutral and problem.risk.measure != "robust":
+        clashes.append((worst[0], f"the {problem.risk.measure} risk measure"))
+    if clashes:
+        j, feature = clashes[0]
+        raise UnsupportedError(
+            f"the scarf demand of '{problem.outputs[j]}' cannot be combined with {feature}: the "
+            "worst case for mean sales is not the worst for the tail; name a distribution instead"
         )

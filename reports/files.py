@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
+from yieldvendor.data.files.cells import FORMULA_STARTS
 from yieldvendor.data.files.disk import replacing
 from yieldvendor.data.files.workbook import write_sheets
-from yieldvendor.data.plans import FORMULA_STARTS
 
 
 def json_text(data: Any) -> str:

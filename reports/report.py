@@ -14,7 +14,7 @@ from yieldvendor.analysis.compare import Comparison, compare
 from yieldvendor.analysis.evaluate import evaluate
 from yieldvendor.analysis.sensitivity import sensitivity
 from yieldvendor.common.errors import InputError
-from yieldvendor.data.files.disk import check_not_read
+from yieldvendor.data.overwrite import check_not_read
 from yieldvendor.data.problem import Problem
 from yieldvendor.reports import plots
 from yieldvendor.reports.blocks import Block, Section, as_html, units

@@ -56,3 +56,15 @@ def test_every_folder_reaches_the_wheel():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
     folders = {".".join(("yieldvendor", *path.parent.parts)) for path in MODULES}
     assert set(project["tool"]["setuptools"]["packages"]) == {"yieldvendor", *folders}
+
+
+def test_file_readers_know_nothing_of_newsvendors():
+    below = (["common"], ["data", "files"])
+    strays = [
+        f"{path} imports {'.'.join(name)}"
+        for path, tree in MODULES.items()
+        if path.parts[:2] == ("data", "files")
+        for name in imports(tree)
+        if name[0] == "yieldvendor" and not any(name[1 : len(b) + 1] == b for b in below)
+    ]
+    assert strays == []

@@ -12,6 +12,7 @@ import pandas as pd
 
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.names import column_key
+from yieldvendor.data.files.cells import as_name
 from yieldvendor.data.files.sources import (
     FOOTNOTE,
     find_header,
@@ -19,8 +20,7 @@ from yieldvendor.data.files.sources import (
     from_grid,
     from_series,
 )
-from yieldvendor.data.files.table import NAMING, Reading, Table, as_name
-from yieldvendor.data.tables.stated import LISTS
+from yieldvendor.data.files.table import LISTS, NAMING, Reading, Table
 
 DELIMITERS = "\t,;|"  # a single column ties, and gets the first, which leaves its commas alone
 HEAD = 200_000  # characters: the rows of a longer file go to pandas, which is far quicker
@@ -47,10 +47,10 @@ def read_delimited(text: str, known: Sequence[str], source: str, reading: Readin
 
 def _check_lengths(table: Table, grid: list[list[str]], header: list[str]) -> None:
     """A row with too few or too many cells may have its values under the wrong headers."""
-    lengths = np.array([len(grid[row - 1]) for row in table.rows])
+    lengths = np.array([len(grid[row - 1]) for row in table.lines])
     short = lengths <= max(k for k, cell in enumerate(header) if as_name(cell))
     for odd, word in ((short, "fewer"), (lengths > len(header), "more")):
-        for row in table.rows[odd][:1]:
+        for row in table.lines[odd][:1]:
             place = f"{table.source}, row {row}: has {word} cells than the header"
             split = table.kind == "," and re.search(
                 r"(^|,)\d{1,3},\d{3}\b", ",".join(grid[row - 1])

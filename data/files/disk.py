@@ -5,7 +5,7 @@ import os
 import re
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -75,12 +75,6 @@ def check_encoding(name: str, place: str) -> str:
     except (LookupError, ValueError):
         raise InputError(f"{place}, key 'encoding': '{name}' is unknown; try cp874") from None
     return name
-
-
-def check_not_read(path: Path, sources: Iterable[Path]) -> None:
-    """A slip must not replace the user's data with a result."""
-    if path.exists() and any(source.exists() and path.samefile(source) for source in sources):
-        raise InputError(f"cannot write {path}: it is one of the files that were read")
 
 
 @contextmanager

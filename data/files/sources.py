@@ -10,26 +10,11 @@ import pandas as pd
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.names import column_key, name_key
+from yieldvendor.data.files.cells import Unreadable, as_name, is_blank, objects
 from yieldvendor.data.files.numerals import read_numeral
-from yieldvendor.data.files.table import INVISIBLE, Reading, Table, Unreadable, as_name
+from yieldvendor.data.files.table import Reading, Table
 
 FOOTNOTE = re.compile(r"\s*(#\s|(sources?|notes?)\s*:)", re.IGNORECASE)
-
-
-def is_blank(cell: object) -> bool:
-    return cell is None or (isinstance(cell, str) and not cell.translate(INVISIBLE).strip())
-
-
-def objects(cells: Iterable[Any]) -> Array:
-    return np.fromiter(map(_cell, cells), dtype=object)
-
-
-def _cell(cell: Any) -> Any:
-    if isinstance(cell, pd.Series) and cell.index.inferred_type == "string":
-        return cell.to_dict()
-    if isinstance(cell, np.ndarray | pd.Series):
-        return cell.tolist()
-    return None if cell is pd.NA or is_blank(cell) else cell
 
 
 def from_records(records: Any, source: str, reading: Reading) -> Table:
@@ -81,11 +66,15 @@ def from_columns(
 ) -> Table:
     """A table without its empty rows, and without the columns that have no header."""
     table = Table(
-        source, {str(k): cells for k, (_, cells) in enumerate(pairs)}, rows, reading, kind
+        source=source,
+        columns={str(k): cells for k, (_, cells) in enumerate(pairs)},
+        lines=rows,
+        reading=reading,
+        kind=kind,
     )
     filled = [~table.blank(k) for k in table.columns]
     kept = np.any(filled, axis=0) if filled else np.zeros(len(rows), dtype=bool)
-    table.columns, table.rows = {}, rows[kept]
+    table.columns, table.lines = {}, rows[kept]
     for k, (header, cells) in enumerate(pairs):
         cells = cells if kept.all() else cells[kept]
         if header in table.columns:

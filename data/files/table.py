@@ -2,9 +2,8 @@
 
 import datetime
 import re
-import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from difflib import SequenceMatcher
@@ -19,19 +18,12 @@ from yieldvendor.common.errors import InputError
 from yieldvendor.common.faults import Faults
 from yieldvendor.common.names import column_key, name_key
 from yieldvendor.common.phrases import listing, suggestion
+from yieldvendor.data.files.cells import INVISIBLE, Unreadable, as_name
 from yieldvendor.data.files.numerals import Numeral, read_numeral
-from yieldvendor.data.tables.stated import LISTS
+from yieldvendor.data.files.rows import MISSING, Cause, Rows
 
-INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u00ad"))
+LISTS = ("values", "probabilities")
 NAMING = {"input", "output", "scenario", "name", "key"}
-MISSING = "a value is missing"
-
-
-@dataclass(frozen=True)
-class Unreadable:
-    """A workbook cell that holds no usable value."""
-
-    cause: str
 
 
 @dataclass
@@ -45,16 +37,6 @@ class Reading:
     unit: str = ""
 
 
-def as_name(cell: object) -> str:
-    """The cell as text. A number that is used as a name, such as a year, loses its '.0'."""
-    if isinstance(cell, float) and cell.is_integer():
-        cell = int(cell)
-    if isinstance(cell, datetime.datetime):
-        cell = cell.isoformat(" ").removesuffix(" 00:00:00")
-    text = "" if cell is None else str(cell).translate(INVISIBLE)
-    return unicodedata.normalize("NFC", " ".join(text.split()))
-
-
 def resembles(word: str, other: str) -> bool:
     """Whether `word` could be a slip of the hand for `other`, or a longer way to write it."""
     word = re.sub(r"(imum|_(size|qty|quantity|value))?(_?[(\[].*)?$", "", column_key(word), count=1)
@@ -63,34 +45,31 @@ def resembles(word: str, other: str) -> bool:
     return close or sorted(word) == sorted(other)
 
 
-@dataclass
-class Table:
-    """`columns` holds floats with NaN for a blank, or any objects with None for a blank."""
-
-    source: str
-    columns: dict[str, Array]
-    rows: Array  # each row's number, as its author would count it
+@dataclass(eq=False, kw_only=True)
+class Table(Rows):
     reading: Reading
     kind: str = "sheet"  # or "inline", "frame", or the delimiter of a text file
     decimal: str | None = None
-    labels: tuple[str, ...] = ()  # the columns that name a row in messages
 
-    def __len__(self) -> int:
-        return len(self.rows)
-
-    def place(self, k: int) -> str:
-        cells = (self.columns[label][k] for label in self.labels if label in self.columns)
-        name = ", ".join(as_name(c)[:60] for c in cells if isinstance(c, str | int | float))
-        return f"{self.source}, row {self.rows[k]}" + (f" ({name})" if name else "")
-
-    def fault(self, where: Array, column: str, cause: str | Callable[[int], str]) -> None:
+    def fault(self, where: Array, column: str, cause: Cause) -> None:
         """Report a fault in each row that the mask `where` picks."""
-        rows = np.flatnonzero(where).tolist()
-        messages = (
-            f"{self.place(k)}, column '{column}': {cause if isinstance(cause, str) else cause(k)}"
-            for k in rows
-        )
-        self.reading.faults.add_many(messages, len(rows))
+        if where.any():
+            self.report(self.reading.faults, where, column, cause)
+            self.faulty[column] = where | self.faulty.get(column, False)
+
+    def check_has_rows(self) -> None:
+        if not len(self):
+            raise InputError(f"{self.source}: the table has no rows")
+
+    def ignore(self, column: str) -> None:
+        self.reading.faults.warn(f"{self.source}, column '{column}': holds remarks, and is ignored")
+        del self.columns[column]
+
+    def finite(self, cell: object) -> float:
+        value, cause = self.number(cell)
+        if not np.isfinite(value):
+            raise InputError(cause or "must be a finite number")
+        return value
 
     def match(self, known: Sequence[str], required: Sequence[str]) -> list[str]:
         """Respell the headers as in `known`, and return the others."""
@@ -130,12 +109,6 @@ class Table:
             elif not self.blank(header).all():
                 faults.warn(f"{self.source}, column '{header}': unknown, and ignored")
 
-    def blank(self, column: str) -> Array:
-        cells = self.columns.get(column)
-        if cells is None:
-            return np.ones(len(self), dtype=bool)
-        return np.isnan(cells) if cells.dtype == float else np.equal(cells, None)  # type: ignore[call-overload]
-
     def holds_numbers(self, column: str) -> bool:
         cells = self.columns[column][~self.blank(column)][:100]
         return any(self.number(cell, quiet=True)[1] is None for cell in cells)
@@ -168,7 +141,9 @@ class Table:
         first = np.unique(merged, return_index=True)[1]
         return np.append(merged, -1)[codes], [names[k] for k in first]
 
-    def numbers(self, column: str, required: bool = False, share: bool = False) -> Array:
+    def numbers(
+        self, column: str, required: bool = False, share: bool = False, endless: bool = False
+    ) -> Array:
         """The column, with NaN for a blank and for a fault. A `share` may well be a percentage."""
         cells = self.columns.get(column, np.full(len(self), np.nan))
         if required:
@@ -181,11 +156,11 @@ class Table:
             causes = {k: cause for k, (_, cause) in enumerate(read) if cause}
             self.fault(np.isin(np.arange(len(self)), list(causes)), column, causes.__getitem__)
             self._check_signs(column, values, share)
-        endless = np.isinf(values) & ~((values > 0) & (column == "max"))
-        self.fault(endless, column, "must be a finite number")
+        infinite = np.isinf(values) & ~((values > 0) & endless)
+        self.fault(infinite, column, "must be a finite number")
         huge = np.isfinite(values) & (abs(values) > 1e100)
         self.fault(huge, column, "is too large to compute with; use larger units")
-        return np.where(endless | huge, np.nan, values) if (endless | huge).any() else values
+        return np.where(infinite | huge, np.nan, values) if (infinite | huge).any() else values
 
     def number(self, cell: object, quiet: bool = False) -> tuple[float, str | None]:
         """The cell's value, or NaN and the reason why it has none."""

@@ -13,8 +13,8 @@ import pandas as pd
 
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.plain import plain
+from yieldvendor.data.files.cells import Unreadable
 from yieldvendor.data.files.disk import MOST_BYTES, read_bytes
-from yieldvendor.data.files.table import Unreadable
 
 SUFFIXES = (".xlsx", ".xlsm")
 MOST_ROWS = 1_048_575  # Excel's, below a header

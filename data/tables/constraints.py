@@ -1,92 +1,195 @@
-"""The constraints table, and the limits that inputs set for themselves."""
+"""The constraints table: limits on what is bought, on what is made, and on service."""
 
-from collections.abc import Mapping
-from numbers import Real
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from yieldvendor.common.arrays import Array, frozen
 from yieldvendor.common.faults import Faults
 from yieldvendor.common.names import column_key, name_key, positions
-from yieldvendor.common.phrases import suggestion
-from yieldvendor.data.tables.stated import Row, row_names
+from yieldvendor.common.phrases import listing, suggestion
+from yieldvendor.data.files.rows import MISSING
+from yieldvendor.data.files.table import Table, is_label
+from yieldvendor.data.tables.columns import FRACTION, Column, Kind, schema
+from yieldvendor.data.tables.inputs import own_limits
+from yieldvendor.data.tables.items import Items
+from yieldvendor.data.tables.stated import Stated, match_columns, read_columns
 from yieldvendor.models.limits import Limit
+from yieldvendor.models.output_limits import FillRate, InStock, Made, OutputLimit
+
+COLUMNS = schema(
+    Column("name", Kind.NAME, required=True),
+    Column("min", default=-np.inf, share=True),
+    Column("max", default=np.inf, share=True),
+    Column("per_unit", Kind.NUMBER_OR_WEIGHTS),
+    Column("average", Kind.WORD),
+    Column("made", Kind.WEIGHTS),
+    Column("fill_rate", Kind.WORD),
+    Column("in_stock", Kind.WORD),
+)
+ON_INPUTS = ("per_unit", "average")
+ON_OUTPUTS = ("made", "fill_rate", "in_stock")
+SHORTHANDS = {"budget": "cost", "silo": "silo_use"}  # a name, and its `per_unit`
+FAR = 20  # a limit on an average this many times off every value suggests a mix of % and shares
+
+
+def read_constraints(table: Table, outputs: Sequence[str]) -> Stated:
+    if not len(table):
+        return Stated.empty(table.source, COLUMNS)
+    others = match_columns(table, COLUMNS)
+    for name in ON_OUTPUTS:
+        if _holds_remarks(table, name, outputs):
+            table.ignore(name)
+    table.reject([header for header in others if not is_label(header)], list(COLUMNS))
+    return read_columns(table, COLUMNS)
+
+
+def _holds_remarks(table: Table, name: str, outputs: Sequence[str]) -> bool:
+    """Whether every row is complete without this column, which mentions no output."""
+    if table.blank(name).all() or (table.blank("per_unit") & table.blank("average")).any():
+        return False
+    text = name_key(table.columns[name].tolist())
+    return not any(name_key(output) in text for output in outputs)
+
+
+def columns_used(constraints: Stated) -> set[str]:
+    """The keys of the columns of the inputs table that these constraints refer to."""
+    cells = [cell for name in ON_INPUTS for cell in constraints.cells(name)]
+    return {column_key(cell) for cell in cells if isinstance(cell, str)}
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """One row. `kind` is the column that says what it limits, and `subject` is that cell."""
+
+    table: Stated
+    k: int
+    faults: Faults
+    name: str
+    low: float
+    high: float
+    kind: str
+    subject: Any
+
+    def fault(self, column: str, cause: str) -> None:
+        self.faults.add(self.table.about(self.k, column, cause))
 
 
 def build_limits(
-    constraints: tuple[Row, ...], inputs: list[Row], mean_cost: Array, faults: Faults
-) -> tuple[Limit, ...]:
-    """The named constraints, then each input's own min and max."""
-    bounds = []
-    for i, row in enumerate(inputs):
-        name, low, high = row.cells["input"], row.cells.get("min", 0), row.cells.get("max", np.inf)
-        if low > 0 or high < np.inf:
-            one, only = frozen([1.0]), slice(i, i + 1)
-            bounds += [Limit(f"{name}.min", one, low=low, inputs=only)] * (low > 0)
-            bounds += [Limit(f"{name}.max", one, high=high, inputs=only)] * (high < np.inf)
-    taken = {name_key(limit.name): "an input's own limit" for limit in bounds}
-    taken["risk.floor"] = "the CVaR floor"
-    limits = []
-    for row in constraints:
-        key = name_key(row.cells["name"])
-        if key in taken:
-            faults.add(row.fault("name", f"duplicate of {taken[key]}"))
-        taken[key] = row.place
-        limits.append(_limit(row, inputs, mean_cost, faults))
-    return (*limits, *bounds)
-
-
-def _limit(row: Row, inputs: list[Row], mean_cost: Array, faults: Faults) -> Limit:
-    cells = row.cells
-    low, high = cells.get("min", -np.inf), cells.get("max", np.inf)
-    if "min" not in cells and "max" not in cells:
-        faults.add(row.fault("max", "give a min, a max or both"))
-    if low > high:
-        faults.add(row.fault("min", f"{low:g} is above max ({high:g})"))
-    average = "average" in cells
-    if average == ("per_unit" in cells):
-        faults.add(row.fault("per_unit", "give either per_unit or average"))
-    column = "average" if average else "per_unit"
-    source = cells.get(column, 0.0)
-    on_cost = isinstance(source, str) and column_key(source) == "cost"
-    weights = mean_cost if on_cost else _weights(row, column, source, inputs, faults)
-    for side, level in (("min", low), ("max", high)):
-        if (
-            average
-            and 0 < level < np.inf
-            and weights.max() > 0
-            and not weights.min() / 20 < level < 20 * weights.max()
-        ):
-            faults.warn(row.fault(side, f"far from every {source}; is just one a percentage?"))
-    return Limit(cells["name"], frozen(weights), low, high, average, on_cost)
-
-
-def _weights(row: Row, column: str, source: object, inputs: list[Row], faults: Faults) -> Array:
-    weights = np.zeros(len(inputs))
-    if column == "per_unit" and isinstance(source, Real):
-        return weights + float(source)
-    if column == "per_unit" and isinstance(source, Mapping):
-        names = row_names(inputs, "input")
-        at = positions(names)
-        if len(positions(source)) < len(source):
-            faults.add(row.fault(column, "names an input twice"))
-        for name, weight in source.items():
-            if name_key(name) in at:
-                weights[at[name_key(name)]] = weight
-            else:
-                faults.add(row.fault(column, f"'{name}' is no input; {suggestion(name, names)}"))
-        return weights
-    key = column_key(source)
-    known = dict.fromkeys(name for own in inputs for name in own.cells if name != "input")
-    if key not in known and key != "silo_use":
-        cause = f"'{source}' is no column of the inputs table; {suggestion(source, known)}"
-        faults.add(row.fault(column, cause))
-        return weights
-    for i, own in enumerate(inputs):
-        value = own.cells.get(key, 1.0 if key == "silo_use" else None)
-        if isinstance(value, float) and not np.isinf(value):
-            weights[i] = value
+    table: Stated, inputs: Items, mean_cost: Array, outputs: Sequence[str], mean_demand: Array
+) -> tuple[tuple[Limit, ...], tuple[OutputLimit, ...]]:
+    """The limits on purchases, ending with the inputs' own; and the limits on outputs."""
+    bounds = own_limits(inputs)
+    if not len(table):
+        return tuple(bounds), ()
+    _check_names(table, bounds, inputs.faults)
+    on_inputs: list[Limit] = []
+    on_outputs: list[OutputLimit] = []
+    for row in _sound_rows(table, inputs.faults):
+        if row.kind in ON_INPUTS:
+            on_inputs.append(_purchase_limit(row, inputs, mean_cost))
+        elif row.kind == "made":
+            weights = frozen(_named_weights(row, outputs, "output"))
+            on_outputs.append(Made(name=row.name, low=row.low, high=row.high, weights=weights))
         else:
-            cause = "a value is missing" if value is None else f"'{value}' is not a finite number"
-            faults.add(own.fault(key, f"{cause}, and constraint '{row.cells['name']}' needs it"))
+            on_outputs.append(_service_limit(row, outputs, mean_demand))
+    return (*on_inputs, *bounds), tuple(on_outputs)
+
+
+def _check_names(table: Stated, bounds: list[Limit], faults: Faults) -> None:
+    taken = {name_key(limit.name): "an input's own limit" for limit in bounds}
+    taken["risk.floor"] = "the risk floor"
+    for k, name in enumerate(table.columns["name"]):
+        if name_key(name) in taken:
+            faults.add(table.about(k, "name", f"duplicate of {taken[name_key(name)]}"))
+        taken[name_key(name)] = table.place(k)
+
+
+def _sound_rows(table: Stated, faults: Faults) -> list[Constraint]:
+    """The rows that say what they limit."""
+    low, high = table.numbers("min").tolist(), table.numbers("max").tolist()
+    unlimited = ~table.given("min") & ~table.given("max")
+    table.report(faults, unlimited, "max", "give a min, a max or both")
+    crossed = np.greater(low, high)
+    table.report(faults, crossed, "min", lambda k: f"{low[k]:g} is above max ({high[k]:g})")
+    kinds = (*ON_INPUTS, *ON_OUTPUTS)
+    given = np.array([table.given(kind) for kind in kinds])
+    single = given.sum(axis=0) == 1
+    table.report(faults, ~single, "per_unit", f"give exactly one of {listing(kinds)}")
+    rows = []
+    for k in np.flatnonzero(single).tolist():
+        kind = kinds[given[:, k].argmax()]
+        name, subject = table.columns["name"][k], table.columns[kind][k]
+        if subject is not None:  # or else it could not be read
+            rows.append(Constraint(table, k, faults, name, low[k], high[k], kind, subject))
+    return rows
+
+
+def _purchase_limit(row: Constraint, inputs: Items, mean_cost: Array) -> Limit:
+    on_cost = isinstance(row.subject, str) and column_key(row.subject) == "cost"
+    if on_cost:
+        weights = mean_cost
+    elif isinstance(row.subject, str):
+        weights = _attribute(row, inputs)
+    elif isinstance(row.subject, Mapping):
+        weights = _named_weights(row, inputs.names, "input")
+    else:
+        weights = np.full(len(inputs), row.subject)
+    average = row.kind == "average"
+    if average and weights.max() > 0:
+        for side, level in (("min", row.low), ("max", row.high)):
+            if 0 < level < np.inf and not weights.min() / FAR < level < FAR * weights.max():
+                cause = f"far from every {row.subject}; is just one a percentage?"
+                row.faults.warn(row.table.about(row.k, side, cause))
+    return Limit(row.name, frozen(weights), row.low, row.high, average, on_cost)
+
+
+def _attribute(row: Constraint, inputs: Items) -> Array:
+    """A column of the inputs table."""
+    table, key = inputs.filled, column_key(row.subject)
+    known = [name for name in table.columns if table.schema[name].kind is Kind.NUMBER]
+    if key not in (*known, "silo_use"):
+        hint = suggestion(row.subject, known)
+        row.fault(row.kind, f"'{row.subject}' is no column of the inputs table; {hint}")
+        return np.zeros(len(inputs))
+    cells, blank = table.numbers(key), table.blank(key)
+    values = cells
+    if cells.dtype != float:
+        values = np.array([np.nan if isinstance(cell, str) else cell for cell in cells])
+
+    def cause(k: int) -> str:
+        wrong = MISSING if blank[k] else f"'{cells[k]}' is not a finite number"
+        return f"{wrong}, and constraint '{row.name}' needs it"
+
+    inputs.fault(~np.isfinite(values), key, cause)
+    return np.nan_to_num(values[inputs.main])
+
+
+def _named_weights(row: Constraint, names: Sequence[str], noun: str) -> Array:
+    """A weight for each of `names`. A single name has weight 1."""
+    given = row.subject if isinstance(row.subject, Mapping) else {row.subject: 1.0}
+    if len(positions(given)) < len(given):
+        row.fault(row.kind, f"names an {noun} twice")
+    weights, at = np.zeros(len(names)), positions(names)
+    for name, weight in given.items():
+        if name_key(name) in at:
+            weights[at[name_key(name)]] = weight
+        else:
+            row.fault(row.kind, f"'{name}' is no {noun}; {suggestion(name, names)}")
     return weights
+
+
+def _service_limit(row: Constraint, outputs: Sequence[str], mean_demand: Array) -> OutputLimit:
+    chosen = _named_weights(row, outputs, "output")
+    j = int(chosen.argmax())
+    if row.table.given("max")[row.k]:
+        row.fault("max", f"must be blank: {row.kind} takes only a min")
+    if np.isfinite(row.low) and FRACTION.excludes(row.low):
+        row.fault("min", f"{FRACTION.cause(row.low)}; write a percentage as 95%")
+    if row.kind == "in_stock":
+        return InStock(name=row.name, low=row.low, high=np.inf, output=j)
+    if chosen.any() and mean_demand[j] <= 0:
+        row.fault(row.kind, f"'{outputs[j]}' needs a mean demand above 0 to have a fill rate")
+    return FillRate(name=row.name, low=row.low, high=np.inf, output=j)

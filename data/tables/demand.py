@@ -9,8 +9,9 @@ import pandas as pd
 from yieldvendor.common.arrays import Array, frozen
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.phrases import listing
-from yieldvendor.data.files.table import Table, as_name, is_label
-from yieldvendor.data.tables.stated import sums_to_one
+from yieldvendor.data.files.cells import as_name
+from yieldvendor.data.files.table import Table, is_label
+from yieldvendor.data.tables.columns import sums_to_one
 from yieldvendor.data.tables.yields import locate, non_negative
 from yieldvendor.models.demand.history import History
 from yieldvendor.models.scenarios import Scenarios

@@ -1,202 +1,152 @@
-"""From the rows of the inputs and outputs tables to checked arrays and demands."""
+"""Inputs, outputs and actions: each has a plain row, which a row for one scenario may override."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, fields
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from yieldvendor.common.arrays import Array, frozen
-from yieldvendor.common.errors import InputError
 from yieldvendor.common.faults import Faults
-from yieldvendor.common.names import column_key, name_key, positions
+from yieldvendor.common.names import name_key, positions
 from yieldvendor.common.phrases import listing, suggestion
-from yieldvendor.data.tables.stated import LISTS, PARAMETERS, Row, Tables, sums_to_one
-from yieldvendor.models.demand.base import Demand, Mixed
-from yieldvendor.models.demand.discrete import Discrete
-from yieldvendor.models.demand.families import FAMILIES
-from yieldvendor.models.demand.from_scipy import from_scipy
-from yieldvendor.models.problem import breaks_concavity
+from yieldvendor.data.files.rows import MISSING, Cause
+from yieldvendor.data.tables.columns import Column, Kind
+from yieldvendor.data.tables.stated import Stated
 
-NEEDS = {name: tuple(f.name for f in fields(family)) for name, family in FAMILIES.items()}
-NEEDS |= {"fixed": ("mean",), "discrete": LISTS}
+SCENARIO = Column("scenario", Kind.NAME, varies=True)
+PLAIN, UNKNOWN = -1, -2  # in place of a row's scenario
 
 
-@dataclass(frozen=True)
-class Item:
-    """An input or output. Scenario s follows `rows[version[s]]`, with its blanks filled in."""
+class Items:
+    """A checked table of items.
 
-    name: str
-    rows: list[Row]
-    version: Array
+    `filled` is the table with each override's blanks taken from its item's plain row. `main` is
+    each item's usual row, and `overrides` lists the rows that hold in one scenario instead.
+    """
 
-    def column(self, name: str) -> Array:
-        return np.array([row.cells.get(name, 0.0) for row in self.rows])[self.version]
+    def __init__(self, stated: Stated, scenarios: pd.Index, faults: Faults) -> None:
+        self.stated = stated
+        self.names = stated.names
+        self.faults = faults
+        self.scenario_count = len(scenarios)
+        self.item = self._item_of_each_row()
+        self.scenario = self._scenario_of_each_row(scenarios)
+        sound = (self.scenario != UNKNOWN) & ~self._duplicates()
+        plain_rows = np.flatnonzero(sound & (self.scenario == PLAIN))
+        plain = np.full(len(self.names), -1)
+        plain[self.item[plain_rows]] = plain_rows
+        self.overrides = np.flatnonzero(sound & (self.scenario >= 0))
+        self.main = self._main_rows(plain, scenarios)
+        self.in_use = np.zeros(len(stated), dtype=bool)
+        self.in_use[self.main] = True
+        self.in_use[self.overrides] = True
+        self.filled = self._filled(plain) if len(self.overrides) else stated
+        stated.check_ranges(faults)
+        self._check_what_may_not_vary()
 
+    def __len__(self) -> int:
+        return len(self.names)
 
-def gather(tables: Tables, kind: str, faults: Faults) -> list[Item]:
-    """Join each input's or output's plain row with its scenario rows."""
-    rows: tuple[Row, ...] = getattr(tables, f"{kind}s")
-    names = tables.scenarios.names
-    scenario_at = positions(names) if any("scenario" in row.cells for row in rows) else {}
-    found: dict[str, dict[int | None, Row]] = {}
-    for row in rows:
-        own = found.setdefault(name_key(row.cells[kind]), {})
-        given = row.cells.get("scenario")
-        s = None if given is None else scenario_at.get(name_key(given))
-        if given is not None and s is None:
-            faults.add(row.fault("scenario", f"'{given}' is unknown; {suggestion(given, names)}"))
-        elif s in own:
-            faults.add(row.fault(kind, f"duplicate of {own[s].place}"))
-        else:
-            own[s] = row
-    return [_item(own, kind, tables, faults) for own in found.values() if own]
+    def fault(self, where: Array, column: str, cause: Cause) -> None:
+        """Report a fault in each of these rows that some scenario uses."""
+        self.filled.report(self.faults, where & self.in_use, column, cause)
 
+    def require(self, column: str) -> None:
+        self.fault(~self.filled.given(column), column, MISSING)
 
-def _item(own: dict[int | None, Row], kind: str, tables: Tables, faults: Faults) -> Item:
-    first = next(iter(own.values()))
-    plain = own.pop(None, None)
-    rows = [_filled(row, plain) for row in own.values()]
-    version = np.full(len(tables.scenarios) if own else 1, len(rows))
-    version[list(own)] = np.arange(len(own))  # type: ignore[index]
-    if len(own) < len(version):
-        if plain is None:
-            missing = listing(tables.scenarios.names[version == len(rows)])
-            cause = f"no row covers scenario {missing}; add one with a blank scenario"
-            faults.add(first.fault("scenario", cause))
-        rows.append(plain or first)
-    required = "cost" if kind == "input" else "price"
-    for row in rows:
-        if required not in row.cells:
-            faults.add(row.fault(required, "a value is missing"))
-    return Item(first.cells[kind], rows, version)
+    def per_item(self, column: str) -> Array:
+        """[item], for a column that no scenario may change."""
+        return frozen(self.filled.numbers(column)[self.main])
 
+    def per_scenario(self, column: str) -> Array:
+        return self.spread(self.filled.numbers(column))
 
-def _filled(row: Row, plain: Row | None) -> Row:
-    """A scenario row takes what it leaves blank from the plain row."""
-    inherited = dict(plain.cells) if plain else {}
-    if "distribution" in row.cells:
-        used = NEEDS.get(column_key(row.cells["distribution"]), ())
-        for column in {*PARAMETERS, *LISTS} - set(used):
-            inherited.pop(column, None)
-    return Row(row.place, inherited | dict(row.cells))
+    def spread(self, by_row: Array) -> Array:
+        """[s, item] from a value for each row, with a single s where every scenario is alike."""
+        table = by_row[self.main][None]
+        item, values = self.item[self.overrides], by_row[self.overrides]
+        if (values != table[0, item]).any():
+            table = table.repeat(self.scenario_count, axis=0)
+            table[self.scenario[self.overrides], item] = values
+        return frozen(table)
 
+    def rows_by_scenario(self) -> dict[int, Array]:
+        """For each item with an override, the row that holds in each scenario."""
+        rows: dict[int, Array] = {}
+        for k in self.overrides.tolist():
+            item = int(self.item[k])
+            if item not in rows:
+                rows[item] = np.full(self.scenario_count, self.main[item])
+            rows[item][self.scenario[k]] = k
+        return rows
 
-def by_scenario(items: list[Item], column: str) -> Array:
-    """[s, item], with a single row where every scenario is alike."""
-    table = np.column_stack(np.broadcast_arrays(*(item.column(column) for item in items)))
-    return frozen(table[:1] if (table == table[0]).all() else table)
+    def _item_of_each_row(self) -> Array:
+        if len(self.names) == len(self.stated):
+            return np.arange(len(self.names))
+        return pd.factorize(self.stated.columns[self.stated.key])[0]
 
+    def _scenario_of_each_row(self, scenarios: pd.Index) -> Array:
+        scenario = np.full(len(self.stated), PLAIN)
+        named = ~self.stated.blank("scenario")
+        if named.any():
+            cells, at = self.stated.columns["scenario"], positions(scenarios)
+            scenario[named] = [at.get(name_key(name), UNKNOWN) for name in cells[named]]
+            self.stated.report(
+                self.faults,
+                scenario == UNKNOWN,
+                "scenario",
+                lambda k: f"'{cells[k]}' is unknown; {suggestion(cells[k], scenarios)}",
+            )
+        return scenario
 
-def input_row(item: Item, faults: Faults) -> Row:
-    """The row that holds an input's rules and attributes, which no scenario may change."""
-    row = item.rows[-1]
-    for other in item.rows[:-1]:
-        for column in {*other.cells, *row.cells} - {"input", "scenario", "cost"}:
-            pair = other.cells.get(column), row.cells.get(column)
-            if pair[0] != pair[1] and any(isinstance(value, float) for value in pair):
-                faults.add(other.fault(column, "only an input's cost can change by scenario"))
-    for column in ("min", "max", "lot", "min_order", "fixed_cost", "silo_use"):
-        if row.cells.get(column, 0) < 0:
-            faults.add(row.fault(column, f"must not be negative, not {row.cells[column]:g}"))
-    if row.cells.get("min", 0) > row.cells.get("max", np.inf):
-        faults.add(row.fault("min", f"is above max ({row.cells['max']:g})"))
-    return row
+    def _duplicates(self) -> Array:
+        if len(self.names) == len(self.stated):
+            return np.zeros(len(self.stated), dtype=bool)
+        slot = self.scenario * len(self.names) + self.item
+        _, first, own = np.unique(slot, return_index=True, return_inverse=True)
+        original = first[own]
+        repeated = (original != np.arange(len(slot))) & (self.scenario != UNKNOWN)
+        place = self.stated.place
+        self.stated.report(
+            self.faults, repeated, self.stated.key, lambda k: f"duplicate of {place(original[k])}"
+        )
+        return repeated
 
+    def _main_rows(self, plain: Array, scenarios: pd.Index) -> Array:
+        """The plain row, unless every scenario overrides it."""
+        main = np.empty(len(self.names), dtype=int)
+        main[self.item] = np.arange(len(self.item))  # any row will do for an item with a fault
+        main[self.item[self.overrides]] = self.overrides
+        covered = np.bincount(self.item[self.overrides], minlength=len(self.names))
+        needs_plain = covered < len(scenarios)
 
-def check_concave(item: Item, faults: Faults) -> None:
-    for row in item.rows:
-        p, h, g = (row.cells.get(column, 0.0) for column in ("price", "salvage", "penalty"))
-        if "price" in row.cells and breaks_concavity(p, h, g):
-            cause = f"price − salvage + penalty is {p - h + g:g}; below 0, profit is not concave"
-            faults.add(row.fault("salvage", cause))
+        def cause(k: int) -> str:
+            own = self.scenario[(self.item == self.item[k]) & (self.scenario >= 0)]
+            left = listing(scenarios.delete(own))
+            return f"no row covers scenario {left}; add one with a blank scenario"
 
+        uncovered = np.zeros(len(self.item), dtype=bool)
+        uncovered[main[needs_plain & (plain < 0) & (covered > 0)]] = True
+        self.stated.report(self.faults, uncovered, "scenario", cause)
+        return np.where(needs_plain & (plain >= 0), plain, main)
 
-def demand_of(item: Item, observed: Demand | None, faults: Faults) -> Demand | None:
-    """An output's demand in every scenario, or None if it has a fault."""
-    if observed is not None:
-        for row in item.rows:
-            for column in {"distribution", *PARAMETERS, *LISTS} & row.cells.keys():
-                faults.add(row.fault(column, "the demand table already covers this output"))
-        return observed
-    laws = [_law(row, faults) for row in item.rows]
-    if any(law is None for law in laws):
-        return None
-    try:
-        return _combine(laws, item.version)
-    except InputError as error:
-        faults.add(item.rows[-1].fault("distribution", str(error)))
-        return None
+    def _filled(self, plain: Array) -> Stated:
+        stated, columns, faulty = self.stated, {}, {}
+        own = np.arange(len(stated))
+        parent = np.where(plain[self.item] >= 0, plain[self.item], own)
+        for name, cells in stated.columns.items():
+            source = np.where(stated.given(name), own, parent)
+            columns[name] = cells[source]
+            if name in stated.faulty:
+                faulty[name] = stated.faulty[name][source]
+        return replace(stated, columns=columns, faulty=faulty)
 
-
-def _law(row: Row, faults: Faults) -> Any:
-    """(kind, parameters), where kind is a family's name or a SciPy distribution."""
-    found = list(_law_faults(row))
-    for column, cause in found:
-        faults.add(row.fault(column, cause))
-    if found:
-        return None
-    cells, kind = row.cells, row.cells["distribution"]
-    if not isinstance(kind, str):
-        return kind, ()
-    kind = column_key(kind)
-    if kind == "fixed" or (kind == "normal" and cells["sd"] == 0):
-        return "discrete", ((cells["mean"],), (1.0,))
-    parameters = tuple(cells[column] for column in NEEDS[kind])
-    return None if np.isnan(np.sum(parameters)) else (kind, parameters)
-
-
-def _law_faults(row: Row) -> Iterator[tuple[str, str]]:
-    cells, given = row.cells, row.cells.get("distribution")
-    if given is None:
-        yield "distribution", "missing; name one, or give this output a column in the demand table"
-        return
-    kind = column_key(given) if isinstance(given, str) else "a SciPy distribution"
-    if isinstance(given, str) and kind not in NEEDS:
-        yield "distribution", f"'{given}' is unknown; {suggestion(given, NEEDS)}"
-        return
-    needs = NEEDS.get(kind, ())
-    for column in (*PARAMETERS, *LISTS):
-        if (column in needs) != (column in cells):
-            cause = "a value is missing" if column in needs else "must be blank"
-            yield column, f"{cause}: {kind} takes {listing(needs) or 'no other columns'}"
-    if not cells.keys() >= set(needs):
-        return
-    if kind in FAMILIES:
-        yield from FAMILIES[kind](*(cells[column] for column in needs)).faults()
-        return
-    for column in needs:
-        if np.min(cells[column]) < 0:
-            yield column, "must not be negative"
-    if kind == "discrete":
-        values, chances = cells["values"], cells["probabilities"]
-        if len(values) != len(chances):
-            yield "probabilities", f"there are {len(chances)}, for {len(values)} values"
-        elif not sums_to_one(sum(chances)):
-            yield "probabilities", f"they sum to {sum(chances):g}, not 1"
-
-
-def _combine(laws: list[Any], version: Array) -> Demand:
-    """Rows of one kind become one demand with array parameters, so that evaluation stays fast."""
-    if all(law == laws[0] for law in laws):
-        return _stack(laws[0][0], [laws[0][1]])
-    kinds = list(dict.fromkeys(kind for kind, _ in laws))
-    part = np.array([kinds.index(kind) for kind, _ in laws])
-    parts, place = [], np.zeros(len(laws), dtype=int)
-    for k, kind in enumerate(kinds):
-        own = np.flatnonzero(part == k)
-        place[own] = np.arange(len(own))
-        parts.append(_stack(kind, [laws[r][1] for r in own]))
-    return (parts[0] if len(parts) == 1 else Mixed(parts, part, place)).at(version)
-
-
-def _stack(kind: Any, parameters: list[Any]) -> Demand:
-    several = len(parameters) > 1
-    if not isinstance(kind, str):
-        return from_scipy(kind)
-    if kind != "discrete":
-        return FAMILIES[kind](*(np.array(parameters).T if several else parameters[0]))
-    values = np.concatenate([own for own, _ in parameters])
-    chances = np.concatenate([np.divide(own, sum(own)) for _, own in parameters])
-    scenario = np.repeat(np.arange(len(parameters)), [len(own) for own, _ in parameters])
-    return Discrete(values, chances, scenario if several else None)
+    def _check_what_may_not_vary(self) -> None:
+        if not len(self.overrides):
+            return
+        filled, usual = self.filled, self.main[self.item]
+        for name, cells in filled.columns.items():
+            if not filled.schema[name].varies:
+                blank = filled.blank(name)
+                differs = (cells != cells[usual]) & ~(blank & blank[usual])
+                self.fault(differs, name, f"an {filled.key}'s {name} cannot change by scenario")

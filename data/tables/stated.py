@@ -1,80 +1,132 @@
-"""A problem as its author stated it: typed rows that remember where they came from."""
+"""A table as its author stated it: typed columns that remember where each row came from."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from pathlib import Path
-from types import MappingProxyType
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 
-from yieldvendor.common.names import name_key
-from yieldvendor.models.demand.history import History
-from yieldvendor.models.problem import PRICES
-from yieldvendor.models.scenarios import Scenarios
-
-PARAMETERS = ("mean", "sd", "low", "mode", "high", "a", "b", "shape", "scale")
-LISTS = ("values", "probabilities")
-RULES = ("min", "max", "lot", "min_order", "fixed_cost", "silo_use")
+from yieldvendor.common.arrays import Array
+from yieldvendor.common.errors import InputError
+from yieldvendor.common.faults import Faults
+from yieldvendor.data.files.rows import Rows
+from yieldvendor.data.files.table import Table
+from yieldvendor.data.tables.columns import Column, Kind, Schema
 
 
-# The first column of each table names its rows.
-COLUMNS = {
-    "inputs": ("input", "scenario", "cost", *RULES),
-    "outputs": ("output", "scenario", *PRICES, "distribution", *PARAMETERS, *LISTS),
-    "constraints": ("name", "min", "max", "per_unit", "average"),
-}
-SETTINGS = {
-    "random_yield": ("distribution", "concentration", "samples", "seed"),
-    "risk": ("measure", "alpha", "weight", "floor", "risk_tolerance", "samples"),
-}
+@dataclass(eq=False, kw_only=True)
+class Stated(Rows):
+    """Never changed in place: problems share their tables."""
+
+    schema: Schema
+    changed: frozenset[int] = frozenset()  # the rows that `with_values` has touched
+
+    @classmethod
+    def empty(cls, source: str, schema: Schema) -> Self:
+        key = next(iter(schema))
+        columns = {key: np.zeros(0, dtype=object)}
+        lines = np.zeros(0, dtype=int)
+        return cls(source=source, columns=columns, lines=lines, labels=(key,), schema=schema)
+
+    @property
+    def key(self) -> str:
+        """The column that names the rows."""
+        return next(iter(self.schema))
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return self.distinct(self.key)
+
+    def distinct(self, column: str) -> tuple[str, ...]:
+        """The names in a column, in order."""
+        found = dict.fromkeys(self.cells(column).tolist())
+        found.pop(None, None)
+        return tuple(found)
+
+    def place(self, k: int) -> str:
+        return f"{super().place(k)}, as changed" if k in self.changed else super().place(k)
+
+    def cells(self, column: str) -> Array:
+        """The column, all blank if the table lacks it."""
+        if column in self.columns:
+            return self.columns[column]
+        return np.full(len(self), self._blank_cell(column))
+
+    def given(self, column: str) -> Array:
+        """Which cells hold something, readable or not."""
+        filled = ~self.blank(column)
+        return filled | self.faulty[column] if column in self.faulty else filled
+
+    def numbers(self, column: str) -> Array:
+        """The column, with its default for each blank."""
+        default = self.schema[column].default
+        if column not in self.columns:
+            return np.full(len(self), default)
+        return np.where(self.blank(column), default, self.columns[column])
+
+    def check_ranges(self, faults: Faults) -> None:
+        for name, values in self.columns.items():
+            if within := self.schema[name].within:
+                outside = within.excludes(values)
+                self.report(faults, outside, name, lambda k: within.cause(values[k]))  # noqa: B023
+
+    def with_cells(self, where: Sequence[int], column: str, value: Any) -> Self:
+        """A copy with this value in those rows. None clears them."""
+        cells = self.cells(column).copy()
+        for k in where:
+            cells[k] = self._blank_cell(column) if value is None else value
+        columns = self.columns | {column: cells}
+        return replace(self, columns=columns, changed=self.changed.union(where))
+
+    def with_row(self, row: Mapping[str, Any]) -> Self:
+        columns = {
+            name: np.append(self.cells(name), np.array([row.get(name)], self.cells(name).dtype))
+            for name in (*self.columns, *row)
+        }
+        return replace(self, columns=columns, lines=np.append(self.lines, 0))
+
+    def _blank_cell(self, column: str) -> Any:
+        return np.nan if self.schema[column].kind is Kind.NUMBER else None
 
 
-def sums_to_one(total: Any) -> Any:
-    """Three times 0.3333 passes, and is then rescaled. So does NaN, a fault already reported."""
-    return np.logical_not(abs(total - 1) > 2e-4)
+def match_columns(table: Table, schema: Schema) -> list[str]:
+    """Respell the table's headers as in the schema, and return the others."""
+    table.check_has_rows()
+    table.labels = (next(iter(schema)), "scenario")
+    return table.match(list(schema), [name for name in schema if schema[name].required])
 
 
-@dataclass(frozen=True)
-class Row:
-    """The cells that are not blank. NaN marks one that a reader has reported as unreadable."""
-
-    place: str
-    cells: Mapping[str, Any]
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "cells", MappingProxyType(dict(self.cells)))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Row, (self.place, dict(self.cells))
-
-    def fault(self, column: str, cause: str) -> str:
-        return f"{self.place}, column '{column}': {cause}"
-
-
-@dataclass(frozen=True, eq=False)
-class Tables:
-    name: str
-    currency: str
-    unit: str
-    inputs: tuple[Row, ...]
-    outputs: tuple[Row, ...]
-    constraints: tuple[Row, ...]
-    scenarios: Scenarios
-    history: History | None
-    random_yield: Row | None
-    risk: Row | None
-    warnings: tuple[str, ...]
-    files: tuple[Path, ...]
-    encoding: str | None
-    decimal: str | None
-    changes: tuple[tuple[str, Any], ...] = ()  # made since the files were read
+def read_columns(table: Table, schema: Schema) -> Stated:
+    """The schema's columns of a matched table. A row without a name is a fault, and is left out."""
+    key = next(iter(schema))
+    present = [column for column in schema.values() if column.name in table.columns]
+    columns = {column.name: _read(table, column, column.name == key) for column in present}
+    named = np.not_equal(columns[key], np.array(None))
+    return Stated(
+        source=table.source,
+        columns={name: cells[named] for name, cells in columns.items()},
+        lines=table.lines[named],
+        labels=table.labels,
+        headers=table.headers,
+        as_written={key: table.columns[key][named]},
+        faulty={name: where[named] for name, where in table.faulty.items()},
+        schema=schema,
+    )
 
 
-def row_names(rows: Iterable[Row], column: str) -> tuple[str, ...]:
-    """The distinct names in a column, in order, each as first spelt."""
-    names: dict[str, str] = {}
-    for row in rows:
-        if column in row.cells:
-            names.setdefault(name_key(row.cells[column]), row.cells[column])
-    return tuple(names.values())
+def _read(table: Table, column: Column, is_key: bool) -> Array:
+    if column.kind is Kind.NUMBER:
+        return table.numbers(column.name, share=column.share, endless=column.endless)
+    if column.kind is Kind.NAME:
+        codes, names = table.names(column.name, required=is_key)
+        return np.array([*names, None], dtype=object)[codes]
+    values = np.full(len(table), None)
+    causes = {}
+    for k in np.flatnonzero(~table.blank(column.name)).tolist():
+        try:
+            values[k] = column.parse(table.columns[column.name][k], table.finite, table.mark)
+        except InputError as error:
+            causes[k] = str(error)
+    table.fault(np.isin(np.arange(len(table)), list(causes)), column.name, causes.__getitem__)
+    return values

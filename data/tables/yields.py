@@ -14,9 +14,10 @@ from yieldvendor.common.faults import Faults
 from yieldvendor.common.names import name_key, positions
 from yieldvendor.common.phrases import listing, suggestion
 from yieldvendor.data.files.table import Table, is_label
-from yieldvendor.data.tables.stated import sums_to_one
+from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column
 from yieldvendor.models.scenarios import Scenarios, check_size
 
+YIELD = Column("yield", within=NOT_NEGATIVE, share=True)
 Names = Sequence[str]
 
 
@@ -39,26 +40,6 @@ def non_negative(table: Table, column: str, required: bool = True, share: bool =
     values = table.numbers(column, required, share)
     table.fault(values < 0, column, lambda k: f"must not be negative, not {values[k]:g}")
     return np.where(values < 0, np.nan, values)
-
-
-def read_probabilities(table: Table) -> tuple[pd.Index, Array]:
-    """The scenarios table."""
-    known = ("scenario", "probability")
-    if not len(table):
-        raise InputError(f"{table.source}: the table has no rows")
-    table.reject([h for h in table.match(known, known[:1]) if not is_label(h)], known)
-    table.labels = known[:1]
-    codes, names = table.names("scenario")
-    repeated = pd.Series(codes).duplicated().to_numpy() & (codes >= 0)
-    table.fault(
-        repeated, "scenario", lambda k: f"duplicate of row {table.rows[codes == codes[k]][0]}"
-    )
-    chances = np.full(len(table), 1 / len(table))
-    if "probability" in table.columns:
-        chances = non_negative(table, "probability", share=True)
-    if not sums_to_one(total := chances.sum()):
-        table.reading.faults.add(f"{table.source}, column 'probability': sums to {total:g}, not 1")
-    return pd.Index(names), chances[(codes >= 0) & ~repeated] / (total or 1)
 
 
 def from_table(
@@ -117,7 +98,7 @@ def _check_one_row_each(table: Table, slot: Array, inputs: Names, names: pd.Inde
     if count.max() > 1:
         repeated = pd.Series(slot).duplicated().to_numpy() & (slot >= 0)
         table.fault(
-            repeated, "input", lambda k: f"duplicate of row {table.rows[slot == slot[k]][0]}"
+            repeated, "input", lambda k: f"duplicate of row {table.lines[slot == slot[k]][0]}"
         )
     missing = np.flatnonzero(count == 0).tolist()
     messages = (

@@ -1,0 +1,38 @@
+"""A whole problem as its author stated it: what reading gives, and what writing takes."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from yieldvendor.data.tables import random_yield, risk
+from yieldvendor.data.tables.section import Section
+from yieldvendor.data.tables.stated import Stated
+from yieldvendor.models.demand.history import History
+from yieldvendor.models.scenarios import Scenarios
+
+FORMAT = 1
+TEXTS = ("name", "currency", "unit", "encoding", "decimal", "actions_after")
+REQUIRED_TABLES = ("inputs", "outputs", "yields")
+TABLES = (*REQUIRED_TABLES, "scenarios", "demand", "constraints", "actions")
+ROW_TABLES = ("inputs", "outputs", "constraints", "actions")  # those that are kept row by row
+SECTIONS = {"random_yield": random_yield.KEYS, "risk": risk.KEYS}
+
+
+@dataclass(frozen=True, eq=False)
+class Tables:
+    name: str
+    currency: str
+    unit: str
+    inputs: Stated
+    outputs: Stated
+    constraints: Stated
+    actions: Stated
+    actions_after: str
+    scenarios: Scenarios
+    history: History | None
+    random_yield: Section | None
+    risk: Section | None
+    warnings: tuple[str, ...]
+    files: tuple[Path, ...]
+    encoding: str | None
+    decimal: str | None
+    changes: tuple[tuple[str, object], ...] = ()  # made since the files were read

@@ -1,0 +1,104 @@
+"""The actions table: what can be done once the harvest is known, with a column for each output."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from yieldvendor.common.arrays import Array, frozen
+from yieldvendor.common.errors import InputError
+from yieldvendor.common.faults import Faults
+from yieldvendor.common.names import column_key, name_key, positions
+from yieldvendor.common.phrases import suggestion
+from yieldvendor.data.files.table import Table, is_label
+from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, Kind, Schema, schema
+from yieldvendor.data.tables.items import SCENARIO, Items
+from yieldvendor.data.tables.stated import Stated, match_columns, read_columns
+from yieldvendor.models.actions import Actions
+
+COLUMNS = schema(
+    Column("action", Kind.NAME, required=True),
+    SCENARIO,
+    Column("input", Kind.NAME),
+    Column("cost", default=0.0, varies=True),
+    Column("max", default=np.inf, within=NOT_NEGATIVE, varies=True),
+)
+MOMENTS = ("yield", "demand")  # what `actions_after` may be; the first is the default
+
+
+def columns_for(outputs: Sequence[str]) -> Schema:
+    free = [name for name in outputs if column_key(name) not in COLUMNS]
+    return COLUMNS | schema(*(Column(name, default=0.0, varies=True, share=True) for name in free))
+
+
+def read_actions(table: Table, outputs: Sequence[str]) -> Stated:
+    columns = columns_for(outputs)
+    if not len(table):
+        return Stated.empty(table.source, columns)
+    others = match_columns(table, columns)
+    table.reject([header for header in others if not is_label(header)], list(columns))
+    return read_columns(table, columns)
+
+
+def read_moment(value: object) -> str:
+    """The value of `actions_after`."""
+    moment = name_key(value or MOMENTS[0])
+    if moment not in MOMENTS:
+        raise InputError(f"'{value}' is unknown; {suggestion(value, MOMENTS)}")
+    return moment
+
+
+def build_actions(
+    stated: Stated,
+    after: str,
+    inputs: Sequence[str],
+    outputs: Sequence[str],
+    scenarios: pd.Index,
+    faults: Faults,
+) -> Actions | None:
+    if not len(stated):
+        return None
+    _check_no_clash(stated, outputs, faults)
+    actions = Items(stated, scenarios, faults)
+    amounts = np.zeros((len(stated), len(outputs)))
+    does_something = actions.filled.given("input")
+    for j, name in enumerate(outputs):
+        if name in stated.columns and name not in COLUMNS:
+            amounts[:, j] = actions.filled.numbers(name)
+            does_something |= actions.filled.given(name)
+    idle = ~np.isin(actions.item, actions.item[does_something])
+    actions.fault(idle, "action", "does nothing; give it an input, or an amount of some output")
+    return Actions(
+        names=actions.names,
+        after=after,
+        cost=actions.per_scenario("cost"),
+        most=actions.per_scenario("max"),
+        amounts=frozen(actions.spread(amounts)),
+        source=_sources(actions, inputs),
+    )
+
+
+def _check_no_clash(stated: Stated, outputs: Sequence[str], faults: Faults) -> None:
+    for name in outputs:
+        key = column_key(name)
+        if key in COLUMNS and stated.given(key).any():
+            faults.add(
+                f"{stated.source}, column '{key}': could be the action's own, or its amount of "
+                f"the output '{name}'; give that output another name"
+            )
+
+
+def _sources(actions: Items, inputs: Sequence[str]) -> Array:
+    """The input that each action yields as, or -1."""
+    cells, named = actions.filled.cells("input"), ~actions.filled.blank("input")
+    source = np.full(len(cells), -1)
+    at = positions(inputs) if named.any() else {}
+    source[named] = [at.get(name_key(name), -1) for name in cells[named]]
+    actions.fault(
+        named & (source < 0),
+        "input",
+        lambda k: f"'{cells[k]}' is no input; {suggestion(cells[k], inputs)}",
+    )
+    source = source[actions.main]
+    source.flags.writeable = False
+    return source

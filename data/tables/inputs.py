@@ -1,0 +1,118 @@
+"""The inputs table: what can be bought, at what cost and under what rules.
+
+Any other column is an attribute, such as moisture, which a constraint may use.
+"""
+
+import re
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from yieldvendor.common.arrays import Array, frozen
+from yieldvendor.common.errors import InputError
+from yieldvendor.common.faults import Faults
+from yieldvendor.common.names import column_key
+from yieldvendor.common.phrases import listing
+from yieldvendor.data.files.cells import Unreadable, as_name
+from yieldvendor.data.files.table import Table, resembles
+from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, Kind, schema
+from yieldvendor.data.tables.items import SCENARIO, Items
+from yieldvendor.data.tables.stated import Stated, match_columns, read_columns
+from yieldvendor.models.limits import Limit
+
+RULES = schema(
+    Column("min", default=0.0, within=NOT_NEGATIVE),
+    Column("max", default=np.inf, within=NOT_NEGATIVE),
+    Column("lot", default=0.0, within=NOT_NEGATIVE),
+    Column("min_order", default=0.0, within=NOT_NEGATIVE),
+    Column("fixed_cost", default=0.0, within=NOT_NEGATIVE),
+    Column("silo_use", default=1.0, within=NOT_NEGATIVE, share=True),
+)
+COLUMNS = schema(
+    Column("input", Kind.NAME, required=True),
+    SCENARIO,
+    Column("cost", required=True, varies=True),
+    *RULES.values(),
+)
+RULE_WORDS = re.compile(
+    r"\b(m(ax|in)(imum)?|supply|availab\w+|capacity|limit|quota|upper|lower|bound|moq|truckload"
+    r"|batch|setup|fixed|order|silo)\b"
+)
+
+
+def read_inputs(table: Table, used: Collection[str]) -> Stated:
+    """`used` holds the keys of the columns that some constraint refers to."""
+    others = match_columns(table, COLUMNS)
+    attributes: dict[str, Array] = {}
+    for header in others:
+        key = column_key(header)
+        if key in attributes or key in COLUMNS:
+            raise InputError(f"{table.source}, column '{header}': appears twice")
+        if key in used:
+            attributes[key] = table.numbers(header, share=True)
+        else:
+            _check_unused(table, header)
+            attributes[key] = _as_far_as_readable(table, header)
+        if header in table.faulty:
+            table.faulty[key] = table.faulty[header]
+    stated = read_columns(table, COLUMNS)
+    kept = np.isin(table.lines, stated.lines)
+    # Remarks may differ from row to row.
+    extra = [Column(key, varies=cells.dtype != float) for key, cells in attributes.items()]
+    return replace(
+        stated,
+        columns=stated.columns | {key: cells[kept] for key, cells in attributes.items()},
+        schema=COLUMNS | schema(*extra),
+    )
+
+
+def _as_far_as_readable(table: Table, header: str) -> Array:
+    """Numbers where they can be read, and else text. Only a constraint that needs it will mind."""
+    cells = table.columns[header]
+    if cells.dtype == float:
+        return cells
+    values = np.full(len(cells), None)
+    for k, cell in enumerate(cells):
+        if cell is not None and not isinstance(cell, Unreadable):
+            number, cause = table.number(cell, quiet=True)
+            values[k] = as_name(cell) if cause else number
+    return values if any(isinstance(value, str) for value in values) else values.astype(float)
+
+
+def _check_unused(table: Table, header: str) -> None:
+    faults, place = table.reading.faults, f"{table.source}, column '{header}'"
+    meant = [name for name in (*RULES, "scenario") if resembles(header, name)]
+    cells = table.columns[header][~table.blank(header)]
+    numeric = any(re.search(r"\d", str(cell)) for cell in cells)
+    if "scenario" in meant or (meant and numeric):
+        faults.add(
+            f"{place}: unknown, and no constraint uses it; "
+            f"did you mean '{max(meant, key=len)}'? If not, give it a more distinct name"
+        )
+    elif numeric and RULE_WORDS.search(header.casefold().replace("_", " ")):
+        faults.warn(
+            f"{place}: has no effect, as no constraint uses it; the rules are {listing(RULES)}"
+        )
+
+
+def check_inputs(stated: Stated, scenarios: pd.Index, faults: Faults) -> Items:
+    inputs = Items(stated, scenarios, faults)
+    inputs.require("cost")
+    least, most = inputs.filled.numbers("min"), inputs.filled.numbers("max")
+    inputs.fault((least > most) & (most >= 0), "min", lambda k: f"is above max ({most[k]:g})")
+    return inputs
+
+
+def own_limits(inputs: Items) -> list[Limit]:
+    """Each input's own min and max."""
+    least, most, one = inputs.per_item("min"), inputs.per_item("max"), frozen([1.0])
+    limits = []
+    for i in np.flatnonzero((least > 0) | (most < np.inf)).tolist():
+        name, only = inputs.names[i], slice(i, i + 1)
+        if least[i] > 0:
+            limits.append(Limit(f"{name}.min", one, low=float(least[i]), inputs=only))
+        if most[i] < np.inf:
+            limits.append(Limit(f"{name}.max", one, high=float(most[i]), inputs=only))
+    return limits

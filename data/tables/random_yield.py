@@ -1,0 +1,44 @@
+"""The [random_yield] section."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from yieldvendor.common.faults import Faults
+from yieldvendor.data.files.rows import MISSING
+from yieldvendor.data.tables.columns import COUNT, POSITIVE, Column, Kind, Range, schema
+from yieldvendor.data.tables.section import Section
+from yieldvendor.models.scenarios import RandomYield, Scenarios, check_size
+
+KEYS = schema(
+    Column("distribution", Kind.WORD),
+    Column("concentration", within=POSITIVE),
+    Column("samples", within=COUNT),
+    Column("seed", within=Range("be a whole number, at least 0", 0, whole=True)),
+)
+WHOLE = 1.001  # the shares of a printed table may pass 1 by their rounding
+
+
+def build_random_yield(
+    section: Section | None, scenarios: Scenarios, inputs: Sequence[str], faults: Faults
+) -> RandomYield | None:
+    if section is None:
+        return None
+    values = section.in_range(faults)
+    section.choice("distribution", ("dirichlet",), faults)
+    values.pop("distribution", None)
+    if "concentration" not in section.values:
+        faults.add(section.about("concentration", MISSING))
+    totals = scenarios.yields.sum(axis=2)
+    over = np.argwhere(totals > WHOLE)
+    messages = (
+        f"{section.place}: the yields of '{inputs[i]}' in scenario '{scenarios.names[s]}' sum to "
+        f"{totals[s, i]:g}; Dirichlet yields are shares, which sum to at most 1"
+        for s, i in over
+    )
+    faults.add_many(messages, len(over))
+    if "concentration" not in values:
+        return None
+    random_yield = RandomYield(**values)
+    check_size(section.place, random_yield.samples, *scenarios.yields.shape[1:])
+    return random_yield
