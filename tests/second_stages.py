@@ -10,6 +10,7 @@ import yieldvendor as yv
 from yieldvendor.models.actions import Actions
 from yieldvendor.models.demand.discrete import Discrete
 from yieldvendor.models.demand.points import bin_means, equal_bins
+from yieldvendor.models.problem import PRICES
 from yieldvendor.models.recourse.best import money_cycle
 
 from problems import random_demand
@@ -109,7 +110,8 @@ def earned(problem, y, s, levels, seen=None):
     """The revenue of these levels, which must be feasible."""
     effects, cost, most, margin, salvage, penalty = terms(problem, s)
     supply = y + levels @ effects
-    assert (levels >= 0).all() and (levels <= most).all() and (supply >= -1e-8).all()
+    assert (levels >= 0).all() and (levels <= most).all()
+    assert supply.min() >= -1e-8 - 1e-14 * y.max()
     supply = np.maximum(supply, 0)
     if seen is None:
         demands = [demand.at(np.array([s])) for demand in problem.demand]
@@ -131,3 +133,27 @@ def check(problem, made, scenario, demand, found, chosen=None):
         assert optimum(problem, made[:, s], s, seen) == revenue
         cut = found.intercept[c] + found.values[:, c] @ other[:, s]
         assert optimum(problem, other[:, s], s, seen) <= cut + 1e-6
+
+
+def in_other_units(problem, money, of_outputs, of_actions):
+    """The same problem, with every sum of money, quantity and level multiplied by these."""
+    actions = problem.actions
+    amounts = actions.effects(problem.scenarios) * of_outputs / of_actions[:, None]
+    prices = {name: getattr(problem, name) * money / of_outputs for name in PRICES}
+    demand = tuple(own.scaled(unit) for own, unit in zip(problem.demand, of_outputs, strict=True))
+    problem = replace(problem, demand=demand, **prices)
+    return with_actions(
+        problem, actions.cost * money / of_actions, actions.most * of_actions, amounts
+    )
+
+
+def lands():
+    """LandS (Louveaux and Smeers): four kinds of plant meet three kinds of load."""
+    nothing = {"price": 0, "distribution": "fixed", "mean": 0}
+    outputs = [{"output": f"capacity{i}", **nothing} for i in range(4)]
+    outputs += [{"output": f"load{m}", **nothing, "penalty": 1000} for m in range(3)]
+    inputs = {"input": list("abcd"), "cost": [10, 7, 16, 6]}
+    unit = np.eye(7)
+    runs = [unit[4 + m] - unit[i] for i in range(4) for m in range(3)]
+    cost = np.outer([40, 45, 32, 55], [1, 0.6, 0.1]).ravel()
+    return with_actions(yv.from_tables(inputs, outputs, unit[:4]), cost, [np.inf] * 12, runs)

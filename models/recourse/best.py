@@ -1,22 +1,36 @@
-"""The best actions for given output, and the cut that proves them best."""
+"""The best actions for given output, and the cut that proves them best.
 
-from collections.abc import Callable
+The work is narrowed in turn. Parts that no action links are solved apart. Once demand is known,
+outcomes share optimal bases. The cases that are left go to the simplex method, many at a time, and
+those that are too large for it, or that it fails, go to HiGHS.
+"""
+
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.recourse.cases import Answers, Cases, Known, in_columns
+from yieldvendor.models.recourse.cases import Answers, Cases
 from yieldvendor.models.recourse.one_by_one import solve_in_turn
+from yieldvendor.models.recourse.shared_bases import WORTH_SHARING, SharedBases
 from yieldvendor.models.recourse.simplex import answers_from, best_bases
+from yieldvendor.models.recourse.stage import Stage, second_stage
 
 FINEST = 1e-14  # the closest that tangents can be drawn, as a share of the money at stake
-MONEY_FROM_NOTHING = 1e-11  # a cycle that gains less than this share of its turnover breaks even
-LARGE = 4000  # actions × outputs, above which a sparse solver beats a dense tableau
-CHUNK = 200_000  # numbers in the tableaus that are worked on together, so that they stay in cache
+BREAKS_EVEN = 1e-11  # the share of its turnover that rounding may let a cycle gain
+
+# These affect only speed. The size of a case is its actions × outputs.
+WORTH_PARTING = 20_000  # the size of all cases together
+LARGE_WITH_KNOWN_DEMAND = 200  # above this size, HiGHS beats a dense tableau
+LARGE = 2000  # the same where HiGHS would need many rounds of tangents
+CHUNK = 150_000  # the size of the cases that the simplex method takes together, to stay in cache
+LARGE_CHUNK = 200  # the number of cases that HiGHS takes in turn
+WORTH_SPREADING = 4  # chunks
+IN_FLIGHT = 256  # chunks, which bounds the memory that waiting tasks hold
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,61 +59,119 @@ def best_actions(
     accuracy: float = 1e-10,
     executor: Executor | None = None,
 ) -> Settlement:
-    cases = _cases(problem, made, scenario, demand)
-    answers = _solve(cases, max(accuracy, FINEST) if demand is None else FINEST)
-    return Settlement(answers.revenue, answers.intercept, answers.values, lambda: answers.levels)
+    """Case c has the output `made[:, scenario[c]]`, and the demand `demand[:, c]` if that is known.
+
+    `scenario` is sorted, and the problem has no `money_cycle`. At `made`, the cut is above the
+    revenue by at most about `accuracy` of the money at stake.
+    """
+    stage = second_stage(problem, made, scenario, demand)
+    accuracy = max(accuracy, FINEST) if demand is None else FINEST
+    parts = stage.parts() if len(stage) * stage.size >= WORTH_PARTING else []
+    if len(parts) < 2:
+        return _settle(stage, accuracy, executor)
+    settled = [_settle(stage.only(*part), accuracy, executor) for part in parts]
+    action_order, output_order = (
+        np.argsort(np.concatenate(own)) for own in zip(*parts, strict=True)
+    )
+    return Settlement(
+        revenue=np.sum([part.revenue for part in settled], axis=0),
+        intercept=np.sum([part.intercept for part in settled], axis=0),
+        values=np.vstack([part.values for part in settled])[output_order],
+        find_levels=lambda: np.vstack([part.levels for part in settled])[action_order],
+    )
 
 
 def money_cycle(problem: Newsvendor) -> tuple[str, ...]:
     """The actions of a cycle that makes money from nothing in some scenario, or ()."""
     if not problem.actions:
         return ()
-    shape = len(problem.outputs), len(problem.scenarios)
-    cases = _cases(problem, np.zeros(shape), np.arange(shape[1]), np.zeros(shape))
-    cases = replace(cases, margin=np.zeros((shape[0], 1)))
-    cases = replace(cases, most=np.isinf(cases.most) / cases.turnover)
-    answers = _solve(cases, FINEST)
-    c = answers.revenue.argmax()
-    if answers.revenue[c] <= MONEY_FROM_NOTHING:
+    nothing = np.zeros((len(problem.outputs), len(problem.scenarios)))
+    stage = second_stage(problem, nothing, np.arange(len(problem.scenarios)), nothing)
+    # Output is worth its salvage value alone, and each action with no max may move 1 in money.
+    table = replace(stage.table, margin=nothing[:, :1])
+    table = replace(table, most=np.isinf(table.most) / table.turnover)
+    stage = replace(stage, table=table)
+    found = _settle(stage, FINEST, None)
+    best = np.array([found.revenue.argmax()])
+    if found.revenue.max() <= BREAKS_EVEN:
         return ()
-    return tuple(problem.actions.names[k] for k in np.flatnonzero(answers.levels[:, c]))
+    cycle = _one_cycle(stage.cases(best), found.levels[:, best] > 0)
+    return tuple(problem.actions.names[k] for k in np.flatnonzero(cycle))
 
 
-def _cases(problem: Newsvendor, made: Array, scenario: Array, demand: Array | None) -> Cases:
-    actions = problem.actions
-    assert actions is not None
-
-    def by_case(table: Array) -> Array:
-        return in_columns(np.moveaxis(table, 0, -1), scenario)
-
-    if demand is None:
-        demands = tuple(own.at(scenario) for own in problem.demand)
-    else:
-        demands = tuple(Known(seen) for seen in demand)
-    return Cases(
-        count=len(scenario),
-        made=in_columns(made, scenario),
-        demand=demands,
-        effects=by_case(actions.effects(problem.scenarios)),
-        cost=by_case(actions.cost),
-        most=by_case(actions.most),
-        margin=by_case(problem.margin),
-        salvage=by_case(problem.salvage),
-        penalty=by_case(problem.penalty),
-    )
+def _one_cycle(case: Cases, used: Array) -> Array:
+    """Of actions that make money together, some that make none if any one is left out."""
+    for k in np.flatnonzero(used)[::-1]:
+        if used[k]:
+            most = case.most * used
+            most[k] = 0
+            without = _solve(replace(case, most=most), FINEST, large=False)
+            if without.revenue[0] > BREAKS_EVEN:
+                used = without.levels > 0
+    return used
 
 
-def _solve(cases: Cases, accuracy: float) -> Answers:
-    answers = cases.blank_answers()
-    size = len(cases.cost) * len(cases.made)
-    if size > LARGE:
+def _settle(stage: Stage, accuracy: float, executor: Executor | None) -> Settlement:
+    count, actions = len(stage), len(stage.table.cost)
+    revenue, intercept = np.empty(count), np.empty(count)
+    values = np.empty((len(stage.table.made), count))
+    unsolved = np.ones(count, dtype=bool)
+
+    shared: list[tuple[slice, SharedBases]] = []
+    if stage.seen is not None and 0 < stage.size <= LARGE:
+        shared = [(run, SharedBases(own, accuracy)) for run, own in stage.runs(WORTH_SHARING)]
+    for run, bases in shared:
+        bases.fill(revenue[run], intercept[run], values[:, run])
+        unsolved[run] = bases.label < 0
+
+    solved = []
+    for chosen, answers in _solve_in_chunks(stage, np.flatnonzero(unsolved), accuracy, executor):
+        revenue[chosen] = answers.revenue
+        intercept[chosen] = answers.intercept
+        values[:, chosen] = answers.values
+        solved.append((chosen, answers.levels))
+
+    def find_levels() -> Array:
+        levels = np.empty((actions, count))
+        for run, bases in shared:
+            bases.fill_levels(levels[:, run])
+        for chosen, own in solved:
+            levels[:, chosen] = own
+        return levels
+
+    return Settlement(revenue, intercept, values, find_levels)
+
+
+def _solve_in_chunks(
+    stage: Stage, chosen: Array, accuracy: float, executor: Executor | None
+) -> Iterator[tuple[Array, Answers]]:
+    """The chunks do not depend on the executor, so neither does any digit of the answers."""
+    large = stage.size > (LARGE if stage.seen is None else LARGE_WITH_KNOWN_DEMAND)
+    length = LARGE_CHUNK if large else CHUNK // (stage.size + len(stage.table.made)) + 1
+    chunks = [chosen[start : start + length] for start in range(0, len(chosen), length)]
+    solve = partial(_solve, accuracy=accuracy, large=large)
+    spread = executor if stage.size and len(chunks) >= WORTH_SPREADING else None
+    for start in range(0, len(chunks), IN_FLIGHT):
+        batch = chunks[start : start + IN_FLIGHT]
+        tasks = map(stage.cases, batch)
+        answers = spread.map(solve, list(tasks)) if spread else map(solve, tasks)
+        yield from zip(batch, answers, strict=True)
+
+
+def _solve(cases: Cases, accuracy: float, large: bool) -> Answers:
+    if not len(cases.cost):
+        return _without_actions(cases)
+    if large:
         return solve_in_turn(cases, accuracy)
-    for first in range(0, cases.count, CHUNK // size):
-        chosen = np.arange(first, min(first + CHUNK // size, cases.count))
-        chunk = cases.take(chosen)
-        found, trusted = answers_from(chunk, best_bases(chunk, accuracy), accuracy)
-        if not trusted.all():
-            again = np.flatnonzero(~trusted)
-            found.put(again, solve_in_turn(chunk.take(again), accuracy))
-        answers.put(chosen, found)
+    answers, trusted = answers_from(cases, best_bases(cases, accuracy), accuracy)
+    if not trusted.all():
+        again = np.flatnonzero(~trusted)
+        answers.put(again, solve_in_turn(cases.take(again), accuracy))
     return answers
+
+
+def _without_actions(cases: Cases) -> Answers:
+    intercepts, values = cases.tangents(cases.in_full(cases.made))
+    intercept = intercepts.sum(axis=0) - cases.full_penalty
+    revenue = intercept + (values * cases.made).sum(axis=0)
+    return Answers(revenue, intercept, values, np.empty((0, cases.count)))

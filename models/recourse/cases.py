@@ -57,11 +57,6 @@ class Cases:
         demand = tuple(own.at(chosen) for own in self.demand)
         return replace(self, count=len(chosen), demand=demand, **arrays)
 
-    def blank_answers(self) -> Answers:
-        actions, outputs, _ = self.effects.shape
-        shapes = [(), (), (outputs,), (actions,)]
-        return Answers(*(np.zeros((*shape, self.count)) for shape in shapes))
-
     def in_full(self, array: Array) -> Array:
         """A copy with a column for every case."""
         full = np.empty((*array.shape[:-1], self.count))

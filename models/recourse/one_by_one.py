@@ -4,104 +4,115 @@ Its columns are the levels z, and each output's sales s and leftovers r, with s 
 Uncertain demand limits s by tangents of E min(D, s + r), added until they are close enough.
 """
 
-from typing import Any
-
 import highspy
 import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import NoPlanError
-from yieldvendor.models.recourse.cases import Answers, Cases
+from yieldvendor.models.recourse.cases import Answers, Cases, Known, in_columns
 
 # HiGHS's tolerances are absolute. So every column is measured by the money that it moves, with a
 # typical quantity and price of these sizes: far above the tolerance, as that is above rounding.
 TOLERANCE = 1e-9
-QUANTITY = 1e3
+QUANTITY = 1e2
 PRICE = 1e5
+LOOSER = (1, 1e2, 1e4)  # for new starts, if output so dwarfs demand that rounding passes it
 MOST_ROUNDS = 200  # each round of tangents cuts the gap to about a quarter
 OPTIONS = {
     "output_flag": False,
     "presolve": "off",
     "solver": "simplex",
-    "primal_feasibility_tolerance": TOLERANCE,
-    "dual_feasibility_tolerance": TOLERANCE,
+    # Undoing HiGHS's own perturbation can make a cycle that breaks even look unbounded.
+    "dual_simplex_cost_perturbation_multiplier": 0.0,
     "small_matrix_value": 1e-12,
     "infinite_bound": 1e300,
 }
 
 
 def solve_in_turn(cases: Cases, accuracy: float) -> Answers:
-    answers = cases.blank_answers()
     program = Program(cases)
-    for c in range(cases.count):
-        chosen = np.array([c])
-        answers.put(chosen, program.solve(cases.take(chosen), accuracy))
-    return answers
+    solutions = [program.solve(c, accuracy) for c in range(cases.count)]
+    z, sales, left, values = (np.column_stack(own) for own in zip(*solutions, strict=True))
+    worth = cases.margin * (sales + program.least_sales) + cases.salvage * (sales + left)
+    bound = worth.sum(axis=0) - (cases.cost * z).sum(axis=0) - cases.full_penalty
+    intercept = bound - (values * cases.made).sum(axis=0)
+    levels = np.clip(z, 0, cases.most)
+    return Answers(cases.revenue(levels), intercept, values, levels)
 
 
 class Program:
     """The program of any one of these cases, in units that suit them all."""
 
     def __init__(self, cases: Cases) -> None:
+        self._cases = cases
         self._actions, self._outputs, _ = cases.effects.shape
-        worth = cases.unit_worth.mean(axis=1)
         self._money = _typical_money(cases) / QUANTITY
-        self._output_unit = self._money / worth
+        self._output_unit = self._money / cases.unit_worth.mean(axis=1)
         self._action_unit = self._money / cases.turnover.mean(axis=1)
         self._unit = np.concatenate([self._action_unit, self._output_unit, self._output_unit])
+
+        # Sales are counted from those of no output, which are negative if demand can be.
+        self.least_sales, _ = cases.split(np.zeros_like(cases.mean_demand))
+        self._most_sales = np.maximum(cases.mean_demand - self.least_sales, 0)
+        gains = -cases.reluctant_cost, cases.margin + cases.salvage, cases.salvage
+        tops = cases.most, self._most_sales, np.full((self._outputs, 1), np.inf)
+        unit = self._unit[:, None]
+        self._loss = -PRICE * np.vstack([cases.in_full(own) for own in gains]) * unit / self._money
+        self._most = np.vstack([cases.in_full(own) for own in tops]) / unit
+        self._made = cases.in_full(cases.made) / self._output_unit[:, None]
+
         self._highs = highspy.Highs()
         for option, value in OPTIONS.items():
             self._highs.setOptionValue(option, value)
-        self._effects = np.zeros((self._actions, self._outputs))
-        self._basis: Any = None
-        zero = np.zeros(len(self._unit))
+        zero, one = np.zeros_like(self._unit), np.ones(self._outputs)
         self._highs.addVars(len(zero), zero, zero)
-        one = np.ones(self._outputs)
-        self._add_rows(np.arange(self._outputs), one, one, one)
+        self._add_rows(np.arange(self._outputs), one, one, one)  # the balance of each output
+        self._effects = np.zeros((self._actions, self._outputs))
 
-    def solve(self, case: Cases, accuracy: float) -> Answers:
-        """The answers to a single case."""
-        margin, salvage = case.margin[:, 0], case.salvage[:, 0]
-        # Sales are counted from those of no output, which are negative if demand can be.
-        least = case.split(np.zeros_like(case.made))[0][:, 0]
-        most_sales = np.maximum(case.mean_demand[:, 0] - least, 0)
-        self._load(case, most_sales)
-        z, sales, left = self._run()
-        self._basis = self._highs.getBasis()
-        allowed = accuracy * most_sales + 2 * TOLERANCE * self._output_unit
-        for _ in range(MOST_ROUNDS):
-            y = np.maximum(sales + left, 0)
-            below, above = (part[:, 0] for part in case.split(y[:, None]))
-            loose = np.flatnonzero((sales + least - below - above * y > allowed) & (margin > 0))
-            if not len(loose):
-                break
-            limit = (below - least) / self._output_unit
-            self._add_rows(loose, 1 - above[loose], -above[loose], limit[loose])
-            z, sales, left = self._run()
-        duals = np.array(self._highs.getSolution().row_dual[: self._outputs])
-        values = -duals * self._money / (PRICE * self._output_unit)
-        bound = margin @ (sales + least) + salvage @ (sales + left) - case.cost[:, 0] @ z
-        intercept = bound - values @ case.made - case.full_penalty
-        levels = np.clip(z[:, None], 0, case.most)
-        return Answers(case.revenue(levels), intercept, values[:, None], levels)
+    def solve(self, c: int, accuracy: float) -> list[Array]:
+        """Case c's levels, sales, leftovers and marginal values."""
+        self._load(c)
+        solution = self._run()
+        if all(isinstance(demand, Known) for demand in self._cases.demand):
+            return solution
+        basis = self._highs.getBasis()
+        solution = self._add_tangents(c, solution, accuracy)
+        tangents = np.arange(self._outputs, self._highs.getNumRow(), dtype=np.int32)
+        self._highs.deleteRows(len(tangents), tangents)
+        self._highs.setBasis(basis)
+        return solution
 
-    def _load(self, case: Cases, most_sales: Array) -> None:
-        highs, outputs = self._highs, self._outputs
-        tangents = np.arange(outputs, highs.getNumRow(), dtype=np.int32)
-        if len(tangents):
-            highs.deleteRows(len(tangents), tangents)
-            highs.setBasis(self._basis)
-        effects = case.effects[..., 0]
+    def _load(self, c: int) -> None:
+        highs = self._highs
+        effects = in_columns(self._cases.effects, np.array([c]))[..., 0]
         for k, j in np.argwhere(effects != self._effects):
             highs.changeCoeff(j, k, -effects[k, j] * self._action_unit[k] / self._output_unit[j])
         self._effects = effects
-        for j, made in enumerate(case.made[:, 0] / self._output_unit):
+        for j, made in enumerate(self._made[:, c].tolist()):
             highs.changeRowBounds(j, made, made)
-        columns = np.arange(len(self._unit), dtype=np.int32)
-        loss = np.concatenate([case.reluctant_cost, -case.margin - case.salvage, -case.salvage])
-        highs.changeColsCost(len(columns), columns, PRICE * loss[:, 0] * self._unit / self._money)
-        most = np.concatenate([case.most[:, 0], most_sales, np.full(outputs, np.inf)])
-        highs.changeColsBounds(len(columns), columns, np.zeros_like(most), most / self._unit)
+        count = len(self._unit)
+        columns = np.arange(count, dtype=np.int32)
+        highs.changeColsCost(count, columns, self._loss[:, c].copy())
+        highs.changeColsBounds(count, columns, np.zeros(count), self._most[:, c].copy())
+
+    def _add_tangents(self, c: int, solution: list[Array], accuracy: float) -> list[Array]:
+        """Solve again and again, until the sales are those that the output would truly give."""
+        case = self._cases.take(np.array([c]))
+        allowed = accuracy * self._most_sales[:, c] + 2 * TOLERANCE * self._output_unit
+        for _ in range(MOST_ROUNDS):
+            _, sales, left, _ = solution
+            y = np.maximum(sales + left, 0)
+            below, above = (own[:, 0] for own in case.split(y[:, None]))
+            below = below - self.least_sales[:, c]
+            loose = np.flatnonzero((sales - below - above * y > allowed) & (case.margin[:, 0] > 0))
+            if not len(loose):
+                break
+            limit = below / self._output_unit
+            self._add_rows(loose, 1 - above[loose], -above[loose], limit[loose])
+            solution = self._run()
+            if np.array_equal(solution[1:3], [sales, left]):
+                break  # HiGHS cannot tell the new tangents from the old
+        return solution
 
     def _add_rows(self, outputs: Array, on_sales: Array, on_left: Array, limit: Array) -> None:
         """on_sales · s + on_left · r ≤ limit, for each of these outputs."""
@@ -113,17 +124,24 @@ class Program:
         self._highs.addRows(count, lowest, limit, 2 * count, starts, columns, weights)
 
     def _run(self) -> list[Array]:
-        """The levels, sales and leftovers."""
         highs = self._highs
-        highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            highs.clearSolver()  # the last basis may be a poor one for these data
+        for factor in (1, *LOOSER):
+            highs.setOptionValue("primal_feasibility_tolerance", factor * TOLERANCE)
+            highs.setOptionValue("dual_feasibility_tolerance", factor * TOLERANCE)
             highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            status = highs.modelStatusToString(highs.getModelStatus())
-            raise NoPlanError(f"HiGHS could not find the best actions: it ended with '{status}'")
-        x = np.array(highs.getSolution().col_value) * self._unit
-        return np.split(x, [self._actions, self._actions + self._outputs])
+            status = highs.getModelStatus()
+            if status == highspy.HighsModelStatus.kOptimal:
+                return self._solution()
+            highs.clearSolver()
+        ending = highs.modelStatusToString(status)
+        raise NoPlanError(f"HiGHS could not find the best actions: it ended with '{ending}'")
+
+    def _solution(self) -> list[Array]:
+        solution = self._highs.getSolution()
+        x = np.array(solution.col_value) * self._unit
+        duals = np.array(solution.row_dual[: self._outputs])
+        values = -duals * self._money / (PRICE * self._output_unit)
+        return [*np.split(x, [self._actions, self._actions + self._outputs]), values]
 
 
 def _typical_money(cases: Cases) -> float:

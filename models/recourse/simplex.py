@@ -1,79 +1,27 @@
 """A dual simplex method that takes one step in every case at once.
 
-The variables x = (z, y) each have a concave worth: −cost · z, or f_j(y). Each also has a price,
-(−Bᵀλ, λ), where λ is the outputs' marginal values. The levels are best when every variable's
-price is a slope of its worth, a bound being a tangent that stands upright.
-
-J variables are basic. Each has one tangent, whose slope is its price. The other K each rest at the
-corner of two tangents, whose slopes enclose its price. A tableau T gives the remainder:
-
-    x_basic − start_basic = T (x_resting − start_resting),    price_resting = −Tᵀ price_basic
-
-where start = (0, Y). So the prices always bound the revenue. Each step draws the tangents at x,
-and uses those that lower the bound. As they are no part of T, near-parallel ones do it no harm.
+A `Basis` holds tangents that overstate each variable's worth, so its prices always bound the
+revenue. Each step draws the true tangents at the basis's own point, and takes up those that lower
+the bound. So a smooth demand is cut into pieces only where, and as finely as, the answer needs.
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from yieldvendor.common.arrays import Array
+from yieldvendor.models.recourse.basis import INTERCEPT, SLOPE, Basis
 from yieldvendor.models.recourse.cases import Answers, Cases
 
 # Every tolerance is a share of the terms of one sum, so that units do not matter.
 ROUNDING = 2e-15  # of a tangent's height
 STRAY = 1e-13  # how far rounding may carry a basic variable past its bound
-CANCELLED = 1e-11  # an entry of T that shrinks to this in one pivot is truly 0
 DRIFT = 1e-11  # how far the answer may be from the original equations, after all the pivots
 FAR = 1e9  # an action with no max starts at this many times all the money in its case
-STEPS_PER_VARIABLE = 60  # a smooth demand takes about 20, so a case that needs more is cycling
-
-INTERCEPT, SLOPE = 0, 1  # the first axis of an array of tangents
-
-
-@dataclass(eq=False)
-class Basis:
-    """The last axis is the case. Variables are numbered with the actions first."""
-
-    basic: Array  # [J]: the variable in each row
-    resting: Array  # [K]: the variable in each column
-    tableau: Array  # [J, K]
-    line: Array  # [2, J]: each basic variable's tangent
-    left: Array  # [2, K]: each resting variable's steeper tangent
-    right: Array  # [2, K]: and its flatter one
-    corner: Array  # [K]: where those meet
-
-    def take(self, chosen: Array) -> "Basis":
-        return Basis(*(array.take(chosen, axis=-1) for array in vars(self).values()))
-
-    def put(self, chosen: Array, other: "Basis") -> None:
-        for name, array in vars(self).items():
-            array[..., chosen] = getattr(other, name)
-
-    def of_basic(self, array: Array) -> Array:
-        """The rows' entries of an array [variable, c]."""
-        return array.take(_flat(self.basic))
-
-    def of_resting(self, array: Array) -> Array:
-        return array.take(_flat(self.resting))
-
-    def by_variable(self, basic: Array, resting: Array) -> Array:
-        merged = np.empty((len(basic) + len(resting), basic.shape[1]))
-        merged.ravel()[_flat(self.basic)] = basic
-        merged.ravel()[_flat(self.resting)] = resting
-        return merged
-
-    def resting_prices(self, basic_prices: Array) -> Array:
-        return -np.einsum("jkc,jc->kc", self.tableau, basic_prices)
-
-    def point(self, start: Array) -> tuple[Array, Array]:
-        """x, and the size of the terms that each element is the sum of."""
-        rested = self.of_resting(start)
-        own = self.of_basic(start)
-        basic = own + np.einsum("jkc,kc->jc", self.tableau, self.corner - rested)
-        terms = own + np.einsum("jkc,kc->jc", abs(self.tableau), self.corner + rested)
-        return self.by_variable(basic, self.corner), self.by_variable(terms, self.corner)
+STEPS_PER_VARIABLE = 40  # a smooth demand takes up to 20, so a case that needs more is cycling
+# A corner is cut only once it matters this much beside the worst basic variable. Fine corners
+# would make the prices crawl while they still have far to go.
+RIPE = 0.15
 
 
 class Offer(NamedTuple):
@@ -104,8 +52,9 @@ def best_bases(cases: Cases, accuracy: float) -> Basis:
                 cases, basis, unfinished = cases.take(kept), basis.take(kept), unfinished[kept]
                 start, cap = start.take(kept, axis=1), cap.take(kept, axis=1)
                 offer = Offer(*(array.take(kept, axis=1) for array in offer))
+            ripe = RIPE * basis.of_basic(offer.excess).max(axis=0)
             _move_a_price(basis, offer, cap)
-            _cut_corners(basis, offer)
+            _cut_corners(basis, offer, ripe)
     last.put(unfinished, basis)
     return last
 
@@ -120,24 +69,28 @@ def answers_from(cases: Cases, basis: Basis, accuracy: float) -> tuple[Answers, 
     intercepts = basis.by_variable(basis.line[INTERCEPT], leaning[INTERCEPT])
     slopes = basis.by_variable(basis.line[SLOPE], leaning[SLOPE])
     slopes[:actions] = -cases.cost
-    basic_prices = basis.of_basic(slopes)
-    prices = basis.by_variable(basic_prices, basis.resting_prices(basic_prices))
+    prices = basis.prices(basis.of_basic(slopes))
     values = prices[actions:]
     intercept = (intercepts + (slopes - prices) * x).sum(axis=0) - cases.full_penalty
-    answers = Answers(cases.revenue(levels), intercept, values, levels)
+    revenue = cases.revenue(levels)
 
-    moved = abs(cases.effects)
+    gap = intercept + (values * cases.made).sum(axis=0) - revenue
+    money = _stakes(cases, intercepts[actions:]).sum(axis=0) + (abs(slopes) * terms).sum(axis=0)
+    tight = abs(gap) <= (accuracy + DRIFT) * (money + abs(cases.full_penalty))
+    held_back = ((levels >= _caps(cases)) & np.isinf(cases.most)).any(axis=0)
+    trusted = tight & ~held_back & _balances(cases, levels, terms, prices)
+    return Answers(revenue, intercept, values, levels), trusted
+
+
+def _balances(cases: Cases, levels: Array, terms: Array, prices: Array) -> Array:
+    """Whether the levels and prices that the tableau gave agree with B itself."""
+    actions, moved = len(levels), abs(cases.effects)
     flows = terms[actions:] + np.einsum("kjc,kc->jc", moved, terms[:actions])
     feasible = cases.supply(levels) >= -DRIFT * flows
-    mispriced = prices[:actions] + np.einsum("kjc,jc->kc", cases.effects, values)
-    priced = abs(mispriced) <= DRIFT * (
-        cases.turnover + np.einsum("kjc,jc->kc", moved, abs(values))
-    )
-    gap = intercept + (values * cases.made).sum(axis=0) - answers.revenue
-    money = (_stakes(cases, intercepts[actions:])).sum(axis=0) + (abs(slopes) * terms).sum(axis=0)
-    tight = abs(gap) <= (accuracy + DRIFT) * (money + abs(cases.full_penalty))
-    held_back = (x[:actions] >= _caps(cases)) & np.isinf(cases.most)
-    return answers, tight & feasible.all(axis=0) & (priced & ~held_back).all(axis=0)
+    values = prices[actions:]
+    error = prices[:actions] + np.einsum("kjc,jc->kc", cases.effects, values)
+    turnover = cases.turnover + np.einsum("kjc,jc->kc", moved, abs(values))
+    return feasible.all(axis=0) & (abs(error) <= DRIFT * turnover).all(axis=0)
 
 
 def _start(cases: Cases) -> Array:
@@ -211,43 +164,49 @@ def _move_a_price(basis: Basis, offer: Offer, cap: Array) -> None:
         return
     row = excess.take(c, axis=1).argmax(axis=0)
     variable = basis.basic[row, c]
-    old = basis.line[:, row, c]
+    offer.excess[variable, c] = 0  # this offer is spent
     new = np.array([offer.intercept[variable, c], offer.slope[variable, c]])
-    rising = new[SLOPE] > old[SLOPE]
+    change = new[SLOPE] - basis.line[SLOPE, row, c]
 
-    rate = basis.tableau[row, :, c].T * np.where(rising, -1, 1)
+    rate = -np.sign(change) * basis.tableau[row, :, c].T
     price = basis.resting_prices(basis.line[SLOPE]).take(c, axis=1)
     ahead = np.where(rate > 0, basis.left[SLOPE].take(c, 1), basis.right[SLOPE].take(c, 1))
     room = np.where(rate == 0, np.inf, (ahead - price) / rate)
-    blocked = room.min(axis=0) < abs(new[SLOPE] - old[SLOPE])
+    blocked = room.min(axis=0) < abs(change)
 
-    arrives = np.flatnonzero(~blocked & np.isfinite(new[SLOPE]))
+    arrives = np.flatnonzero(~blocked & np.isfinite(change))
     basis.line[:, row[arrives], c[arrives]] = new[:, arrives]
-    offer.excess[variable, c] = 0  # this offer is spent
+    stops = np.flatnonzero(blocked)
+    if len(stops):
+        column = room.take(stops, axis=1).argmin(axis=0)
+        _exchange(basis, row[stops], column, c[stops], new[:, stops], cap)
 
-    b = np.flatnonzero(blocked)
-    if not len(b):
-        return
-    column = room.take(b, axis=1).argmin(axis=0)
-    c, row, variable = c[b], row[b], variable[b]
-    meets_left = rate[column, b] > 0
+
+def _exchange(basis: Basis, row: Array, column: Array, c: Array, new: Array, cap: Array) -> None:
+    """The row's variable comes to rest between its old and new tangents.
+
+    The column's variable becomes basic, on the tangent whose slope its price has met.
+    """
+    old = basis.line[:, row, c]
+    rising = new[SLOPE] > old[SLOPE]
+    meets_left = rising == (basis.tableau[row, column, c] < 0)
     basis.line[:, row, c] = np.where(
         meets_left, basis.left[:, column, c], basis.right[:, column, c]
     )
-    left = np.where(rising[b], new[:, b], old[:, b])
-    right = np.where(rising[b], old[:, b], new[:, b])
-    own_cap = cap[np.minimum(variable, len(cap) - 1), c]
+    left = np.where(rising, new, old)
+    right = np.where(rising, old, new)
+    corner = _meeting(left, right)
+    at_cap = np.isinf(right[SLOPE])
+    corner[at_cap] = cap[basis.basic[row, c][at_cap], c[at_cap]]
     basis.left[:, column, c] = left
     basis.right[:, column, c] = right
-    basis.corner[column, c] = np.where(np.isinf(right[SLOPE]), own_cap, _meeting(left, right))
-    basis.basic[row, c] = basis.resting[column, c]
-    basis.resting[column, c] = variable
-    basis.tableau[..., c] = _pivoted(basis.tableau.take(c, axis=2), row, column)
+    basis.corner[column, c] = corner
+    basis.pivot(row, column, c)
 
 
-def _cut_corners(basis: Basis, offer: Offer) -> None:
+def _cut_corners(basis: Basis, offer: Offer, ripe: Array) -> None:
     """Each resting output's new tangent replaces the old one on the same side of its price."""
-    cut = basis.of_resting(offer.excess) > 0
+    cut = basis.of_resting(offer.excess) > ripe
     if not cut.any():
         return
     new = np.array([basis.of_resting(offer.intercept), basis.of_resting(offer.slope)])
@@ -260,23 +219,3 @@ def _cut_corners(basis: Basis, offer: Offer) -> None:
 def _meeting(left: Array, right: Array) -> Array:
     """Where two tangents meet, which is at 0 if the left one is upright."""
     return np.fmax((right[INTERCEPT] - left[INTERCEPT]) / (left[SLOPE] - right[SLOPE]), 0)
-
-
-def _pivoted(tableau: Array, row: Array, column: Array) -> Array:
-    """The tableau after each case's row and column have changed places."""
-    c = np.arange(len(row))
-    pivot = tableau[row, column, c]
-    across = np.ascontiguousarray(tableau[row, :, c].T)
-    down = np.ascontiguousarray(tableau[:, column, c]) / pivot
-    result = tableau - down[:, None] * across
-    result *= abs(result) > CANCELLED * abs(tableau)
-    result[row, :, c] = (-across / pivot).T
-    result[:, column, c] = down
-    result[row, column, c] = 1 / pivot
-    return result
-
-
-def _flat(variables: Array) -> Array:
-    """Where these variables stand in a flattened array [variable, c]."""
-    count = variables.shape[1]
-    return variables * count + np.arange(count)
