@@ -1,16 +1,16 @@
-"""One function for each command: from arguments to a result."""
+"""One function for each command, under its name: from a request to a result."""
 
 import shlex
-import sys
-import tomllib
 from argparse import Namespace
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 import yieldvendor as yv
-from yieldvendor.cli.output import Result, check_paths, progress_line, warn, write
+from yieldvendor.cli.output import Result
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.faults import Faults
 from yieldvendor.common.plain import plain
@@ -18,162 +18,137 @@ from yieldvendor.data.files.disk import replacing
 from yieldvendor.data.plans import read_plan
 from yieldvendor.data.problem import Problem
 from yieldvendor.data.save import write_starter
-from yieldvendor.reports.blocks import as_text
-from yieldvendor.reports.files import json_text
-from yieldvendor.reports.summaries import as_json, summary
-from yieldvendor.reports.views import distribution_section, plan_table, view
+from yieldvendor.reports.frames import as_json
+from yieldvendor.reports.views import view
+from yieldvendor.reports.views.evaluation import distribution_section
+from yieldvendor.reports.views.plan import plan_table
 
-OPTIONS = {"method", "points", "sampling", "seed", "tolerance", "time_limit"}
-OPTIONS |= {"replications", "samples", "confidence", "primary", "weights"}
-DEFAULT_OUTPUT = {"export": "model.lp", "report": "report.html"}
+CONTRADICTION = 3  # the exit status if one method's plan beats another's bound
 
 
-def run(args: Namespace) -> int:
-    result = _init(args) if args.command == "init" else _on_a_problem(args)
-    print(json_text(result.json()) if args.json else as_text(result.blocks))
-    return result.status
+@dataclass(frozen=True)
+class Request:
+    """`options` are keywords for the Python function. A command may add to `warnings`."""
+
+    problem: Problem
+    args: Namespace
+    options: dict[str, Any]
+    warnings: list[str]
 
 
-def _on_a_problem(args: Namespace) -> Result:
-    problem = yv.load(args.problem)
-    changes = {path: _parsed(text) for path, text in args.set}
-    changes |= {
-        name: top for name in ("budget", "silo") if (top := getattr(args, name)) is not None
-    }
-    problem = problem.with_values(changes) if changes else problem
-    warn(problem.warnings)
-    if args.command in DEFAULT_OUTPUT and not args.output:
-        args.output = [Path(DEFAULT_OUTPUT[args.command])]
-    plans = filter(None, [getattr(args, "plan", None)])
-    check_paths(args.command, args.output, [*problem.tables.files, *plans])
-    options = {
-        key: value for key, value in vars(args).items() if key in OPTIONS and value is not None
-    }
-    with ExitStack() as stack:
-        if args.command != "evaluate":
-            options["progress"] = stack.enter_context(progress_line())
-        if "jobs" in args:
-            from yieldvendor.analysis.parallel import open_executor
-
-            options["executor"] = stack.enter_context(open_executor(args.jobs, args.scheduler))
-        result = HANDLERS[args.command](problem, args, options)
-    warn(line for line in result.warnings if line not in problem.warnings)
-    for path in args.output if result.table is not None else ():
-        write(result, args.command, path)
-        print(f"wrote {path}", file=sys.stderr)
-    return result
+def solve(request: Request) -> Result:
+    plan = yv.solve(request.problem, **request.options)
+    request.warnings.extend(plan.warnings)
+    result = Result(view(plan), plan.to_dict, plan_table(plan), drawable=plan)
+    return _with_distribution(result, plan) if request.args.distribution else result
 
 
-def _parsed(text: str) -> Any:
-    """A number or a word is left for the problem to check. Nothing at all clears the cell."""
-    try:
-        return (
-            tomllib.loads(f"v = {text}")["v"] if text.startswith(("[", "{", '"')) else text or None
-        )
-    except tomllib.TOMLDecodeError:
-        return text
+def compare(request: Request) -> Result:
+    found = yv.compare(request.problem, **request.options)
+    status = CONTRADICTION if found.contradictions else 0
+    return Result(view(found), found.to_dict, found.table, status=status)
 
 
-def _purchases(problem: Problem, args: Namespace) -> dict[str, Any] | None:
-    if args.plan and args.buy:
-        raise InputError("give the plan by --plan or by --buy, not both")
-    if len(dict(args.buy)) < len(args.buy):
-        raise InputError("--buy names an input twice")
-    try:
-        bought = {name: float(text) for name, text in args.buy}
-    except ValueError as error:
-        raise InputError(f"--buy takes INPUT=QUANTITY: {error}") from None
-    if args.plan:
-        bought = read_plan(args.plan, problem, faults := Faults())
-        warn(faults.warnings)
-    return bought if args.plan or bought else None
-
-
-def _with_distribution(answer: Any, args: Namespace, result: Result) -> Result:
-    if args.distribution:
-        figures = answer.distribution()
-        result.blocks.append(distribution_section(answer.problem, figures))
-        result.json = lambda: answer.to_dict() | {"distribution": plain(figures) | figures.attrs}
-    return result
-
-
-def _solve(problem: Problem, args: Namespace, options: dict[str, Any]) -> Result:
-    plan = yv.solve(problem, **options)
-    result = Result(view(plan), plan.to_dict, plan_table(plan), plan, plan.warnings)
-    return _with_distribution(plan, args, result)
-
-
-def _evaluate(problem: Problem, args: Namespace, options: dict[str, Any]) -> Result:
-    if (purchases := _purchases(problem, args)) is None:
+def evaluate(request: Request) -> Result:
+    purchases = _purchases(request)
+    if purchases is None:
         raise InputError("give a plan, by --plan FILE or --buy INPUT=QUANTITY")
-    found = yv.evaluate(problem, purchases, **options)
-    return _with_distribution(
-        found, args, Result(view(found), found.to_dict, found.by_scenario_and_output)
-    )
+    found = yv.evaluate(request.problem, purchases, **request.options)
+    result = Result(view(found), found.to_dict, found.by_scenario_and_output)
+    return _with_distribution(result, found) if request.args.distribution else result
 
 
-def _compare(problem: Problem, args: Namespace, options: dict[str, Any]) -> Result:
-    found = yv.compare(problem, **options)
-    return Result(view(found), found.to_dict, found.table, status=3 * bool(found.contradictions))
-
-
-def _validate(problem: Problem, args: Namespace, options: dict[str, Any]) -> Result:
-    found = yv.validate(problem, _purchases(problem, args), **options)
+def validate(request: Request) -> Result:
+    found = yv.validate(request.problem, _purchases(request), **request.options)
     return Result(view(found), found.to_dict, found.table.rename_axis("measure"))
 
 
-def _analysis(problem: Problem, args: Namespace, options: dict[str, Any]) -> Result:
-    if args.command == "sweep":
-        options["vary"] = dict(args.vary)
-        if len(options["vary"]) < len(args.vary):
-            raise InputError("--vary names a parameter twice")
-    if args.command == "sensitivity":
-        options["changes"] = [args.percent / part for part in (-100, -200, 200, 100)]
-    data = getattr(yv, args.command)(problem, **options)
-    table = data if data.ndim == 2 else data.to_frame()
+def sweep(request: Request) -> Result:
+    vary = dict(request.args.vary)
+    if len(vary) < len(request.args.vary):
+        raise InputError("--vary names a parameter twice")
+    return _analysed(request, yv.sweep(request.problem, vary, **request.options))
+
+
+def sensitivity(request: Request) -> Result:
+    most = request.args.percent / 100
+    changes = [-most, -most / 2, most / 2, most]
+    return _analysed(request, yv.sensitivity(request.problem, changes, **request.options))
+
+
+def value(request: Request) -> Result:
+    return _analysed(request, yv.value(request.problem, **request.options))
+
+
+def frontier(request: Request) -> Result:
+    return _analysed(request, yv.frontier(request.problem, **request.options))
+
+
+def export(request: Request) -> Result:
+    from yieldvendor.solvers.linear.model_files import MINIMISES, write_model
+
+    paths = request.args.output
+    model = yv.build_model(request.problem, **request.options)
+    for path in paths:
+        with replacing(path) as scratch:
+            write_model(model, scratch, path.suffix.lower())
+    result = _wrote(paths)
+    if any(path.suffix.lower() == ".mps" for path in paths):
+        return result.followed_by(MINIMISES, notes=[MINIMISES])
+    return result
+
+
+def report(request: Request) -> Result:
+    from yieldvendor.reports.report import WRITERS  # here, since matplotlib is slow to load
+    from yieldvendor.reports.report.study import conduct_study
+
+    found = conduct_study(request.problem, **request.options)
+    for path in request.args.output:
+        WRITERS[path.suffix.lower()](found, path)
+    status = CONTRADICTION if found.comparison.contradictions else 0
+    return replace(_wrote(request.args.output), status=status)
+
+
+def init(args: Namespace) -> Result:
+    path = args.output or Path(Path(args.problem).stem)
+    write_starter(args.problem, path)
+    advice = f"Edit it, then run: yieldvendor solve {shlex.quote(str(path))}"
+    return _wrote([path]).followed_by(advice)
+
+
+def _purchases(request: Request) -> dict[str, Any] | None:
+    """The plan that --plan or --buy gives, if either does."""
+    args = request.args
+    if args.plan and args.buy:
+        raise InputError("give the plan by --plan or by --buy, not both")
+    if args.plan:
+        faults = Faults()
+        purchases = read_plan(args.plan, request.problem, faults)
+        request.warnings.extend(faults.warnings)
+        return purchases
+    if len(dict(args.buy)) < len(args.buy):
+        raise InputError("--buy names an input twice")
+    try:
+        return {name: float(text) for name, text in args.buy} or None
+    except ValueError as error:
+        raise InputError(f"--buy takes INPUT=QUANTITY: {error}") from None
+
+
+def _with_distribution(result: Result, found: Any) -> Result:
+    figures = found.distribution()
+    section = distribution_section(found.problem, figures)
+    return result.followed_by(section, distribution=plain(figures) | figures.attrs)
+
+
+def _analysed(request: Request, data: pd.DataFrame | pd.Series) -> Result:
     return Result(
-        summary(data), lambda: as_json(data) | {"warnings": problem.warnings}, table, data
+        blocks=view(data),
+        json=lambda: as_json(data) | {"warnings": request.problem.warnings},
+        table=pd.DataFrame(data),
+        drawable=data,
     )
 
 
-def _export(problem: Problem, args: Namespace, options: dict[str, Any]) -> Result:
-    from yieldvendor.solvers.linear.model_files import MINIMISES, write_model
-
-    model = yv.build_model(problem, **options)
-    for path in args.output:
-        with replacing(path) as scratch:
-            write_model(model, scratch, path.suffix.lower())
-    result = _wrote(args.output)
-    if any(path.suffix.lower() == ".mps" for path in args.output):
-        result.blocks.append(MINIMISES)
-        result.json = lambda: {"files": list(map(str, args.output)), "notes": [MINIMISES]}
-    return result
-
-
-def _report(problem: Problem, args: Namespace, options: dict[str, Any]) -> Result:
-    comparisons = [yv.report(problem, path, **options) for path in args.output]
-    return _wrote(args.output, status=3 * bool(comparisons[0].contradictions))
-
-
-def _init(args: Namespace) -> Result:
-    path = args.output or Path(Path(args.problem).stem)
-    write_starter(args.problem, path)
-    result = _wrote([path])
-    result.blocks.append(f"Edit it, then run: yieldvendor solve {shlex.quote(str(path))}")
-    return result
-
-
-def _wrote(paths: list[Path], status: int = 0) -> Result:
+def _wrote(paths: Sequence[Path]) -> Result:
     names = [str(path) for path in paths]
-    return Result([f"Wrote {name}." for name in names], lambda: {"files": names}, status=status)
-
-
-HANDLERS: dict[str, Callable[[Problem, Namespace, dict[str, Any]], Result]] = {
-    "solve": _solve,
-    "compare": _compare,
-    "evaluate": _evaluate,
-    "validate": _validate,
-    "export": _export,
-    "report": _report,
-    **dict.fromkeys(("sweep", "sensitivity", "value", "frontier"), _analysis),
-}
+    return Result([f"Wrote {name}." for name in names], lambda: {"files": names})

@@ -3,42 +3,71 @@
 import gc
 import io
 import json
-import os
 import sys
-from collections.abc import Sequence
+from argparse import Namespace
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 
+from yieldvendor.cli import terminal
 from yieldvendor.cli.arguments import parser
 from yieldvendor.common.errors import InputError, NoPlanError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """0 an answer, 1 no plan, 2 bad input, 3 two methods contradict each other."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # a console may lack a name's letters
-    args = parser().parse_args(argv)
+    """0 an answer, 1 no plan, 2 bad input or nowhere to write, 3 two methods contradict."""
+    terminal.prepare()
+    sys.unraisablehook = _unless_already_said
     try:
-        gc.disable()  # collecting while pandas and Pyomo load takes a tenth of a short run
-        try:
-            from yieldvendor.cli.commands import run
-        finally:
-            gc.freeze()
-            gc.enable()
-        status = run(args)
-        sys.stdout.flush()
-        return status
-    except (InputError, NoPlanError) as error:
-        print(f"error: {error}", file=sys.stderr)
-        if isinstance(error, InputError):
-            return 2
-        if args.json:
-            print(json.dumps({"status": error.status, "message": str(error), "names": error.names}))
+        return _answer(_parse(sys.argv[1:] if argv is None else argv))
+    except (InputError, OSError) as error:
+        terminal.remark(f"error: {error}")
+        return 2
     except MemoryError:
-        print("error: out of memory; use fewer scenarios, samples or points", file=sys.stderr)
+        terminal.remark("error: out of memory; use fewer scenarios, samples or points")
+        return 1
     except KeyboardInterrupt:
-        print("interrupted", file=sys.stderr)
+        terminal.remark("interrupted")
         return 130
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
-    return 1
+
+
+def _parse(argv: Sequence[str]) -> Namespace:
+    """argparse would not tell of a stream that fails, so its words are passed on for it."""
+    with redirect_stdout(io.StringIO()) as out, redirect_stderr(io.StringIO()) as err:
+        try:
+            return parser().parse_args(argv or ["--help"])
+        except SystemExit as stop:
+            status = stop.code
+    terminal.remark(err.getvalue(), end="")
+    if out.getvalue():
+        terminal.show(out.getvalue().rstrip())
+    raise SystemExit(status)
+
+
+def _answer(args: Namespace) -> int:
+    with _no_garbage_collection():
+        from yieldvendor.cli.run import run
+    try:
+        return run(args)
+    except NoPlanError as error:
+        terminal.remark(f"error: {error}")
+        if args.json:
+            failure = {"status": error.status, "message": str(error), "names": error.names}
+            terminal.show(json.dumps(failure))
+        return 1
+
+
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """Collecting while pandas and Pyomo load takes a tenth of a short run."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
+def _unless_already_said(failure: "sys.UnraisableHookArgs") -> None:
+    """A workbook that found the disk full tries again as it is collected, with a traceback."""
+    if not isinstance(failure.exc_value, OSError):
+        sys.__unraisablehook__(failure)

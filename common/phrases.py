@@ -5,6 +5,12 @@ from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from itertools import islice
 
+MOST_DECIMALS = 4
+NOTHING = 1e-15  # shown as 0, such as the far tail of a normal distribution
+# Outside this range, decimals would hide a figure or drown it, so it gets three significant digits.
+TRACE = 1e-3
+VAST = 1e15
+
 
 def listing(names: Iterable[object], most: int = 8) -> str:
     """Names as in a sentence: 'a, b and c'."""
@@ -23,29 +29,46 @@ def suggestion(word: object, known: Iterable[object]) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def amount(value: float, unit: str = "") -> str:
-    return f"{figure(value, abs(value))} {unit}".strip()
+    return amounts([value], unit)[0]
 
 
-def figure(value: float, largest: float) -> str:
-    """With as many decimals as suit the largest number in its column."""
+def amounts(values: Iterable[float], unit: str = "") -> list[str]:
+    """The figures of one sentence or column, which share their decimals."""
+    values = list(values)
+    decimals = _decimals([abs(value) for value in values if TRACE <= abs(value) < VAST])
+    return [f"{_figure(value, decimals)} {unit}".strip() for value in values]
+
+
+def _decimals(sizes: list[float]) -> int:
+    """As few as suit the largest, unless that would leave the smallest with a single digit."""
+    if not sizes:
+        return 0
+    largest = max(sizes)
+    decimals = 2 if largest >= 100 else 3 if largest >= 1 else MOST_DECIMALS
+    return decimals if min(sizes) >= 10.0 ** (1 - decimals) else MOST_DECIMALS
+
+
+def _figure(value: float, decimals: int) -> str:
     if not math.isfinite(value):
         return "-"
-    decimals = 2 if largest >= 100 else 3 if largest >= 1 else 4
-    if abs(value) < 1e-15:  # such as the far tail of a normal distribution
-        return "0"
-    if abs(value) < 10.0 ** (1 - decimals) or abs(value) >= 1e15:
-        return f"{value:.3g}"
-    return f"{value:,.{decimals}f}"
+    if abs(value) < NOTHING:
+        return f"{0:.{decimals}f}"
+    if TRACE <= abs(value) < VAST:
+        return f"{value:,.{decimals}f}"
+    return f"{value:.3g}"
 
 
 def shopping_list(purchases: Mapping[str, float], unit: str, most: int = 4) -> str:
     """'187.19 t of paddy10', largest first."""
-    bought = sorted(purchases.items(), key=lambda pair: -pair[1])
-    parts = [f"{amount(quantity, unit)} of {name}" for name, quantity in bought if quantity]
-    if len(parts) > most:
-        parts[most - 1 :] = [f"{len(parts) - most + 1} other inputs"]
+    bought = {name: quantity for name, quantity in purchases.items() if quantity}
+    names = sorted(bought, key=lambda name: -bought[name])
+    shown = names if len(names) <= most else names[: most - 1]
+    quantities = amounts([bought[name] for name in shown], unit)
+    parts = [f"{quantity} of {name}" for quantity, name in zip(quantities, shown, strict=True)]
+    if len(shown) < len(names):
+        parts.append(f"{len(names) - len(shown)} other inputs")
     return listing(parts) or "nothing"

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 
 class Printable:
-    """The words live in `reports/views.py`, a higher layer, which the package's root plugs in."""
+    """The words live in `reports/views/`, a higher layer, which the package's root plugs in."""
 
     render: ClassVar[Callable[["Printable", str], str]]
 

@@ -1,16 +1,20 @@
 """Sentences and tables, shown alike in a terminal, a notebook and the report."""
 
-import math
 import unicodedata
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from html import escape
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from yieldvendor.common.phrases import counted, figure
+from yieldvendor.common.phrases import amounts, counted
+
+# Rows of a table on a page that folds.
+LONGEST_UNFOLDED = 20
+ABOVE_THE_FOLD = 12
+BELOW_THE_FOLD = 500
 
 
 @dataclass(frozen=True)
@@ -25,87 +29,146 @@ class Section:
 Block = str | Section
 
 
-def units(currency: str, unit: str) -> tuple[str, str, str]:
-    """Endings for the heading of a column of money, of quantities and of prices."""
+class Units(NamedTuple):
+    """Endings for the heading of a column, such as ' (THB)', ' (t)' and ' (THB/t)'."""
+
+    money: str
+    quantity: str
+    price: str
+
+
+def units(currency: str, unit: str) -> Units:
     price = f"{currency}/{unit or 'unit'}" if currency else ""
-    money, quantity, price = (f" ({text})" if text else "" for text in (currency, unit, price))
-    return money, quantity, price
+    return Units(*(f" ({text})" if text else "" for text in (currency, unit, price)))
 
 
-def _cells(column: Iterable[Any]) -> list[str]:
-    values = list(column)
-    sizes = [abs(v) for v in values if isinstance(v, float) and math.isfinite(v)]
-    largest = max(sizes, default=0)
+@dataclass(frozen=True)
+class _Grid:
+    """A section's cells as text, with which columns hold numbers and how many rows are left out."""
 
-    def cell(value: Any) -> str:
-        if isinstance(value, bool | np.bool_):
-            return "yes" if value else "no"
-        if isinstance(value, float):
-            return figure(value, largest)
-        return "-" if value is None or value is pd.NA else str(value)
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    numeric: list[bool]
+    hidden: int
 
-    return [cell(value) for value in values]
+    @classmethod
+    def of(cls, section: Section) -> "_Grid":
+        table = section.table.head(section.most)
+        labels = [table.index.get_level_values(k) for k in range(table.index.nlevels)]
+        columns = [*labels, *(column for _, column in table.items())]
+        return cls(
+            header=["" if column.name is None else str(column.name) for column in columns],
+            rows=list(zip(*map(_cells, columns), strict=True)),
+            numeric=[_holds_numbers(column) for column in columns],
+            hidden=len(section.table) - len(table),
+        )
+
+    @property
+    def footer(self) -> str:
+        return f"... and {counted(self.hidden, 'more row')}"
 
 
-def _grid(section: Section) -> tuple[list[list[str]], list[bool], str]:
-    """The header and rows as text, which columns hold numbers, and a line on rows left out."""
-    table = section.table.head(section.most)
-    labels = [table.index.get_level_values(k) for k in range(table.index.nlevels)]
-    columns = [*labels, *(column for _, column in table.items())]
-    text = [["" if own.name is None else str(own.name), *_cells(own)] for own in columns]
-    numeric = [any(isinstance(v, float) for v in own) or own.dtype.kind in "iu" for own in columns]
-    hidden = len(section.table) - len(table)
-    more = f"... and {counted(hidden, 'more row')}" if hidden else ""
-    return [list(row) for row in zip(*text, strict=True)], numeric, more
+def _holds_numbers(column: Any) -> bool:
+    return column.dtype.kind in "iu" or any(isinstance(value, float) for value in column)
+
+
+def _cells(column: Any) -> list[str]:
+    figures = iter(amounts(value for value in column if isinstance(value, float)))
+    return [next(figures) if isinstance(value, float) else _word(value) for value in column]
+
+
+def _word(value: Any) -> str:
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    return "-" if value is None or value is pd.NA else str(value)
+
+
+def _shown(blocks: Iterable[Block]) -> list[Block]:
+    return [block for block in blocks if isinstance(block, str) or len(block.table)]
+
+
+def as_text(blocks: Iterable[Block]) -> str:
+    """A blank line sets each table apart from its neighbours."""
+    lines: list[str] = []
+    previous = None
+    for block in _shown(blocks):
+        if lines and (isinstance(block, Section) or isinstance(previous, Section)):
+            lines.append("")
+        lines += [block] if isinstance(block, str) else _text_table(block)
+        previous = block
+    return "\n".join(lines)
+
+
+def _text_table(section: Section) -> list[str]:
+    grid = _Grid.of(section)
+    rows = [grid.header, *grid.rows]
+    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+    lines = [section.title] if section.title else []
+    for row in rows:
+        cells = map(_padded, row, widths, grid.numeric)
+        lines.append(("  " + "  ".join(cells)).rstrip())
+    if grid.hidden:
+        lines.append(f"  {grid.footer}")
+    return lines
+
+
+def _padded(text: str, width: int, to_the_right: bool) -> str:
+    padding = " " * (width - _width(text))
+    return padding + text if to_the_right else text + padding
 
 
 def _width(text: str) -> int:
     """Columns on a terminal: Thai vowel marks take none, and Chinese characters two."""
     spacing = [c for c in text if unicodedata.category(c) not in ("Mn", "Me", "Cf")]
-    return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in spacing)
+    return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in spacing)
 
 
-def as_text(blocks: Iterable[Block]) -> str:
-    lines: list[str] = []
-    after_table = False
-    for block in blocks:
-        if isinstance(block, str):
-            lines += [""] * after_table + [block]
-            after_table = False
-        elif len(block.table):
-            rows, numeric, more = _grid(block)
-            widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
-            lines += [""] * bool(lines) + [block.title] * bool(block.title)
-            for row in rows:
-                pads = [" " * (width - _width(c)) for c, width in zip(row, widths, strict=True)]
-                cells = zip(row, pads, numeric, strict=True)
-                line = "  ".join(pad + c if right else c + pad for c, pad, right in cells)
-                lines.append(f"  {line}".rstrip())
-            lines += [f"  {more}"] * bool(more)
-            after_table = True
-    return "\n".join(lines)
-
-
-def as_html(blocks: Iterable[Block]) -> str:
-    parts = []
-    for block in blocks:
-        if isinstance(block, str):
-            parts.append(f"<p>{_literal(block)}</p>")
-        elif len(block.table):
-            rows, numeric, more = _grid(block)
-            parts += [f"<h3>{_literal(block.title)}</h3>"] * bool(block.title)
-            parts.append('<div class="table"><table>')
-            for k, row in enumerate(rows):
-                tag = "td" if k else "th"
-                cells = (
-                    f'<{tag} class="{"number" if right else "text"}">{_literal(cell)}</{tag}>'
-                    for cell, right in zip(row, numeric, strict=True)
-                )
-                parts.append(f"<tr>{''.join(cells)}</tr>")
-            parts += ["</table></div>"] + [f"<p>{more}</p>"] * bool(more)
+def as_html(blocks: Iterable[Block], fold: bool = False) -> str:
+    """With `fold`, a long table shows its first rows, and the rest on a click."""
     # The classes stop a notebook from reading "$5 & $6" as mathematics.
-    return "\n".join(['<div class="tex2jax_ignore mathjax_ignore">', *parts, "</div>"])
+    lines = ['<div class="tex2jax_ignore mathjax_ignore">']
+    for block in _shown(blocks):
+        if isinstance(block, str):
+            lines.append(_element("p", block))
+            continue
+        if block.title:
+            lines.append(_element("h3", block.title))
+        if fold and len(block.table) > LONGEST_UNFOLDED:
+            lines += _folded_table(block)
+        else:
+            lines += _html_table(_Grid.of(block))
+    return "\n".join([*lines, "</div>"])
 
 
-def _literal(text: str) -> str:
-    return escape(text, quote=False)
+def _folded_table(section: Section) -> list[str]:
+    grid = _Grid.of(replace(section, most=ABOVE_THE_FOLD + max(section.most, BELOW_THE_FOLD)))
+    return [
+        *_html_table(replace(grid, rows=grid.rows[:ABOVE_THE_FOLD], hidden=0)),
+        f"<details><summary>{len(section.table) - ABOVE_THE_FOLD:,} more rows</summary>",
+        *_html_table(replace(grid, rows=grid.rows[ABOVE_THE_FOLD:])),
+        "</details>",
+    ]
+
+
+def _html_table(grid: _Grid) -> list[str]:
+    lines = [
+        '<div class="table"><table>',
+        _html_row("th", grid.header, grid.numeric),
+        *(_html_row("td", row, grid.numeric) for row in grid.rows),
+        "</table></div>",
+    ]
+    if grid.hidden:
+        lines.append(_element("p", grid.footer))
+    return lines
+
+
+def _html_row(tag: str, texts: Sequence[str], numeric: list[bool]) -> str:
+    cells = [
+        _element(tag, text, ' class="number"' if is_number else ' class="text"')
+        for text, is_number in zip(texts, numeric, strict=True)
+    ]
+    return f"<tr>{''.join(cells)}</tr>"
+
+
+def _element(tag: str, text: str, attributes: str = "") -> str:
+    return f"<{tag}{attributes}>{escape(text, quote=False)}</{tag}>"

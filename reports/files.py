@@ -27,9 +27,8 @@ def write_csv(path: Path, table: pd.DataFrame) -> None:
     def guarded(cell: Any) -> Any:
         return f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else cell
 
-    text = (
-        _flat(table).map(guarded).rename(columns=guarded).to_csv(index=False, lineterminator="\n")
-    )
+    safe = _flat(table).map(guarded).rename(columns=guarded)
+    text = safe.to_csv(index=False, lineterminator="\n")
     write_text(path, text if text.isascii() else f"\ufeff{text}")  # Excel needs the mark for Thai
 
 

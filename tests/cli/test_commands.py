@@ -3,10 +3,13 @@
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import patch
 
 import pandas as pd
 import pytest
 from pytest import approx
+
+from yieldvendor.reports.report import study
 
 
 def test_solve(cli):
@@ -49,6 +52,8 @@ def test_no_plan_gives_status_1(cli):
         ("evaluate rice-mill --buy paddy1=-4", "from 0 up"),
         ("sweep rice-mill --vary budget=3,000,000", "FIRST:LAST:COUNT"),
         ("sweep rice-mill --vary budget=1:2", "FIRST:LAST:COUNT"),
+        ("sweep rice-mill --vary budget=1:2:1000001", "from 2 to 1,000,000"),
+        ("frontier rice-mill --weights 0:1:1e99", "from 2 to 1,000,000"),
         ("sweep rice-mill --vary budget=1,2 --jobs 0", "jobs must"),
         ("value rice-mill --primary straw", "no output"),
     ],
@@ -112,3 +117,27 @@ def test_a_command_loads_only_what_it_needs(arguments, unloaded):
     command = [sys.executable, "-X", "importtime", "-m", "yieldvendor", *arguments]
     run = subprocess.run(command, capture_output=True, text=True, check=True)
     assert not unloaded & {line.split("|")[-1].strip() for line in run.stderr.splitlines()}
+
+
+@pytest.mark.parametrize(
+    "value",
+    ["[" * 5000, "[" * 200 + "]" * 200, "{a=" * 5000 + "1}", "{" + "a." * 3000 + "a=1}"],
+    ids=["open", "closed", "tables", "dotted"],
+)
+def test_a_deeply_nested_value_is_refused(cli, value):
+    run = cli("solve rice-mill --set", f"outputs.bran.price={value}")
+    assert run.status == 2 and "outputs.bran.price: the value is nested more than 8" in run.err
+
+
+def test_no_arguments_give_the_help_and_a_first_command(cli):
+    run = cli("")
+    assert (run.status, run.err) == (0, "") and "sensitivity" in run.out
+    first_command = run.out.split("Try: yieldvendor")[1]
+    assert cli(first_command).status == 0
+
+
+def test_a_report_in_several_files_is_solved_once(cli):
+    with patch.object(study, "compare", wraps=study.compare) as compare:
+        run = cli("report sugarcane-mill -o r.html -o r.xlsx --json")
+    assert compare.call_count == 1 and run.json["files"] == ["r.html", "r.xlsx"]
+    assert pd.read_excel("r.xlsx")["summary"][1] in Path("r.html").read_text(encoding="utf-8")

@@ -2,8 +2,6 @@
 
 import csv
 import json
-import os
-import shutil
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -34,14 +32,10 @@ def awkward():
     return "p.toml"
 
 
-def test_the_page_in_a_browser(cli, awkward):
+def test_the_page_in_a_browser(cli, awkward, program):
     from playwright.sync_api import sync_playwright
 
-    chromium = next(
-        filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
-    )
-    if not chromium and not os.environ.get("CI"):
-        pytest.skip("needs Chromium")
+    chromium = program("chromium", "chromium-browser", "google-chrome")
     assert cli(f"report {awkward} --output r.html").status == 0
     with sync_playwright() as driver:
         page, requests = driver.chromium.launch(executable_path=chromium).new_page(), []

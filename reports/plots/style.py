@@ -3,6 +3,7 @@
 import io
 import warnings
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +18,12 @@ from yieldvendor.data.files.disk import replacing
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#F0E442")
 GREY = "#8a8f98"
+INK = "#333333"
 FONT = "DejaVu Sans"
 SIZE = 9
+NARROW = 5  # inches; a narrower figure is for a phone
+BESIDE = {"loc": "upper left", "bbox_to_anchor": (1, 1)}  # a legend to the right of its axes
+FANCY_FONTS = ("bold", "italic", "oblique", "mono", "serif")
 
 
 def new_figure(width: float, height: float) -> Figure:
@@ -39,18 +44,18 @@ def label(axes: Any, x: str = "", y: str = "", title: str = "", numbers: str = "
     axes.spines[["top", "right"]].set_visible(False)
     axes.tick_params(labelsize=SIZE)
     axes.set_axisbelow(True)
+    ticks = 3 if axes.figure.get_figwidth() < NARROW else 5
     for name in numbers:
         axis = getattr(axes, f"{name}axis")
-        axis.set_major_locator(
-            MaxNLocator(3 if axes.figure.get_figwidth() < 5 else 5, steps=[1, 2, 2.5, 5, 10])
-        )
+        axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 2.5, 5, 10]))
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value + 0.0:,.10g}"))
         axis.grid(color="#e6e8eb")
 
 
 def legend(owner: Any, handles: Iterable[Any], names: Iterable[str], **place: Any) -> None:
+    labels = [literal(name, 36) for name in names]
     # A label that starts with an underscore would be left out.
-    labels = [literal(name, 36).replace("_", " _", name.startswith("_")) for name in names]
+    labels = [f" {text}" if text.startswith("_") else text for text in labels]
     owner.legend(list(handles), labels, frameon=False, **place)
 
 
@@ -65,26 +70,27 @@ def finish(figure: Figure) -> Figure:
 def _fonts(figure: Figure) -> tuple[list[str], set[int]]:
     """The installed families that are needed, and the characters that none has."""
     text = "".join(part.get_text() for part in figure.findobj(Text))
-    families, missing = [FONT], {ord(c) for c in text if c.isprintable()}
+    families = [FONT]
+    missing = {ord(c) for c in text if c.isprintable()}
     missing -= font_manager.get_font(font_manager.findfont(FONT)).get_charmap().keys()
-    for path in sorted(font_manager.findSystemFonts(), key=_plainest) if missing else ():
-        try:
+    if not missing:
+        return families, missing
+    for path in sorted(font_manager.findSystemFonts(), key=_plainest):
+        with suppress(OSError, RuntimeError):  # a font file that cannot be read
             font = font_manager.get_font(path)
-            if found := missing & font.get_charmap().keys():
+            found = missing & font.get_charmap().keys()
+            if found:
                 font_manager.fontManager.addfont(path)  # its cache may be older than the font
                 families.append(font.family_name)
                 missing -= found
-        except (OSError, RuntimeError):
-            continue
         if not missing:
             break
     return families, missing
 
 
 def _plainest(path: str) -> tuple[bool, str]:
-    return any(
-        word in path.lower() for word in ("bold", "italic", "oblique", "mono", "serif")
-    ), path
+    is_fancy = any(word in path.lower() for word in FANCY_FONTS)
+    return is_fancy, path
 
 
 def render(figure: Figure, kind: str, salt: str = "yieldvendor") -> bytes:
@@ -97,12 +103,9 @@ def render(figure: Figure, kind: str, salt: str = "yieldvendor") -> bytes:
     ):
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure.savefig(stream, format=kind, dpi=150, metadata=blank)
-    data = stream.getvalue()
-    return (
-        data.replace(b"'DejaVu Sans'", b"'DejaVu Sans', Verdana, sans-serif")
-        if kind == "svg"
-        else data
-    )
+    if kind == "svg":
+        return stream.getvalue().replace(b"'DejaVu Sans'", b"'DejaVu Sans', Verdana, sans-serif")
+    return stream.getvalue()
 
 
 def save(figure: Figure, path: Path) -> list[str]:
@@ -110,6 +113,7 @@ def save(figure: Figure, path: Path) -> list[str]:
     kind = path.suffix[1:].lower()
     with replacing(path) as scratch:
         scratch.write_bytes(render(figure, kind))
-    if kind != "svg" and (missing := _fonts(figure)[1]):
+    _, missing = _fonts(figure)
+    if missing and kind != "svg":
         return [f"no installed font has '{chr(min(missing))}'; install one, or write an .svg file"]
     return []

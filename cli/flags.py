@@ -1,0 +1,148 @@
+"""Every flag of the command line, and how its value is read."""
+
+import re
+from argparse import ArgumentTypeError
+from pathlib import Path
+from typing import Any
+
+MOST_VALUES = 1_000_000  # the most points that a sweep takes
+
+
+class Flag:
+    """A flag's name, and its keywords for argparse.
+
+    An `option` goes to the command's Python function, as the keyword of the same name.
+    """
+
+    def __init__(self, name: str, help: str, option: bool = False, **keywords: Any) -> None:
+        self.name = name
+        self.option = option
+        self.keywords = {"help": help, **keywords}
+
+    @property
+    def key(self) -> str:
+        """Its name among the parsed arguments."""
+        return self.keywords.get("dest") or self.name.removeprefix("--").replace("-", "_")
+
+
+def _option(name: str, help: str, **keywords: Any) -> Flag:
+    return Flag(name, help, option=True, **keywords)
+
+
+def _repeatable(name: str, help: str, **keywords: Any) -> Flag:
+    return Flag(name, help, action="append", default=[], **keywords)
+
+
+def _pair(text: str) -> tuple[str, str]:
+    """A name may hold an equals sign, and so may a value in braces."""
+    is_table = "={" in text.replace(" ", "") and text.rstrip().endswith("}")
+    name, _, value = text.partition("=") if is_table else text.rpartition("=")
+    if not name.strip():
+        raise ArgumentTypeError(f"'{text}' is not of the form NAME=VALUE")
+    return name.strip(), value.strip()
+
+
+def _axis(text: str) -> tuple[str, list[float]]:
+    name, values = _pair(text)
+    return name, _values(values)
+
+
+def _values(text: str) -> list[float]:
+    try:
+        return _evenly_spaced(text) if ":" in text else _listed(text)
+    except ValueError:
+        raise ArgumentTypeError(
+            f"'{text}' is neither FIRST:LAST:COUNT, as in 0:100:21, nor a list, as in 10,20,50"
+        ) from None
+
+
+def _evenly_spaced(text: str) -> list[float]:
+    first, last, count = map(float, text.split(":"))
+    if not (count.is_integer() and 2 <= count <= MOST_VALUES):
+        raise ArgumentTypeError(
+            f"in '{text}', the COUNT of FIRST:LAST:COUNT must be a whole number "
+            f"from 2 to {MOST_VALUES:,}"
+        )
+    values = [first + (last - first) * k / (count - 1) for k in range(int(count))]
+    return [float(f"{value:.12g}") for value in values]  # 0.3, not 0.30000000000000004
+
+
+def _listed(text: str) -> list[float]:
+    """15,000 and 19,500,20,500 have commas between thousands, not between values."""
+    values = [float(item) for item in text.split(",")]
+    rises = values == sorted(values)
+    falls = values == sorted(values, reverse=True) and values[-1] >= 100
+    if re.fullmatch(r"(\d{1,3}(,\d{3})+,?)+", text) and not (rises or falls):
+        raise ValueError(text)
+    return values
+
+
+# Changes to the problem.
+CHANGES = (
+    Flag("--budget", "limit all that is spent, fixed costs included", type=float, metavar="B"),
+    Flag("--silo", "limit silo space: silo_use per unit bought, or 1", type=float, metavar="C"),
+    _repeatable(
+        "--set",
+        "as in outputs.bran.price=15000 or risk.weight=0.5; repeatable",
+        type=_pair,
+        metavar="TABLE.ROW.COLUMN=VALUE",
+    ),
+)
+
+# How to solve.
+SEED = _option("--seed", "for sampled demand and outcomes (default 0)", type=int)
+DEMAND_POINTS = (
+    _option("--points", "put each demand on N points", type=int, metavar="N"),
+    _option(
+        "--sampling",
+        "how to choose the points; only means, the default, proves a bound",
+        choices=("means", "random", "lhs", "sobol"),
+    ),
+)
+METHOD = _option("--method", "default auto", choices=("auto", "saa", "cuts", "nlp", "theorem2"))
+STOPPING = (
+    _option("--tolerance", "the relative gap to prove (default 1e-6)", type=float, metavar="GAP"),
+    _option("--time-limit", "for each solve", type=float, metavar="SECONDS"),
+)
+PARALLEL = (
+    Flag("--jobs", "run on N local processes", type=int, default=1, metavar="N"),
+    Flag("--scheduler", "run on this Dask cluster", metavar="ADDRESS"),
+)
+ONE_SOLVE = (SEED, *DEMAND_POINTS, METHOD, *STOPPING)
+MANY_SOLVES = (*ONE_SOLVE, *PARALLEL)
+
+# What particular commands take.
+PURCHASES = (
+    Flag("--plan", "JSON from solve, or a table of input and quantity", type=Path, metavar="FILE"),
+    _repeatable("--buy", "repeatable", type=_pair, metavar="INPUT=QUANTITY"),
+)
+DISTRIBUTION = Flag(
+    "--distribution", "also show the spread, quantiles and CVaR of profit", action="store_true"
+)
+REPLICATIONS = (
+    _option("--replications", "default 30", type=int, metavar="N"),
+    _option("--samples", "in each replication (default 2000)", type=int, metavar="N"),
+    _option("--confidence", "default 0.95", type=float, metavar="LEVEL"),
+)
+VARY = _repeatable(
+    "--vary",
+    "named as for --set, or budget or silo; VALUES is FIRST:LAST:COUNT or A,B,C; once or twice",
+    type=_axis,
+    required=True,
+    metavar="PARAMETER=VALUES",
+)
+PERCENT = Flag(
+    "--percent", "change each factor by up to P%% (default 10)", type=float, default=10, metavar="P"
+)
+PRIMARY = _option(
+    "--primary", "the main product (default: the one with most revenue)", metavar="OUTPUT"
+)
+OUTCOMES = _option(
+    "--samples", "the most outcomes to solve for (default 500)", type=int, metavar="N"
+)
+WEIGHTS = _option(
+    "--weights",
+    "on CVaR: FIRST:LAST:COUNT or A,B,C (default 0:1:11)",
+    type=_values,
+    metavar="VALUES",
+)

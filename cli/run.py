@@ -1,0 +1,106 @@
+"""The steps of every command: load the problem, work, write the files, and only then print."""
+
+import tomllib
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+import yieldvendor as yv
+from yieldvendor.cli import commands, terminal
+from yieldvendor.cli.arguments import COMMANDS
+from yieldvendor.cli.commands import Request
+from yieldvendor.cli.output import Result, check_paths, write
+from yieldvendor.common.errors import InputError
+from yieldvendor.data.problem import Problem
+from yieldvendor.reports.blocks import as_text
+from yieldvendor.reports.files import json_text
+
+DEEPEST_VALUE = 8  # lists and tables within one another, in --set; a real value has one or two
+
+
+def run(args: Namespace) -> int:
+    result = commands.init(args) if args.command == "init" else _work_and_write(args)
+    terminal.show(json_text(result.json()) if args.json else as_text(result.blocks))
+    return result.status
+
+
+def _work_and_write(args: Namespace) -> Result:
+    """Remarks wait for the files, so that a stream that fails or stalls cannot cost one."""
+    problem = _load(args)
+    warnings = list(problem.warnings)
+    written = []
+    try:
+        _settle_outputs(args, problem)
+        with _options(args) as options:
+            work = getattr(commands, args.command)
+            result: Result = work(Request(problem, args, options, warnings))
+        if result.table is not None:
+            for path in args.output:
+                warnings += write(result, args.command, path)
+                written.append(path)
+    finally:
+        for line in dict.fromkeys(warnings):
+            terminal.remark(f"warning: {line}")
+        for path in written:
+            terminal.remark(f"wrote {path}")
+    return result
+
+
+def _load(args: Namespace) -> Problem:
+    problem = yv.load(args.problem)
+    changes = {name: _value(name, text) for name, text in args.set}
+    for name in ("budget", "silo"):
+        if getattr(args, name) is not None:
+            changes[name] = getattr(args, name)
+    return problem.with_values(changes) if changes else problem
+
+
+def _value(name: str, text: str) -> Any:
+    """A number or a word is left for the problem to check. Nothing at all clears the cell."""
+    if not text.startswith(("[", "{", '"')):
+        return text or None
+    too_deep = InputError(f"--set {name}: the value is nested more than {DEEPEST_VALUE} deep")
+    try:
+        value = tomllib.loads(f"value = {text}")["value"]
+    except RecursionError:
+        raise too_deep from None
+    except ValueError:
+        return text
+    if not _nests_within(value, DEEPEST_VALUE):
+        raise too_deep
+    return value
+
+
+def _nests_within(value: Any, depth: int) -> bool:
+    if not isinstance(value, list | dict):
+        return True
+    items = value.values() if isinstance(value, dict) else value
+    return depth > 0 and all(_nests_within(item, depth - 1) for item in items)
+
+
+def _settle_outputs(args: Namespace, problem: Problem) -> None:
+    default = COMMANDS[args.command].default_output
+    if default and not args.output:
+        args.output = [Path(default)]
+    sources = list(problem.tables.files)
+    if getattr(args, "plan", None):
+        sources.append(args.plan)
+    check_paths(args.command, args.output, sources)
+
+
+@contextmanager
+def _options(args: Namespace) -> Iterator[dict[str, Any]]:
+    """The keywords for the command's Python function."""
+    command = COMMANDS[args.command]
+    keys = [flag.key for flag in (*command.own, *command.solving) if flag.option]
+    options = {key: getattr(args, key) for key in keys if getattr(args, key) is not None}
+    with ExitStack() as stack:
+        if "points" in args:  # the command solves
+            options["progress"] = stack.enter_context(terminal.progress_line())
+        if "jobs" in args:
+            from yieldvendor.analysis.executors import open_executor
+
+            options["executor"] = stack.enter_context(open_executor(args.jobs, args.scheduler))
+        yield options

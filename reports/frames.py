@@ -1,0 +1,61 @@
+"""The pandas results of sweep, sensitivity, frontier and value: their parts, and their JSON."""
+
+from typing import Any
+
+import pandas as pd
+
+from yieldvendor.common.plain import plain
+from yieldvendor.reports.blocks import Units, units
+
+
+def units_of(data: pd.DataFrame | pd.Series) -> Units:
+    return units(data.attrs["currency"], data.attrs["unit"])
+
+
+def prefixed(data: Any, prefix: str) -> Any:
+    """The columns of a table, or entries of a series, whose labels start so; without the prefix."""
+    labels = [label for label in data.axes[-1] if label.startswith(prefix)]
+    shortened = [label.removeprefix(prefix) for label in labels]
+    return data[labels].set_axis(shortened, axis=data.ndim - 1)
+
+
+def without_zero_columns(table: pd.DataFrame) -> pd.DataFrame:
+    return table.loc[:, table.fillna(0).any()]
+
+
+def swings(table: pd.DataFrame, column: str) -> pd.DataFrame:
+    """Each factor's value of `column` at each change, with the widest swing first."""
+    wide = table[column].unstack("change")
+    swing = wide.max(axis=1) - wide.min(axis=1)
+    return wide.loc[swing.sort_values(ascending=False, kind="stable").index]
+
+
+def as_json(data: pd.DataFrame | pd.Series) -> dict[str, Any]:
+    return plain(_value_json(data) if data.attrs["kind"] == "value" else _table_json(data))
+
+
+def _value_json(data: pd.Series) -> dict[str, Any]:
+    figures = {
+        name: figure
+        for name, figure in data.items()
+        if "." not in name and not name.startswith("byproducts")
+    }
+    byproducts = {
+        "primary": data.attrs["primary"],
+        **prefixed(data, "byproducts_"),
+        "purchases": prefixed(data, "primary_only_buy."),
+        "revenue_shares": prefixed(data, "revenue_share."),
+    }
+    return {**figures, "byproducts": byproducts, "notes": data.attrs["notes"]}
+
+
+def _table_json(table: pd.DataFrame) -> dict[str, Any]:
+    """Columns such as buy.paddy1 become an object within each row."""
+    ungrouped = [column for column in table if "." not in column]
+    rows = table[ungrouped].reset_index().to_dict("records")
+    for key, prefix in (("purchases", "buy."), ("shadow_prices", "shadow_price.")):
+        group = prefixed(table, prefix)
+        for row, values in zip(rows, group.to_numpy().tolist(), strict=True):
+            row[key] = dict(zip(group.columns, values, strict=True))
+    about = {key: table.attrs[key] for key in ("measure", "basis") if key in table.attrs}
+    return {"index": list(table.index.names), **about, "rows": rows}

@@ -1,0 +1,23 @@
+"""What is drawn of each kind of result."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from yieldvendor.common.errors import InputError
+from yieldvendor.reports.plots.distribution import distribution_plot
+from yieldvendor.reports.plots.frontier import frontier_plot
+from yieldvendor.reports.plots.sensitivity import sensitivity_plot
+from yieldvendor.reports.plots.sweep import sweep_plot
+from yieldvendor.solvers.plan import Plan
+
+BY_KIND = {"sweep": sweep_plot, "sensitivity": sensitivity_plot, "frontier": frontier_plot}
+
+
+def plot(result: pd.DataFrame | Plan) -> Figure:
+    """A matplotlib figure of a sweep, a sensitivity table, a frontier, or a plan's profit."""
+    if isinstance(result, Plan):
+        return distribution_plot(result)
+    kind = getattr(result, "attrs", {}).get("kind")
+    if kind not in BY_KIND:
+        raise InputError("plot takes a plan, or the result of sweep, sensitivity or frontier")
+    return BY_KIND[kind](result)

@@ -1,0 +1,54 @@
+"""The chance of each level of a plan's profit."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from yieldvendor.common.arrays import Array
+from yieldvendor.models.profit.outcomes import joint_outcomes
+from yieldvendor.models.risk import Risk, quantile
+from yieldvendor.reports.blocks import units
+from yieldvendor.reports.plots.style import (
+    COLOURS,
+    INK,
+    finish,
+    label,
+    legend,
+    new_figure,
+)
+from yieldvendor.solvers.plan import Plan
+
+BARS = 40
+SHOWN = np.array([0.001, 0.999])  # the quantiles at the ends of the axis
+FLAT = 1e-9  # a profit whose spread is below this share of it is certain, but for rounding
+
+
+def distribution_plot(plan: Plan, width: float = 7) -> Figure:
+    problem = plan.problem
+    outcomes = joint_outcomes(problem, plan.seed)
+    profit = outcomes.net_profits(plan.purchases.to_numpy())
+    figure = new_figure(width, 3)
+    axes = figure.subplots()
+    _draw_bars(axes, profit, outcomes.probability)
+    cvar = Risk(alpha=problem.risk.alpha)
+    lines = [
+        axes.axvline(plan.expected_profit, color=INK, linestyle="-", lw=1),
+        axes.axvline(cvar.value(profit, outcomes.probability), color=INK, linestyle="--", lw=1),
+    ]
+    label(axes, f"profit{units(problem.currency, problem.unit).money}", "chance")
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    legend(figure, lines, ["mean", cvar.label], loc="outside upper center", ncols=2)
+    return finish(figure)
+
+
+def _draw_bars(axes: Any, profit: Array, chance: Array) -> None:
+    low, high = quantile(profit, chance, SHOWN)
+    margin = 0.0
+    if high - low <= FLAT * abs(high):
+        margin = 0.1 * abs(low) or 1
+    heights, edges = np.histogram(profit, BARS, (low - margin, high + margin), weights=chance)
+    is_loss = edges[:-1] + edges[1:] < 0
+    colours = np.where(is_loss, COLOURS[1], COLOURS[0])
+    axes.bar(edges[:-1], heights, 0.9 * np.diff(edges), align="edge", color=colours)

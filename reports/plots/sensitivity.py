@@ -1,0 +1,85 @@
+"""Tornado and spider diagrams."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from yieldvendor.reports.frames import swings
+from yieldvendor.reports.plots.panels import heading
+from yieldvendor.reports.plots.style import (
+    BESIDE,
+    COLOURS,
+    INK,
+    NARROW,
+    finish,
+    label,
+    legend,
+    literal,
+    new_figure,
+)
+
+BAR = 0.38  # of the space between two factors
+
+
+def sensitivity_plot(table: pd.DataFrame) -> Figure:
+    figure = new_figure(12.5, 8)
+    figure.suptitle(literal(table.attrs["name"]), fontweight="bold")
+    rows = figure.subplots(2, 2)
+    for (left, right), column in zip(rows, ("expected_profit", "quantity"), strict=True):
+        _draw_tornado(left, table, column, "Tornado")
+        _draw_spider(right, table, column)
+    return finish(figure)
+
+
+def tornado_plot(table: pd.DataFrame, width: float) -> Figure:
+    figure = new_figure(width, 4.2)
+    _draw_tornado(figure.subplots(), table, "expected_profit", "")
+    return finish(figure)
+
+
+def _draw_tornado(axes: Any, table: pd.DataFrame, column: str, title: str) -> None:
+    wide = _widest(table, column, 12, costs=4).iloc[::-1]
+    base = wide[0.0].iloc[0]
+    rows = np.arange(len(wide))
+    changes = [change for change in wide.columns[[0, -1]] if change]
+    bars = []
+    # Side by side, as both changes can move the same way.
+    for change, shift, colour in zip(changes, (BAR / 2, -BAR / 2), COLOURS, strict=False):
+        lengths = (wide[change] - base).fillna(0)
+        bars.append(axes.barh(rows + shift, lengths, BAR, base, color=colour))
+        for row in np.flatnonzero(wide[change].isna()):
+            status = table.loc[(wide.index[row], change), "status"]
+            axes.text(base, row + shift, f" {status}", color=colour, va="center")
+    axes.axvline(base, color=INK, lw=0.8)
+    axes.use_sticky_edges = False
+    longest = 18 if axes.figure.get_figwidth() < NARROW else 30
+    axes.set_yticks(rows, [literal(_factor(name), longest) for name in wide.index])
+    label(axes, x=heading(table, column), title=title, numbers="x")
+    names = [f"{100 * change:+g}%" for change in changes]
+    legend(axes, bars, names, loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
+
+
+def _draw_spider(axes: Any, table: pd.DataFrame, column: str) -> None:
+    wide = _widest(table, column, 6, costs=2)
+    lines = []
+    for factor, colour in zip(wide.index, COLOURS, strict=False):
+        lines += axes.plot(wide.loc[factor], color=colour, marker=".")
+    label(axes, "change in the factor", heading(table, column), "Spider")
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    legend(axes, lines, map(_factor, wide.index), **BESIDE)
+
+
+def _widest(table: pd.DataFrame, column: str, count: int, costs: int) -> pd.DataFrame:
+    """The costs of near substitutes all swing alike, and would crowd out every other factor."""
+    wide = swings(table, column)
+    is_cost = wide.index.str.startswith("inputs.")
+    return wide[~is_cost | (is_cost.cumsum() <= costs)].head(count)
+
+
+def _factor(path: str) -> str:
+    """'head price' for outputs.head.price."""
+    _, _, row_and_column = path.partition(".")
+    return " ".join(row_and_column.rsplit(".", 1))

@@ -1,0 +1,34 @@
+"""A report to hand to a manager: one study, written as a page or a workbook."""
+
+import os
+from concurrent.futures import Executor
+from pathlib import Path
+from typing import Unpack
+
+from yieldvendor.analysis.compare import Comparison
+from yieldvendor.common.errors import InputError
+from yieldvendor.data.overwrite import check_not_read
+from yieldvendor.data.problem import Problem
+from yieldvendor.reports.report.page import write_as_page
+from yieldvendor.reports.report.study import conduct_study
+from yieldvendor.reports.report.workbook import write_as_workbook
+from yieldvendor.solvers.settings import Options
+
+WRITERS = {".html": write_as_page, ".htm": write_as_page, ".xlsx": write_as_workbook}
+
+
+def report(
+    problem: Problem,
+    path: str | os.PathLike[str],
+    *,
+    executor: Executor | None = None,
+    **options: Unpack[Options],
+) -> Comparison:
+    """Write the report to an .html or .xlsx file, and return the comparison that it shows."""
+    path = Path(path)
+    if path.suffix.lower() not in WRITERS:
+        raise InputError(f"cannot write a report as {path}; name an .html or .xlsx file")
+    check_not_read(path, problem.tables.files)
+    found = conduct_study(problem, executor=executor, **options)
+    WRITERS[path.suffix.lower()](found, path)
+    return found.comparison

@@ -1,0 +1,88 @@
+"""A plan: what it buys, how far it is proven, and what its limits are worth."""
+
+import pandas as pd
+
+from yieldvendor.common.phrases import amount, shopping_list
+from yieldvendor.reports.blocks import Block, Section, units
+from yieldvendor.solvers.plan import Plan, Status
+
+STATUS_WORDS = {
+    Status.OPTIMAL: "Optimal",
+    Status.FEASIBLE: "Not proven optimal",
+    Status.TIME_LIMIT: "Stopped at the time limit",
+    Status.INTERRUPTED: "Interrupted",
+}
+
+
+def plan_view(plan: Plan) -> list[Block]:
+    return [
+        headline(plan),
+        proof(plan),
+        *plan.notes,
+        bought_section(plan),
+        limits_section(plan),
+        not_bought_section(plan),
+        variables_section(plan),
+    ]
+
+
+def plan_table(plan: Plan) -> pd.DataFrame:
+    """As a plan file, which `evaluate` reads back."""
+    return pd.DataFrame({"quantity": plan.purchases, "reduced_cost": plan.reduced_costs})
+
+
+def decision(plan: Plan) -> str:
+    return f"Buy {_purchase(plan)}."
+
+
+def headline(plan: Plan) -> str:
+    return f"{plan.problem.name}: buy {_purchase(plan)}."
+
+
+def _purchase(plan: Plan) -> str:
+    profit = amount(plan.expected_profit, plan.problem.currency)
+    return f"{shopping_list(plan.purchases, plan.problem.unit)}, for an expected profit of {profit}"
+
+
+def proof(plan: Plan) -> str:
+    status = STATUS_WORDS[plan.status]
+    if plan.status == Status.OPTIMAL and plan.bound_scope == "sample":
+        status += " for the sample"
+    claim = "there is no bound"
+    if plan.bound is not None:
+        goal = "earns" if plan.problem.risk.neutral else "scores"
+        bound = amount(plan.bound, plan.problem.currency)
+        claim = f"no plan {goal} more than {bound} (gap {plan.gap:.2g})"
+    return f"{status}: {claim}. Method {plan.method}, {plan.seconds:.2f} s."
+
+
+def bought_section(plan: Plan) -> Section:
+    problem = plan.problem
+    money, quantity, price = units(problem.currency, problem.unit)
+    buy = plan.purchases
+    cost = problem.mean(problem.cost)
+    spend = buy * cost + problem.fixed_cost * (buy > 0)
+    table = pd.DataFrame({f"buy{quantity}": buy, f"cost{price}": cost, f"spend{money}": spend})
+    largest_first = table[buy > 0].sort_values(f"buy{quantity}", ascending=False, kind="stable")
+    return Section("Bought", largest_first, len(largest_first))
+
+
+def limits_section(plan: Plan) -> Section:
+    money = units(plan.problem.currency, plan.problem.unit).money
+    table = plan.limits[["shadow_price", "used", "min", "max", "slack"]]
+    binding_first = table.sort_values("shadow_price", key=lambda price: price == 0, kind="stable")
+    shown = binding_first.rename(columns={"shadow_price": f"shadow price{money}"})
+    return Section("Limits, with the gain per unit added to each", shown, len(shown))
+
+
+def not_bought_section(plan: Plan) -> Section:
+    problem = plan.problem
+    price = units(problem.currency, problem.unit).price
+    fall = f"must fall by{price}"
+    table = pd.DataFrame({f"cost{price}": problem.mean(problem.cost), fall: plan.reduced_costs})
+    nearest_first = table[plan.purchases == 0].sort_values(fall)
+    return Section("Not bought, until its cost falls", nearest_first, 20)
+
+
+def variables_section(plan: Plan) -> Section:
+    return Section("Your variables", plan.variables.to_frame())

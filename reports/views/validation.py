@@ -1,0 +1,25 @@
+"""How a plan fares on fresh samples."""
+
+from yieldvendor.analysis.validate import Validation
+from yieldvendor.common.phrases import amounts, shopping_list
+from yieldvendor.reports.blocks import Block, Section, units
+
+
+def validation_view(found: Validation) -> list[Block]:
+    problem = found.problem
+    money = units(problem.currency, problem.unit).money
+    names = {"profit": "expected profit", "risk": problem.risk.label, "gap": "optimality gap"}
+    title = f"{100 * found.confidence:g}% confidence intervals{money}"
+    return [_headline(found), *found.notes, Section(title, found.table.rename(names))]
+
+
+def _headline(found: Validation) -> str:
+    problem = found.problem
+    interval = found.table.loc["profit"]
+    low, high, gap = amounts([interval["low"], interval["high"], found.table.loc["gap", "high"]])
+    profit = f"{low} to {high}" if interval["low"] < interval["high"] else high
+    currency = f" {problem.currency}" if problem.currency else ""
+    return (
+        f"{problem.name}: buying {shopping_list(found.purchases, problem.unit)} has an expected "
+        f"profit of {profit}{currency}, and is within {gap}{currency} of the best plan."
+    )
