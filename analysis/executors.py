@@ -50,7 +50,7 @@ def _dask(address: str) -> Iterator[Executor]:
     client = _connect(address)
     from distributed import KilledWorker
 
-    with _without_logs("distributed", "tornado"), _Cluster(client) as cluster:
+    with _without_logs(), _Cluster(client) as cluster:
         try:
             yield cluster
         except KilledWorker:
@@ -79,17 +79,14 @@ def _connect(address: str) -> Any:
 
 
 @contextmanager
-def _without_logs(*names: str) -> Iterator[None]:
+def _without_logs() -> Iterator[None]:
     """Dask logs a traceback for each connection that it loses."""
-    loggers = [logging.getLogger(name) for name in names]
-    levels = [logger.level for logger in loggers]
-    for logger in loggers:
-        logger.setLevel(logging.CRITICAL)
+    before = logging.root.manager.disable
+    logging.disable(logging.CRITICAL)
     try:
         yield
     finally:
-        for logger, level in zip(loggers, levels, strict=True):
-            logger.setLevel(level)
+        logging.disable(before)
 
 
 class _Cluster(Executor):
