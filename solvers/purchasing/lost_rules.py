@@ -3,7 +3,8 @@
 import inspect
 import logging
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping, Set, ValuesView
 from contextlib import contextmanager
 from dataclasses import is_dataclass
 from itertools import islice
@@ -94,18 +95,18 @@ def _contents(value: Any, seen: dict[int, object]) -> Iterator[object]:
             yield from _contents(item, seen)
 
 
-def _items(value: Any) -> Collection[object]:
-    if isinstance(value, PyomoObject | ICategorizedObject | str | bytes | range | type):
+def _items(value: Any) -> Iterable[object]:
+    if isinstance(value, PyomoObject | ICategorizedObject | type):
         return ()
     if isinstance(value, np.ndarray | pd.Series | pd.DataFrame):
         cells = np.asarray(value)
         return cells.ravel() if cells.dtype == object else ()
     if isinstance(value, Mapping):
         return value.values()
-    if isinstance(value, Collection):
+    if isinstance(value, list | tuple | Set | deque | ValuesView):
         return value
     if isinstance(value, Iterator) and type(value).__module__ in ("builtins", "itertools"):
-        return list(islice(value, MOST_DRAWN))
+        return islice(value, MOST_DRAWN)
     if isinstance(value, SimpleNamespace) or is_dataclass(value):
         return getattr(value, "__dict__", {}).values()
     return ()
