@@ -14,8 +14,8 @@ from yieldvendor.common.plain import plain
 from yieldvendor.common.printable import Printable
 from yieldvendor.models.problem import Newsvendor
 from yieldvendor.models.profit.objective import Objective
-from yieldvendor.solvers import saa
 from yieldvendor.solvers.plan import Plan, value_of
+from yieldvendor.solvers.saa.approximation import lp_size
 from yieldvendor.solvers.settings import Settings, Tuning
 from yieldvendor.solvers.solve import solve_for
 
@@ -62,7 +62,7 @@ def compare(problem: Newsvendor, **options: Unpack[Tuning]) -> Comparison:
     skipped: dict[str, str] = {}
     failures: dict[str, NoPlanError] = {}
     for method in ("saa", "cuts", "nlp", "theorem2"):
-        if method == "saa" and saa.size(objective, settings.fixed_points) > SLOW_LP:
+        if method == "saa" and lp_size(objective, settings.fixed_points) > SLOW_LP:
             skipped[method] = "saa would be slow at this size; run solve with that method to try it"
             continue
         try:

@@ -11,10 +11,12 @@ from yieldvendor.common.plain import plain
 from yieldvendor.common.printable import Printable
 from yieldvendor.data.plans import as_quantities
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit.expected import expected_profit, expected_sales, output
+from yieldvendor.models.profit.expected import expected_sales, output
+from yieldvendor.models.profit.objective import Objective
 from yieldvendor.models.profit.spread import profit_distribution
-from yieldvendor.solvers.check import broken_limits, limit_columns, limit_uses
-from yieldvendor.solvers.plan import as_series
+from yieldvendor.solvers.check import broken_by, limit_uses
+from yieldvendor.solvers.tables import as_series, limit_table
+from yieldvendor.solvers.tolerances import ALLOWED_IN_A_GIVEN_PLAN
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -74,20 +76,16 @@ def evaluate(
         "revenue": cells["revenue"].sum(axis=1),
         "profit": worth.sum(axis=1) - problem.cost @ x - problem.fixed_costs_of(x),
     }
-    uses, broken = limit_uses(problem, x), broken_limits(problem, x)
-    if (floor := problem.risk.floor) is not None:
-        cvar = profit_distribution(problem, x, seed)["cvar"]
-        broken += ["risk.floor"] * bool(
-            cvar < floor - 1e-7 * (abs(floor) + weights @ abs(worth).sum(1))
-        )
+    score = Objective.of(problem, seed).score_plan(x)
+    broken = broken_by(problem, score, ALLOWED_IN_A_GIVEN_PLAN)
     return Evaluation(
         problem=problem,
         purchases=as_series(problem, x, "purchases"),
-        expected_profit=expected_profit(problem, x),
+        expected_profit=score.mean,
         by_output=by_output,
         by_scenario=pd.DataFrame(by_scenario, scenarios),
         by_scenario_and_output=detail,
-        limits=pd.DataFrame(limit_columns(uses), pd.Index(list(uses), name="limit")),
+        limits=limit_table(problem, limit_uses(problem, x)),
         broken=tuple(broken),
         seed=seed,
     )

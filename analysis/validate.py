@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from yieldvendor.analysis.parallel import run_all
-from yieldvendor.analysis.verdict import broken_by
+from yieldvendor.analysis.verdict import breaches
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError, UnboundedError
 from yieldvendor.common.phrases import amount, listing
@@ -24,12 +24,12 @@ from yieldvendor.data.plans import as_quantities
 from yieldvendor.data.problem import Problem
 from yieldvendor.models.demand.points import as_points
 from yieldvendor.models.profit.expected import expected_profit
+from yieldvendor.models.profit.joint import joint_outcomes
 from yieldvendor.models.profit.objective import Objective
-from yieldvendor.models.profit.outcomes import joint_outcomes
-from yieldvendor.solvers.plan import as_series
 from yieldvendor.solvers.purchasing.model import FLOOR
 from yieldvendor.solvers.settings import Options, Settings, check_whole
 from yieldvendor.solvers.solve import solve_for
+from yieldvendor.solvers.tables import as_series
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -113,7 +113,7 @@ def validate(
         notes = [
             f"{replications} replications, each of {samples:,} fresh {listing(trial.sampled)}."
         ]
-    if broken := broken_by(objective, x, settings):
+    if broken := breaches(objective, x, settings):
         notes.append(f"The plan breaks {listing(broken)}, so its gap means little.")
     if (floor := problem.risk.floor) is not None and intervals.loc["risk", "low"] < floor:
         notes.append(

@@ -10,7 +10,7 @@ import pandas as pd
 
 from yieldvendor.analysis.cases import labelled
 from yieldvendor.analysis.parallel import run_all
-from yieldvendor.analysis.verdict import broken_by
+from yieldvendor.analysis.verdict import breaches
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError, NoPlanError, UnboundedError
 from yieldvendor.common.names import name_key, positions
@@ -18,8 +18,8 @@ from yieldvendor.common.phrases import suggestion
 from yieldvendor.models.demand.discrete import Discrete
 from yieldvendor.models.problem import PRICES, Newsvendor
 from yieldvendor.models.profit.expected import expected_profit, expected_sales, output
+from yieldvendor.models.profit.joint import joint_outcomes
 from yieldvendor.models.profit.objective import Objective
-from yieldvendor.models.profit.outcomes import joint_outcomes
 from yieldvendor.models.risk import Risk
 from yieldvendor.models.scenarios import Scenarios
 from yieldvendor.solvers.plan import value_of
@@ -101,7 +101,7 @@ class Study:
         except NoPlanError as error:
             self.notes.append(f"There is no plan when {label} ({error.status}).")
             return np.nan, np.full(len(self.x), np.nan)
-        if broken := broken_by(self.objective, x, self.quiet):
+        if broken := breaches(self.objective, x, self.quiet):
             self.notes.append(
                 f"The plan from {label} breaks {broken[0]}, so it has no loss in money."
             )
@@ -111,6 +111,7 @@ class Study:
     def knowing_all(self) -> tuple[float, float]:
         """EVPI: a plan of its own for each joint outcome of yield and demand."""
         outcomes = joint_outcomes(self.problem, self.settings.seed, self.samples, 0, "random")
+        assert outcomes.demand is not None
         pairs = zip(outcomes.scenario, outcomes.demand.T, strict=True)
         cases = [_certain(_scenario(self.problem, s), demand) for s, demand in pairs]
         self.notes.append(f"EVPI is over {outcomes.description}.")

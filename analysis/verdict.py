@@ -12,12 +12,13 @@ from yieldvendor.common.phrases import amount, listing, shopping_list
 from yieldvendor.common.plain import plain
 from yieldvendor.models.formulations.purchases import Model
 from yieldvendor.models.profit.objective import Objective
-from yieldvendor.solvers.check import broken_limits
-from yieldvendor.solvers.plan import Plan, as_series, value_of
-from yieldvendor.solvers.purchasing.model import FLOOR
+from yieldvendor.solvers.check import broken_by
+from yieldvendor.solvers.plan import Plan, value_of
 from yieldvendor.solvers.settings import Settings
 from yieldvendor.solvers.solve import solve_for
+from yieldvendor.solvers.tables import as_series
 from yieldvendor.solvers.theorem2 import prescribe
+from yieldvendor.solvers.tolerances import ALLOWED_IN_A_GIVEN_PLAN
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,7 @@ def judge(objective: Objective, best: Plan, settings: Settings) -> Verdict:
     x, better = prescription.x, prescription.better_inputs
     purchases = as_series(problem, x, "purchases")
     start = f"it buys {shopping_list(purchases, problem.unit)}"
-    if broken := broken_by(objective, x, settings):
+    if broken := breaches(objective, x, settings):
         message = f"Theorem 2 does not hold: {start}, which breaks {listing(broken)}."
         return Verdict(False, message, None, None, better, broken, purchases)
     loss = max(value_of(best) - objective.score_plan(x).value, 0.0)
@@ -73,14 +74,10 @@ def judge(objective: Objective, best: Plan, settings: Settings) -> Verdict:
     return Verdict(False, message, loss, fraction, better, purchases=purchases)
 
 
-def broken_by(objective: Objective, x: Array, settings: Settings) -> tuple[str, ...]:
+def breaches(objective: Objective, x: Array, settings: Settings) -> tuple[str, ...]:
     """The limits, rules, floor or user's own constraints that x does not keep."""
     problem, extend = objective.problem, settings.extend
-    broken = broken_limits(problem, x)
-    if (floor := problem.risk.floor) is not None:
-        outlay = abs(problem.mean(problem.cost)) @ x
-        if objective.score_plan(x).risk < floor - 1e-7 * (abs(floor) + outlay):
-            broken.append(FLOOR)
+    broken = broken_by(problem, objective.score_plan(x), ALLOWED_IN_A_GIVEN_PLAN)
     if broken or extend is None:
         return tuple(broken)
 

@@ -29,8 +29,9 @@ if TYPE_CHECKING:
     from .data.save import save
     from .reports.plots import plot
     from .reports.report import report
+    from .solvers.check import Status
     from .solvers.export import build_model
-    from .solvers.plan import Plan, Status
+    from .solvers.plan import Plan
     from .solvers.purchasing.extension import add_cost
     from .solvers.solve import solve
     from .solvers.theorem2 import ranking
@@ -71,7 +72,7 @@ _HOMES = {
     "NoPlanError": "common.errors",
     "Plan": "solvers.plan",
     "Problem": "data.problem",
-    "Status": "solvers.plan",
+    "Status": "solvers.check",
     "UnboundedError": "common.errors",
     "UnsupportedError": "common.errors",
     "YieldvendorError": "common.errors",

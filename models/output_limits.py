@@ -1,15 +1,45 @@
-"""Limits on what is made and sold."""
+"""Limits on what is made and sold. Each is a set of linear conditions on the purchases, too many
+to write out, so it gives those that a plan breaks most."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from yieldvendor.common.arrays import Array
+import numpy as np
+
+from yieldvendor.common.arrays import Array, in_rows
+from yieldvendor.models.demand.points import quantiles
+from yieldvendor.models.limits import Use
+
+if TYPE_CHECKING:
+    from yieldvendor.models.problem import Newsvendor
+
+MOST_AT_ONCE = 8  # conditions: more would swell the LP, and fewer would take more rounds
 
 
 @dataclass(frozen=True, eq=False)
-class OutputLimit:
+class Conditions:
+    """lower ≤ weights · x ≤ upper, a row each. Both ends move by `rate` per unit of the limit."""
+
+    weights: Array
+    lower: Array
+    upper: Array
+    rate: Array
+
+
+@dataclass(frozen=True, eq=False)
+class OutputLimit(ABC):
     name: str
     low: float
     high: float
+
+    @abstractmethod
+    def use(self, problem: "Newsvendor", x: Array) -> Use:
+        """Where the plan stands against the limit."""
+
+    @abstractmethod
+    def conditions(self, problem: "Newsvendor", x: Array, allowance: float) -> Conditions:
+        """Conditions that x breaks by more than this share of their terms, which may be below 0."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,16 +48,114 @@ class Made(OutputLimit):
 
     weights: Array
 
+    def use(self, problem: "Newsvendor", x: Array) -> Use:
+        level, terms = _level(problem, self.weights, x)
+        excess = np.maximum(self.low - level, level - self.high)
+        s = int(excess.argmax())
+        return Use(level[s], self.low, self.high, excess[s], terms[s], s)
 
-@dataclass(frozen=True, eq=False)
-class FillRate(OutputLimit):
-    """E min(D_j, Y_j) / E D_j ≥ low, for j = `output`."""
-
-    output: int
+    def conditions(self, problem: "Newsvendor", x: Array, allowance: float) -> Conditions:
+        level, terms = _level(problem, self.weights, x)
+        s = _worst(np.maximum(self.low - level, level - self.high) - allowance * terms)
+        weights, stock = _in_purchases(problem, self.weights, s)
+        return Conditions(weights, self.low - stock, self.high - stock, np.ones(len(s)))
 
 
 @dataclass(frozen=True, eq=False)
 class InStock(OutputLimit):
-    """P(D_sj ≤ Y_sj) ≥ low in every scenario, for j = `output`."""
+    """P(D_sj ≤ Y_sj) ≥ low in every scenario, for j = `output`: Y must reach that quantile."""
 
     output: int
+
+    def needed(self, problem: "Newsvendor") -> Array:
+        """The least Y in each scenario."""
+        demand, scenarios = problem.demand[self.output], len(problem.scenarios)
+        # A hair below, so that rounding in a sum of probabilities does not skip to the next value.
+        level = np.array([np.clip(self.low - 1e-12, 1e-15, None)])
+        least = np.maximum(quantiles(demand, level, scenarios)[:, 0], 0) * (self.low > 0)
+        return np.broadcast_to(least, scenarios)
+
+    def use(self, problem: "Newsvendor", x: Array) -> Use:
+        made, _ = _level(problem, _only(problem, self.output), x)
+        # Output that lands on a value of discrete demand meets it, whatever the rounding.
+        chance = 1 - problem.demand[self.output].split(made * (1 + 1e-9))[1]
+        excess = self.needed(problem) - made
+        s = int(excess.argmax() if chance.min() == chance[excess.argmax()] else chance.argmin())
+        return Use(chance[s], self.low, self.high, excess[s], made[s], s)
+
+    def conditions(self, problem: "Newsvendor", x: Array, allowance: float) -> Conditions:
+        only, needed = _only(problem, self.output), self.needed(problem)
+        made, _ = _level(problem, only, x)
+        s = _worst(needed - made - allowance * made)
+        weights, stock = _in_purchases(problem, only, s)
+        demand = problem.demand[self.output].at(s)
+        density = demand.density(needed[s])
+        # Where demand is discrete, a slightly higher chance needs no more output, or else a leap.
+        spare = 1 - demand.split(needed[s])[1] > self.low + 1e-9
+        rate = np.divide(1, density, out=np.full(len(s), np.nan), where=density > 0)
+        return Conditions(
+            weights, needed[s] - stock, np.full(len(s), np.inf), np.where(spare, 0, rate)
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class FillRate(OutputLimit):
+    """E min(D_j, Y_j) / E D_j ≥ low, for j = `output`. The left side is concave in x, so this
+    holds exactly when it holds for each of its tangents."""
+
+    output: int
+
+    @property
+    def _unmet(self) -> float:
+        """Near 1 it is the unmet share that matters, so an excess is judged against that."""
+        return max(1 - self.low, 0.01)
+
+    def tangent(self, problem: "Newsvendor", x: Array) -> tuple[float, Array]:
+        """The fill rate, as an intercept and a slope that touch it at x."""
+        j, scenarios = self.output, problem.scenarios
+        made, _ = _level(problem, _only(problem, j), x)
+        below, above = problem.demand[j].split(made)
+        weight = scenarios.probability / problem.mean(problem.mean_demand)[j]
+        intercept = weight @ (below + above * problem.stock[:, j])
+        return float(intercept), scenarios.by_output[j] @ (weight * above)
+
+    def use(self, problem: "Newsvendor", x: Array) -> Use:
+        intercept, slope = self.tangent(problem, x)
+        rate = float(intercept + slope @ x)
+        return Use(rate, self.low, self.high, self.low - rate, self._unmet)
+
+    def conditions(self, problem: "Newsvendor", x: Array, allowance: float) -> Conditions:
+        intercept, slope = self.tangent(problem, x)
+        excess = self.low - intercept - slope @ x
+        count = int(excess > allowance * self._unmet)
+        ones = np.ones(count)
+        return Conditions(np.outer(ones, slope), ones * (self.low - intercept), ones * np.inf, ones)
+
+
+def _only(problem: "Newsvendor", j: int) -> Array:
+    return np.eye(1, len(problem.outputs), j)[0]
+
+
+def _level(problem: "Newsvendor", weights: Array, x: Array) -> tuple[Array, Array]:
+    """Σ_j weights_j Y_sj in each scenario, and the size of its terms."""
+    bought, outputs = np.flatnonzero(x), np.flatnonzero(weights)
+    made = np.zeros((len(outputs), len(problem.scenarios))) + problem.stock.T[outputs]
+    for own, j in zip(made, outputs, strict=True):
+        own += x[bought] @ problem.scenarios.by_output[j, bought]
+    return weights[outputs] @ made, abs(weights[outputs]) @ made
+
+
+def _in_purchases(problem: "Newsvendor", weights: Array, s: Array) -> tuple[Array, Array]:
+    """Σ_j weights_j Y_sj in these scenarios, as a row of weights on x and the stock's part."""
+    outputs = np.flatnonzero(weights)
+    yields = problem.scenarios.by_output[np.ix_(outputs, np.arange(len(problem.inputs)), s)]
+    stock = np.zeros(len(s)) + in_rows(problem.stock, s) @ weights
+    return np.einsum("j,jis->si", weights[outputs], yields), stock
+
+
+def _worst(excess: Array) -> Array:
+    """The scenarios with the largest excess above 0."""
+    broken = np.flatnonzero(excess > 0)
+    if len(broken) <= MOST_AT_ONCE:
+        return broken
+    return broken[np.argpartition(-excess[broken], MOST_AT_ONCE)[:MOST_AT_ONCE]]

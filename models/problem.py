@@ -9,10 +9,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from yieldvendor.common.arrays import Array, frozen, in_rows
+from yieldvendor.common.arrays import Array, frozen, in_rows, net
 from yieldvendor.models.actions import Actions
 from yieldvendor.models.demand.base import Demand
 from yieldvendor.models.demand.history import History
+from yieldvendor.models.demand.markets import Markets
 from yieldvendor.models.limits import Limit
 from yieldvendor.models.output_limits import OutputLimit
 from yieldvendor.models.risk import Risk
@@ -87,14 +88,28 @@ class Newsvendor:
     @cached_property
     def overage(self) -> Array:
         """c°_i: the expected cost of a unit whose outputs are all left over."""
-        cost, salvage = self.mean(self.cost), self.per_input(self.salvage)
-        # Rounding must not turn breaking even into unbounded profit.
-        return frozen(np.where(abs(cost - salvage) <= 1e-12 * abs(cost), 0, cost - salvage))
+        return frozen(0 - net(self.per_input(self.salvage), self.mean(self.cost)))
+
+    @cached_property
+    def markets(self) -> Markets:
+        return Markets(self.demand, len(self.scenarios))
 
     @cached_property
     def mean_demand(self) -> Array:
         """E D, [s, j]."""
-        return frozen(np.column_stack(np.broadcast_arrays(*(d.expected for d in self.demand))))
+        means = [demand.expected for demand in self.demand]
+        if any(map(np.ndim, means)):
+            return frozen(np.column_stack(np.broadcast_arrays(*means)))
+        return frozen([means])
+
+    @property
+    def guaranteed_outputs(self) -> list[str]:
+        """Those whose sales are a worst case over many distributions."""
+        return [j for j, d in zip(self.outputs, self.demand, strict=True) if d.worst_case]
+
+    @property
+    def acts_after_demand(self) -> bool:
+        return self.actions is not None and self.actions.after == "demand"
 
     @property
     def has_rules(self) -> bool:

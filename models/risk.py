@@ -1,9 +1,12 @@
 """Risk aversion: maximise (1 − weight) · mean + weight · ρ(profit).
 
-Both measures are optimised certainty equivalents, ρ(P) = max_t { t + E u(P − t) }:
+Two measures are optimised certainty equivalents, ρ(P) = max_t { t + E u(P − t) }:
 
     CVaR          u(z) = min(z, 0) / (1 − alpha)
     exponential   u(z) = T (1 − exp(−z / T)),  with risk tolerance T
+
+The robust measure is the least mean of the scenarios' expected profits, when up to `radius` of
+probability may move between them. The worst move is from the best scenarios to the worst one.
 """
 
 from dataclasses import dataclass
@@ -31,6 +34,8 @@ class Risk:
     def label(self) -> str:
         if self.measure == "cvar":
             return f"CVaR of the worst {100 * (1 - self.alpha):.4g}%"
+        if self.measure == "robust":
+            return f"least expected profit if {self.radius:.4g} of the probability moves"
         return f"certainty equivalent at risk tolerance {self.risk_tolerance:,.10g}"
 
     def threshold(self, profit: Array, probability: Array) -> float:
@@ -48,15 +53,17 @@ class Risk:
         """t + u(P − t). Its mean is ρ at the best t, and less at any other."""
         if self.measure == "cvar":
             return t + np.minimum(profit - t, 0) / (1 - self.alpha)
-        return t - self.risk_tolerance * np.expm1(
-            np.minimum((t - profit) / self.risk_tolerance, 99)
-        )
+        loss = np.minimum((t - profit) / self.risk_tolerance, 99)  # more would overflow a sum
+        return t - self.risk_tolerance * np.expm1(loss)
 
     def value(self, profit: Array, probability: Array) -> float:
-        return float(probability @ self.utility(profit, self.threshold(profit, probability)))
+        offset, q = self.stress(profit, probability)
+        return float(offset + q @ profit)
 
     def stress(self, profit: Array, probability: Array) -> tuple[float, Array]:
         """(a, q) with ρ(P) ≤ a + q · P for every P, and equality at this one."""
+        if self.measure == "robust":
+            return 0.0, worst_probabilities(profit, probability, self.radius)
         t = self.threshold(profit, probability)
         if self.measure == "cvar":
             q = probability * (profit < t) / (1 - self.alpha)
@@ -65,6 +72,15 @@ class Risk:
         q = probability * np.exp((t - profit) / self.risk_tolerance)
         q /= q.sum()
         return float(q @ (t - profit)), q
+
+
+def worst_probabilities(profit: Array, probability: Array, radius: float) -> Array:
+    order = np.argsort(-profit, kind="stable")  # the best scenario first
+    taken = np.diff(np.minimum(np.cumsum(probability[order]), radius), prepend=0)
+    q = probability.copy()
+    q[order] = np.maximum(probability[order] - taken, 0)
+    q[order[-1]] += taken.sum()
+    return np.where(q > 1e-15, q, 0)
 
 
 def quantile(profit: Array, probability: Array, level: float | Array) -> Array:

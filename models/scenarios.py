@@ -8,7 +8,9 @@ import pandas as pd
 
 from yieldvendor.common.arrays import Array, frozen
 from yieldvendor.common.errors import InputError
+from yieldvendor.common.sparse import Sparse
 
+SPARSE = 0.1  # below this share of pairs (j, i) with a yield, only those pairs are visited
 MOST_YIELDS = 500_000_000  # scenarios × inputs × outputs: 4 GB
 
 
@@ -45,8 +47,70 @@ class Scenarios:
         """E A[j, i]."""
         return frozen(self.by_output @ self.probability)
 
+    @cached_property
+    def links(self) -> Sparse:
+        """E A[j, i], with an entry wherever input i makes output j in some scenario."""
+        linked = self.mean_yield > 0 if self.probability.all() else self.by_output.any(axis=2)
+        row, column = np.nonzero(linked)
+        return Sparse(linked.shape, row, column, self.mean_yield[row, column])
+
+    @cached_property
+    def _by_link(self) -> Array | None:
+        """A[link, s], if there are few links."""
+        links = self.links
+        if len(links.value) >= SPARSE * self.mean_yield.size:
+            return None
+        return self.by_output[links.row, links.column]
+
+    def made(self, x: Array, block: slice = slice(None)) -> Array:
+        """Σ_i A_sij x_i, as [j, s]."""
+        yields = self.by_output[:, :, block]
+        if self._by_link is not None:
+            links, made = self.links, np.zeros(yields.shape[::2])
+            starts = np.flatnonzero(np.diff(links.row, prepend=-1))
+            parts = x[links.column, None] * self._by_link[:, block]
+            made[links.row[starts]] = np.add.reduceat(parts, starts)
+            return made
+        bought = np.flatnonzero(x)
+        if 4 * len(bought) > len(x) or yields.size < 10_000:
+            return x @ yields
+        return np.array([x[bought] @ own[bought] for own in yields])
+
+    def slopes(self, values: Array, block: slice = slice(None)) -> Array:
+        """Σ_s values_js A_sij, for each link."""
+        links = self.links
+        if self._by_link is not None:
+            return np.einsum("ls,ls->l", self._by_link[:, block], values[links.row])
+        return (self.by_output[:, :, block] @ values[:, :, None])[links.row, links.column, 0]
+
+    def products(self, weights: Array, among: Array) -> Sparse:
+        """Σ_s Σ_j weights_js A_s·j A_s·jᵀ for the inputs `among`. Its pattern is the links'."""
+        count = int(among.sum())
+        if self._by_link is None:
+            total = np.zeros((count, count))
+            for yields, weight in zip(self.by_output, weights, strict=True):
+                own = yields[among]
+                total += (own * weight) @ own.T
+            return Sparse((count, count), *np.divmod(np.arange(count**2), count), total.ravel())
+        links = self.links.part(np.ones(len(weights), dtype=bool), among)
+        shares = self._by_link[among[self.links.column]]
+        one, other = _pairs_in_a_row(links.row)
+        terms = np.einsum("ps,ps,ps->p", shares[one], shares[other], weights[links.row[one]])
+        places, place = np.unique(
+            links.column[one] * count + links.column[other], return_inverse=True
+        )
+        return Sparse((count, count), *np.divmod(places, count), np.bincount(place, terms))
+
     def take(self, chosen: Array, probability: Array) -> "Scenarios":
         return Scenarios(self.names[chosen], probability, self.by_output.take(chosen, axis=2))
+
+
+def _pairs_in_a_row(row: Array) -> tuple[Array, Array]:
+    """Every pair of entries that share a row, given each entry's row in order."""
+    first = row.searchsorted(row)
+    count = row.searchsorted(row, side="right") - first
+    one = np.repeat(np.arange(len(row)), count)
+    return one, first[one] + np.arange(len(one)) - (np.cumsum(count) - count)[one]
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,13 @@ from typing import Unpack
 
 import numpy as np
 
+from yieldvendor.common.errors import InputError
 from yieldvendor.models.formulations.purchases import Model
 from yieldvendor.models.problem import Newsvendor
 from yieldvendor.models.profit.objective import Objective
-from yieldvendor.solvers import saa
+from yieldvendor.solvers.purchasing.diagnosis import check_feasible
 from yieldvendor.solvers.purchasing.model import Purchasing
+from yieldvendor.solvers.saa.approximation import Approximation, check_lp_size
 from yieldvendor.solvers.settings import Settings, Tuning
 from yieldvendor.solvers.solve import solve_for
 
@@ -19,16 +21,22 @@ def build_model(problem: Newsvendor, **options: Unpack[Tuning]) -> Model:
 
     Demand is on `points` points: by default 1,000, or fewer if there are many scenarios.
     """
-    settings = Settings(**options)
+    settings = Settings.of(options)
     objective = Objective.of(problem, settings.seed)
     room = 200_000 // (len(problem.scenarios) * len(problem.outputs))
     settings = replace(settings, points=settings.fixed_points or int(np.clip(room, 200, 1000)))
-    saa.check_size(objective, settings.points)
-    approximation = saa.Approximation(objective, settings)
+    check_lp_size(objective, settings.points)
+    approximation = Approximation(objective, settings)
     if approximation.slopes is not None:  # exponential utility needs tangents near the optimum
-        x = solve_for(objective, replace(settings, method="cuts")).purchases.to_numpy()
+        x = solve_for(objective, settings.for_a_side_question()).purchases.to_numpy()
         for _ in range(5):
             approximation.refine(x)
-    purchasing = Purchasing(objective, settings.extend)
+    purchasing = Purchasing(objective, settings.extend, big_m=np.inf)
+    for i in purchasing.orders.inputs[purchasing.deferred_orders]:
+        check_feasible(purchasing)
+        raise InputError(
+            f"input '{problem.inputs[i]}' has a min_order or fixed_cost, but nothing limits "
+            "how much of it is worth buying; give it a max"
+        )
     purchasing.complete(approximation.add_to)
     return purchasing.model

@@ -1,16 +1,12 @@
-"""How to solve: the options that every method shares, and the clock that stops it."""
+"""How to solve: the options that every method shares."""
 
 import math
-import signal
-import threading
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields, replace
 from numbers import Integral, Real
-from typing import TypedDict
+from typing import Any, TypedDict
 
-from yieldvendor.common.errors import InputError
+from yieldvendor.common.errors import InputError, UnsupportedError
 from yieldvendor.common.phrases import suggestion
 from yieldvendor.models.demand.points import SAMPLINGS
 from yieldvendor.models.formulations.purchases import Extend
@@ -30,12 +26,19 @@ class Tuning(TypedDict, total=False):
     time_limit: float | None
     extend: Extend | None
     progress: Progress | None
+    solver: str | None
+    solver_options: Mapping[str, Any] | None
+    log: bool
 
 
 class Options(Tuning, total=False):
     """The keyword arguments of `solve`, which the functions built on it take too."""
 
     method: str
+
+
+class UnknownKeywordError(InputError, TypeError):
+    """A TypeError too, as Python would raise."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,19 @@ class Settings:
     time_limit: float | None = None
     extend: Extend | None = None
     progress: Progress | None = None
+    solver: str | None = None
+    solver_options: Mapping[str, Any] | None = None
+    log: bool = False
+
+    @classmethod
+    def of(cls, options: Mapping[str, Any], *others: str) -> "Settings":
+        """From a public function's keywords. `others` are those that it takes for itself."""
+        known = [part.name for part in fields(cls)]
+        for name in options:
+            if name not in known:
+                choices = suggestion(name, [*known, *others])
+                raise UnknownKeywordError(f"there is no keyword '{name}'; {choices}")
+        return cls(**options)
 
     def __post_init__(self) -> None:
         for name, choices in (("method", METHODS), ("sampling", SAMPLINGS)):
@@ -60,6 +76,17 @@ class Settings:
             raise InputError(f"tolerance must lie between 0 and 1, not {self.tolerance}")
         if self.time_limit is not None and not self.time_limit > 0:
             raise InputError(f"the time limit must be above 0 seconds, not {self.time_limit}")
+        self._check_solver()
+
+    def _check_solver(self) -> None:
+        if not isinstance(self.solver, str | None):
+            raise InputError(f'solver must be a name, such as "cbc", not {self.solver!r}')
+        if not isinstance(self.solver_options, Mapping | None):
+            raise InputError('solver_options must be a dict, such as {"threads": 1}')
+        if self.solver and self.method not in ("auto", "saa"):
+            raise UnsupportedError(f"{self.method} cannot run on the solver {self.solver}; use saa")
+        if self.solver_options and self.method == "theorem2":
+            raise UnsupportedError("theorem2 runs no solver, so it cannot take solver options")
 
     @property
     def sampled(self) -> bool:
@@ -71,8 +98,13 @@ class Settings:
         return self.points or (1000 if self.sampled else None)
 
     def for_many(self) -> "Settings":
-        """For each of many solves: silent, and by `cuts` unless the user chose a method."""
-        return replace(self, method="cuts" if self.method == "auto" else self.method, progress=None)
+        """For each of many solves: silent, and by `cuts` unless the user chose otherwise."""
+        method = "cuts" if self.method == "auto" and not self.solver else self.method
+        return replace(self, method=method, progress=None)
+
+    def for_a_side_question(self) -> "Settings":
+        """For a solve that we need and the user did not ask for: by `cuts`, and on exact demand."""
+        return Settings("cuts", seed=self.seed, tolerance=self.tolerance, extend=self.extend)
 
     def report(self, line: str) -> None:
         if self.progress:
@@ -83,41 +115,3 @@ def check_whole(name: str, value: object, least: int, most: float = math.inf) ->
     if not (isinstance(value, Integral) and least <= int(value) <= most):
         span = f"at least {least}" if most == math.inf else f"from {least} to {most:,}"
         raise InputError(f"{name} must be a whole number, {span}, not {value!r}")
-
-
-class Clock:
-    def __init__(self, limit: float | None = None) -> None:
-        self._start = time.perf_counter()
-        self._limit = limit or math.inf
-        self.interrupted = False
-
-    @property
-    def seconds(self) -> float:
-        return time.perf_counter() - self._start
-
-    @property
-    def remaining(self) -> float:
-        return 0.0 if self.interrupted else max(self._limit - self.seconds, 0.0)
-
-    @property
-    def expired(self) -> bool:
-        return self.remaining == 0
-
-    @contextmanager
-    def catching_interrupts(self) -> Iterator[None]:
-        """The first Ctrl-C stops the clock, so the method can finish. A second one aborts."""
-        usual = signal.default_int_handler
-        on_main_thread = threading.current_thread() is threading.main_thread()
-        if not on_main_thread or signal.getsignal(signal.SIGINT) is not usual:
-            yield
-            return
-
-        def stop(*_: object) -> None:
-            self.interrupted = True
-            signal.signal(signal.SIGINT, usual)
-
-        signal.signal(signal.SIGINT, stop)
-        try:
-            yield
-        finally:
-            signal.signal(signal.SIGINT, usual)

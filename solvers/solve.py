@@ -1,185 +1,176 @@
-"""Choosing a method, running it, and checking and labelling what it finds."""
+"""Choosing a method, and running it until the check is satisfied."""
 
+import re
+from collections.abc import Callable
+from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 from typing import Unpack
 
-import numpy as np
-import pandas as pd
-import pyomo.environ as pyo
-
-from yieldvendor.common.errors import InfeasibleError, NoPlanError
+from yieldvendor.common.errors import InfeasibleError, NoPlanError, UnboundedError
 from yieldvendor.common.phrases import amount
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit.objective import Objective, Score
-from yieldvendor.solvers import nlp, saa, theorem2
-from yieldvendor.solvers.answer import Answer, relative_gap
-from yieldvendor.solvers.check import limit_columns, limit_uses
-from yieldvendor.solvers.cuts import search as cuts
-from yieldvendor.solvers.cuts.master import FAR
-from yieldvendor.solvers.plan import Plan, Status, as_series
-from yieldvendor.solvers.purchasing.model import FLOOR, Purchasing
-from yieldvendor.solvers.settings import Clock, Settings, Tuning
+from yieldvendor.models.profit.objective import Objective
+from yieldvendor.solvers import theorem2
+from yieldvendor.solvers.branching import Method, branch
+from yieldvendor.solvers.check import Checked, Status, check, relative_gap
+from yieldvendor.solvers.clock import Clock
+from yieldvendor.solvers.cuts import method as cuts
+from yieldvendor.solvers.nlp import method as nlp
+from yieldvendor.solvers.plan import Plan, as_plan
+from yieldvendor.solvers.purchasing.diagnosis import check_attainable
+from yieldvendor.solvers.purchasing.model import FLOOR, Purchasing, Ranges
+from yieldvendor.solvers.purchasing.sizes import Sizes, sizes_around, smaller_sizes
+from yieldvendor.solvers.saa import method as saa
+from yieldvendor.solvers.saa.approximation import check_lp_size, lp_size
+from yieldvendor.solvers.settings import Settings, Tuning
+from yieldvendor.solvers.tolerances import BIG_M, BOUND_BELOW_PLAN
 
-SMALL_LP = 20_000  # coefficients: `auto` means saa up to here, and cuts beyond
-SOLVERS = {"saa": saa.solve, "cuts": cuts.solve, "nlp": nlp.solve, "theorem2": theorem2.solve}
+SOLVERS: dict[str, Method] = {
+    "saa": saa.solve,
+    "cuts": cuts.solve,
+    "nlp": nlp.solve,
+    "theorem2": theorem2.solve,
+}
+CAREFUL_BIG_M = 30.0
+# Options that cannot change what a MILP solver's bound means.
+HARMLESS = re.compile("thread|seed|time|log|verbos|output|display|presolve|method|focus", re.I)
 
 
-def solve(problem: Newsvendor, method: str = "auto", **options: Unpack[Tuning]) -> Plan:
+def solve(
+    problem: Newsvendor,
+    method: str = "auto",
+    *,
+    executor: Executor | None = None,
+    **options: Unpack[Tuning],
+) -> Plan:
     """Find the best plan. docs/reference.md lists the methods and options.
 
     Raises InfeasibleError or UnboundedError if there is none, and UnsupportedError if the method
     cannot take the problem. Ctrl-C returns the best plan so far.
     """
-    settings = Settings(method, **options)
+    settings = Settings.of({"method": method, **options}, "executor")
     clock = Clock(settings.time_limit)
     with clock.catching_interrupts():
-        return solve_with(problem, settings, clock)
+        return solve_for(Objective.of(problem, settings.seed, executor), settings, clock)
 
 
-def solve_with(problem: Newsvendor, settings: Settings, clock: Clock | None = None) -> Plan:
-    return solve_for(Objective.of(problem, settings.seed), settings, clock)
+def solve_with(problem: Newsvendor, settings: Settings) -> Plan:
+    return solve_for(Objective.of(problem, settings.seed), settings)
 
 
 def solve_for(objective: Objective, settings: Settings, clock: Clock | None = None) -> Plan:
-    method = _method(objective, settings)
     clock = clock or Clock(settings.time_limit)
-    if method == "saa" and settings.method == "auto" and not settings.fixed_points:
-        try:
-            plan = _run(objective, replace(settings, method=method), clock)
-            if plan.status is not Status.FEASIBLE:
-                return plan
-        except NoPlanError as error:
-            if error.status != "failed":
-                raise
-        method = "cuts"  # its small LP copes better with numbers of very different sizes
-    return _run(objective, replace(settings, method=method), clock)
-
-
-def _run(objective: Objective, settings: Settings, clock: Clock) -> Plan:
-    purchasing = Purchasing(objective, settings.extend)
+    methods = _methods(objective, settings)
+    check_attainable(objective.problem)
     try:
-        answer = SOLVERS[settings.method](purchasing, objective, settings, clock)
-    except InfeasibleError as error:
-        if error.names == (FLOOR,):
-            raise _floor_out_of_reach(objective, settings) from None
+        checked, method = _first_proven(objective, settings, methods, clock)
+    except (InfeasibleError, UnboundedError) as error:
+        if error.names == (FLOOR,) or isinstance(error, UnboundedError):
+            _check_the_floor(objective, settings, clock)
         raise
-    purchasing.check(answer.best.values)
-    return _plan(purchasing, objective, answer, settings, clock)
+    return as_plan(checked, replace(settings, method=method))
 
 
-def _method(objective: Objective, settings: Settings) -> str:
-    if settings.method == "auto":
-        return "saa" if saa.size(objective, settings.fixed_points) <= SMALL_LP else "cuts"
-    if settings.method == "saa":
-        saa.check_size(objective, settings.fixed_points)
-    if settings.method == "nlp":
-        nlp.check(objective.problem)
-    if settings.method == "theorem2":
-        theorem2.check(objective.problem, settings)
-    return settings.method
+def _methods(objective: Objective, settings: Settings) -> list[str]:
+    """The method to run, and any to fall back on."""
+    method = "saa" if settings.solver else settings.method
+    if method == "auto":
+        if lp_size(objective, settings.fixed_points) > saa.SMALL_LP:
+            return ["cuts"]
+        return ["saa"] if settings.fixed_points else ["saa", "cuts"]
+    if method == "saa":
+        check_lp_size(objective, settings.fixed_points)
+    if method == "nlp":
+        nlp.check_takes(objective.problem)
+    if method == "theorem2":
+        theorem2.check_takes(objective.problem, settings)
+    return [method]
 
 
-def _floor_out_of_reach(objective: Objective, settings: Settings) -> InfeasibleError:
-    problem = objective.problem
-    safest = solve_for(
-        objective.with_risk(weight=1.0, floor=None), replace(settings, method="cuts")
-    )
-    return InfeasibleError(
-        f"no plan reaches the floor of {amount(problem.risk.floor or 0, problem.currency)}: "
-        f"the best {problem.risk.label} that can be had is "
-        f"{amount(safest.objective, problem.currency)}",
-        [FLOOR],
-    )
-
-
-def _plan(
-    purchasing: Purchasing, objective: Objective, answer: Answer, settings: Settings, clock: Clock
-) -> Plan:
-    problem, values, score = objective.problem, answer.best.values, answer.best.score
-    warnings = [*problem.warnings, *answer.remarks]
-    gap = relative_gap(purchasing, score, answer.bound)
-    if gap < -1e-5:
-        warnings.append("the solver's bound fell below its own plan, so nothing is proven")
-        gap = np.inf
-    if ((score.x > FAR * purchasing.program.size[: len(score.x)]) & (problem.overage == 0)).any():
-        warnings.append("an input's salvage value equals its cost, and more of it may always pay")
-        gap = np.inf  # so far out, the slope is below what HiGHS can tell from 0
-    proven = bool(np.isfinite(gap))
-    status = Status.OPTIMAL if gap <= settings.tolerance else Status.FEASIBLE
-    if status is Status.FEASIBLE and clock.expired:
-        status = Status.INTERRUPTED if clock.interrupted else Status.TIME_LIMIT
-    for variable, value in zip(purchasing.program.variables, values.tolist(), strict=True):
-        variable.set_value(value, skip_validation=True)
-    own = {name: variable.value for name, variable in purchasing.own_variables.items()}
-    sampled = problem.random_yield or (objective.outcomes and not objective.outcomes.exact)
-    return Plan(
-        problem=problem,
-        status=status,
-        method=settings.method,
-        purchases=as_series(problem, np.array([float(f"{q:.13g}") for q in score.x]), "purchases"),
-        expected_profit=score.mean,
-        objective=answer.objective if objective.outcomes is None else score.value,
-        bound=float(max(answer.bound, score.value)) if proven else None,
-        gap=max(gap, 0.0) if proven else None,
-        bound_scope="sample" if sampled else "exact",
-        limits=_limits(purchasing, score, answer, settings.tolerance),
-        reduced_costs=as_series(problem, answer.prices.reduced, "reduced_costs"),
-        variables=pd.Series(own, dtype=float, name="value").rename_axis("variable"),
-        seconds=clock.seconds,
-        seed=settings.seed,
-        notes=tuple(_notes(purchasing, objective, score, settings)),
-        warnings=tuple(warnings),
-    )
-
-
-def _limits(purchasing: Purchasing, score: Score, answer: Answer, tolerance: float) -> pd.DataFrame:
-    uses, program = limit_uses(purchasing.problem, score.x), purchasing.program
-    sizes = [abs(used) for used, _, _ in uses.values()]
-    for name, row in purchasing.own_constraints.items():
-        low, high = -np.inf if row.lb is None else row.lb, np.inf if row.ub is None else row.ub
-        uses[name] = pyo.value(row.body), low, high
-    rows = [purchasing.named[name][0] for name in purchasing.own_constraints]
-    sizes += program.row_sizes(program.size)[rows].tolist()  # their terms may cancel to about 0
-    if (floor := purchasing.problem.risk.floor) is not None:
-        uses[FLOOR] = score.risk, floor, np.inf
-        sizes.append(purchasing.money)
-    columns = limit_columns(uses, size := np.array(sizes))
-    slack, price = columns["slack"], np.array([answer.prices.shadow[name] for name in uses])
-    # The master LP can lean on a limit that the plan is clear of, though only within the gap.
-    idle = (slack > 0.01 * size) & (
-        abs(price) * np.nan_to_num(slack, posinf=0) <= tolerance * abs(score.value)
-    )
-    columns["shadow_price"] = np.where(idle, 0.0, price)
-    return pd.DataFrame(columns, pd.Index(list(uses), name="limit"))
-
-
-def _notes(
-    purchasing: Purchasing, objective: Objective, score: Score, settings: Settings
-) -> list[str]:
-    problem, risk, notes = objective.problem, objective.problem.risk, []
-    if objective.outcomes:
-        notes.append(
-            f"Objective {amount(score.value, problem.currency)} = {1 - risk.weight:.4g} × mean + "
-            f"{risk.weight:.4g} × {risk.label}, which is {amount(score.risk, problem.currency)} "
-            f"over {objective.outcomes.description}."
-        )
-        if not objective.outcomes.exact:
-            notes.append(
-                "Risk and the bound hold for that sample; `validate` tests the plan afresh."
+def _first_proven(
+    objective: Objective, settings: Settings, methods: list[str], clock: Clock
+) -> tuple[Checked, str]:
+    """Solve, and if the check is not satisfied, solve again at the scale of the plan itself."""
+    kept: list[tuple[Checked, str]] = []
+    failure = NoPlanError("no plan was found")
+    for method in methods:
+        sizes: Sizes | None = None
+        for big_m in (BIG_M, CAREFUL_BIG_M):
+            prepare = partial(
+                Purchasing, objective, settings.extend, clock, sizes=sizes, big_m=big_m
             )
-    if problem.random_yield:
-        notes.append(
-            f"Profit and the bound hold for {len(problem.scenarios):,} sampled yield scenarios "
-            f"(seed {problem.random_yield.seed}); `validate` tests the plan afresh."
-        )
-    if settings.sampled and settings.method in ("saa", "cuts"):
-        notes.append("Sampled demand proves no bound; `validate` estimates the gap.")
-    if purchasing.program.integer.any():
-        notes.append("Shadow prices and reduced costs come from the LP with the integers fixed.")
-    if len(problem.cost) > 1 and any(limit.on_cost for limit in problem.limits):
-        most = (problem.cost @ score.x).max() + problem.fixed_costs_of(score.x)
-        notes.append(
-            "Limits on cost apply to expected cost; in the dearest scenario this plan spends "
-            f"{amount(most, problem.currency)}."
-        )
-    return notes
+            try:
+                checked = _attempt(prepare, replace(settings, method=method))
+            except NoPlanError as error:
+                if error.status != "failed" and not kept:
+                    raise
+                failure = error
+                if clock.expired:
+                    break
+                sizes = smaller_sizes(prepare().sizes)
+                continue
+            if checked.status is None:
+                failure = _breaks_a_limit(checked)
+            else:
+                kept.append((checked, method))
+            if checked.status is not None and _is_final(checked, settings, method):
+                return _best_of(kept)
+            purchasing, values = checked.claim.purchasing, checked.claim.best.values
+            sizes = sizes_around(objective.problem, purchasing.sizes, values, checked.score.value)
+    if not kept:
+        raise failure
+    return _best_of(kept)
+
+
+def _attempt(prepare: Callable[[Ranges], Purchasing], settings: Settings) -> Checked:
+    claim = branch(SOLVERS[settings.method], prepare, settings)
+    risky = [name for name in settings.solver_options or () if not HARMLESS.search(str(name))]
+    if risky and claim.purchasing.program.integer.any():
+        # A MILP's bound cannot be recomputed, and an option can spoil it. So cuts must agree.
+        second = branch(cuts.solve, prepare, settings.for_a_side_question())
+        if second.best.score.value > claim.bound or claim.purchasing.clock.expired:
+            claim = replace(claim, bound=second.bound)
+    return check(claim, settings.tolerance)
+
+
+def _is_final(checked: Checked, settings: Settings, method: str) -> bool:
+    """Whether solving again could not improve the status."""
+    approximate = settings.fixed_points and method in ("saa", "cuts")
+    return bool(checked.status is not Status.FEASIBLE or approximate or method == "theorem2")
+
+
+def _best_of(kept: list[tuple[Checked, str]]) -> tuple[Checked, str]:
+    """The last, if it is proven and no other plan disproves that. Otherwise the best plan."""
+    last, method = kept[-1]
+    best, its_method = max(kept, key=lambda pair: pair[0].score.value)
+    disproven = (
+        relative_gap(last.claim.purchasing, best.score, last.claim.bound) < -BOUND_BELOW_PLAN
+    )
+    return (last, method) if last.status is Status.OPTIMAL and not disproven else (best, its_method)
+
+
+def _breaks_a_limit(checked: Checked) -> NoPlanError:
+    return NoPlanError(
+        f"the solver's plan breaks {checked.broken[0]}; the data may span too wide a range",
+        checked.broken,
+    )
+
+
+def _check_the_floor(objective: Objective, settings: Settings, clock: Clock) -> None:
+    """If the floor on the risk measure is out of reach, say what can be had."""
+    problem, floor = objective.problem, objective.problem.risk.floor
+    if floor is None:
+        return
+    try:
+        cautious = objective.with_risk(weight=1.0, floor=None)
+        safest = solve_for(cautious, settings.for_a_side_question(), clock)
+    except UnboundedError:
+        return
+    if safest.objective < floor:
+        raise InfeasibleError(
+            f"no plan reaches the floor of {amount(floor, problem.currency)}: "
+            f"the best {problem.risk.label} that can be had is "
+            f"{amount(safest.objective, problem.currency)}",
+            [FLOOR],
+        ) from None

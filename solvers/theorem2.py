@@ -4,7 +4,8 @@ The theorem is false in general. Its plan is optimal exactly when every other in
 
     μ_k = c°_k − Σ_s w_s Σ_j (p − h + g)_sj A_skj P(D_sj > Y_sj)
 
-is at least 0, so that is checked, and never assumed.
+is at least 0, so that is checked, and never assumed. Opening stock is one more way for the ranking
+to mislead, but it is in Y, so equation (12) and the check still hold.
 """
 
 from dataclasses import dataclass
@@ -16,14 +17,16 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import NoPlanError, UnsupportedError
 from yieldvendor.common.phrases import listing
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit.expected import output, profit_and_gradient
-from yieldvendor.models.profit.objective import Objective
-from yieldvendor.solvers.answer import Answer, Candidate
-from yieldvendor.solvers.cuts.prices import Prices
-from yieldvendor.solvers.purchasing.caps import marginal_profit, past_the_peak
-from yieldvendor.solvers.purchasing.diagnosis import unbounded
+from yieldvendor.models.profit.expected import (
+    marginal_profit,
+    output,
+    past_the_peak,
+    profit_and_gradient,
+)
+from yieldvendor.solvers.claim import Candidate, Claim, Prices
+from yieldvendor.solvers.purchasing.diagnosis import salvage_pays
 from yieldvendor.solvers.purchasing.model import Purchasing
-from yieldvendor.solvers.settings import Clock, Settings
+from yieldvendor.solvers.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,10 +56,12 @@ def ranking(problem: Newsvendor) -> pd.DataFrame:
     return pd.DataFrame(columns, pd.Index(problem.inputs, name="input"))
 
 
-def check(problem: Newsvendor, settings: Settings) -> None:
+def check_takes(problem: Newsvendor, settings: Settings) -> None:
     causes = []
-    if problem.limits:
-        causes.append(f"constraints ({listing((limit.name for limit in problem.limits), 4)})")
+    if limits := [limit.name for limit in problem.limits + problem.output_limits]:
+        causes.append(f"constraints ({listing(limits, 4)})")
+    if problem.actions:
+        causes.append("actions")
     if problem.has_rules:
         causes.append("purchasing rules (lot, min_order, fixed_cost)")
     if not problem.risk.neutral:
@@ -70,7 +75,7 @@ def check(problem: Newsvendor, settings: Settings) -> None:
 def prescribe(problem: Newsvendor) -> Prescription:
     """What the theorem says to buy, with no regard to any constraint."""
     if (problem.overage < 0).any():
-        raise unbounded(problem, np.ones(len(problem.inputs)))
+        raise salvage_pays(problem, np.flatnonzero(problem.overage < 0))
     margin, ratio = _critical_ratios(problem)
     best = int(ratio.argmax())
     x = np.zeros(len(problem.inputs))
@@ -128,14 +133,14 @@ def _multipliers(problem: Newsvendor, x: Array, best: int, scale: Array) -> Arra
     return np.where(x > 0, 0, mu)
 
 
-def solve(purchasing: Purchasing, objective: Objective, settings: Settings, clock: Clock) -> Answer:
-    prescription = prescribe(objective.problem)
-    best = Candidate(prescription.x, objective.score(prescription.x, 0))
+def solve(purchasing: Purchasing, settings: Settings) -> Claim:
+    prescription = prescribe(purchasing.problem)
+    best = Candidate(prescription.x, purchasing.objective.score(prescription.x, 0))
     value, prices = best.score.value, Prices({}, prescription.mu + 0.0)
     if prescription.holds:
-        return Answer(best, value, value, prices)
+        return Claim(purchasing, best, value, value, lambda: prices)
     remark = (
         f"Theorem 2 fails here, so this plan is not optimal: adding some "
         f"{listing(prescription.better_inputs)} would earn more; use saa or cuts"
     )
-    return Answer(best, value, np.inf, prices, (remark,))
+    return Claim(purchasing, best, value, np.inf, lambda: prices, (remark,))

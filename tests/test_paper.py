@@ -66,7 +66,7 @@ def test_theorem_1_profit_is_concave(seed):
     at_y = expected_profit(problem, y)
     assert expected_profit(problem, (x + y) / 2) >= (at_x + at_y) / 2 - 1e-9
     assert at_y <= at_x + gradient @ (y - x) + 1e-9
-    assert np.linalg.eigvalsh(hessian(problem, x)).max() <= 1e-12
+    assert np.linalg.eigvalsh(hessian(problem, x).dense()).max() <= 1e-12
 
 
 def order(problem, values):

@@ -2,18 +2,17 @@
 
 import pyomo.environ as pyo
 
-from yieldvendor.models.formulations.purchases import Model, dot
-from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit.expected import ceilings
+from yieldvendor.models.formulations.purchases import Model, dot, purchases
+from yieldvendor.models.profit.objective import Objective
 
 
-def add_estimates(m: Model, problem: Newsvendor) -> None:
-    """Stand-ins for each output's term of π and for the risk measure, for cuts to hold down."""
-    ceiling = dict(zip(problem.outputs, ceilings(problem).tolist(), strict=True))
-    m.worth = pyo.Var(m.outputs, bounds=lambda m, j: (None, ceiling[j]))
+def add_estimates(m: Model, objective: Objective) -> None:
+    """A stand-in for each term of the mean and for the risk measure, for cuts to hold down."""
+    problem, ceiling = objective.problem, objective.ceilings.tolist()
+    m.worth = pyo.Var(range(len(ceiling)), bounds=lambda m, term: (None, ceiling[term]))
     m.expected_profit = pyo.Expression(
-        expr=sum(m.worth.values()) - dot(problem.overage, m.buy.values()) - m.fixed_costs_paid
+        expr=sum(m.worth.values()) - dot(problem.overage, purchases(m)) - m.other_costs
     )
     if not problem.risk.neutral:
         m.worth_at_risk = pyo.Var()
-        m.risk_measure = pyo.Expression(expr=m.worth_at_risk - m.fixed_costs_paid)
+        m.risk_measure = pyo.Expression(expr=m.worth_at_risk - m.other_costs)

@@ -1,21 +1,30 @@
 """The purchase model: what may be bought. Every method builds on this one Pyomo model."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
 
-from yieldvendor.common.arrays import Array
+from yieldvendor.common.arrays import Array, net
 from yieldvendor.models.problem import Newsvendor
 
 Model = Any  # a pyo.ConcreteModel; Pyomo ships no types
 Extend = Callable[[Model], object]
 
 
-def dot(weights: Array, variables: Any) -> Any:
+def dot(weights: Array, variables: Sequence[Any]) -> Any:
     """Σ weight · variable. Pyomo is far quicker with Python's floats than with NumPy's."""
-    return sum(w * v for w, v in zip(weights.tolist(), variables, strict=True) if w)
+    used = np.flatnonzero(weights)
+    pairs = zip(weights[used].tolist(), used.tolist(), strict=True)
+    terms = [MonomialTermExpression((weight, variables[k])) for weight, k in pairs]
+    return LinearExpression(terms) if terms else 0
+
+
+def purchases(m: Model) -> list[Any]:
+    """x, in the order of the inputs."""
+    return list(m.buy.values())
 
 
 def purchase_model(problem: Newsvendor) -> Model:
@@ -25,7 +34,7 @@ def purchase_model(problem: Newsvendor) -> Model:
     m.buy = pyo.Var(m.inputs, domain=pyo.NonNegativeReals)
     add_rules(m, problem)
     m.total_spend = pyo.Expression(
-        expr=dot(problem.mean(problem.cost), m.buy.values()) + m.fixed_costs_paid
+        expr=dot(problem.mean(problem.cost), purchases(m)) + m.fixed_costs_paid
     )
     add_limits(m, problem)
     return m
@@ -33,16 +42,17 @@ def purchase_model(problem: Newsvendor) -> Model:
 
 def add_rules(m: Model, problem: Newsvendor) -> None:
     """Whole lots, minimum orders and fixed costs. `add_order_caps` completes the last two."""
-    lot, min_order, fixed_cost = (
-        dict(zip(problem.inputs, column.tolist(), strict=True))
-        for column in (problem.lot, problem.min_order, problem.fixed_cost)
+    lot = _by_input(problem, problem.lot)
+    least = _by_input(problem, np.maximum(problem.min_order, problem.lot))
+    fixed_cost = _by_input(problem, problem.fixed_cost)
+    m.in_lots = pyo.Set(initialize=list(lot))
+    m.on_order = pyo.Set(
+        initialize=list(_by_input(problem, problem.min_order + problem.fixed_cost))
     )
-    m.in_lots = pyo.Set(initialize=[i for i in m.inputs if lot[i]])
-    m.on_order = pyo.Set(initialize=[i for i in m.inputs if min_order[i] or fixed_cost[i]])
     m.lots_of = pyo.Var(m.in_lots, domain=pyo.NonNegativeIntegers)
     m.is_ordered = pyo.Var(m.on_order, domain=pyo.Binary)
     m.fixed_costs_paid = pyo.Expression(
-        expr=sum(fixed_cost[i] * m.is_ordered[i] for i in m.on_order)
+        expr=sum(f * m.is_ordered[i] for i, f in fixed_cost.items())
     )
 
     @m.Constraint(m.in_lots)
@@ -51,8 +61,12 @@ def add_rules(m: Model, problem: Newsvendor) -> None:
 
     @m.Constraint(m.on_order)
     def meet_the_minimum_order(m: Model, i: str) -> Any:
-        least = max(min_order[i], lot[i])
-        return m.buy[i] >= least * m.is_ordered[i] if least else pyo.Constraint.Skip
+        return m.buy[i] >= least[i] * m.is_ordered[i] if i in least else pyo.Constraint.Skip
+
+
+def _by_input(problem: Newsvendor, column: Array) -> dict[str, float]:
+    """The values that are not 0."""
+    return {problem.inputs[i]: float(column[i]) for i in np.flatnonzero(column)}
 
 
 def add_order_caps(m: Model, cap: dict[str, float]) -> None:
@@ -60,11 +74,11 @@ def add_order_caps(m: Model, cap: dict[str, float]) -> None:
 
     @m.Constraint(m.on_order)
     def buy_only_if_ordered(m: Model, i: str) -> Any:
-        return m.buy[i] <= cap[i] * m.is_ordered[i]
+        return m.buy[i] <= cap[i] * m.is_ordered[i] if i in cap else pyo.Constraint.Skip
 
 
 def add_limits(m: Model, problem: Newsvendor) -> None:
-    buy = list(m.buy.values())
+    buy = purchases(m)
     limits = {limit.name: limit for limit in problem.limits}
     level = {(name, "min"): limit.low for name, limit in limits.items()}
     level |= {(name, "max"): limit.high for name, limit in limits.items()}
@@ -74,24 +88,30 @@ def add_limits(m: Model, problem: Newsvendor) -> None:
     def keep_within(m: Model, name: str, side: str) -> Any:
         limit, bound = limits[name], float(level[name, side])
         if limit.average:  # Σ a_i x_i / Σ x_i ≤ b is linear as Σ (a_i − b) x_i ≤ 0
-            excess = np.where(np.isclose(limit.weights, bound, 1e-14, 0), 0, limit.weights - bound)
-            used, bound = dot(excess, m.buy.values()), 0
+            used, bound = dot(net(limit.weights, np.array(bound)), buy), 0
+        elif limit.spending:
+            used = m.total_spend
         else:
-            used = dot(limit.weights, buy[limit.inputs]) + (
-                m.fixed_costs_paid if limit.spending else 0
-            )
+            used = dot(limit.weights, buy[limit.inputs])
         if isinstance(used, int):  # every weight is 0, and Pyomo needs a variable to hold the row
             used = 0 * m.buy[m.inputs.first()]
         return used >= bound if side == "min" else used <= bound
 
 
 def add_expected_output(m: Model, problem: Newsvendor) -> None:
-    """Σ_i E A_ij x_i, for users' own constraints."""
+    """E Y_j, stock included, for users' own constraints."""
     mean_yield = dict(zip(problem.outputs, problem.scenarios.mean_yield, strict=True))
+    stock = dict(zip(problem.outputs, problem.mean(problem.stock).tolist(), strict=True))
+    buy = purchases(m)
 
     @m.Expression(m.outputs)
     def expected_output(m: Model, j: str) -> Any:
-        return dot(mean_yield[j], m.buy.values())
+        return stock[j] + dot(mean_yield[j], buy)
+
+
+def add_other_costs(m: Model, own: Any) -> None:
+    """What is paid in every outcome, beside the inputs' costs per unit. `own` is the user's."""
+    m.other_costs = pyo.Expression(expr=m.fixed_costs_paid + own)
 
 
 def add_objective(m: Model, problem: Newsvendor) -> None:

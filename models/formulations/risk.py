@@ -1,4 +1,4 @@
-"""Risk in the scenario LP: profit in each joint outcome, and a measure of it."""
+"""The risk measures in the scenario LP, each of `m.profit` over `m.outcomes`."""
 
 from typing import Any
 
@@ -10,45 +10,35 @@ from yieldvendor.models.formulations.purchases import Model, dot
 from yieldvendor.models.profit.outcomes import Outcomes
 
 
-def add_outcomes(m: Model, outcomes: Outcomes) -> None:
-    """The profit in each joint outcome of yield and demand, before fixed costs."""
-    problem, count = outcomes.problem, len(outcomes.problem.scenarios)
-    margin, salvage, penalty, cost = (
-        np.broadcast_to(table, (count, table.shape[1]))
-        for table in (problem.margin, problem.salvage, problem.penalty, problem.cost)
-    )
-    names, scenario = list(m.scenarios), outcomes.scenario.tolist()
-    demand = dict(zip(m.outputs, outcomes.demand.tolist(), strict=True))
-    buy = list(m.buy.values())
-    m.outcomes = pyo.RangeSet(0, len(outcomes) - 1)
-    m.delivered = pyo.Var(
-        m.outcomes, m.outputs, bounds=lambda m, o, j: (min(demand[j][o], 0), demand[j][o])
-    )
-    m.profit = pyo.Var(m.outcomes)
-
-    @m.Constraint(m.outcomes, m.outputs)
-    def deliver_no_more_than_is_made(m: Model, o: int, j: str) -> Any:
-        return m.delivered[o, j] <= m.made[names[scenario[o]], j]
-
-    @m.Constraint(m.outcomes)
-    def count_the_profit(m: Model, o: int) -> Any:
-        s = scenario[o]
-        overage = cost[s] - problem.scenarios.yields[s] @ salvage[s]
-        sales = dot(margin[s], [m.delivered[o, j] for j in m.outputs])
-        return m.profit[o] == sales - dot(overage, buy) - float(penalty[s] @ outcomes.demand[:, o])
-
-
 def add_cvar(m: Model, outcomes: Outcomes) -> None:
     """CVaR = max_t { t − E (t − profit)⁺ / (1 − alpha) } (Rockafellar and Uryasev)."""
+    _add_shortfalls(m)
+    tail = dot(outcomes.probability / (1 - outcomes.problem.risk.alpha), list(m.shortfall.values()))
+    m.risk_measure = pyo.Expression(expr=m.threshold - tail - m.other_costs)
+
+
+def add_robust_mean(m: Model, outcomes: Outcomes) -> None:
+    """With r the radius, ρ = r · min profit + max_t { (1 − r) t − E (t − profit)⁺ }."""
+    radius = outcomes.problem.risk.radius
+    _add_shortfalls(m)
+    m.worst = pyo.Var()
+
+    @m.Constraint(m.outcomes)
+    def find_the_worst(m: Model, o: int) -> Any:
+        return m.worst <= m.profit[o]
+
+    rest = (1 - radius) * m.threshold - dot(outcomes.probability, list(m.shortfall.values()))
+    m.risk_measure = pyo.Expression(expr=radius * m.worst + rest - m.other_costs)
+
+
+def _add_shortfalls(m: Model) -> None:
+    """(t − profit)⁺."""
     m.threshold = pyo.Var()
     m.shortfall = pyo.Var(m.outcomes, domain=pyo.NonNegativeReals)
 
     @m.Constraint(m.outcomes)
     def count_the_shortfall(m: Model, o: int) -> Any:
         return m.shortfall[o] >= m.threshold - m.profit[o]
-
-    tail = dot(outcomes.probability / (1 - outcomes.problem.risk.alpha), m.shortfall.values())
-    m.risk_measure = pyo.Expression(expr=m.threshold - tail - m.fixed_costs_paid)
 
 
 def add_certainty_equivalent(m: Model, outcomes: Outcomes, slopes: Array) -> None:
@@ -67,5 +57,5 @@ def add_certainty_equivalent(m: Model, outcomes: Outcomes, slopes: Array) -> Non
     def stay_below_the_tangent(m: Model, o: int, k: int) -> Any:
         return m.utility[o] <= height[o][k] + slope[o][k] * (m.profit[o] - m.threshold)
 
-    mean_utility = dot(outcomes.probability, m.utility.values())
-    m.risk_measure = pyo.Expression(expr=m.threshold + mean_utility - m.fixed_costs_paid)
+    mean_utility = dot(outcomes.probability, list(m.utility.values()))
+    m.risk_measure = pyo.Expression(expr=m.threshold + mean_utility - m.other_costs)

@@ -1,57 +1,147 @@
-"""What is maximised: (1 − weight) · exact mean + weight · risk measure, less fixed costs."""
+"""What is maximised: (1 − weight) · mean + weight · risk measure, less fixed and other costs."""
 
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from yieldvendor.common.arrays import Array
+from yieldvendor.common.arrays import Array, net
+from yieldvendor.common.errors import UnboundedError, UnsupportedError
+from yieldvendor.common.phrases import listing
+from yieldvendor.common.sparse import Sparse
+from yieldvendor.models.demand.base import Demand
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit.expected import tangents
-from yieldvendor.models.profit.outcomes import Outcomes, joint_outcomes
+from yieldvendor.models.profit.expected import Planes, ceilings, tangents
+from yieldvendor.models.profit.joint import joint_outcomes
+from yieldvendor.models.profit.outcomes import Margins, Outcomes, by_scenario
+from yieldvendor.models.recourse.best import money_cycle
+
+MOST_GROUPS = 8  # with actions, the mean is a sum over this many groups of outcomes
 
 
 @dataclass(frozen=True, eq=False)
 class Score:
-    """A plan's exact worth, with a tangent to each output's term and then to the risk measure."""
+    """A plan's exact worth. `planes` touch each term of the mean, and then the risk measure."""
 
     x: Array
     mean: float
     risk: float
     value: float
-    intercept: Array
-    slope: Array
+    planes: Planes
 
 
 @dataclass(frozen=True, eq=False)
 class Objective:
+    """The mean is Σ terms − c° · x. Without actions, each output has a term."""
+
     problem: Newsvendor
     outcomes: Outcomes | None
 
     @classmethod
-    def of(cls, problem: Newsvendor, seed: int) -> "Objective":
+    def of(cls, problem: Newsvendor, seed: int, executor: Executor | None = None) -> "Objective":
         if not isinstance(problem, Newsvendor):
             raise TypeError(f"expected a Problem, from load or from_tables, not {type(problem)}")
-        return cls(problem, None if problem.risk.neutral else joint_outcomes(problem, seed))
+        outcomes = _outcomes_for(problem, seed)
+        if problem.actions and (cycle := money_cycle(problem)):
+            raise UnboundedError(
+                f"profit is unbounded: taking {listing(cycle, 30)} makes money from nothing; "
+                "change a cost, or give an action a max",
+                cycle,
+            )
+        return cls(problem, outcomes and replace(outcomes, executor=executor))
 
-    def score(self, x: Array, fixed_costs: float) -> Score:
-        problem = self.problem
-        intercept, slope = tangents(problem, x)
-        mean = float(intercept.sum() + (slope.sum(axis=0) - problem.overage) @ x) - fixed_costs
-        if self.outcomes is None:
-            return Score(x, mean, np.nan, mean, intercept, slope)
-        height, rise = self.outcomes.tangent(x)
-        risk = float(height + rise @ x) - fixed_costs
+    @property
+    def smooth(self) -> bool:
+        """Whether this is π alone, with continuous demand."""
+        return self.outcomes is None and all(demand.continuous for demand in self.problem.demand)
+
+    @property
+    def sampled(self) -> bool:
+        return bool(self.problem.random_yield or (self.outcomes and not self.outcomes.exact))
+
+    @property
+    def ceilings(self) -> Array:
+        """The most that each term can be."""
+        if self.problem.actions:
+            return np.full(len(self._groups), np.inf)
+        return ceilings(self.problem)
+
+    def score(self, x: Array, other_costs: float) -> Score:
+        problem, outcomes = self.problem, self.outcomes
+        if outcomes is None:
+            planes, mean = self._exact_mean(x)
+            return Score(x, mean - other_costs, np.nan, mean - other_costs, planes)
+        profits, margins = outcomes.settle(x)
+        if problem.actions:
+            planes, mean = self._grouped(margins), float(outcomes.probability @ profits)
+        else:
+            planes, mean = self._exact_mean(x)
+        mean -= other_costs
+        if problem.risk.neutral:
+            return Score(x, mean, np.nan, mean, planes)
+        offset, q = problem.risk.stress(profits, outcomes.probability)
+        intercept, slope = outcomes.plane(margins, q, np.flatnonzero(q))
+        risk = float(offset + q @ profits) - other_costs
         value = (1 - problem.risk.weight) * mean + problem.risk.weight * risk
-        return Score(x, mean, risk, value, np.append(intercept, height), np.vstack([slope, rise]))
+        slopes = Sparse.stacked([planes.slope, Sparse.of(slope[None])])
+        planes = Planes(np.append(planes.intercept, offset + intercept), slopes)
+        return Score(x, mean, risk, value, planes)
 
-    def score_plan(self, x: Array) -> Score:
+    def score_plan(self, x: Array, extra_cost: float = 0.0) -> Score:
         """The score with the fixed cost of each input that x buys."""
-        return self.score(x, self.problem.fixed_costs_of(x))
+        return self.score(x, self.problem.fixed_costs_of(x) + extra_cost)
 
     def with_risk(self, **changes: Any) -> "Objective":
-        """Another attitude to risk, on the same outcomes."""
+        """Another weight or floor, on the same outcomes."""
         problem = replace(self.problem, risk=replace(self.problem.risk, **changes))
-        if problem.risk.neutral or self.outcomes is None:
+        if self.outcomes is None or (problem.risk.neutral and not problem.actions):
             return Objective(problem, None)
         return Objective(problem, replace(self.outcomes, problem=problem))
+
+    def with_demand(self, demand: tuple[Demand, ...]) -> "Objective":
+        """With other distributions wherever demand is exact. Joint outcomes stay as they are."""
+        problem = replace(self.problem, demand=demand)
+        return Objective(problem, self.outcomes and replace(self.outcomes, problem=problem))
+
+    def _exact_mean(self, x: Array) -> tuple[Planes, float]:
+        planes = tangents(self.problem, x)
+        gradient = planes.total_slope - self.problem.overage
+        return planes, float(planes.intercept.sum() + gradient @ x)
+
+    @property
+    def _groups(self) -> list[slice]:
+        count = len(self.outcomes or ())
+        ends = np.linspace(0, count, min(count, MOST_GROUPS) + 1).astype(int).tolist()
+        return [slice(start, end) for start, end in pairwise(ends)]
+
+    def _grouped(self, margins: Margins) -> Planes:
+        """A plane for each group's share of the mean, with its share of c° added back."""
+        assert self.outcomes is not None
+        chance, intercepts, slopes = self.outcomes.probability, [], []
+        for group in self._groups:
+            intercept, slope = self.outcomes.plane(margins, chance, group)
+            intercepts.append(intercept)
+            slopes.append(net(slope, -chance[group].sum() * self.problem.overage))
+        return Planes(np.array(intercepts), Sparse.of(np.array(slopes)))
+
+
+def _outcomes_for(problem: Newsvendor, seed: int) -> Outcomes | None:
+    risk = problem.risk
+    robust = not risk.neutral and risk.measure == "robust"
+    if problem.acts_after_demand:
+        if robust:
+            raise UnsupportedError(
+                "the robust measure cannot take actions after demand, as it keeps demand exact; "
+                'use cvar, or actions_after = "yield"'
+            )
+        return joint_outcomes(problem, seed)
+    if risk.neutral or robust:
+        return by_scenario(problem) if problem.actions or robust else None
+    if problem.actions:
+        raise UnsupportedError(
+            f"the {risk.measure} measure of risk cannot take actions after yield; "
+            'use actions_after = "demand", or the robust measure'
+        )
+    return joint_outcomes(problem, seed)

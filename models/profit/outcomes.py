@@ -1,116 +1,156 @@
-"""Joint outcomes of yield and every demand, which risk needs and the mean does not."""
+"""Profit outcome by outcome, which risk and actions need, and the plain mean does not."""
 
+from collections.abc import Callable
+from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from yieldvendor.common.arrays import Array, in_rows
+from yieldvendor.common.arrays import Array, in_rows, net
 from yieldvendor.common.phrases import counted
-from yieldvendor.models.demand.base import Demand
-from yieldvendor.models.demand.discrete import Discrete
-from yieldvendor.models.demand.points import uniforms
 from yieldvendor.models.problem import Newsvendor
 from yieldvendor.models.profit.expected import output
+from yieldvendor.models.recourse.best import Settlement, best_actions
 
-MOST_ENUMERATED = 200_000
-SAMPLES = 4096
+# For some outcomes, (a, v) with revenue_o ≤ a_o + Σ_j v_jo Y_j for any output Y.
+Margins = Callable[[Array | slice], tuple[Array, Array]]
 
 
 @dataclass(frozen=True, eq=False)
 class Outcomes:
-    """Outcome o has the yields and prices of `scenario[o]`, and `demand[j, o]`."""
+    """Outcome o has the yields and prices of `scenario[o]`, and `demand[j, o]`.
+
+    Without `demand`, each outcome is a whole scenario, and its profit is the mean over demand.
+    """
 
     problem: Newsvendor
     scenario: Array
-    demand: Array
+    demand: Array | None
     probability: Array
     exact: bool
     description: str
+    executor: Executor | None = None
 
     def __len__(self) -> int:
         return len(self.probability)
 
     def profits(self, x: Array) -> Array:
         """The profit in each outcome, before fixed costs."""
-        return self._profits(x)[0]
+        return self.settle(x)[0]
 
     def net_profits(self, x: Array) -> Array:
         """The profit in each outcome, after the fixed cost of each input that x buys."""
         return self.profits(x) - self.problem.fixed_costs_of(x)
 
-    def tangent(self, x: Array) -> tuple[float, Array]:
-        """The risk measure of `profits`, as an intercept and a slope that touch it at x."""
-        profits, short = self._profits(x)
-        offset, q = self.problem.risk.stress(profits, self.probability)
-        intercept, slope = self.linearised(q, short)
-        return offset + intercept, slope
+    def mean_by_scenario(self, figures: Array) -> Array:
+        """From [k, o] to [k, s], with NaN for a scenario that has no outcome."""
+        count = len(self.problem.scenarios)
+        chance = np.ones(len(self)) if self.demand is None else self.probability
+        totals = np.array([np.bincount(self.scenario, own * chance, count) for own in figures])
+        mass = np.bincount(self.scenario, chance, count)
+        return totals / np.where(mass > 0, mass, np.nan)
 
-    def linearised(self, q: Array, short: Array) -> tuple[float, Array]:
-        """Σ_o q_o profit_o, taking min(D, Y) to be Y where `short[j, o]`, and D elsewhere."""
-        problem, count = self.problem, len(self.problem.scenarios)
-        weighty = np.flatnonzero(q)
-        s, q, short = self.scenario[weighty], q[weighty], short[:, weighty]
-        margin, penalty = in_rows(problem.margin, s).T, in_rows(problem.penalty, s).T
-        intercept = ((margin * ~short - penalty) * self.demand[:, weighty]).sum(axis=0) @ q
-        worth = q * (in_rows(problem.salvage, s).T + margin * short)
-        slope = -(q[:, None] * in_rows(problem.cost, s)).sum(axis=0)
-        for yields, own in zip(problem.scenarios.by_output, worth, strict=True):
-            slope += yields @ np.bincount(s, own, count)
-        return float(intercept), slope
+    def settle(self, x: Array) -> tuple[Array, Margins]:
+        """The profit in each outcome, and how its revenue changes with output."""
+        problem, made = self.problem, output(self.problem, x)
+        outlay = in_rows(problem.cost @ x, self.scenario)
+        if problem.actions is None:
+            revenue, margins = self._sell(made)
+        elif problem.actions.after == "yield" and self.demand is not None:
+            # The actions were fixed before this demand was known.
+            taken = by_scenario(problem).take_actions(x)
+            revenue, margins = self._sell(taken.available)
+            revenue -= taken.cost[self.scenario]
+        else:
+            best = self._best_actions(made)
+            revenue, margins = best.revenue, lambda o: (best.intercept[o], best.values[:, o])
+        return revenue - outlay, margins
 
-    def _profits(self, x: Array) -> tuple[Array, Array]:
+    def plane(self, margins: Margins, q: Array, chosen: Array | slice) -> tuple[float, Array]:
+        """An intercept and a slope in x that lie above Σ_o q_o profit_o over these outcomes."""
+        problem, scenarios = self.problem, self.problem.scenarios
+        s, q = self.scenario[chosen], q[chosen]
+        intercepts, values = margins(chosen)
+        block = slice(s[0], s[-1] + 1)
+        starts = np.flatnonzero(np.diff(s, prepend=-1))
+        worth = np.zeros((len(values), s[-1] + 1 - s[0]))
+        worth[:, s[starts] - s[0]] = np.add.reduceat(q * values, starts, axis=1)
+        intercept = q @ intercepts + (worth * in_rows(problem.stock, block).T).sum()
+        revenue = scenarios.links.column_sums(scenarios.slopes(worth, block))
+        cost = problem.cost[0] * q.sum() if len(problem.cost) == 1 else q @ problem.cost[s]
+        return float(intercept), net(revenue, cost)
+
+    def take_actions(self, x: Array) -> "Taken":
         problem, s = self.problem, self.scenario
-        made = output(problem, x).take(s, axis=1)
-        worth = (
-            in_rows(problem.margin, s).T * np.minimum(self.demand, made)
-            + in_rows(problem.salvage, s).T * made
-            - in_rows(problem.penalty, s).T * self.demand
-        )
-        return worth.sum(axis=0) - in_rows(problem.cost @ x, s), made < self.demand
+        assert problem.actions is not None
+        made = output(problem, x)
+        levels = self._best_actions(made).levels
+        effects = problem.actions.effects(problem.scenarios)
+        available = made[:, s]
+        for k, level in enumerate(levels):
+            available += in_rows(effects[:, k], s).T * level
+        return Taken(levels, levels * in_rows(problem.actions.cost, s).T, np.maximum(available, 0))
+
+    def _best_actions(self, made: Array) -> Settlement:
+        return best_actions(self.problem, made, self.scenario, self.demand, executor=self.executor)
+
+    def _sell(self, made: Array) -> tuple[Array, Margins]:
+        """Revenue is (p − h + g) min(D, Y) + h Y − g D."""
+        problem, s = self.problem, self.scenario
+        leftovers = (problem.salvage.T * made).sum(axis=0)[s]
+        made = made.take(s, axis=1)
+        if self.demand is None:
+            below, above = problem.markets.split(made, s)
+            sales = below + made * above
+        else:
+            sales = np.minimum(self.demand, made)
+
+        def margins(o: Array | slice) -> tuple[Array, Array]:
+            if self.demand is None:
+                met, short = below[:, o], above[:, o]
+            else:
+                short = made[:, o] < self.demand[:, o]
+                met = self.demand[:, o] * ~short
+            margin = in_rows(problem.margin, s[o]).T
+            intercepts = (margin * met).sum(axis=0) - self._penalties[o]
+            return intercepts, in_rows(problem.salvage, s[o]).T + margin * short
+
+        return _total(problem.margin, s, sales) + leftovers - self._penalties, margins
+
+    @cached_property
+    def _penalties(self) -> Array:
+        """Σ_j g D."""
+        problem, s = self.problem, self.scenario
+        if self.demand is not None:
+            return _total(problem.penalty, s, self.demand)
+        return np.zeros(len(s)) + in_rows((problem.penalty * problem.mean_demand).sum(axis=1), s)
 
 
-def joint_outcomes(
-    problem: Newsvendor,
-    seed: int,
-    samples: int | None = None,
-    most: int = MOST_ENUMERATED,
-    sampling: str = "sobol",
-) -> Outcomes:
-    """Every outcome if there are no more than `most`, and otherwise a seeded sample."""
-    scenarios, history = problem.scenarios, problem.history
-    samples = samples or problem.risk.samples or max(SAMPLES, min(len(scenarios), most))
-    # Sources of demand that are independent within a scenario. A history is one source, whose
-    # value is the number of a row, so that the row's demands stay together.
-    observed = history.outputs if history else ()
-    alone = [j for j in range(len(problem.outputs)) if j not in observed]
-    sources: list[Demand] = [problem.demand[j] for j in alone]
-    if history:
-        rows = Discrete(np.arange(len(history.values)), history.probability, history.scenario)
-        sources.append(rows if problem.parent is None else rows.at(problem.parent))
-    s = np.flatnonzero(scenarios.probability)
-    count = np.ones(len(s))
-    for source in sources:
-        count *= source.at(s).count if isinstance(source, Discrete) else np.inf
-    exact = bool(count.sum() <= max(most, samples))
-    values: list[Array] = []
-    if exact:
-        probability = scenarios.probability[s]
-        for source in sources:
-            assert isinstance(source, Discrete)
-            k, value, chance = source.at(s).atoms(len(s))
-            s, probability = s[k], probability[k] * chance
-            values = [*(earlier[k] for earlier in values), value]
-        description = f"{counted(len(s), 'joint outcome')}, enumerated exactly"
-    else:
-        u = uniforms(samples, 1 + len(sources), sampling, seed)
-        u = u[np.argsort(u[:, 0])]
-        reached = np.cumsum(scenarios.probability[s])
-        s = s[np.minimum(reached.searchsorted(u[:, 0]), len(s) - 1)]
-        values = [source.at(s).quantile(u[:, k + 1]) for k, source in enumerate(sources)]
-        probability = np.full(samples, 1 / samples)
-        description = f"a sample of {samples:,} joint outcomes ({sampling}, seed {seed})"
-    demand = np.empty((len(problem.outputs), len(s)))
-    if history:
-        demand[list(observed)] = history.values[values.pop().astype(int)].T
-    demand[alone] = np.reshape(values, (len(alone), len(s)))
-    return Outcomes(problem, s, demand, probability, exact, description)
+@dataclass(frozen=True, eq=False)
+class Taken:
+    """The best actions in each outcome: `levels` and `costs` are [k, o], `available` is [j, o]."""
+
+    levels: Array
+    costs: Array
+    available: Array
+
+    @property
+    def cost(self) -> Array:
+        return self.costs.sum(axis=0)
+
+
+def _total(prices: Array, scenario: Array, amounts: Array) -> Array:
+    """Σ_j prices[s, j] amounts[j, o], for each outcome."""
+    if len(prices) == 1:
+        return prices[0] @ amounts
+    return np.einsum("oj,jo->o", prices[scenario], amounts)
+
+
+def by_scenario(problem: Newsvendor) -> Outcomes:
+    """Each scenario as one outcome, with its demand exact."""
+    scenarios = problem.scenarios
+    every = np.arange(len(scenarios))
+    return Outcomes(
+        problem, every, None, scenarios.probability, True, counted(len(every), "scenario")
+    )

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.models.profit.outcomes import joint_outcomes
+from yieldvendor.models.profit.joint import joint_outcomes
 from yieldvendor.models.risk import Risk, quantile
 from yieldvendor.reports.blocks import units
 from yieldvendor.reports.plots.style import (

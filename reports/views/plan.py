@@ -4,7 +4,8 @@ import pandas as pd
 
 from yieldvendor.common.phrases import amount, shopping_list
 from yieldvendor.reports.blocks import Block, Section, units
-from yieldvendor.solvers.plan import Plan, Status
+from yieldvendor.solvers.check import Status
+from yieldvendor.solvers.plan import Plan
 
 STATUS_WORDS = {
     Status.OPTIMAL: "Optimal",

@@ -1,67 +1,129 @@
 """The master problem: the purchase model, with profit held down by tangent planes."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from yieldvendor.common.arrays import Array
+from yieldvendor.common.sparse import Sparse
 from yieldvendor.models.formulations.master import add_estimates
-from yieldvendor.models.profit.objective import Objective, Score
-from yieldvendor.solvers.answer import Candidate
-from yieldvendor.solvers.linear.highs import Highs, Solution
-from yieldvendor.solvers.purchasing.diagnosis import unbounded
+from yieldvendor.models.profit.expected import Planes, if_all_were_sold
+from yieldvendor.models.profit.objective import Objective
+from yieldvendor.solvers.claim import Candidate
+from yieldvendor.solvers.linear.highs import Highs, ray
+from yieldvendor.solvers.linear.program import Program
+from yieldvendor.solvers.linear.solver import Solution, proven_bound
+from yieldvendor.solvers.purchasing.diagnosis import check_feasible, unbounded
 from yieldvendor.solvers.purchasing.model import Purchasing
-from yieldvendor.solvers.settings import Clock
+from yieldvendor.solvers.settings import Settings
+from yieldvendor.solvers.tolerances import FAR
 
-FAR = 1e6  # typical purchases: far enough that every demand is met
+MOST_RAYS = 200
 
 
 class Master:
-    """Every tangent lies above the true objective, so the master's optimum is a proven bound."""
+    """Every tangent lies above the true objective, so the master's optimum is a proven bound.
 
-    def __init__(self, purchasing: Purchasing, objective: Objective) -> None:
-        self.purchasing, self.objective = purchasing, objective
-        program = purchasing.with_objective(lambda m: add_estimates(m, objective.problem))
-        self._estimates = np.arange(len(purchasing.program.variables), len(program.variables))
-        program.size[self._estimates] = purchasing.money
-        self.highs = Highs(program, purchasing.money)
-        self.highs.set_options(presolve="off")  # it saves nothing here, and can misjudge a cut
-        if objective.outcomes is not None:  # the risk measure has no ceiling of its own
-            self.cut(objective.score(program.size[: purchasing.inputs] * FAR, 0))
+    It is an LP, with any integers relaxed or held. Its columns are the purchase model's, and then
+    the `estimates`. `visited` has each point with tangents, and the first row of those.
+    """
 
-    def visit(self, values: Array, whole: bool = True) -> Candidate:
-        """Evaluate a point exactly, and add the tangents there."""
-        values = self.purchasing.cleaned(values, whole)
-        x, paid = values[: self.purchasing.inputs], self.purchasing.fixed_costs(values)
-        score = self.objective.score(x, paid)
-        self.cut(score)
+    def __init__(self, purchasing: Purchasing, objective: Objective, settings: Settings) -> None:
+        self.purchasing, self.objective, self.settings = purchasing, objective, settings
+        program = purchasing.with_objective(lambda m: add_estimates(m, objective))
+        self.estimates = np.arange(purchasing.program.width, program.width)
+        program.size[self.estimates] = purchasing.money / len(objective.ceilings)
+        self.integer = program.integer
+        self._free = program.lower, program.upper
+        # Presolve saves nothing here, and can misjudge a cut.
+        self.highs = Highs(program.relaxed(), purchasing.money, presolve="off")
+        if settings.method == "cuts":
+            self.highs.obey(settings.solver_options, settings.log)
+        self.visited: list[tuple[Array, int]] = []
+        self.output_rows: list[int] = []
+        self._output_rows_seen = 0
+        if not objective.problem.actions:
+            self.cut(if_all_were_sold(objective.problem))
+        if objective.outcomes is not None:  # some estimate has no ceiling of its own
+            self.cut(objective.score(FAR * program.size[: purchasing.inputs], 0).planes)
+
+    @property
+    def cheap(self) -> bool:
+        """Whether rounds cost so little that a few more digits are worth having."""
+        problem = self.objective.problem
+        yields = len(problem.scenarios.links.value) * len(problem.scenarios)
+        per_outcome = 300 if problem.actions else 10
+        work = yields + per_outcome * len(self.objective.outcomes or ()) + 300 * len(self.estimates)
+        return work <= 100_000
+
+    @property
+    def region(self) -> Program:
+        """The purchase model, within the master's present bounds."""
+        program, now = self.purchasing.program, self.highs
+        lower, upper = now.lower[: program.width], now.upper[: program.width]
+        return replace(program.relaxed(), lower=lower, upper=upper)
+
+    def hold_integers(self, values: Array | None) -> None:
+        """Hold the integer variables at these values, or let them take fractions."""
+        lower, upper = (ends.copy() for ends in self._free)
+        if values is not None:
+            columns = np.flatnonzero(self.integer)
+            lower[columns] = upper[columns] = values[columns]
+        self.highs.set_bounds(lower, upper)
+
+    def evaluate(self, values: Array, whole: bool) -> Candidate:
+        purchasing = self.purchasing
+        values = purchasing.cleaned(values, whole)
+        score = self.objective.score(values[: purchasing.inputs], purchasing.other_costs(values))
         return Candidate(values, score)
 
-    def sharpen(self, solution: Solution) -> bool:
-        """Add the tangents at a solution if the master overrates it, and say whether it did."""
-        score = self.objective.score(np.maximum(solution.values[: self.purchasing.inputs], 0), 0)
-        excess = solution.values[self._estimates] - score.intercept - score.slope @ score.x
-        if overrated := bool(excess.max() > 2e-10 * self.purchasing.money):
-            self.cut(score)
-        return overrated
+    def learn(self, candidate: Candidate) -> None:
+        """Add the tangents at this point."""
+        self.visited.append((candidate.values, self.highs.height))
+        self.cut(candidate.score.planes)
 
-    def cut(self, score: Score) -> None:
-        """estimate_k − slope_k · x ≤ intercept_k."""
-        count = len(self._estimates)
-        rows = np.zeros((count, len(self.highs.program.variables)))
-        rows[:, : self.purchasing.inputs] = -score.slope
-        rows[np.arange(count), self._estimates] = 1
-        self.highs.add_rows(rows, np.full(count, -np.inf), score.intercept)
+    def cut(self, planes: Planes) -> None:
+        no_floor = np.full(len(planes.intercept), -np.inf)
+        self.highs.add_rows(self.as_rows(planes), no_floor, planes.intercept)
 
-    def solve(self, clock: Clock | None = None, gap: float = 0.0) -> Solution:
+    def as_rows(self, planes: Planes) -> Sparse:
+        """estimate_k − slope_k · x, which may not pass intercept_k."""
+        slope, terms = planes.slope.where(planes.slope.value != 0), np.arange(len(planes.intercept))
+        return slope.holding(-slope.value).with_entries(
+            terms, self.estimates[terms], np.ones(len(terms)), self.estimates[-1] + 1
+        )
+
+    def solve(self) -> Solution:
+        return self.purchasing.output_rows.enforce(self._solve_once)
+
+    def bound(self, solution: Solution) -> float:
+        return proven_bound(self.highs.program, solution)
+
+    def take_output_rows(self) -> None:
+        """Catch up with the rows that have been found for the limits on outputs."""
+        rows, first = self.purchasing.output_rows, self.highs.height
+        if len(rows.found) > self._output_rows_seen:
+            self.highs.add_rows(*rows.rows(self._output_rows_seen))
+            self.output_rows += range(first, self.highs.height)
+            self._output_rows_seen = len(rows.found)
+
+    def _solve_once(self) -> Solution:
         """An unbounded master gets tangents from far along its ray. Only a ray that survives
         its own tangents shows that the problem itself is unbounded."""
+        purchasing = self.purchasing
         tried: list[Array] = []
-        while (solution := self.highs.solve(clock, gap)).status == "unbounded":
-            direction = self.highs.ray(self.purchasing.inputs)
+        while True:
+            self.take_output_rows()
+            solution = self.highs.solve()
+            if solution.status != "unbounded":
+                return solution
+            direction = ray(self.highs.program, purchasing.money, purchasing.program.width)
             if direction is None:
                 return Solution("infeasible")
-            if len(tried) > 200 or any(np.allclose(direction, old, 1e-9, 0) for old in tried):
-                self.purchasing.check_feasible()
-                raise unbounded(self.objective.problem, direction)
+            far = FAR * np.maximum(direction[: purchasing.inputs], 0)
+            if any(np.allclose(direction, old, 1e-9, 0) for old in tried) or len(tried) > MOST_RAYS:
+                check_feasible(purchasing)
+                raise unbounded(purchasing, direction)
             tried.append(direction)
-            self.cut(self.objective.score(direction * FAR, 0))
-        return solution
+            purchasing.output_rows.add_broken(far)
+            self.cut(self.objective.score(far, 0).planes)

@@ -1,83 +1,152 @@
 """Newton steps that choose where `cuts` looks next. They prove nothing; they only save rounds."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit.expected import hessian, profit_and_gradient
-from yieldvendor.solvers.linear.highs import Highs
-from yieldvendor.solvers.purchasing.model import Purchasing
+from yieldvendor.common.sparse import Sparse
+from yieldvendor.models.profit.expected import hessian
+from yieldvendor.solvers.claim import Candidate
+from yieldvendor.solvers.cuts.master import Master
+from yieldvendor.solvers.linear.program import Program
+from yieldvendor.solvers.linear.quadratic import maximise
+from yieldvendor.solvers.linear.solver import Solution
+from yieldvendor.solvers.tolerances import ALLOWED_IN_A_SEARCH
 
-LARGE = 4000  # scenarios: from here, a sample of them gives the start and the Hessian
-ENTERING = 32  # inputs that are not bought, and may be after one step
+MOST_STEPS = 60
+ENTERING = 32  # inputs at a bound that may leave it in one step, at the least
+SETTLED = 1e-11  # a step that promises less than this share of the typical money is the last
+NOISE = 1e-13  # a change in profit below this share of the typical money is rounding
 
 
-def thinned(problem: Newsvendor) -> Newsvendor:
-    """The problem on a few of its scenarios, rescaled to keep the mean yields."""
-    scenarios, count = problem.scenarios, max(len(problem.scenarios) // 50, 200)
-    levels = (np.arange(count) + np.random.default_rng(0).random(count)) / count
-    reached = np.cumsum(scenarios.probability)
-    chosen = reached.searchsorted(levels * reached[-1])
-    some = scenarios.take(chosen, np.full(count, 1 / count))
-    ratio = scenarios.mean_yield / np.where(some.mean_yield > 0, some.mean_yield, np.inf)
-    return problem.in_scenarios(replace(some, by_output=some.by_output * ratio[..., None]), chosen)
+@dataclass(frozen=True, eq=False)
+class Step:
+    """The best point of a quadratic model of profit, and the gain that the model promises."""
+
+    values: Array
+    promise: float
 
 
 class Newton:
-    """Maximises π's quadratic model over the purchase model, by HiGHS's QP solver."""
+    """Only the inputs that are between their bounds, or most want to leave one, may move."""
 
-    def __init__(self, purchasing: Purchasing, problem: Newsvendor) -> None:
-        self.sampled = len(problem.scenarios) >= LARGE
-        self._purchasing, self._problem = purchasing, thinned(problem) if self.sampled else problem
-        program = purchasing.program
-        self._highs = Highs(
-            replace(program, integer=program.integer & False), purchasing.money / 1e3
-        )
-        self._highs.set_options(
-            qp_iteration_limit=20 * len(program.variables) + 100, qp_regularization_value=1e-12
-        )
+    def __init__(self, master: Master) -> None:
+        self._master, self._purchasing = master, master.purchasing
+        problem = master.objective.problem
+        self.curved = problem  # or a sample of it, which is enough for the Hessian
+        self.unfinished = False  # whether the last climb only paused, in case it was enough
+        # Damping is a share of the curvature that would use up an input's worth over its size.
+        worth = problem.scenarios.links.weighted_rows(problem.mean(problem.margin))
+        size = self._purchasing.program.size[: len(worth)]
+        stake = np.maximum(worth, abs(problem.overage)) * size
+        self._stiffness = np.where(stake > 0, stake, self._purchasing.money) / size**2
         self._damping = 1e-3
-        self._charge: Array = np.zeros(purchasing.inputs)  # by the constraints, at the last step
+        self._entering = max(ENTERING, len(problem.outputs))
+        self._charge = np.zeros(self._purchasing.program.width)  # by the rows, at the last step
 
-    def step(self, x: Array, gradient: Array, master: Highs) -> tuple[Array, float] | None:
-        """The model's best point within the master's bounds, and the gain that it promises."""
-        purchasing, program, highs = self._purchasing, self._purchasing.program, self._highs
-        columns, size = np.arange(len(program.variables)), program.size[: len(x)]
-        # Only the inputs that are bought, or are nearest to being worth it, may move.
-        appeal = np.where(x > 0, np.inf, (gradient - self._charge) * size)
-        order = np.argsort(-appeal)
-        moving, resting = np.split(order, [np.count_nonzero(x) + ENTERING])
-        upper = master.upper[columns]
-        upper[resting] = 0
-        curvature = np.diag(-self._damping * purchasing.money / size**2)
-        curvature[np.ix_(moving, moving)] += hessian(self._problem, x, moving)
-        highs.set_bounds(columns, master.lower[columns], upper)
-        highs.set_objective(np.pad(gradient - curvature @ x, (0, len(columns) - len(x))))
-        highs.set_curvature(curvature)
-        solution = highs.solve()
-        if solution.status != "optimal" or purchasing.broken(solution.values):
-            return None
-        charges = program.value * solution.row_duals[program.row]
-        self._charge = np.bincount(program.column, charges, len(columns))[: len(x)]
-        move = solution.values[: len(x)] - x
-        return solution.values, float(gradient @ move + move @ curvature @ move / 2)
-
-    def learn(self, kept_promise: bool) -> None:
-        self._damping = float(np.clip(self._damping * (0.1 if kept_promise else 10), 1e-9, 10))
-
-    def warm_start(self, values: Array, master: Highs) -> Array:
-        """From a feasible point to the optimum of the sample."""
-        sample, count = self._problem, self._purchasing.inputs
-        profit, gradient = profit_and_gradient(sample, values[:count])
-        for _ in range(30):
-            step = self.step(values[:count], gradient, master)
-            if step is None or step[1] < 1e-4 * abs(profit):
+    def climb(self, start: Candidate, whole: bool) -> Candidate:
+        """The best point that Newton steps reach from a feasible one."""
+        master, money = self._master, self._purchasing.money
+        region = master.region.with_simple_rows_as_bounds()
+        here = start
+        self.unfinished = False
+        for _ in range(MOST_STEPS):
+            step = None if self._purchasing.clock.expired else self._step(here, region)
+            if step is None or step.promise <= 0:
                 break
-            trial = self._purchasing.cleaned(step[0], whole=False)
-            reached, slope = profit_and_gradient(sample, trial[:count])
-            self.learn(reached - profit > step[1] / 2)
-            if reached > profit:
-                values, profit, gradient = trial, reached, slope
-        return values
+            there = self._along(here, step, whole)
+            if there is None:
+                break
+            here = there
+            if step.promise < SETTLED * money:
+                break
+            if not master.cheap and step.promise < master.settings.tolerance * abs(
+                here.score.value
+            ):
+                self.unfinished = True
+                break
+        return here
+
+    def _along(self, here: Candidate, step: Step, whole: bool) -> Candidate | None:
+        """The whole step if it gains, or else a part of it."""
+        noise = NOISE * max(self._purchasing.money, abs(here.score.value))
+        target, promise = step.values, step.promise
+        for _ in range(6):
+            there = self._master.evaluate(target, whole)
+            gain = there.score.value - here.score.value
+            kept_promise = gain > promise / 2 - noise
+            self._damping = float(np.clip(self._damping * (0.1 if kept_promise else 4), 1e-10, 10))
+            if gain > promise / 100 - noise:
+                return there
+            # The peak is near where the tangents at the two ends meet.
+            move = there.values - here.values
+            rise, fall = self._gradient(here) @ move, self._gradient(there) @ move
+            share = np.clip((gain - fall) / (rise - fall), 1e-3, 0.9) if rise > fall else 0.5
+            target, promise = here.values + share * move, share * promise
+        return None
+
+    def _gradient(self, here: Candidate) -> Array:
+        purchasing = self._purchasing
+        gradient = -purchasing.charges
+        gradient[: purchasing.inputs] += here.score.planes.total_slope - purchasing.problem.overage
+        return gradient
+
+    def _step(self, here: Candidate, region: Program) -> Step | None:
+        purchasing, gradient = self._purchasing, self._gradient(here)
+        moving = self._moving(here.values, gradient, region)
+        inputs = moving[: purchasing.inputs]
+        if not inputs.any():
+            return None
+        curvature = self._curvature(here.score.x, inputs)
+        linear = gradient.copy()
+        linear[np.flatnonzero(inputs)] -= curvature @ here.score.x[inputs]
+        model = replace(region, cost=linear)
+        solution = purchasing.output_rows.enforce(
+            lambda: self._maximise(model, curvature, moving, here.values)
+        )
+        if solution.values is None:
+            return None
+        values = purchasing.cleaned(solution.values, whole=False)
+        if len(purchasing.program.broken_rows(values, ALLOWED_IN_A_SEARCH)):
+            return None
+        move = values - here.values
+        self._entering = max(self._entering, 2 * len(np.flatnonzero(move[: purchasing.inputs])))
+        bought = move[: purchasing.inputs][inputs]
+        return Step(values, float(gradient @ move + bought @ (curvature @ bought) / 2))
+
+    def _moving(self, values: Array, gradient: Array, region: Program) -> Array:
+        """A mask of the variables that may move."""
+        hair = 1e-9 * region.size
+        at_lower, at_upper = values <= region.lower + hair, values >= region.upper - hair
+        resting = np.flatnonzero((at_lower ^ at_upper)[: self._purchasing.inputs])
+        appeal = (gradient - self._charge) * region.size * np.where(at_lower, 1, -1)
+        moving = ~(at_lower & at_upper)
+        moving[resting[np.argsort(-appeal[resting])[self._entering :]]] = False
+        return moving
+
+    def _curvature(self, x: Array, among: Array) -> Sparse:
+        """The Hessian, damped."""
+        exact = hessian(self.curved, x, among)
+        diagonal = exact.row == exact.column
+        own = -self._damping * self._stiffness[among]
+        own[exact.row[diagonal]] += exact.value[diagonal]
+        every = np.arange(len(own))
+        others = exact.where(~diagonal).with_entries(every, every, own, len(own))
+        order = np.lexsort([others.column, others.row])
+        return Sparse(others.shape, others.row[order], others.column[order], others.value[order])
+
+    def _maximise(
+        self, model: Program, curvature: Sparse, moving: Array, values: Array
+    ) -> Solution:
+        model = self._purchasing.output_rows.added_to(model)
+        smaller, rows = model.among(moving, values)
+        solution = maximise(smaller, curvature, self._purchasing.money)
+        if solution.values is None or solution.row_duals is None:
+            return solution
+        duals = np.zeros(model.height)
+        duals[rows] = solution.row_duals
+        self._charge = model.matrix.weighted_rows(duals)
+        moved = values.copy()
+        moved[moving] = solution.values
+        return Solution("optimal", moved)

@@ -1,95 +1,117 @@
-"""Shadow prices and reduced costs, from the duals of a solved LP.
+"""Shadow prices and reduced costs, from the duals of the master LP.
 
 At a corner where more constraints meet than are needed, the duals are not unique. Each limit is
-then raised by a hair and the LP solved again, which gives the gain from adding to that limit.
+then raised by a hair in a close-up of that corner, which gives the gain from adding to it.
 """
-
-from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.solvers.linear.highs import Highs, Solution
-from yieldvendor.solvers.purchasing.model import FLOOR, Purchasing
+from yieldvendor.solvers.claim import Candidate, Prices
+from yieldvendor.solvers.cuts.close_up import CloseUp, LimitRows
+from yieldvendor.solvers.cuts.master import Master
+from yieldvendor.solvers.purchasing.model import FLOOR
+
+MOST_PROBES = 60  # limits, and inputs, to raise one at a time; the rest keep the plain duals
+NEAR = 1e-6  # a row for a limit on outputs that is this near to binding could bind after a nudge
 
 
-@dataclass(frozen=True, eq=False)
-class Prices:
-    shadow: dict[str, float]
-    reduced: Array
+def read_prices(master: Master, best: Candidate) -> Prices:
+    """With the integers fixed. `best` is the optimum of the master's objective."""
+    purchasing, x = master.purchasing, best.score.x
+    _settle_on(master, best)
+    solution = master.solve()
+    if solution.row_duals is None:
+        return Prices({}, np.full(len(x), np.nan))
+    limits = _limit_rows(master, x)
+    leverage = _cost_leverage(master, limits)
+    shadow = {name: limit.price(solution.row_duals) for name, limit in limits.items()}
+    reduced = _reduced_costs(master, solution.row_duals, leverage)
+    # With its integer fixed at 0, no cost is low enough.
+    problem = purchasing.problem
+    ruled = (problem.lot + problem.min_order + problem.fixed_cost > 0) | master.integer[: len(x)]
+    reduced = np.where(x > 0, 0, np.where(ruled, np.nan, reduced))
+
+    if _is_at_a_corner(master, limits) and not purchasing.clock.expired:
+        close_up = CloseUp(master, best, leverage)
+        priced = sorted(shadow, key=lambda name: shadow[name] == 0)
+        for name in priced[:MOST_PROBES]:
+            if (duals := close_up.duals_with_raised(limits[name])) is not None:
+                shadow[name] = limits[name].price(duals)
+        unbought = np.flatnonzero((x == 0) & ~ruled)
+        for i in unbought[np.argsort(reduced[unbought])][:MOST_PROBES].tolist():
+            reduced[i] = close_up.fall_that_buys(i)
+    return Prices(shadow, reduced + 0.0)
 
 
-def read_prices(
-    purchasing: Purchasing,
-    highs: Highs,
-    x: Array,
-    kinked: bool,
-    sharpen: Callable[[Solution], bool] | None = None,
-) -> Prices:
-    """`kinked` says that corners of the LP's objective are real, not just an approximation's.
-
-    `sharpen` adds any corner that the LP lacks at a solution, and says whether there was one.
-    """
-    problem, program = purchasing.problem, purchasing.program
-    named = {name: np.array(rows, dtype=int) for name, rows in purchasing.named.items()}
-    if problem.risk.floor is not None:
-        named[FLOOR] = np.array([len(highs.program.constraints) - 1])
+def _settle_on(master: Master, best: Candidate) -> None:
+    """Make the master the LP whose duals are the prices."""
+    purchasing, highs, x = master.purchasing, master.highs, best.score.x
+    master.hold_integers(best.values)
+    inputs, switches = purchasing.orders
+    upper = highs.upper.copy()
+    upper[inputs[best.values[switches] == 0]] = 0
+    highs.set_bounds(highs.lower, upper)
     # A cap that was derived from a limit binds when the limit does, and must not take its price.
-    caps = purchasing.cap_rows(x)
-    highs.set_row_bounds(caps, np.full(len(caps), -np.inf), np.full(len(caps), np.inf))
-    solution = highs.solve()
-    if solution.status != "optimal":
-        return Prices(dict.fromkeys(named, np.nan), np.full(len(x), np.nan))
-    scope = () if kinked else (len(program.variables), len(program.constraints))
-    degenerate = bool(sharpen) or highs.degenerate(*scope)
+    eased = purchasing.program.row_upper.copy()
+    for i, row in purchasing.cap_rows.items():
+        eased[row] += purchasing.program.size[i] + x[i]
+    highs.set_row_bounds(purchasing.program.row_lower, eased)
+    purchasing.output_rows.add_broken(x, allowance=-NEAR)
+
+
+def _limit_rows(master: Master, x: Array) -> dict[str, LimitRows]:
+    purchasing = master.purchasing
+    problem, output_rows = purchasing.problem, purchasing.output_rows
     averages = {limit.name for limit in problem.limits if limit.average}
-    row_size = highs.program.row_sizes(highs.program.size)
-
-    def nudged(solve: Callable[[], Solution]) -> Solution:
-        for _ in range(20):
-            found = solve() if degenerate else solution
-            if not (sharpen and found.status == "optimal" and sharpen(found)):
-                break
-        return found
-
-    def shadow_price(name: str, rows: Array) -> float:
-        raised = nudged(lambda: highs.with_rows_raised(rows)) if len(rows) else solution
-        duals = (raised if raised.status == "optimal" else solution).row_duals[rows]
-        dual = duals[abs(duals) * row_size[rows] > 1e-9 * purchasing.money].sum()
-        return float(dual * (x.sum() if name in averages else 1)) + 0.0
-
-    leverage = _cost_leverage(purchasing, named, len(highs.row_lower))
-
-    def reduced_cost(i: int) -> float:
-        if x[i] > 0:
-            return 0.0
-        if problem.lot[i] or problem.min_order[i] or problem.fixed_cost[i] or program.integer[i]:
-            return np.nan  # with its integer fixed at 0, no cost is low enough
-        raised = nudged(lambda: highs.with_column_raised(i))
-        if raised.status != "optimal" or program.upper[i] == 0:
-            return np.nan
-        gain = 1 + leverage @ raised.row_duals[: len(leverage)]
-        return max(float(-raised.column_duals[i] / gain), 0.0) + 0.0 if gain > 1e-9 else np.nan
-
-    return Prices(
-        {name: shadow_price(name, rows) for name, rows in named.items()},
-        np.array([reduced_cost(i) for i in range(len(x))]),
-    )
+    limits = {
+        name: LimitRows(
+            np.array(rows, dtype=int), np.full(len(rows), x.sum() if name in averages else 1)
+        )
+        for name, rows in purchasing.named.items()
+    }
+    for limit in problem.output_limits:
+        own = np.array([name == limit.name for name in output_rows.names], dtype=bool)
+        limits[limit.name] = LimitRows(
+            np.array(master.output_rows, int)[own], output_rows.rates[own]
+        )
+    if problem.risk.floor is not None:
+        limits[FLOOR] = LimitRows(np.array([purchasing.program.height]), np.ones(1))
+    return limits
 
 
-def _cost_leverage(purchasing: Purchasing, named: dict[str, Array], rows: int) -> Array:
-    """How far each row is eased when a unit costs 1 less: a cheaper input also frees budget."""
-    problem, leverage = purchasing.problem, np.zeros(rows)
+def _is_at_a_corner(master: Master, limits: dict[str, LimitRows]) -> bool:
+    if master.cheap and not master.objective.smooth:
+        return True  # a small problem's kinks are wide, and the master may not know them all
+    program = master.purchasing.program
+    rows = [np.arange(program.height), *(limit.rows for limit in limits.values())]
+    return master.highs.degenerate(program.width, np.concatenate(rows))
+
+
+def _reduced_costs(master: Master, duals: Array, leverage: Array) -> Array:
+    program = master.highs.program
+    loss = (program.matrix.weighted_rows(duals) - program.cost)[: master.purchasing.inputs]
+    gain = 1 + leverage @ duals  # from spending 1 less
+    return np.maximum(loss, 0) / gain if gain > 1e-9 else np.full(len(loss), np.nan)
+
+
+def _cost_leverage(master: Master, limits: dict[str, LimitRows]) -> Array:
+    """How far each row is eased by spending 1 less: a cheaper input also frees budget."""
+    purchasing, leverage = master.purchasing, np.zeros(master.highs.height)
+    problem = purchasing.problem
     for limit in problem.limits:
-        leverage[named[limit.name]] = limit.on_cost
-    if FLOOR in named:
-        leverage[named[FLOOR]] = -1
+        leverage[limits[limit.name].rows] = limit.on_cost
+    if FLOOR in limits:
+        leverage[limits[FLOOR].rows] = -1
     cost = problem.mean(problem.cost)
     if purchasing.own_constraints and np.count_nonzero(cost) > 1:
-        weights = purchasing.program.dense()[:, : len(cost)]
-        for name in purchasing.own_constraints:
-            own = weights[named[name][0]]
-            factor = own @ cost / (cost @ cost)
-            leverage[named[name]] = factor * np.allclose(own, factor * cost, 1e-9, 0)
+        # A user's row is on cost if its weights on the inputs are a multiple of their costs.
+        matrix = purchasing.program.matrix
+        weights = matrix.where(matrix.column < len(cost))
+        factor = (weights @ cost) / (cost @ cost)
+        expected = factor[weights.row] * cost[weights.column]
+        matches = weights.row_sums(np.isclose(weights.value, expected, rtol=1e-9, atol=0))
+        own = [purchasing.named[name][0] for name in purchasing.own_constraints]
+        on_cost = matches == np.count_nonzero(cost)
+        leverage[own] = (factor * on_cost)[own]
     return leverage

@@ -1,133 +1,116 @@
-"""`cuts`: Kelley's cutting planes, with one cut per output in each round.
+"""Kelley's cutting planes, with any integer variables relaxed or held."""
 
-With integer variables it is outer approximation: the master MILP proposes integers, and cutting
-planes find the best plan that goes with them.
-"""
-
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.models.demand.points import as_points
-from yieldvendor.models.profit.objective import Objective
-from yieldvendor.solvers.answer import Answer, Candidate, better, reaches_floor, relative_gap
+from yieldvendor.solvers.check import broken_among, floor_use, relative_gap
+from yieldvendor.solvers.claim import Candidate, better
 from yieldvendor.solvers.cuts.guide import Guide
 from yieldvendor.solvers.cuts.master import Master
 from yieldvendor.solvers.cuts.newton import Newton
-from yieldvendor.solvers.cuts.prices import read_prices
-from yieldvendor.solvers.failure import no_plan
-from yieldvendor.solvers.purchasing.model import Purchasing
-from yieldvendor.solvers.settings import Clock, Settings
+from yieldvendor.solvers.linear.solver import Solution
+from yieldvendor.solvers.tolerances import ALLOWED_IN_A_SEARCH
 
-CHEAP = 100_000  # yields: up to here, rounds cost so little that we go on for a few more digits
 PATIENCE = 50  # rounds without progress, at the limit of the solver's precision
 
 
-def solve(purchasing: Purchasing, exact: Objective, settings: Settings, clock: Clock) -> Answer:
-    problem, objective = exact.problem, exact
-    if count := settings.fixed_points:
-        scenarios = len(problem.scenarios)
-        demand = as_points(problem.demand, scenarios, count, settings.sampling, settings.seed)
-        objective = replace(exact, problem=replace(problem, demand=demand))
-    search = Search(Master(purchasing, objective), settings, clock)
-    best = search.run()
-    # A small problem's kinks are wide enough to change a price, so the master must learn them.
-    sharpen = search.master.sharpen if search.kinked and search.cheap else None
-    prices = read_prices(purchasing, search.master.highs, best.score.x, search.kinked, sharpen)
-    own = best.score.value
-    if objective is not exact:
-        best = replace(best, score=exact.score(best.score.x, purchasing.fixed_costs(best.values)))
-    return Answer(best, own, np.inf if settings.sampled else search.bound, prices)
+@dataclass(frozen=True, eq=False)
+class Found:
+    """`best` is None if no point reached the floor. `solution` is the master's last."""
+
+    best: Candidate | None
+    bound: float
+    solution: Solution
 
 
-def estimate(
-    purchasing: Purchasing, objective: Objective, settings: Settings, clock: Clock
-) -> Array:
-    """Nearly optimal purchases."""
-    finer = replace(settings, tolerance=settings.tolerance / 100)
-    return Search(Master(purchasing, objective), finer, clock).run().score.x
+class Progress:
+    """When to stop. Within the `tolerance`, some spare rounds go to the finer `aim`."""
+
+    def __init__(self, tolerance: float, aim: float) -> None:
+        self._tolerance, self._aim = tolerance, aim
+        self.gap = self._closest = np.inf
+        self._idle_rounds = self._spare_rounds = 0
+
+    def record(self, gap: float) -> None:
+        self.gap = gap
+        self._idle_rounds += 1
+        if gap < 0.99 * self._closest:
+            self._closest = gap
+            self._idle_rounds = 0
+        if self.proven:
+            self._spare_rounds += 1
+
+    @property
+    def proven(self) -> bool:
+        return self.gap <= self._tolerance
+
+    @property
+    def converged(self) -> bool:
+        return self.gap <= self._aim or self._spare_rounds > PATIENCE
+
+    @property
+    def stalled(self) -> bool:
+        # With no plan yet there is no gap to narrow, and a floor can take many rounds to reach.
+        return self._idle_rounds > PATIENCE * (1 if self.gap < np.inf else 40)
 
 
 class Search:
-    def __init__(self, master: Master, settings: Settings, clock: Clock) -> None:
-        self.master, self.settings, self.clock = master, settings, clock
-        self.purchasing, problem = master.purchasing, master.objective.problem
-        self.kinked = not (problem.risk.neutral and all(d.continuous for d in problem.demand))
-        self.newton = None if self.kinked else Newton(self.purchasing, problem)
-        outcomes = len(master.objective.outcomes or ())
-        self.cheap = problem.scenarios.by_output.size + 10 * outcomes <= CHEAP
-        self.aim = settings.tolerance * (1e-3 if self.cheap else 1)
-        self.bound, self.rounds, self.status = np.inf, 0, "optimal"
+    def __init__(self, master: Master) -> None:
+        self.master, self.purchasing = master, master.purchasing
+        self.settings, self.clock = master.settings, master.purchasing.clock
+        self.newton = Newton(master) if master.objective.smooth else None
+        self._rounds = 0
 
-    def run(self) -> Candidate:
-        highs = self.master.highs
-        integer = bool(highs.program.integer.any())
-        highs.set_integers(whole=False)
-        best, self.bound = self.converge(whole=not integer)
-        if integer:
-            best = self.choose_integers()
-        if best is None:
-            raise no_plan(self.purchasing, self.status, self.clock)
-        return best
-
-    def choose_integers(self) -> Candidate | None:
-        highs, tolerance = self.master.highs, self.settings.tolerance
-        best, seen = None, set()
-        while best is None or not self.clock.expired:
-            highs.set_integers(whole=True)
-            late = self.clock.expired  # any feasible plan will do then
-            solution = self.master.solve(*((None, np.inf) if late else (self.clock, tolerance / 4)))
-            self.bound, self.status = min(self.bound, solution.bound), solution.status
-            if not len(solution.values):
-                if solution.status == "stopped" and not late:
-                    continue
-                break
-            values = self.purchasing.cleaned(solution.values)
-            choice = values[self.purchasing.program.integer].tobytes()
-            if choice in seen or (best and self.gap(best, self.bound) <= tolerance):
-                break
-            seen.add(choice)
-            highs.set_integers(whole=False, fixed_at=values)
-            found, _ = self.converge(whole=True)
-            best = better(best, found) if found else best
-            if late:
-                break
-        if best:
-            highs.set_integers(whole=False, fixed_at=best.values)
-        return best
-
-    def converge(self, whole: bool) -> tuple[Candidate | None, float]:
-        """The best plan and a bound, with any integers relaxed or fixed."""
-        best: Candidate | None = None
-        bound, closest, idle, spare = np.inf, np.inf, 0, PATIENCE
-        guide = Guide(self.master, self.newton)
+    def run(
+        self,
+        whole: bool,
+        starts: Sequence[Array] = (),
+        tolerance: float | None = None,
+        give_up_at: float = -np.inf,
+    ) -> Found:
+        """`whole` says that the integers are held. A bound down to `give_up_at` ends the search."""
+        master = self.master
+        # Proving the gap leaves the purchases vague. Newton steps, or finer gaps, sharpen them.
+        finer = tolerance is None and master.cheap and not self.newton
+        tolerance = tolerance or self.settings.tolerance
+        progress = Progress(tolerance / 2, tolerance * (1e-3 if finer else 0.5))
+        guide = Guide()
+        best = None
+        for values in starts:
+            best = self._visit(values, whole, best)
         while True:
-            solution = self.master.solve()
-            if solution.status != "optimal":
-                self.status = solution.status
+            solution = master.solve()
+            if solution.values is None or solution.objective <= give_up_at:
                 break
-            bound = min(bound, solution.bound)
-            gap = self.gap(best, bound) if best else np.inf
-            self.rounds += 1
-            self.settings.report(f"cuts: round {self.rounds}, gap {gap:.1e}")
-            idle, spare = idle + 1, spare - (gap <= self.settings.tolerance)
-            if gap < 0.99 * closest or best is None:
-                idle, closest = 0, gap
-            if gap <= self.aim or idle > PATIENCE or spare < 0:
+            self._record(progress, best, solution)
+            out_of_time = self.clock.expired and bool(master.visited)
+            if progress.converged or progress.stalled or out_of_time:
                 break
-            values = guide.next_point(solution.values, best, gap <= self.settings.tolerance)
-            if values is None:
+            point = guide.next_point(solution.values, best, progress.proven)
+            if point is None:
                 break
-            found = self.master.visit(values, whole)
-            if best:
-                guide.learn(found.score.value - best.score.value)
-            if reaches_floor(self.purchasing, found.score):
-                best = better(best, found)
-            if self.clock.expired:
-                bound = min(bound, self.master.solve().bound)
-                break
-        return best, bound
+            best = self._visit(point, whole, best)
+        return Found(best, master.bound(solution), solution)
 
-    def gap(self, best: Candidate, bound: float) -> float:
-        return relative_gap(self.purchasing, best.score, bound)
+    def _visit(self, values: Array, whole: bool, best: Candidate | None) -> Candidate | None:
+        """Add the tangents at this point, or where Newton steps lead. Return the best plan."""
+        master = self.master
+        if self.newton and best and self.newton.unfinished:
+            found = best
+        else:
+            found = master.evaluate(values, whole)
+        if self.newton and better(best, found) is found:
+            found = self.newton.climb(found, whole)
+        master.learn(found)
+        floor = floor_use(self.purchasing.problem, found.score)
+        return best if broken_among(floor, ALLOWED_IN_A_SEARCH) else better(best, found)
+
+    def _record(self, progress: Progress, best: Candidate | None, solution: Solution) -> None:
+        gap = relative_gap(self.purchasing, best.score, solution.objective) if best else np.inf
+        progress.record(gap)
+        self._rounds += 1
+        if not self.clock.expired:
+            self.settings.report(f"cuts: round {self._rounds}, gap {gap:.1e}")

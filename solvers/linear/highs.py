@@ -1,21 +1,22 @@
-"""A persistent HiGHS model that takes and returns the user's units, and solves in its own.
+"""HiGHS, called directly: a model that stays warm between solves, in the user's units."""
 
-HiGHS silently drops coefficients that are very small or very large, and its tolerances are
-absolute. So every variable, row and objective is scaled to a typical size of 100.
-"""
-
-from dataclasses import dataclass, field
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
 import highspy
 import numpy as np
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.common.errors import NoPlanError
+from yieldvendor.common.errors import InputError, NoPlanError
+from yieldvendor.common.sparse import Sparse
+from yieldvendor.solvers.clock import Clock
 from yieldvendor.solvers.linear.program import Program
-from yieldvendor.solvers.settings import Clock
+from yieldvendor.solvers.linear.scaling import TYPICAL, Scaling, row_units
+from yieldvendor.solvers.linear.solver import Solution
 
-TYPICAL = 100.0
-NUDGE = 1e-4  # in scaled units: well above the tolerances, and far below anything that matters
+PATIENCE = 50  # simplex iterations for each row and column, so that one that cycles cannot hang
 OPTIONS = {
     "output_flag": False,
     "small_matrix_value": 1e-12,
@@ -31,198 +32,204 @@ STATUS = {
     "kUnboundedOrInfeasible": "unbounded",  # callers confirm it with `ray`
     "kTimeLimit": "stopped",
     "kInterrupt": "stopped",
+    "kSolutionLimit": "stopped",
 }
 
 
-@dataclass(frozen=True, eq=False)
-class Solution:
-    """`values` is empty if no feasible point was found. The duals are gains per unit added."""
+@dataclass(frozen=True)
+class HighsSolver:
+    """The default `Solver`."""
 
-    status: str
-    values: Array = field(default_factory=lambda: np.zeros(0))
-    objective: float = -np.inf
-    bound: float = np.inf
-    row_duals: Array = field(default_factory=lambda: np.zeros(0))
-    column_duals: Array = field(default_factory=lambda: np.zeros(0))
+    options: Mapping[str, Any] | None = None
+    log: bool = False
+
+    def solve(self, program: Program, clock: Clock, gap: float) -> Solution:
+        highs = Highs(program, TYPICAL)
+        highs.obey(self.options, self.log)
+        return highs.solve(clock, gap)
 
 
 class Highs:
-    def __init__(self, program: Program, money: float) -> None:
+    def __init__(self, program: Program, money: float, **options: object) -> None:
         """`money` is the objective's typical size."""
-        self.program = program
-        self.patience = 50  # simplex iterations for each row and column
-        self._unit = np.where(program.integer, 1, program.size / TYPICAL)
-        self._money = money / TYPICAL
-        self._highs = highs = highspy.Highs()
-        self.set_options(**OPTIONS)
-        self._columns = np.arange(len(self._unit), dtype=np.int32)
-        self._integers = self._columns[program.integer]
-        self.lower, self.upper = program.lower.copy(), program.upper.copy()
-        self.row_lower, self.row_upper, self._row_unit = np.zeros((3, 0))
-        highs.addVars(len(self._unit), self.lower / self._unit, self.upper / self._unit)
-        highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
-        self.set_objective(program.cost, program.offset)
-        self._add(program.row, program.column, program.value, program.row_lower, program.row_upper)
-        self.set_integers(whole=True)
+        self._program = program
+        self._added: list[tuple[Sparse, Array, Array]] = []  # rows that `_program` lacks so far
+        self._scaling = Scaling.of(program, money)
+        self._is_mip = bool(program.integer.any())
+        self._users_options: dict[str, Any] = {}
+        self._highs = highspy.Highs()
+        self.set_options(**OPTIONS | options)
+        self._pass(self._scaling.scaled(program))
+
+    @property
+    def program(self) -> Program:
+        """The program as it now stands."""
+        if self._added:
+            matrices, lowers, uppers = zip(*self._added, strict=True)
+            rows = Sparse.stacked(matrices), np.concatenate(lowers), np.concatenate(uppers)
+            self._program, self._added = self._program.with_rows(*rows), []
+        return self._program
+
+    @property
+    def lower(self) -> Array:
+        return self._program.lower
+
+    @property
+    def upper(self) -> Array:
+        return self._program.upper
+
+    @property
+    def height(self) -> int:
+        return len(self._scaling.row)
 
     def set_options(self, **options: object) -> None:
-        for name, value in options.items():
+        for name, value in (options | self._users_options).items():
             self._highs.setOptionValue(name, value)
 
-    def set_objective(self, cost: Array, offset: float = 0.0) -> None:
-        self._highs.changeColsCost(len(cost), self._columns, cost * self._unit / self._money)
-        self._highs.changeObjectiveOffset(offset / self._money)
+    def obey(self, options: Mapping[str, Any] | None, log: bool) -> None:
+        """Take the user's options, which come before ours, and send the log to standard error."""
+        for name, value in (options or {}).items():
+            text = str(value).lower() if isinstance(value, bool) else str(value)
+            if self._highs.setOptionValue(str(name), text) != highspy.HighsStatus.kOk:
+                raise InputError(f"HiGHS has no option '{name}', or it cannot be {value!r}")
+            self._users_options[str(name)] = text
+        if "threads" in self._users_options:  # HiGHS keeps the count of its first run otherwise
+            highspy.Highs.resetGlobalScheduler(True)
+        if log:
+            self.set_options(output_flag=True, log_to_console=False)
+            self._highs.cbLogging.subscribe(
+                lambda call: print(call.message, end="", file=sys.stderr)
+            )
 
-    def set_curvature(self, hessian: Array) -> None:
+    def set_objective(self, cost: Array) -> None:
+        self._program = replace(self._program, cost=cost)
+        scaled = cost * self._scaling.column / self._scaling.money
+        self._highs.changeColsCost(len(cost), _indices(len(cost)), scaled)
+
+    def set_curvature(self, hessian: Sparse) -> None:
         """Add ½ vᵀ H v to the objective."""
-        column, row = np.triu_indices(len(hessian))
-        value = hessian[row, column] * self._unit[row] * self._unit[column] / self._money
-        column, row, value = (part[value != 0] for part in (column, row, value))
-        start = column.searchsorted(self._columns).astype(np.int32)
+        upper = hessian.where((hessian.column >= hessian.row) & (hessian.value != 0))
+        unit = self._scaling.column
+        value = upper.value * unit[upper.row] * unit[upper.column] / self._scaling.money
+        start, index = _starts(upper, len(unit)), upper.column.astype(np.int32)
         triangular = highspy.HessianFormat.kTriangular
-        self._highs.passHessian(
-            len(start), len(row), triangular, start, row.astype(np.int32), value
+        self._highs.passHessian(len(unit), len(value), triangular, start, index, value)
+
+    def set_bounds(self, lower: Array, upper: Array) -> None:
+        before, unit = self._program, self._scaling.column
+        own = np.flatnonzero((lower != before.lower) | (upper != before.upper)).astype(np.int32)
+        self._program = replace(before, lower=lower, upper=upper)
+        self._highs.changeColsBounds(len(own), own, (lower / unit)[own], (upper / unit)[own])
+
+    def set_row_bounds(self, lower: Array, upper: Array) -> None:
+        """For the first rows."""
+        before, unit, count = self.program, self._scaling.row, len(lower)
+        changed = (lower != before.row_lower[:count]) | (upper != before.row_upper[:count])
+        for k in np.flatnonzero(changed).tolist():
+            self._highs.changeRowBounds(k, lower[k] / unit[k], upper[k] / unit[k])
+        self._program = replace(
+            before,
+            row_lower=np.append(lower, before.row_lower[count:]),
+            row_upper=np.append(upper, before.row_upper[count:]),
         )
 
-    def set_bounds(self, columns: Array, lower: Array, upper: Array) -> None:
-        self.lower[columns], self.upper[columns] = lower, upper
-        unit = self._unit[columns]
-        self._highs.changeColsBounds(len(unit), self._columns[columns], lower / unit, upper / unit)
-
-    def set_row_bounds(self, rows: Array, lower: Array, upper: Array) -> None:
-        self.row_lower[rows], self.row_upper[rows] = lower, upper
-        for k in rows.tolist():
-            unit = self._row_unit[k]
-            self._highs.changeRowBounds(k, self.row_lower[k] / unit, self.row_upper[k] / unit)
-
-    def set_integers(self, whole: bool, fixed_at: Array | None = None) -> None:
-        """Keep the integer variables whole, let them take fractions, or fix them."""
-        columns = self._integers
-        self._is_mip = whole and len(columns) > 0
-        if len(columns):
-            kinds = np.full(len(columns), whole, dtype=np.uint8)
-            self._highs.changeColsIntegrality(len(columns), columns, kinds)
-            ends = (self.program.lower, self.program.upper) if fixed_at is None else [fixed_at] * 2
-            self.set_bounds(columns, *(end[columns] for end in ends))
-
-    def add_rows(self, matrix: Array, lower: Array, upper: Array) -> None:
-        row, column = np.nonzero(matrix)
-        self._add(row, column, matrix[row, column], lower, upper)
-
-    def _add(self, row: Array, column: Array, value: Array, lower: Array, upper: Array) -> None:
-        unit = np.zeros(len(lower))
-        np.maximum.at(unit, row, abs(value) * self.program.size[column] / TYPICAL)
-        empty = unit == 0
-        # An empty row holds or fails by its bounds' signs, however small they are.
-        side = np.where(lower > 0, lower, np.where(upper < 0, -upper, 1))
-        unit[empty] = side[empty]
-        status = self._highs.addRows(
-            len(unit),
-            lower / unit,
-            upper / unit,
-            len(value),
-            row.searchsorted(np.arange(len(unit))).astype(np.int32),
-            column.astype(np.int32),
-            value * self._unit[column] / unit[row],
-        )
-        if status == highspy.HighsStatus.kError:
-            raise NoPlanError("HiGHS refused the model: its numbers span too wide a range")
-        self._row_unit = np.append(self._row_unit, unit)
-        self.row_lower = np.append(self.row_lower, lower)
-        self.row_upper = np.append(self.row_upper, upper)
+    def add_rows(self, matrix: Sparse, lower: Array, upper: Array) -> None:
+        self._added.append((matrix, lower, upper))
+        scaling = self._scaling
+        unit = row_units(matrix, self._program.size, lower, upper)
+        self._scaling = replace(scaling, row=np.append(scaling.row, unit))
+        value = matrix.value * scaling.column[matrix.column] / unit[matrix.row]
+        self._pass_rows(matrix.holding(value), lower / unit, upper / unit)
 
     def solve(self, clock: Clock | None = None, gap: float = 0.0) -> Solution:
         """Solve to a relative `gap`. Only a solve that is given a clock can be stopped."""
-        highs = self._highs
-        highs.setOptionValue("mip_rel_gap", gap)
-        size = len(self._unit) + len(self._row_unit)  # a simplex that cycles must not hang
-        highs.setOptionValue(
-            "simplex_iteration_limit", min(self.patience * (size + 100), 2**31 - 1)
-        )
+        size = self._program.width + self.height + 100
+        self.set_options(mip_rel_gap=gap, simplex_iteration_limit=min(PATIENCE * size, 2**31 - 1))
         status = self._run(clock)
         if status == "failed":  # a warm start can stall where a fresh one does not
-            highs.clearSolver()
+            self._highs.clearSolver()
             status = self._run(clock)
-        info = highs.getInfo()
-        found = status == "optimal" or (status == "stopped" and info.primal_solution_status == 2)
-        bound = info.objective_function_value if status == "optimal" else np.inf
-        if self._is_mip and status in ("optimal", "stopped") and info.mip_node_count >= 0:
-            bound = info.mip_dual_bound
-        if not found:
-            return Solution(status, bound=bound * self._money)
-        solution = highs.getSolution()
-        return Solution(
-            status,
-            np.array(solution.col_value) * self._unit,
-            info.objective_function_value * self._money,
-            bound * self._money,
-            np.array(solution.row_dual) * self._money / self._row_unit,
-            np.array(solution.col_dual) * self._money / self._unit,
-        )
+        return self._scaling.unscaled(self._solution(status))
+
+    def degenerate(self, columns: int, rows: Array) -> bool:
+        """Whether one of the first columns, or of these rows, is basic yet at a bound."""
+        program, scaling = self.program, self._scaling
+        solution, (_, basic) = self._highs.getSolution(), self._highs.getBasicVariables()
+        own = basic[(basic >= 0) & (basic < columns)]
+        slacks = np.intersect1d(-1 - basic, rows)
+        ends = np.array([program.lower, program.upper]) / scaling.column
+        row_ends = np.array([program.row_lower, program.row_upper]) / scaling.row
+        room = abs(ends - solution.col_value)[:, own]
+        row_room = abs(row_ends - solution.row_value)[:, slacks]
+        return bool((room < 1e-6).any() or (row_room < 1e-6).any())
+
+    def _pass(self, scaled: Program) -> None:
+        highs, columns = self._highs, _indices(scaled.width)
+        highs.addVars(scaled.width, scaled.lower, scaled.upper)
+        highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+        highs.changeColsCost(scaled.width, columns, scaled.cost)
+        highs.changeObjectiveOffset(scaled.offset)
+        if self._is_mip:
+            highs.changeColsIntegrality(scaled.width, columns, scaled.integer.astype(np.uint8))
+        self._pass_rows(scaled.matrix, scaled.row_lower, scaled.row_upper)
+
+    def _pass_rows(self, matrix: Sparse, lower: Array, upper: Array) -> None:
+        entries = _starts(matrix, len(matrix)), matrix.column.astype(np.int32), matrix.value
+        status = self._highs.addRows(len(matrix), lower, upper, len(matrix.value), *entries)
+        if status == highspy.HighsStatus.kError:
+            raise NoPlanError("HiGHS refused the model: its numbers span too wide a range")
 
     def _run(self, clock: Clock | None) -> str:
         highs = self._highs
         if clock is None:
-            highs.setOptionValue("time_limit", np.inf)
+            self.set_options(time_limit=np.inf)
             highs.run()
         else:
             # HiGHS times an LP from the model's creation, and a MILP from the start of the run.
             spent = 0 if self._is_mip else highs.getRunTime()
-            highs.setOptionValue("time_limit", spent + clock.remaining)
+            self.set_options(time_limit=spent + clock.remaining)
             events = [highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt]
             for event in events:
-                event.subscribe(lambda call: call.interrupt(clock.interrupted))
+                event.subscribe(lambda call: call.interrupt(clock.interrupted and clock.expired))
             highs.run()
             for event in events:
                 event.clear()
         return STATUS.get(highs.getModelStatus().name, "failed")
 
-    def ray(self, inputs: int) -> Array | None:
-        """A direction for the first `inputs` variables in which the objective rises for ever."""
-        ends = [end.copy() for end in (self.lower, self.upper, self.row_lower, self.row_upper)]
-        lower, upper, row_lower, row_upper = (np.where(np.isinf(end), end, 0) for end in ends)
-        upper[:inputs] = np.minimum(upper, self.program.size)[:inputs]
-        rows, was_mip = np.arange(len(row_lower)), self._is_mip
-        self.set_integers(whole=False)
-        self.set_bounds(self._columns, lower, upper)
-        self.set_row_bounds(rows, row_lower, row_upper)
-        solution = self.solve()
-        self.set_integers(whole=was_mip)
-        self.set_bounds(self._columns, *ends[:2])
-        self.set_row_bounds(rows, *ends[2:])
-        if (
-            solution.status == "optimal"
-            and self.program.cost @ solution.values > 1e-9 * self._money
-        ):
-            return np.maximum(solution.values[:inputs], 0)
+    def _solution(self, status: str) -> Solution:
+        info = self._highs.getInfo()
+        searched = self._is_mip and status in ("optimal", "stopped") and info.mip_node_count >= 0
+        bound = info.mip_dual_bound if searched else np.inf
+        feasible = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+        if not (status == "optimal" or (status == "stopped" and feasible)):
+            return Solution(status, bound=bound)
+        found = self._highs.getSolution()
+        duals = np.array(found.row_dual) if status == "optimal" and not self._is_mip else None
+        return Solution(
+            status, np.array(found.col_value), info.objective_function_value, bound, duals
+        )
+
+
+def ray(program: Program, money: float, columns: int) -> Array | None:
+    """A direction for the first `columns` variables in which the objective rises for ever."""
+    reach = np.where(np.arange(program.width) < columns, program.size, np.inf)
+    cone = replace(
+        program.relaxed(),
+        lower=np.where(np.isinf(program.lower), -reach, 0),
+        upper=np.where(np.isinf(program.upper), reach, 0),
+        row_lower=np.where(np.isinf(program.row_lower), -np.inf, 0),
+        row_upper=np.where(np.isinf(program.row_upper), np.inf, 0),
+        offset=0.0,
+    )
+    solution = Highs(cone, money).solve()
+    if solution.values is None or solution.objective <= 1e-11 * money:
         return None
+    return solution.values[:columns]
 
-    def degenerate(self, columns: int | None = None, rows: int | None = None) -> bool:
-        """Whether one of the first columns or rows is basic yet at a bound: duals may then vary."""
-        solution, (_, basic) = self._highs.getSolution(), self._highs.getBasicVariables()
-        own, slacks = basic[basic >= 0], -1 - basic[basic < 0]
-        own = own[own < (len(self._unit) if columns is None else columns)]
-        slacks = slacks[slacks < (len(self._row_unit) if rows is None else rows)]
-        ends = np.array([self.lower, self.upper]) / self._unit
-        row_ends = np.array([self.row_lower, self.row_upper]) / self._row_unit
-        room = abs(ends - solution.col_value)[:, own]
-        row_room = abs(row_ends - solution.row_value)[:, slacks]
-        return bool((room < 1e-8).any() or (row_room < 1e-8).any())
 
-    def with_rows_raised(self, rows: Array) -> Solution:
-        """The solution with these rows' limits a hair higher."""
-        lower, upper = self.row_lower[rows], self.row_upper[rows]
-        nudge = NUDGE * self._row_unit[rows].max()
-        self.set_row_bounds(rows, lower + nudge, upper + nudge)
-        solution = self.solve()
-        self.set_row_bounds(rows, lower, upper)
-        return solution
+def _indices(count: int) -> Array:
+    return np.arange(count, dtype=np.int32)
 
-    def with_column_raised(self, column: int) -> Solution:
-        """The solution with this variable held a hair above its lower bound."""
-        own = np.array([column])
-        lower, upper = self.lower[own], self.upper[own]
-        self.set_bounds(own, lower + NUDGE * self._unit[own], upper)
-        solution = self.solve()
-        self.set_bounds(own, lower, upper)
-        return solution
+
+def _starts(matrix: Sparse, rows: int) -> Array:
+    return matrix.row.searchsorted(np.arange(rows)).astype(np.int32)

@@ -17,7 +17,8 @@ import numpy as np
 
 from yieldvendor.common.errors import InputError
 from yieldvendor.models.formulations.purchases import Model
-from yieldvendor.solvers.linear.program import Program, compile_model
+from yieldvendor.solvers.linear.from_pyomo import compile_model
+from yieldvendor.solvers.linear.program import Program
 
 MINIMISES = (
     "An MPS file cannot tell every solver to maximise, so this one minimises the loss: "
@@ -74,9 +75,8 @@ def _columns(program: Program) -> list[Column]:
 def _rows(program: Program, columns: list[Column]) -> list[Row]:
     """The rows, named as Pyomo's writers name them."""
     terms: list[dict[str, float]] = [{} for _ in program.constraints]
-    entries = zip(
-        program.row.tolist(), program.column.tolist(), program.value.tolist(), strict=True
-    )
+    matrix = program.matrix
+    entries = zip(matrix.row.tolist(), matrix.column.tolist(), matrix.value.tolist(), strict=True)
     for row, column, weight in entries:
         terms[row][columns[column].name] = weight
     rows = []

@@ -1,142 +1,109 @@
-"""A linear Pyomo model as arrays, with the typical size of each variable for scaling."""
+"""A linear model as arrays, with the typical size of each variable for scaling."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
-from pyomo.repn import generate_standard_repn
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.common.errors import InputError, UnsupportedError
-from yieldvendor.models.formulations.purchases import Model
+from yieldvendor.common.sparse import Sparse
+
+
+def _none() -> Array:
+    return np.zeros(0)
 
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """Maximise cost · v + offset, with lower ≤ v ≤ upper and row_lower ≤ A v ≤ row_upper.
+    """Maximise cost · v + offset, with lower ≤ v ≤ upper and row_lower ≤ matrix v ≤ row_upper.
 
-    A's entries are (row, column, value), in row order.
+    `size` is each variable's typical size. The first columns and rows stand for Pyomo's
+    `variables` and `constraints`.
     """
 
     variables: tuple[Any, ...] = ()
     constraints: tuple[Any, ...] = ()
-    lower: Array = field(default_factory=lambda: np.zeros(0))
-    upper: Array = field(default_factory=lambda: np.zeros(0))
+    lower: Array = field(default_factory=_none)
+    upper: Array = field(default_factory=_none)
     integer: Array = field(default_factory=lambda: np.zeros(0, dtype=bool))
-    size: Array = field(default_factory=lambda: np.zeros(0))
-    row_lower: Array = field(default_factory=lambda: np.zeros(0))
-    row_upper: Array = field(default_factory=lambda: np.zeros(0))
-    row: Array = field(default_factory=lambda: np.zeros(0, dtype=int))
-    column: Array = field(default_factory=lambda: np.zeros(0, dtype=int))
-    value: Array = field(default_factory=lambda: np.zeros(0))
-    cost: Array = field(default_factory=lambda: np.zeros(0))
+    size: Array = field(default_factory=_none)
+    matrix: Sparse = field(default_factory=Sparse.empty)
+    row_lower: Array = field(default_factory=_none)
+    row_upper: Array = field(default_factory=_none)
+    cost: Array = field(default_factory=_none)
     offset: float = 0.0
 
-    def row_sums(self, entries: Array) -> Array:
-        return np.bincount(self.row, entries, len(self.constraints))
+    @property
+    def width(self) -> int:
+        return len(self.lower)
 
-    def row_sizes(self, size: Array) -> Array:
-        """Each row's largest term when the variables have these sizes."""
-        largest = np.zeros(len(self.constraints))
-        np.maximum.at(largest, self.row, abs(self.value) * size[self.column])
-        return largest
+    @property
+    def height(self) -> int:
+        return len(self.row_lower)
 
-    def dense(self) -> Array:
-        matrix = np.zeros((len(self.constraints), len(self.variables)))
-        matrix[self.row, self.column] = self.value
-        return matrix
-
-    def sized(self, known: Array) -> "Program":
-        """Give each variable whose `known` size is 0 the size that balances the rows it is in."""
-        size = known.copy()
-        while True:
-            wanted = self.row_sizes(size)[self.row] / abs(self.value)
-            useful = (size[self.column] == 0) & (wanted > 0)
-            if not useful.any():
-                break
-            columns = self.column[useful]
-            count = np.bincount(columns, minlength=len(size))
-            logs = np.bincount(columns, np.log(wanted[useful]), len(size))
-            size[count > 0] = np.exp(logs[count > 0] / count[count > 0])
-        binary = self.integer & (self.upper <= 1) & (self.lower >= 0)
-        return replace(self, size=np.where((size == 0) | binary, 1, size))
-
-
-def compile_model(m: Model, base: Program | None = None) -> Program:
-    """Read the model. Whatever `base` already holds keeps its place and is not read again."""
-    base = base or Program()
-    at = {id(v): k for k, v in enumerate(base.variables)}
-    variables = [v for v in m.component_data_objects(pyo.Var) if id(v) not in at]
-    at |= {id(v): k for k, v in enumerate(variables, len(at))}
-    bounds = np.array([_bounds(v) for v in variables]).reshape(-1, 2)
-    seen = {id(c) for c in base.constraints}
-    active = m.component_data_objects(pyo.Constraint, active=True)
-    constraints = [c for c in active if id(c) not in seen]
-    row: list[int] = []
-    column: list[int] = []
-    value: list[float] = []
-    sides = np.empty((len(constraints), 2))
-    for k, constraint in enumerate(constraints):
-        low, body, high = _sides(constraint)
-        columns, values, constant = _linear(body, constraint, at)
-        row += [k + len(seen)] * len(columns)
-        column += columns
-        value += values
-        sides[k] = low - constant, high - constant
-    cost, offset = np.zeros(len(at)), 0.0
-    for objective in m.component_data_objects(pyo.Objective, active=True):
-        columns, values, offset = _linear(objective.expr, objective, at)
-        cost[columns] = values
-    return Program(
-        variables=(*base.variables, *variables),
-        constraints=(*base.constraints, *constraints),
-        lower=np.append(base.lower, bounds[:, 0]),
-        upper=np.append(base.upper, bounds[:, 1]),
-        integer=np.append(base.integer, np.array([v.is_integer() for v in variables], dtype=bool)),
-        size=np.append(base.size, np.zeros(len(variables))),
-        row_lower=np.append(base.row_lower, sides[:, 0]),
-        row_upper=np.append(base.row_upper, sides[:, 1]),
-        row=np.append(base.row, np.array(row, dtype=int)),
-        column=np.append(base.column, np.array(column, dtype=int)),
-        value=np.append(base.value, value),
-        cost=cost,
-        offset=offset,
-    )
-
-
-def _bounds(variable: Any) -> tuple[float, float]:
-    low, high = variable.bounds
-    low, high = -np.inf if low is None else low, np.inf if high is None else high
-    if variable.fixed and variable.value is None:
-        raise InputError(f"variable '{variable.name}' is fixed, but has no value")
-    if variable.fixed:
-        return max(low, variable.value), min(high, variable.value)
-    return low, high
-
-
-def _sides(constraint: Any) -> tuple[float, Any, float]:
-    try:
-        low, body, high = constraint.to_bounded_expression(evaluate_bounds=True)
-    except ValueError as error:
-        raise InputError(f"constraint '{constraint.name}': {error}") from error
-    return -np.inf if low is None else low, body, np.inf if high is None else high
-
-
-def _linear(
-    expression: Any, owner: Any, at: dict[int, int]
-) -> tuple[list[int], list[float], float]:
-    terms = generate_standard_repn(expression, quadratic=False)
-    if not terms.is_linear():
-        raise UnsupportedError(
-            f"constraint '{owner.name}' is not linear, and no method takes that; "
-            "pass the model from build_model to a nonlinear solver instead"
+    def with_rows(self, matrix: Sparse, lower: Array, upper: Array) -> "Program":
+        return replace(
+            self,
+            matrix=Sparse.stacked([self.matrix, matrix]),
+            row_lower=np.append(self.row_lower, lower),
+            row_upper=np.append(self.row_upper, upper),
         )
-    if not np.isfinite(sum(terms.linear_coefs) + terms.constant):
-        raise InputError(f"'{owner.name}' has a coefficient that is not a finite number")
-    try:
-        pairs = zip(terms.linear_vars, terms.linear_coefs, strict=True)
-        nonzero = {at[id(variable)]: weight for variable, weight in pairs if weight}
-    except KeyError:
-        raise InputError(f"'{owner.name}' uses a variable that is not on this model") from None
-    return list(nonzero), list(nonzero.values()), terms.constant
+
+    def without_rows(self, rows: Array | list[int]) -> "Program":
+        """The rows keep their places, but are empty and always hold."""
+        gone = np.isin(np.arange(self.height), rows)
+        return replace(
+            self,
+            matrix=self.matrix.where(~gone[self.matrix.row]),
+            row_lower=np.where(gone, -np.inf, self.row_lower),
+            row_upper=np.where(gone, np.inf, self.row_upper),
+        )
+
+    def relaxed(self) -> "Program":
+        """With fractions allowed."""
+        return replace(self, integer=np.zeros(self.width, dtype=bool))
+
+    def with_integers_at(self, values: Array) -> "Program":
+        """The LP that is left when the integer variables are fixed."""
+        lower, upper, columns = self.lower.copy(), self.upper.copy(), np.flatnonzero(self.integer)
+        lower[columns] = upper[columns] = values[columns]
+        return replace(self.relaxed(), lower=lower, upper=upper)
+
+    def among(self, free: Array, values: Array) -> tuple["Program", Array]:
+        """The program in the columns `free`, with the others held at `values`; and its rows."""
+        rows = self.matrix.row_sums(free[self.matrix.column]) > 0
+        held = self.matrix @ np.where(free, 0, values)
+        smaller = Program(
+            lower=self.lower[free],
+            upper=self.upper[free],
+            integer=self.integer[free],
+            size=self.size[free],
+            matrix=self.matrix.part(rows, free),
+            row_lower=(self.row_lower - held)[rows],
+            row_upper=(self.row_upper - held)[rows],
+            cost=self.cost[free],
+            offset=self.offset + float(self.cost[~free] @ values[~free]),
+        )
+        return smaller, rows
+
+    def with_simple_rows_as_bounds(self) -> "Program":
+        """A row with just one variable that is not fixed becomes a bound on that variable."""
+        fixed = self.lower == self.upper
+        live = self.matrix.where(~fixed[self.matrix.column])
+        count = np.bincount(live.row, minlength=self.height)
+        simple = live.where(count[live.row] == 1)
+        held = self.matrix @ np.where(fixed, self.lower, 0)
+        sides = np.array([self.row_lower - held, self.row_upper - held])
+        least, most = np.sort(sides[:, simple.row] / simple.value, axis=0)
+        lower, upper = self.lower.copy(), self.upper.copy()
+        np.maximum.at(lower, simple.column, least)
+        np.minimum.at(upper, simple.column, most)
+        bounded = replace(self, lower=np.minimum(lower, upper), upper=upper)
+        return bounded.without_rows(np.flatnonzero(count <= 1))
+
+    def broken_rows(self, values: Array, allowance: float) -> Array:
+        """Those that the values break by more than this share of the row's terms."""
+        terms = self.matrix.value * values[self.matrix.column]
+        used = self.matrix.row_sums(terms)
+        excess = np.maximum(self.row_lower - used, used - self.row_upper)
+        return np.flatnonzero(excess > allowance * self.matrix.row_sums(abs(terms)))

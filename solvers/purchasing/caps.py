@@ -7,141 +7,121 @@ An input's cap is the least of three quantities:
 3. The point past which more of it cannot pay, and no constraint needs more of it.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.common.errors import InputError
-from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit.expected import ceilings, profit_and_gradient
+from yieldvendor.common.sparse import Sparse
+from yieldvendor.models.profit.expected import past_the_peak
 from yieldvendor.models.profit.objective import Objective
 from yieldvendor.solvers.linear.highs import Highs
-from yieldvendor.solvers.linear.program import Program
-from yieldvendor.solvers.purchasing.diagnosis import unbounded
+from yieldvendor.solvers.tolerances import FAR
+
+if TYPE_CHECKING:
+    from yieldvendor.solvers.purchasing.model import Purchasing
 
 
-def order_caps(
-    objective: Objective,
-    program: Program,
-    money: float,
-    inputs: Array,
-    switches: Array,
-    explain: Callable[[Program], None],
-) -> Array:
-    """A cap for each of `inputs`, whose on-off variables are the columns `switches`."""
-    problem, count = objective.problem, len(objective.problem.inputs)
-    slope = np.zeros(len(program.variables))
-    height, slope[:count], level = _overestimate(objective)
-    program = replace(program, cost=slope)
-    if level is None:
-        level = _feasible_value(objective, program, money, inputs, switches)
-    highs = Highs(program, money)
-    highs.set_integers(whole=False)
-    if highs.solve().status != "optimal":
-        explain(program)
-        if (direction := highs.ray(count)) is not None:
-            near, far = (objective.score(direction * reach, 0) for reach in (1e6, 2e6))
-            if objective.outcomes is None or (
-                far.value > near.value + money and far.risk > near.risk
-            ):
-                raise unbounded(problem, direction)
-    highs.add_rows(slope[None], np.array([level - height - 1e-6 * money]), np.array([np.inf]))
+def order_caps(purchasing: "Purchasing") -> Array:
+    """A cap for each input that has an order, which is infinite if none follows from the data."""
+    problem, program = purchasing.problem, purchasing.program
+    rivals = _Rivals(purchasing)
     caps = []
-    for i in inputs:
-        highs.set_objective((np.arange(len(slope)) == i) * money / program.size[i])
-        most = highs.solve()
-        if most.status == "infeasible":  # the floor is out of reach, which the method will report
-            cap = program.size[i]
-        else:
-            cap = most.values[i] * (1 + 1e-9) if most.status == "optimal" else np.inf
-        if np.isfinite(needed := _needed(program, i)):
-            enough = max(_saturation(objective, i, program.size[i]), problem.min_order[i], needed)
-            cap = min(cap, enough + problem.lot[i])
-        if np.isinf(cap):
-            raise InputError(
-                f"input '{problem.inputs[i]}' has a min_order or fixed_cost, but nothing limits "
-                "how much of it is worth buying; give it a max"
-            )
-        caps.append(max(cap, 0))
+    for i in purchasing.orders.inputs.tolist():
+        enough = _needed(purchasing, i)
+        if np.isfinite(enough):
+            saturation = _saturation(purchasing.objective, i, program.size[i])
+            enough = max(enough, saturation, problem.min_order[i]) + problem.lot[i]
+        caps.append(max(min(rivals.most(i), enough), 0))
     return np.array(caps)
 
 
-def _overestimate(objective: Objective) -> tuple[float, Array, float | None]:
-    """A linear function above the objective, or above CVaR if it has a floor; and that floor."""
-    problem, outcomes = objective.problem, objective.outcomes
-    height, slope = float(ceilings(problem).sum()), -problem.overage
-    if outcomes is None:
-        return height, slope, None
-    # No risk measure exceeds the mean over the outcomes, and no sales exceed demand.
-    top, rise = outcomes.linearised(outcomes.probability, np.zeros_like(outcomes.demand, bool))
-    share = problem.risk.weight if problem.risk.floor is None else 1
-    return (
-        (1 - share) * height + share * top,
-        (1 - share) * slope + share * rise,
-        problem.risk.floor,
-    )
+class _Rivals:
+    """An LP that holds every feasible plan that could be optimal."""
+
+    def __init__(self, purchasing: "Purchasing") -> None:
+        self._purchasing = purchasing
+        floor = purchasing.problem.risk.floor
+        self._level = _feasible_value(purchasing) if floor is None else floor
+        program = purchasing.output_rows.added_to(purchasing.program).relaxed()
+        self._highs = Highs(program, purchasing.money, presolve="off")
+        self._exclude_around(FAR * program.size[: purchasing.inputs])
+
+    def most(self, i: int) -> float:
+        purchasing = self._purchasing
+        size = purchasing.program.size
+        only = np.arange(len(size)) == i
+        self._highs.set_objective(only * purchasing.money / size[i])
+        solution = self._highs.solve()
+        if solution.status == "unbounded":
+            self._exclude_around((FAR * size * only)[: purchasing.inputs])
+            solution = self._highs.solve()
+        return np.inf if solution.values is None else float(solution.values[i] * (1 + 1e-7))
+
+    def _exclude_around(self, x: Array) -> None:
+        """Require the objective's tangent at x, or CVaR's if it has a floor, to reach the level."""
+        purchasing, risk = self._purchasing, self._purchasing.problem.risk
+        planes = purchasing.objective.score(x, 0).planes
+        share = risk.weight if risk.floor is None else 1
+        weights = np.full(len(planes.intercept), 1.0 - share)
+        if not risk.neutral:
+            weights[-1] = share
+        slope = -purchasing.charges
+        slope[: len(x)] += planes.slope.weighted_rows(weights)
+        slope[: len(x)] -= (1 - share) * purchasing.problem.overage
+        height = weights @ planes.intercept - purchasing.constant_charge
+        least = self._level - height - 1e-6 * (purchasing.money + abs(height))
+        self._highs.add_rows(Sparse.of(slope[None]), np.array([least]), np.array([np.inf]))
 
 
-def _feasible_value(
-    objective: Objective, program: Program, money: float, inputs: Array, switches: Array
-) -> float:
+def _feasible_value(purchasing: "Purchasing") -> float:
     """The objective of some feasible plan. The trial caps here only help to find one."""
-    problem, rows = objective.problem, np.arange(len(inputs))
-    for reach in (1e1, 1e3, 1e5):
-        trial = reach * np.maximum(program.size[inputs], (problem.min_order + problem.lot)[inputs])
-        links = np.zeros((len(inputs), len(program.variables)))
-        links[rows, inputs], links[rows, switches] = 1, -trial
-        highs = Highs(replace(program, cost=-abs(program.cost)), money)
-        highs.add_rows(links, np.full(len(rows), -np.inf), np.zeros(len(rows)))
-        found = highs.solve(gap=0.5)
-        if found.status == "optimal":
-            x = np.maximum(found.values[: len(problem.inputs)], 0)
-            paid = float(problem.fixed_cost[inputs] @ found.values[switches])
-            return objective.score(x, paid).value
+    if purchasing.deferred_rows:
+        return -np.inf
+    program, (inputs, switches) = purchasing.program, purchasing.orders
+    outlay = abs(purchasing.charges)
+    outlay[: purchasing.inputs] += abs(purchasing.problem.overage)
+    for reach in (1e1, 1e3):
+        rows = np.repeat(np.arange(len(inputs)), 2)
+        columns = np.column_stack([inputs, switches]).ravel()
+        weights = np.column_stack([np.ones(len(inputs)), -reach * program.size[inputs]]).ravel()
+        links = Sparse((len(inputs), program.width), rows, columns, weights)
+        trial = program.with_rows(links, np.full(len(inputs), -np.inf), np.zeros(len(inputs)))
+        found = purchasing.any_solution(replace(trial, cost=-outlay, offset=-purchasing.money))
+        if found.values is not None:
+            x = np.maximum(found.values[: purchasing.inputs], 0)
+            return purchasing.objective.score(x, purchasing.other_costs(found.values)).value
     return -np.inf
 
 
-def _needed(program: Program, i: int) -> float:
-    """A quantity down to which input i can fall without breaking a row, its own rules aside."""
-    ours, needed = ("buy_whole_lots", "meet_the_minimum_order"), program.lower[i]
-    for k in np.flatnonzero(program.column == i):
-        row, weight = program.row[k], program.value[k]
+def _needed(purchasing: "Purchasing", i: int) -> float:
+    """A quantity down to which input i can fall without harm to a row, its own rules aside."""
+    problem, program = purchasing.problem, purchasing.as_written
+    if problem.actions or problem.output_limits or purchasing.charges[i] < 0 or program.integer[i]:
+        return np.inf
+    matrix, needed = program.matrix, float(program.lower[i])
+    own = matrix.where(matrix.column == i)
+    for row, weight in zip(own.row.tolist(), own.value.tolist(), strict=True):
         resists = program.row_lower[row] if weight > 0 else program.row_upper[row]
-        if np.isfinite(resists) and program.constraints[row].parent_component().name not in ours:
-            own = program.row == row
-            if (program.value[own] * weight < 0).any() or program.lower[
-                program.column[own]
-            ].min() < 0:
-                return np.inf  # what is needed depends on the other variables
-            needed = max(needed, resists / weight)
-    return np.inf if program.integer[i] else float(needed)
+        if np.isinf(resists) or row in purchasing.rule_rows:
+            continue
+        fellows = matrix.where(matrix.row == row)
+        if (fellows.value * weight < 0).any() or program.lower[fellows.column].min() < 0:
+            return np.inf  # what is needed depends on the other variables
+        needed = max(needed, resists / weight)
+    return needed
 
 
 def _saturation(objective: Objective, i: int, start: float) -> float:
     """A quantity past which input i adds nothing to the objective, whatever else is bought."""
     problem, outcomes = objective.problem, objective.outcomes
-    enough = past_the_peak(problem, i, start)
     if outcomes is None:
-        return enough
+        return past_the_peak(problem, i, start)
     yields = problem.scenarios.by_output[:, i]
-    if ((problem.salvage.T * yields).sum(axis=0) > problem.cost[:, i]).any():
+    pays_left_over = (problem.salvage.T * yields).sum(axis=0) > problem.cost[:, i]
+    if outcomes.demand is None or pays_left_over.any():
         return np.inf
     yields = yields[:, outcomes.scenario]
-    return max(enough, float((outcomes.demand[yields > 0] / yields[yields > 0]).max(initial=0)))
-
-
-def marginal_profit(problem: Newsvendor, i: int, quantity: float) -> float:
-    """∂π/∂x_i when only input i is bought. Buying other inputs too can only lower it."""
-    x = np.zeros(len(problem.inputs))
-    x[i] = quantity
-    return float(profit_and_gradient(problem, x)[1][i])
-
-
-def past_the_peak(problem: Newsvendor, i: int, start: float) -> float:
-    """A quantity of input i alone at which profit has stopped rising, found by doubling."""
-    for quantity in start * 2.0 ** np.arange(60 if problem.overage[i] >= 0 else 0):
-        if marginal_profit(problem, i, quantity) <= 0:
-            return float(quantity)
-    return np.inf
+    meets_all = (outcomes.demand[yields > 0] / yields[yields > 0]).max(initial=0)
+    return max(past_the_peak(problem, i, start), float(meets_all))

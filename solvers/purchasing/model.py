@@ -1,166 +1,224 @@
 """A problem's purchase model, ready for any method to build on."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
+import pyomo.environ as pyo
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.common.errors import NoPlanError
 from yieldvendor.models.formulations.purchases import (
     Extend,
     Model,
     add_expected_output,
     add_objective,
     add_order_caps,
+    add_other_costs,
     purchase_model,
 )
-from yieldvendor.models.problem import Newsvendor
 from yieldvendor.models.profit.objective import Objective
+from yieldvendor.solvers.clock import Clock
+from yieldvendor.solvers.linear.from_pyomo import as_weights, columns_of, compile_model
 from yieldvendor.solvers.linear.highs import Highs
-from yieldvendor.solvers.linear.program import Program, compile_model
+from yieldvendor.solvers.linear.program import Program
+from yieldvendor.solvers.linear.solver import Solution
 from yieldvendor.solvers.purchasing import extension
 from yieldvendor.solvers.purchasing.caps import order_caps
-from yieldvendor.solvers.purchasing.diagnosis import check_feasible
 from yieldvendor.solvers.purchasing.extension import Extension
-from yieldvendor.solvers.purchasing.sizes import typical_sizes
+from yieldvendor.solvers.purchasing.output_rows import OutputRows
+from yieldvendor.solvers.purchasing.sizes import Sizes, typical_sizes
+from yieldvendor.solvers.tolerances import ALLOWED_IN_A_SEARCH, BIG_M, DIGITS, DUST, FAR
 
 FLOOR = "risk.floor"
+TRACE = 5e-10  # of a typical purchase: what an order holds if it is open only for its fixed cost
+
+Ranges = Mapping[int, tuple[float, float]]  # narrower bounds on some integer variables, by column
+
+
+class Switched(NamedTuple):
+    """The columns of some inputs, and of the integer variable that goes with each."""
+
+    inputs: Array
+    integers: Array
 
 
 class Purchasing:
-    """The model, and its `program`, whose first columns are the purchases.
+    """The Pyomo `model`, and the `program` that solvers get, whose first columns are purchases.
 
-    `named` gives the rows of each limit and of each of the user's own constraints.
+    A row with a big M is left out of the program, and `deferred_rows` has the integer variables
+    that `branching.py` must fix to bring it back. So does `deferred_orders`, for an order's cap.
+    `named` has the rows of each limit and of each of the user's own constraints.
     """
 
-    def __init__(self, objective: Objective, extend: Extend | None) -> None:
-        self.problem: Newsvendor = objective.problem
+    def __init__(
+        self,
+        objective: Objective,
+        extend: Extend | None,
+        clock: Clock | None = None,
+        ranges: Ranges | None = None,
+        sizes: Sizes | None = None,
+        big_m: float = BIG_M,
+    ) -> None:
+        self.objective, self.problem = objective, objective.problem
         self.inputs = len(self.problem.inputs)
-        self.model = m = purchase_model(self.problem)
-        self.extension = Extension()
-        if extend:
-            add_expected_output(m, self.problem)
-            self.extension = extension.apply(m, extend)
-        self.own_constraints = self.extension.constraints
-        self.own_variables = self.extension.variables
-        program = compile_model(m)
-        program.size[: self.inputs], self.money = typical_sizes(self.problem, program)
-        self.program = self._uncapped = program.sized(program.size)
-        column = {id(v): k for k, v in enumerate(program.variables)}
-        self._lots, self._orders = (
-            np.array([[column[id(m.buy[i])], column[id(v)]] for i, v in own.items()], dtype=int)
-            .reshape(-1, 2)
-            .T
-            for own in (m.lots_of, m.is_ordered)
-        )
-        self.named = self._name_rows()
-        if m.on_order:
-            inputs, switches = self._orders
-            caps = order_caps(objective, self.program, self.money, inputs, switches, self._explain)
-            with self.extension.set_aside(m):
-                add_order_caps(m, dict(zip(m.on_order, caps.tolist(), strict=True)))
-            self.program = compile_model(m, self.program)
+        self.clock = clock or Clock()
+        self.ranges = ranges or {}
+        self.model = purchase_model(self.problem)
+        self.extension = self._extend(extend)
+        self._read(sizes)
+        self._name_rows()
+        self.deferred_rows = self._big_m_rows(big_m)
+        self.program = self.as_written.without_rows(list(self.deferred_rows))
+        self.output_rows = OutputRows(self.problem)
+        if self.problem.output_limits:
+            self.output_rows.add_broken(np.zeros(self.inputs))
+            self.output_rows.add_broken(FAR * self.program.size[: self.inputs])
+        self.deferred_orders = np.zeros(len(self.orders.inputs), dtype=bool)
+        self.cap_rows: dict[int, int] = {}  # by input
+        if len(self.orders.inputs):
+            self._cap_orders(big_m)
 
-    def _name_rows(self) -> dict[str, list[int]]:
-        at = {id(c): k for k, c in enumerate(self.program.constraints)}
-        named: dict[str, list[int]] = {limit.name: [] for limit in self.problem.limits}
-        for (name, _), constraint in self.model.keep_within.items():
-            named[name].append(at[id(constraint)])
-        taken = {*named, FLOOR}
-        self.own_constraints = {
-            f"extend.{name}" if name in taken else name: constraint
-            for name, constraint in self.own_constraints.items()
-        }
-        return named | {name: [at[id(c)]] for name, c in self.own_constraints.items()}
+    @property
+    def money(self) -> float:
+        return self.sizes.money
+
+    def complete(self, add_profit: Callable[[Model], None]) -> None:
+        """Add a method's account of profit, and the objective, to the model."""
+        with self.extension.set_aside(self.model):
+            add_other_costs(self.model, self.extension.cost)
+            add_profit(self.model)
+            add_objective(self.model, self.problem)
 
     def with_objective(self, add_profit: Callable[[Model], None]) -> Program:
         """The program of a method's whole model. The purchase model is left as it was."""
-        m, before = self.model, {id(part) for part in self.model.component_map().values()}
+        m = self.model
+        before = {id(part) for part in m.component_map().values()}
         self.complete(add_profit)
         program = compile_model(m, self.program)
         for part in [part for part in m.component_map().values() if id(part) not in before]:
             m.del_component(part)
         return program
 
-    def complete(self, add_profit: Callable[[Model], None]) -> None:
-        """Add a method's account of profit, and the objective, to the model."""
-        with self.extension.set_aside(self.model):
-            add_profit(self.model)
-            add_objective(self.model, self.problem)
+    def other_costs(self, values: Array) -> float:
+        """Fixed costs, and those that the user added."""
+        return float(self.charges @ values[: len(self.charges)] + self.constant_charge)
 
-    def cap_rows(self, x: Array) -> Array:
-        """The big-M rows, which come last, of the inputs that x buys."""
-        inputs, _ = self._orders
-        return len(self.program.constraints) - len(inputs) + np.flatnonzero(x[inputs] > 0)
-
-    def fixed_costs(self, values: Array) -> float:
-        inputs, switches = self._orders
-        return float(self.problem.fixed_cost[inputs] @ values[switches])
+    def any_solution(self, program: Program) -> Solution:
+        """A point of this program that keeps the limits on outputs too. It need not be the best."""
+        rows = self.output_rows
+        clock = self.clock.with_grace()
+        return rows.enforce(lambda: Highs(rows.added_to(program), self.money).solve(clock, 0.5))
 
     def cleaned(self, values: Array, whole: bool = True) -> Array:
-        """The purchase model's variables, without a solver's rounding dust."""
+        """The purchase model's variables, without a solver's rounding."""
         program = self.program
-        values = values[: len(program.variables)]
-        values = np.where(abs(values) < 1e-10 * program.size, 0, values)
-        values = np.clip(values, program.lower, program.upper)
+        values = np.clip(values[: program.width], program.lower, program.upper)
+        dust = (abs(values) < DUST * program.size) & (values != 0)
+        if dust.any():
+            swept = np.where(dust, 0, values)
+            values = swept if self._count_broken(swept) <= self._count_broken(values) else values
         if whole and program.integer.any():
-            values[program.integer] = np.round(values[program.integer])
-            inputs, switches = self._orders
-            values[inputs] = np.maximum(values[inputs], self.problem.min_order[inputs])
-            values[inputs] *= values[switches]
-            inputs, lots = self._lots
-            values[inputs] = self.problem.lot[inputs] * values[lots]
-            self._settle_empty_orders(values)
+            self._follow_the_rules(values)
+        used = np.flatnonzero(values)
+        values[used] = [float(f"{value:.{DIGITS}g}") for value in values[used].tolist()]
         return values + 0.0
 
-    def _settle_empty_orders(self, values: Array) -> None:
+    def _extend(self, extend: Extend | None) -> Extension:
+        if extend is None:
+            added = Extension()
+        else:
+            add_expected_output(self.model, self.problem)
+            added = extension.apply(self.model, extend)
+        variables = list(self.model.component_data_objects(pyo.Var)) if self.ranges else []
+        for column, (low, high) in self.ranges.items():
+            variables[column].bounds = low, high
+            if low == high:  # Pyomo then works out M · (1 − z) exactly
+                variables[column].fix(low)
+        return added
+
+    def _read(self, sizes: Sizes | None) -> None:
+        m, program = self.model, compile_model(self.model)
+        column = columns_of(program)
+        self.lots, self.orders = (
+            Switched(
+                np.array([column[id(m.buy[i])] for i in own], dtype=int),
+                np.array([column[id(variable)] for variable in own.values()], dtype=int),
+            )
+            for own in (m.lots_of, m.is_ordered)
+        )
+        other_costs = m.fixed_costs_paid + self.extension.cost
+        self.charges, self.constant_charge = as_weights(other_costs, "add_cost", column)
+        self.sizes = sizes or typical_sizes(self.problem, program, self.charges)
+        size = np.where(program.integer, np.maximum(self.sizes.columns, 1), self.sizes.columns)
+        self.as_written = replace(program, size=size)
+
+    def _name_rows(self) -> None:
+        m, problem = self.model, self.problem
+        row = {id(constraint): k for k, constraint in enumerate(self.as_written.constraints)}
+        self.named: dict[str, list[int]] = {limit.name: [] for limit in problem.limits}
+        for (name, _), constraint in m.keep_within.items():
+            self.named[name].append(row[id(constraint)])
+        taken = {*self.named, *(limit.name for limit in problem.output_limits), FLOOR}
+        self.own_constraints = {
+            f"extend.{name}" if name in taken else name: constraint
+            for name, constraint in self.extension.constraints.items()
+        }
+        self.named |= {name: [row[id(own)]] for name, own in self.own_constraints.items()}
+        self.rule_rows = {row[id(own)]: f"{i}.lot" for i, own in m.buy_whole_lots.items()}
+        for i, own in m.meet_the_minimum_order.items():
+            k = m.inputs.ord(i) - 1
+            rule = "lot" if problem.lot[k] > problem.min_order[k] else "min_order"
+            self.rule_rows[row[id(own)]] = f"{i}.{rule}"
+
+    def _big_m_rows(self, big_m: float) -> dict[int, list[int]]:
+        program = self.as_written
+        own = np.isin(program.matrix.row, [self.named[name][0] for name in self.own_constraints])
+        matrix = program.matrix.where(own)
+        integer = program.integer[matrix.column]
+        # The yardstick is the largest continuous term, or in a row of integers the smallest term.
+        yardstick = matrix.where(~integer).largest_terms(program.size)
+        yardstick = np.where(yardstick > 0, yardstick, matrix.smallest_terms(program.size))
+        big = matrix.where(integer & (abs(matrix.value) > big_m * yardstick[matrix.row]))
+        rows: dict[int, list[int]] = {}
+        for row, column in zip(big.row.tolist(), big.column.tolist(), strict=True):
+            rows.setdefault(row, []).append(column)
+        return rows
+
+    def _cap_orders(self, big_m: float) -> None:
+        program, (inputs, switches) = self.program, self.orders
+        is_open, is_closed = program.lower[switches] == 1, program.upper[switches] == 0
+        caps = np.where(is_closed, 0, np.where(is_open, np.inf, order_caps(self)))
+        written = np.isfinite(caps) & (caps <= big_m * program.size[inputs])
+        self.deferred_orders = ~written & ~is_open
+        names = [self.problem.inputs[i] for i in inputs[written]]
+        with self.extension.set_aside(self.model):
+            add_order_caps(self.model, dict(zip(names, caps[written].tolist(), strict=True)))
+        self.program = compile_model(self.model, program)
+        rows = range(program.height, self.program.height)
+        self.cap_rows = dict(zip(inputs[written].tolist(), rows, strict=True))
+
+    def _count_broken(self, values: Array) -> int:
+        return len(self.program.broken_rows(values, ALLOWED_IN_A_SEARCH))
+
+    def _follow_the_rules(self, values: Array) -> None:
+        """Make the integers whole, and the purchases agree with them."""
+        problem, integer = self.problem, self.program.integer
+        values[integer] = np.round(values[integer])
+        inputs, switches = self.orders
+        at_least = np.maximum(values[inputs], problem.min_order[inputs])
+        if_closed = values[inputs] * self.deferred_orders  # nothing ties these to their orders yet
+        values[inputs] = np.where(values[switches] > 0, at_least, if_closed)
+        values[self.lots.inputs] = problem.lot[self.lots.inputs] * values[self.lots.integers]
+        empty = (values[switches] > 0) & (values[inputs] == 0)
+        for i, switch in zip(inputs[empty], switches[empty], strict=True):
+            self._settle_empty_order(values, i, switch)
+
+    def _settle_empty_order(self, values: Array, i: int, switch: int) -> None:
         """An order is open only if something is bought. Close an empty one, unless a constraint
         such as a minimum spend needs it; then buy a trace, so that its fixed cost is paid."""
-        for i, switch in self._orders.T:
-            if values[switch] and not values[i]:
-                before = len(self.broken(values))
-                values[switch] = self.program.lower[switch]
-                if values[switch] or len(self.broken(values)) > before:
-                    values[switch], values[i] = 1, 5e-10 * self.program.size[i]
-
-    def broken(self, values: Array) -> list[str]:
-        """The rows that these values break, judged in the user's own units."""
-        program = self.program
-        terms = program.value * values[program.column]
-        used = program.row_sums(terms)
-        allowed = 1e-7 * program.row_sums(abs(terms)) + 1e-9 * program.row_sizes(program.size)
-        excess = np.maximum(program.row_lower - used, used - program.row_upper)
-        return [program.constraints[k].name for k in np.flatnonzero(excess > allowed)]
-
-    def check(self, values: Array) -> None:
-        if broken := self.broken(values):
-            raise NoPlanError(
-                f"the solver's plan breaks {broken[0]}; the data may span too wide a range", broken
-            )
-
-    def check_feasible(self) -> None:
-        """Raise an error that names the constraints in conflict, if there are any."""
-        self._explain(self.program)
-
-    def _explain(self, program: Program) -> None:
-        m, at = self.model, {id(c): k for k, c in enumerate(program.constraints)}
-        groups = dict(self.named)
-        for i, row in (*m.buy_whole_lots.items(), *m.meet_the_minimum_order.items()):
-            own = self.problem.inputs.index(i)
-            lots = row.parent_component() is m.buy_whole_lots
-            rule = (
-                "lot"
-                if lots or self.problem.lot[own] > self.problem.min_order[own]
-                else "min_order"
-            )
-            groups.setdefault(f"{i}.{rule}", []).append(at[id(row)])
-        for i, row in (
-            m.buy_only_if_ordered.items()
-            if len(program.constraints) > len(self._uncapped.constraints)
-            else ()
-        ):
-            if self.problem.fixed_cost[self.problem.inputs.index(i)]:
-                groups[f"{i}.fixed_cost"] = [at[id(row)]]
-        blank = replace(program, cost=np.zeros(len(program.variables)))
-        check_feasible(Highs(blank, self.money), groups, self.inputs)
+        before = self._count_broken(values)
+        values[switch] = self.program.lower[switch]
+        if values[switch] or self._count_broken(values) > before or self.charges[switch] < 0:
+            values[switch] = 1
+            values[i] = TRACE * self.program.size[i]

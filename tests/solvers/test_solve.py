@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import yieldvendor as yv
-from yieldvendor.solvers.cuts import newton
+from yieldvendor.solvers.cuts.sample import MANY_SCENARIOS
 
 from problems import farmer, newsvendor, pop_up_shop, random_problem
 
@@ -54,7 +54,7 @@ def test_cuts_and_saa_share_their_points(mill, sampling):
     assert (other.objective == lp.objective) == (sampling == "means")
 
 
-def many_scenarios(inputs=50, scenarios=newton.LARGE):
+def many_scenarios(inputs=50, scenarios=MANY_SCENARIOS):
     rng = np.random.default_rng(0)
     shares = rng.dirichlet([2] * 3, inputs)
     return yv.from_tables(

@@ -9,7 +9,7 @@ from pytest import approx
 
 import yieldvendor as yv
 from yieldvendor.models.profit.expected import expected_profit
-from yieldvendor.solvers.check import broken_limits
+from yieldvendor.solvers.check import broken_among, limit_uses, rule_uses
 
 from problems import newsvendor, random_problem
 
@@ -22,7 +22,11 @@ def test_against_brute_force(seed):
     lots = {f"inputs.{i}.lot": 35 + 5 * k for k, i in enumerate(problem.inputs)}
     problem = problem.with_values(lots | {"silo": 350})
     plans = (problem.lot * np.array(n) for n in product(range(11), repeat=len(problem.inputs)))
-    best = max(expected_profit(problem, x) for x in plans if not broken_limits(problem, x))
+    best = max(
+        expected_profit(problem, x)
+        for x in plans
+        if not broken_among(limit_uses(problem, x) | rule_uses(problem, x), 1e-9)
+    )
     for method in ("saa", "cuts"):
         plan = yv.solve(problem, method)
         assert (plan.status, plan.expected_profit) == ("optimal", approx(best, rel=1e-6, abs=1e-7))

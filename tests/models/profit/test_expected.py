@@ -18,7 +18,7 @@ def test_gradient_and_hessian_against_finite_differences(seed):
     ahead, behind = ([profit_and_gradient(problem, x + s * d) for d in steps] for s in (1, -1))
     slopes = [[(a[k] - b[k]) / 2e-4 for a, b in zip(ahead, behind, strict=True)] for k in (0, 1)]
     assert profit_and_gradient(problem, x)[1] == approx(np.array(slopes[0]), abs=1e-6)
-    assert hessian(problem, x) == approx(np.array(slopes[1]), abs=1e-6)
+    assert hessian(problem, x).dense() == approx(np.array(slopes[1]), abs=1e-6)
 
 
 def test_scenario_rows_against_a_sum_by_hand():

@@ -1,0 +1,65 @@
+"""The demands for all outputs, asked together."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from yieldvendor.common.arrays import Array
+from yieldvendor.models.demand.base import Demand
+from yieldvendor.models.demand.discrete import Discrete
+from yieldvendor.models.demand.families import Family
+
+MANY = 8  # outputs of one kind: from here, one call for all beats a call for each
+FEW_SCENARIOS = 500  # beyond this, a call for one output already has enough to do
+
+
+class Markets:
+    """Arguments and results are [j, s]."""
+
+    def __init__(self, demands: Sequence[Demand], scenarios: int) -> None:
+        self._alone: dict[int, Demand] = dict(enumerate(demands))
+        self._joined: list[tuple[list[int], Demand]] = []
+        if scenarios > FEW_SCENARIOS:
+            return
+        kinds: dict[type, list[int]] = {}
+        for j, demand in enumerate(demands):
+            if isinstance(demand, Family | Discrete) and not demand.varies:
+                kinds.setdefault(type(demand), []).append(j)
+        for outputs in kinds.values():
+            if len(outputs) >= MANY:
+                self._joined.append((outputs, _join([self._alone.pop(j) for j in outputs])))
+
+    def split(self, made: Array, scenarios: Array | slice = slice(None)) -> tuple[Array, Array]:
+        """E[D; D ≤ Y] and P(D > Y)."""
+        below, above = np.empty((2, *made.shape))
+        for own, demand in self._parts(made, scenarios):
+            y = made[own]
+            below[own], above[own] = (part.reshape(y.shape) for part in demand.split(y.ravel()))
+        return below, above
+
+    def density(self, made: Array) -> Array:
+        density = np.empty(made.shape)
+        for own, demand in self._parts(made, slice(None)):
+            y = made[own]
+            density[own] = demand.density(y.ravel()).reshape(y.shape)
+        return np.where(np.isfinite(density), density, 0)
+
+    def _parts(self, made: Array, scenarios: Array | slice) -> Iterator[tuple[Any, Demand]]:
+        """Some rows of `made`, and a demand with an element for each of their cells."""
+        for j, demand in self._alone.items():
+            yield j, demand.at(scenarios)
+        for outputs, demand in self._joined:
+            yield outputs, demand.at(np.repeat(np.arange(len(outputs)), made.shape[1]))
+
+
+def _join(demands: list[Any]) -> Demand:
+    """Demands of one kind as one, whose k-th element is the k-th of them."""
+    first = demands[0]
+    if isinstance(first, Family):
+        names = [parameter.name for parameter in fields(first)]
+        return type(first)(**{n: np.array([getattr(d, n) for d in demands]) for n in names})
+    _, values, chances = zip(*(demand.atoms(1) for demand in demands), strict=True)
+    owner = np.repeat(np.arange(len(demands)), [len(own) for own in values])
+    return Discrete(np.concatenate(values), np.concatenate(chances), owner)

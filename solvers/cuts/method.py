@@ -1,0 +1,86 @@
+"""`cuts`: a concave function lies below its tangents, so an LP over them bounds the optimum."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from yieldvendor.common.arrays import Array
+from yieldvendor.common.errors import UnboundedError
+from yieldvendor.models.demand.points import as_points
+from yieldvendor.models.profit.objective import Objective
+from yieldvendor.solvers.claim import Candidate, Claim, Prices
+from yieldvendor.solvers.cuts.integers import choose_integers
+from yieldvendor.solvers.cuts.master import Master
+from yieldvendor.solvers.cuts.prices import read_prices
+from yieldvendor.solvers.cuts.sample import sample_of
+from yieldvendor.solvers.cuts.search import Search
+from yieldvendor.solvers.purchasing.diagnosis import no_plan
+from yieldvendor.solvers.purchasing.model import Purchasing
+from yieldvendor.solvers.settings import Settings
+
+REHEARSAL_GAP = 1e-5
+
+
+def solve(purchasing: Purchasing, settings: Settings) -> Claim:
+    exact = purchasing.objective
+    master = Master(purchasing, on_points(exact, settings), settings)
+    best, bound = optimise(master)
+    prices = partial(read_prices, master, best)
+    own = best.score.value
+    if master.objective is not exact:
+        best = replace(best, score=exact.score(best.score.x, purchasing.other_costs(best.values)))
+    return Claim(purchasing, best, own, np.inf if settings.sampled else bound, prices)
+
+
+def optimise(master: Master) -> tuple[Candidate, float]:
+    """The best plan, and a bound."""
+    search, has_integers = Search(master), bool(master.integer.any())
+    found = search.run(whole=not has_integers, starts=_rehearse(search))
+    if has_integers and found.solution.values is not None:
+        found = choose_integers(search, found)
+    if found.best is None:
+        raise no_plan(master.purchasing, found.solution.status)
+    return found.best, found.bound
+
+
+def prices_at(purchasing: Purchasing, settings: Settings, values: Array) -> Prices:
+    """For a plan that another method found: cuts around it give the same prices as their own."""
+    quiet = replace(settings, progress=None)
+    master = Master(purchasing, on_points(purchasing.objective, settings), quiet)
+    master.hold_integers(values)
+    found = Search(master).run(whole=True, starts=[values])
+    return read_prices(master, found.best or master.evaluate(values, whole=True))
+
+
+def on_points(objective: Objective, settings: Settings) -> Objective:
+    """The objective with demand on points, if the user chose those over the exact demand."""
+    if not settings.fixed_points:
+        return objective
+    problem, count = objective.problem, settings.fixed_points
+    points = as_points(
+        problem.demand, len(problem.scenarios), count, settings.sampling, settings.seed
+    )
+    return objective.with_demand(points)
+
+
+def _rehearse(search: Search) -> list[Array]:
+    """Where to start on a large problem: the points that settle a sample of it."""
+    sample = sample_of(search.master.objective)
+    if sample is None:
+        return []
+    quiet = Settings("cuts", tolerance=REHEARSAL_GAP)
+    master = Master(search.purchasing, sample, quiet)
+    try:
+        found = Search(master).run(whole=False, tolerance=REHEARSAL_GAP)
+    except UnboundedError:  # the sample may be, though the problem is not
+        return []
+    duals = found.solution.row_duals
+    if found.best is None or duals is None:
+        return []
+    if search.newton:
+        search.newton.curved = sample.problem
+        return [found.best.values]
+    terms = len(master.estimates)
+    holding = [point for point, row in master.visited if duals[row : row + terms].any()]
+    return [found.best.values, *(point for point in holding if point is not found.best.values)]

@@ -1,0 +1,1 @@
+"""`nlp`: the exact model, by Ipopt."""

@@ -1,0 +1,1 @@
+"""`saa`: the scenario LP or MILP, with demand as sample points."""
