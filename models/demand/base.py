@@ -27,6 +27,11 @@ class Demand(ABC):
     def expected(self) -> Any:
         """E D."""
 
+    @property
+    def spread(self) -> Any:
+        """The standard deviation, or NaN if it is not known."""
+        return np.nan
+
     @abstractmethod
     def split(self, y: Array) -> tuple[Array, Array]:
         """E[D; D ≤ y] and P(D > y), for y ≥ 0: the intercept and slope of `sales` at y."""
@@ -55,7 +60,8 @@ class Demand(ABC):
 
 class Scaled(Demand):
     def __init__(self, demand: Demand, factor: float) -> None:
-        self._demand, self._factor, self.continuous = demand, factor, demand.continuous
+        self._demand, self._factor = demand, factor
+        self.continuous, self.worst_case = demand.continuous, demand.worst_case
 
     @property
     def varies(self) -> bool:
@@ -64,6 +70,10 @@ class Scaled(Demand):
     @property
     def expected(self) -> Any:
         return self._factor * self._demand.expected
+
+    @property
+    def spread(self) -> Any:
+        return self._factor * self._demand.spread
 
     def split(self, y: Array) -> tuple[Array, Array]:
         below, above = self._demand.split(y / self._factor)
@@ -85,6 +95,7 @@ class Mixed(Demand):
     def __init__(self, parts: Sequence[Demand], part: Array, place: Array) -> None:
         self._parts, self._part, self._place = parts, part, place
         self.continuous = all(demand.continuous for demand in parts)
+        self.worst_case = any(demand.worst_case for demand in parts)
 
     @property
     def varies(self) -> bool:
@@ -93,6 +104,10 @@ class Mixed(Demand):
     @property
     def expected(self) -> Array:
         return self._gather(lambda demand, _: [demand.expected], 1)[0]
+
+    @property
+    def spread(self) -> Array:
+        return self._gather(lambda demand, _: [demand.spread], 1)[0]
 
     def split(self, y: Array) -> tuple[Array, Array]:
         below, above = self._gather(lambda demand, own: demand.split(y[own]), 2)

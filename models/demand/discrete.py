@@ -43,6 +43,12 @@ class Discrete(Demand):
         return self._below[self._last[self._list]]
 
     @property
+    def spread(self) -> Any:
+        owner = self._keys.real.astype(int)
+        deviation = np.where(self._mass > 0, self._values - self._below[self._last][owner], 0)
+        return np.sqrt(np.bincount(owner, self._mass * deviation**2))[self._list]
+
+    @property
     def count(self) -> Any:
         """How many values there are."""
         return (self._last - self._first)[self._list]

@@ -4,9 +4,8 @@ Parameters are numbers, or arrays with one element per scenario.
 """
 
 import math
-from abc import abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from importlib import import_module
 from statistics import NormalDist
 from typing import Any
@@ -19,6 +18,7 @@ from yieldvendor.models.demand.base import Demand
 # Loading SciPy beside Pyomo takes longer than solving the rice mill. So it is loaded on first
 # use, and normal demand uses the standard library for arrays up to this size.
 SMALL = 1024
+LEAST_KEPT = 1e-9  # of a truncated normal; less is surely a slip, and would cost digits
 
 
 def _special() -> Any:
@@ -35,44 +35,64 @@ def _normal_density(z: Array) -> Array:
     return np.exp(-0.5 * z * z) / math.sqrt(2 * math.pi)
 
 
+def _negatives(parameters: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    for name, value in parameters.items():
+        if value < 0:
+            yield name, f"must not be negative, not {value:g}"
+
+
 @dataclass(frozen=True, eq=False)
 class Family(Demand):
     """A distribution whose fields are the columns of the outputs table."""
 
     @property
+    def parameters(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    @property
     def varies(self) -> bool:
-        return any(np.ndim(value) for value in vars(self).values())
+        return any(np.ndim(value) for value in self.parameters.values())
 
     @property
     def expected(self) -> Any:
-        return vars(self)["mean"]
+        return self.parameters["mean"]
+
+    @property
+    def spread(self) -> Any:
+        return self.parameters["sd"] if "sd" in self.parameters else self._ask_scipy("std")
 
     def at(self, scenarios: Array | slice) -> Demand:
-        chosen = {name: value[scenarios] for name, value in vars(self).items() if np.ndim(value)}
+        chosen = {
+            name: value[scenarios] for name, value in self.parameters.items() if np.ndim(value)
+        }
         return replace(self, **chosen) if chosen else self
 
     def faults(self) -> Iterator[tuple[str, str]]:
         """(parameter, cause) for each parameter that is out of range."""
-        for name, value in vars(self).items():
+        for name, value in self.parameters.items():
             if name not in ("low", "mode", "high") and value <= 0:
                 yield name, f"must be above 0, not {value:g}"
-            if name == "high" and value <= vars(self)["low"]:
+            if name == "high" and value <= self.parameters["low"]:
                 yield name, f"must be above low, not {value:g}"
 
-    @abstractmethod
     def in_scipy(self) -> tuple[Any, ...]:
-        """The name in scipy.stats, then the shape parameters, location and scale there."""
+        """The name in scipy.stats, then the shape parameters, location and scale there.
+
+        A family that SciPy lacks gives its own `quantile` and `density` instead.
+        """
+        raise NotImplementedError
 
     def quantile(self, u: Array) -> Array:
-        name, *parameters = self.in_scipy()
-        return getattr(import_module("scipy.stats"), name).ppf(u, *parameters)
+        return self._ask_scipy("ppf", u)
 
     def density(self, y: Array) -> Array:
-        if not self.continuous:
-            return super().density(y)
+        return self._ask_scipy("pdf", y) if self.continuous else super().density(y)
+
+    def _ask_scipy(self, method: str, *arguments: Array) -> Any:
         name, *parameters = self.in_scipy()
         with np.errstate(all="ignore"):
-            return getattr(import_module("scipy.stats"), name).pdf(y, *parameters)
+            law = getattr(import_module("scipy.stats"), name)
+            return getattr(law, method)(*arguments, *parameters)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,9 +103,7 @@ class Normal(Family):
     sd: Any
 
     def faults(self) -> Iterator[tuple[str, str]]:
-        for name, value in vars(self).items():
-            if value < 0:
-                yield name, f"must not be negative, not {value:g}"
+        return _negatives(self.parameters)
 
     def in_scipy(self) -> tuple[Any, ...]:
         return "norm", self.mean, self.sd
@@ -102,6 +120,92 @@ class Normal(Family):
         if u.size > SMALL:
             return super().quantile(u)
         return self.mean + self.sd * np.array(list(map(NormalDist().inv_cdf, u.tolist())))
+
+
+@dataclass(frozen=True, eq=False)
+class TruncatedNormal(Family):
+    """A normal demand, given that it is not negative. `mean` and `sd` are those before the cut."""
+
+    mean: Any
+    sd: Any
+
+    @property
+    def expected(self) -> Any:
+        return self.mean + self.sd * _normal_density(self.mean / self.sd) / self._kept
+
+    @property
+    def spread(self) -> Any:
+        return np.sqrt(self.sd**2 - self.expected * (self.expected - self.mean))
+
+    @property
+    def _kept(self) -> Any:
+        return _special().ndtr(self.mean / self.sd)
+
+    def faults(self) -> Iterator[tuple[str, str]]:
+        if self.sd <= 0:
+            yield "sd", f"must be above 0, not {self.sd:g}"
+        elif self._kept < LEAST_KEPT:
+            yield "mean", f"at {self.mean:g}, almost none of the normal lies above 0"
+
+    def in_scipy(self) -> tuple[Any, ...]:
+        return "truncnorm", -self.mean / self.sd, np.inf, self.mean, self.sd
+
+    def split(self, y: Array) -> tuple[Array, Array]:
+        z = (y - self.mean) / self.sd
+        above = _special().ndtr(-z) / self._kept
+        fall = _normal_density(self.mean / self.sd) - _normal_density(z)
+        return self.mean * (1 - above) + self.sd * fall / self._kept, above
+
+
+@dataclass(frozen=True, eq=False)
+class Scarf(Family):
+    """The worst demand that is never negative and has this mean μ and sd σ (Scarf 1958).
+
+    The least expected sales are y μ² / (μ² + σ²) up to y = (μ² + σ²) / 2μ, and from there
+    (μ + y − √(σ² + (y − μ)²)) / 2. Each y has its own worst demand. But the curve is concave, so
+    it is also E min(D, y) for a single D, which stands in for them all. That D has an atom at 0,
+    then a gap, and an infinite variance: it is right for expected sales, and for nothing else.
+    """
+
+    mean: Any
+    sd: Any
+
+    def __post_init__(self) -> None:
+        # With an sd of 0, demand is simply the mean.
+        object.__setattr__(self, "continuous", bool(np.all(self.sd > 0)))
+        object.__setattr__(self, "worst_case", bool(np.any(self.sd > 0)))
+
+    def faults(self) -> Iterator[tuple[str, str]]:
+        yield from _negatives(self.parameters)
+        if self.mean == 0 and self.sd > 0:
+            yield "sd", "must be 0 if the mean is, as demand is never negative"
+
+    def split(self, y: Array) -> tuple[Array, Array]:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            excess = np.maximum(y, self._bend) - self.mean
+            radius = np.hypot(self.sd, excess)
+            tail = self.sd**2 / (2 * radius * (radius + abs(excess)))  # the lesser of the two
+            above = np.where(excess > 0, tail, 1 - tail)
+            below = self.mean * (1 - above) - self.sd**2 / (2 * radius)
+        below = np.where(y > self._bend, below, 0)
+        certain = self.sd == 0
+        met = y >= self.mean
+        return np.where(certain, self.mean * met, below), np.where(certain, ~met, above)
+
+    def quantile(self, u: Array) -> Array:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            d = self.mean + self.sd * (u - 0.5) / np.sqrt(u * (1 - u))
+            return np.where(self.sd == 0, self.mean, np.where(d > self._bend, d, 0))
+
+    def density(self, y: Array) -> Array:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            curvature = self.sd**2 / (2 * np.hypot(self.sd, y - self.mean) ** 3)
+        return np.where((y > self._bend) & (self.sd > 0), curvature, 0)
+
+    @property
+    def _bend(self) -> Any:
+        """The output up to which sales are linear."""
+        return (self.mean**2 + self.sd**2) / np.where(self.mean > 0, 2 * self.mean, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,6 +250,35 @@ class Poisson(Family):
         n = np.floor(y)
         below = self.mean * _special().gammaincc(np.maximum(n, 1), self.mean)
         return below * (n >= 1), _special().gammainc(n + 1, self.mean)
+
+
+@dataclass(frozen=True, eq=False)
+class Binomial(Family):
+    """Each of `n` customers wants one unit, with probability `p`."""
+
+    n: Any
+    p: Any
+    continuous = False
+
+    @property
+    def expected(self) -> Any:
+        return self.n * self.p
+
+    def faults(self) -> Iterator[tuple[str, str]]:
+        if self.n < 1 or self.n % 1:
+            yield "n", f"must be a whole number above 0, not {self.n:.15g}"
+        if not 0 <= self.p <= 1:
+            yield "p", f"must be from 0 to 1, not {self.p:g}"
+
+    def in_scipy(self) -> tuple[Any, ...]:
+        return "binom", self.n, self.p
+
+    def split(self, y: Array) -> tuple[Array, Array]:
+        k = np.minimum(np.floor(y), self.n - 1)
+        share = _special().betainc(self.n - k, np.maximum(k, 1), 1 - self.p) * (k >= 1)
+        above = _special().betainc(k + 1, self.n - k, self.p)
+        all_met = y >= self.n
+        return self.expected * np.where(all_met, 1, share), np.where(all_met, 0, above)
 
 
 @dataclass(frozen=True, eq=False)
@@ -267,6 +400,11 @@ class Pareto(Family):
     def expected(self) -> Any:
         return self.scale * self.shape / (self.shape - 1)
 
+    @property
+    def spread(self) -> Any:
+        with np.errstate(divide="ignore"):
+            return self.expected / np.sqrt(self.shape * np.maximum(self.shape - 2, 0))
+
     def faults(self) -> Iterator[tuple[str, str]]:
         yield from super().faults()
         if 0 < self.shape <= 1:
@@ -282,13 +420,16 @@ class Pareto(Family):
 
 FAMILIES: dict[str, type[Family]] = {
     "normal": Normal,
+    "truncated_normal": TruncatedNormal,
     "lognormal": Lognormal,
     "gamma": Gamma,
     "negative_binomial": NegativeBinomial,
     "poisson": Poisson,
+    "binomial": Binomial,
     "uniform": Uniform,
     "triangular": Triangular,
     "beta": Beta,
     "weibull": Weibull,
     "pareto": Pareto,
+    "scarf": Scarf,
 }

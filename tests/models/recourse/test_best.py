@@ -168,3 +168,9 @@ def test_a_money_cycle_in_one_scenario_is_found():
     assert money_cycle(with_actions(problem, [[5, -4]] * 3, [np.inf] * 2, [1, -1])) == ()
     cost = [[5, -4], [5, -4], [5, -5.000001]]
     assert money_cycle(with_actions(problem, cost, [np.inf] * 2, [1, -1])) == ("a0", "a1")
+
+
+def test_a_spot_purchase_follows_scarfs_rule(engine):
+    problem = with_actions(newsvendor(distribution="scarf", mean=40, sd=6), [0.3], [np.inf], [1])
+    found = best_actions(problem, np.zeros((1, 1)), ONE, None)
+    assert found.revenue[0] == approx(0.7 * 40 - 6 * np.sqrt(0.7 * 0.18), rel=1e-9)
