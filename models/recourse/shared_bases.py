@@ -161,7 +161,8 @@ def _pieces(cases: Cases, basis: Basis) -> Array:
     at_max = basis.by_variable(np.zeros_like(basic_prices), np.isinf(basis.right[SLOPE])) > 0
     all_met = price < cases.salvage + cases.margin
     beyond = np.vstack([at_max[:actions], all_met])
-    piece = np.where(beyond, AT_KINK, AT_ZERO) + basic
+    resting_at = np.where(beyond, AT_KINK, AT_ZERO)
+    piece = np.where(basic, np.where(beyond, ABOVE_KINK, BELOW_KINK), resting_at)
     piece[actions:][basic[actions:] & (cases.margin == 0)] = ANYWHERE
     return piece
 
@@ -185,13 +186,11 @@ def _rule(case: Cases, basis: Basis, c: int, piece: Array, values: Array) -> Rul
 
     margin, salvage, penalty = case.margin[:, 0], case.salvage[:, 0], case.penalty[:, 0]
     gain = case.effects[..., 0] @ values - case.cost[:, 0]
-    at_kink = np.append(
-        gain * (piece[:actions] == AT_KINK), np.maximum(margin + salvage - values, 0)
-    )
-    intercept = at_kink @ kink - margin @ negative - penalty @ (demand - negative)
-    return Rule(
-        tests + STRAY * abs(tests), x[:actions], intercept + values @ made, intercept, values
-    )
+    from_caps = (gain * (piece[:actions] == AT_KINK)) @ kink[:actions]
+    from_sales = np.maximum(margin + salvage - values, 0) @ demand - margin @ negative
+    intercept = from_caps + from_sales - penalty @ (demand - negative)
+    revenue = intercept + values @ made
+    return Rule(tests + STRAY * abs(tests), x[:actions], revenue, intercept, values)
 
 
 def _weighted(weights: Array, label: Array, data: Array) -> Array:

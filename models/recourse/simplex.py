@@ -76,7 +76,8 @@ def answers_from(cases: Cases, basis: Basis, accuracy: float) -> tuple[Answers, 
 
     gap = intercept + (values * cases.made).sum(axis=0) - revenue
     money = _stakes(cases, intercepts[actions:]).sum(axis=0) + (abs(slopes) * terms).sum(axis=0)
-    tight = abs(gap) <= (accuracy + DRIFT) * (money + abs(cases.full_penalty))
+    rounding = STRAY * (cases.turnover * terms[:actions]).sum(axis=0)
+    tight = abs(gap) <= (accuracy + DRIFT) * (money + abs(cases.full_penalty)) + rounding
     held_back = ((levels >= _caps(cases)) & np.isinf(cases.most)).any(axis=0)
     trusted = tight & ~held_back & _balances(cases, levels, terms, prices)
     return Answers(revenue, intercept, values, levels), trusted
