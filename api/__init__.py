@@ -11,6 +11,7 @@ from .common.printable import Printable
 if TYPE_CHECKING:
     from .analysis.compare import compare
     from .analysis.evaluate import evaluate
+    from .analysis.explain import explain
     from .analysis.frontier import frontier
     from .analysis.sensitivity import sensitivity
     from .analysis.sweep import sweep
@@ -51,6 +52,7 @@ __all__ = [
     "build_model",
     "compare",
     "evaluate",
+    "explain",
     "from_tables",
     "frontier",
     "load",
@@ -80,6 +82,7 @@ _HOMES = {
     "build_model": "solvers.export",
     "compare": "analysis.compare",
     "evaluate": "analysis.evaluate",
+    "explain": "analysis.explain",
     "from_tables": "data.load",
     "frontier": "analysis.frontier",
     "load": "data.load",

@@ -64,11 +64,33 @@ def _figure(value: float, decimals: int) -> str:
 
 def shopping_list(purchases: Mapping[str, float], unit: str, most: int = 4) -> str:
     """'187.19 t of paddy10', largest first."""
-    bought = {name: quantity for name, quantity in purchases.items() if quantity}
-    names = sorted(bought, key=lambda name: -bought[name])
-    shown = names if len(names) <= most else names[: most - 1]
-    quantities = amounts([bought[name] for name in shown], unit)
-    parts = [f"{quantity} of {name}" for quantity, name in zip(quantities, shown, strict=True)]
-    if len(shown) < len(names):
-        parts.append(f"{len(names) - len(shown)} other inputs")
-    return listing(parts) or "nothing"
+    return _shopping_lists([purchases], unit, most)[0] or "nothing"
+
+
+def swap(change: Mapping[str, float], unit: str) -> str:
+    """'buying 20.000 t of paddy10 in place of 18.500 t of paddy8'."""
+    more = {name: quantity for name, quantity in change.items() if quantity > 0}
+    less = {name: -quantity for name, quantity in change.items() if quantity < 0}
+    added, dropped = _shopping_lists([more, less], unit, 3)
+    if added and dropped:
+        return f"buying {added} in place of {dropped}"
+    return f"adding {added}" if added else f"dropping {dropped}"
+
+
+def _shopping_lists(lists: list[Mapping[str, float]], unit: str, most: int) -> list[str]:
+    """Lists for one sentence, so their quantities share their decimals."""
+    bought = [_largest_first(purchases) for purchases in lists]
+    shown = [own if len(own) <= most else own[: most - 1] for own in bought]
+    figures = iter(amounts([quantity for own in shown for _, quantity in own], unit))
+    texts = []
+    for everything, own in zip(bought, shown, strict=True):
+        parts = [f"{next(figures)} of {name}" for name, _ in own]
+        if len(own) < len(everything):
+            parts.append(f"{len(everything) - len(own):,} other inputs")
+        texts.append(listing(parts))
+    return texts
+
+
+def _largest_first(purchases: Mapping[str, float]) -> list[tuple[str, float]]:
+    bought = [(name, quantity) for name, quantity in purchases.items() if quantity]
+    return sorted(bought, key=lambda pair: -pair[1])

@@ -7,11 +7,13 @@ import pandas as pd
 
 from yieldvendor.analysis.compare import Comparison
 from yieldvendor.analysis.evaluate import Evaluation
+from yieldvendor.analysis.explain import Explanation
 from yieldvendor.analysis.validate import Validation
 from yieldvendor.models.problem import Newsvendor
 from yieldvendor.reports.blocks import Block, as_html, as_text
 from yieldvendor.reports.views.comparison import comparison_view
 from yieldvendor.reports.views.evaluation import evaluation_view
+from yieldvendor.reports.views.explanation import explanation_view
 from yieldvendor.reports.views.many_plans import frontier_view, sensitivity_view, sweep_view
 from yieldvendor.reports.views.plan import plan_view
 from yieldvendor.reports.views.problem import problem_view
@@ -28,6 +30,7 @@ def view(result: object) -> list[Block]:
 view.register(Newsvendor, problem_view)
 view.register(Plan, plan_view)
 view.register(Evaluation, evaluation_view)
+view.register(Explanation, explanation_view)
 view.register(Comparison, comparison_view)
 view.register(Validation, validation_view)
 

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from yieldvendor.common.phrases import amount, shopping_list
+from yieldvendor.models.problem import Newsvendor
 from yieldvendor.reports.blocks import Block, Section, units
 from yieldvendor.solvers.check import Status
 from yieldvendor.solvers.plan import Plan
@@ -41,8 +42,13 @@ def headline(plan: Plan) -> str:
 
 
 def _purchase(plan: Plan) -> str:
-    profit = amount(plan.expected_profit, plan.problem.currency)
-    return f"{shopping_list(plan.purchases, plan.problem.unit)}, for an expected profit of {profit}"
+    profit = profit_phrase(plan.problem, plan.expected_profit)
+    return f"{shopping_list(plan.purchases, plan.problem.unit)}, for {profit}"
+
+
+def profit_phrase(problem: Newsvendor, profit: float) -> str:
+    kind = "a guaranteed expected profit" if problem.guaranteed_outputs else "an expected profit"
+    return f"{kind} of {amount(profit, problem.currency)}"
 
 
 def proof(plan: Plan) -> str:
@@ -69,11 +75,19 @@ def bought_section(plan: Plan) -> Section:
 
 
 def limits_section(plan: Plan) -> Section:
-    money = units(plan.problem.currency, plan.problem.unit).money
-    table = plan.limits[["shadow_price", "used", "min", "max", "slack"]]
-    binding_first = table.sort_values("shadow_price", key=lambda price: price == 0, kind="stable")
-    shown = binding_first.rename(columns={"shadow_price": f"shadow price{money}"})
-    return Section("Limits, with the gain per unit added to each", shown, len(shown))
+    return priced_limits(plan.problem, plan.limits, plan.shadow_prices, "shadow price")
+
+
+def priced_limits(
+    problem: Newsvendor, limits: pd.DataFrame, prices: pd.Series, label: str
+) -> Section:
+    """Those that bind come first. `label` is what the prices are called."""
+    head = label + units(problem.currency, problem.unit).money
+    table = limits.filter(["used", "min", "max", "slack", "scenario"])
+    table.insert(0, head, prices)
+    table = table.sort_values(head, key=lambda price: price == 0, kind="stable")
+    table = table.rename(columns={"scenario": "tightest in"})
+    return Section("Limits, with the gain per unit added to each", table, len(table))
 
 
 def not_bought_section(plan: Plan) -> Section:

@@ -1,0 +1,149 @@
+"""Any plan, tested against the Karush-Kuhn-Tucker conditions. No method of solving is used.
+
+steps         the LP for the best step from the plan
+multipliers   its duals, close to the plan
+better        a search along its steps, which gives the verdict
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from yieldvendor.analysis.explain.better import Finding, look_for_better
+from yieldvendor.analysis.explain.multipliers import Multipliers, find_multipliers
+from yieldvendor.analysis.explain.steps import Rows, purchase_rows
+from yieldvendor.common.arrays import Array
+from yieldvendor.common.errors import UnsupportedError
+from yieldvendor.common.phrases import amount, listing, swap
+from yieldvendor.common.plain import plain
+from yieldvendor.common.printable import Printable
+from yieldvendor.data.plans import as_quantities
+from yieldvendor.models.problem import Newsvendor
+from yieldvendor.models.profit.expected import expected_profit
+from yieldvendor.solvers.check import broken_among, limit_uses
+from yieldvendor.solvers.linear.program import Program
+from yieldvendor.solvers.purchasing.sizes import Sizes, sizes_around, typical_sizes
+from yieldvendor.solvers.solve import solve
+from yieldvendor.solvers.tables import as_series, limit_table
+from yieldvendor.solvers.tolerances import ALLOWED_IN_A_GIVEN_PLAN, BREAK_EVEN
+
+# A plan within 1e-6 of the best profit can be about this far from the limits and kinks that bind.
+NEAR_AN_OPTIMUM = 1e-3
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Explanation(Printable):
+    """Why a plan is optimal, or what would earn more.
+
+    `multipliers` are signed as shadow prices are. `output_values` is what one more unit of each
+    output fetches in each scenario, before any limit's charge. `better` keeps every limit, and
+    earns `gain` more; it is None if the plan is optimal, or breaks the limits in `broken`.
+    """
+
+    problem: Newsvendor
+    optimal: bool
+    message: str
+    purchases: pd.Series
+    expected_profit: float
+    multipliers: pd.Series
+    by_input: pd.DataFrame
+    output_values: pd.DataFrame
+    limits: pd.DataFrame
+    broken: tuple[str, ...]
+    better: pd.Series | None
+    gain: float | None
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `yieldvendor explain --json` prints."""
+        shown = {key: value for key, value in vars(self).items() if key != "problem"}
+        return plain(shown | {"warnings": self.problem.warnings})
+
+
+def explain(
+    problem: Newsvendor, purchases: Mapping[str, float] | pd.Series | None = None
+) -> Explanation:
+    """Test any plan for optimality; by default, the best plan. Inputs left out are not bought.
+
+    Raises UnsupportedError for purchasing rules, risk aversion and actions.
+    """
+    _check_takes(problem)
+    x = as_quantities(problem, solve(problem).purchases if purchases is None else purchases)
+    profit = expected_profit(problem, x)
+    uses = limit_uses(problem, x)
+    broken = broken_among(uses, ALLOWED_IN_A_GIVEN_PLAN)
+
+    rows = purchase_rows(problem, x)
+    usual = _usual_sizes(problem, rows)
+    outlay = abs(problem.overage) @ x or usual.least_stake
+    money = max(abs(profit), BREAK_EVEN * outlay)  # as in a plan's gap
+    finding = Finding(optimal=False)
+    if not broken:
+        finding = look_for_better(problem, x, rows, np.maximum(usual.columns, x), money)
+
+    radius = NEAR_AN_OPTIMUM if finding.optimal else ALLOWED_IN_A_GIVEN_PLAN
+    found = find_multipliers(problem, x, rows, sizes_around(problem, usual, x, profit), radius)
+    scenarios = problem.scenarios.names.rename("scenario")
+    outputs = pd.Index(problem.outputs, name="output")
+    return Explanation(
+        problem=problem,
+        optimal=finding.optimal,
+        message=_message(problem, x, broken, finding),
+        purchases=as_series(problem, x, "purchases"),
+        expected_profit=profit,
+        multipliers=pd.Series(found.by_limit, dtype=float, name="multiplier").rename_axis("limit"),
+        by_input=_by_input(problem, x, found),
+        output_values=pd.DataFrame(found.output_values, scenarios, outputs),
+        limits=limit_table(problem, uses),
+        broken=tuple(broken),
+        better=None if finding.better is None else as_series(problem, finding.better, "better"),
+        gain=None if finding.better is None else finding.gain,
+    )
+
+
+def _check_takes(problem: Newsvendor) -> None:
+    causes = []
+    if problem.has_rules:
+        causes.append("purchasing rules (lot, min_order, fixed_cost)")
+    if not problem.risk.neutral:
+        causes.append("risk aversion")
+    if problem.actions:
+        causes.append("actions")
+    if causes:
+        raise UnsupportedError(
+            f"explain cannot take {listing(causes)}; use evaluate, and compare with solve"
+        )
+
+
+def _usual_sizes(problem: Newsvendor, rows: Rows) -> Sizes:
+    zeros = np.zeros(len(problem.inputs))
+    purchases = Program(lower=zeros, upper=zeros + np.inf, integer=zeros > 0)
+    limited = purchases.with_rows(rows.matrix, rows.lower, rows.upper)
+    return typical_sizes(problem, limited, zeros)
+
+
+def _by_input(problem: Newsvendor, x: Array, found: Multipliers) -> pd.DataFrame:
+    revenue, cost = problem.per_input(found.output_values), problem.mean(problem.cost)
+    columns = {
+        "buy": x,
+        "marginal_revenue": revenue,
+        "cost": cost,
+        "limit_charge": found.charge,
+        "margin": revenue - cost - found.charge,
+    }
+    return pd.DataFrame(columns, pd.Index(problem.inputs, name="input"))
+
+
+def _message(problem: Newsvendor, x: Array, broken: list[str], finding: Finding) -> str:
+    if broken:
+        return f"The plan is not optimal: it breaks {listing(broken)}."
+    if finding.optimal:
+        allowed = " within the limits" if problem.limits or problem.output_limits else ""
+        return f"The plan is optimal: no change to its purchases{allowed} would earn more."
+    if finding.better is None:
+        return "The plan is not proven optimal, though no better one was found."
+    change = swap(as_series(problem, finding.better - x, "change"), problem.unit)
+    gain = amount(finding.gain, problem.currency)
+    return f"The plan is not optimal: {change} would earn {gain} more."

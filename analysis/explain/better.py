@@ -1,0 +1,126 @@
+"""Whether a plan's margins are worth anything: a better plan, or proof that there is none.
+
+A margin alone cannot say. A plan within 1e-6 of the best can have margins of 1e-3, and smaller
+ones can add up to a real loss. So the best step is tried, and the verdict is reached in money.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from yieldvendor.analysis.explain.steps import Rows, Steps
+from yieldvendor.common.arrays import Array
+from yieldvendor.models.problem import Newsvendor
+from yieldvendor.models.profit.expected import Planes, tangents
+from yieldvendor.solvers.check import broken_among, limit_uses
+from yieldvendor.solvers.linear.solver import REACH
+from yieldvendor.solvers.tolerances import ALLOWED_IN_A_GIVEN_PLAN
+
+# Shares of the plan's profit. A smaller gain than the first is what `solve` may leave, and then
+# rounding its plan. The second must be proven; the room between them keeps the search short.
+NOTICEABLE = 2e-6
+PROVEN = 5e-6
+
+MOST_DIRECTIONS = 1000
+PATIENCE = 15  # directions, after which any noticeable gain will do
+MOST_TRIALS = 60  # along one direction
+CLOSE = 0.01  # a search ends when it is within this share of all that it could gain
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    """`better` earns `gain` more than the plan. It is None if no noticeable gain was found."""
+
+    optimal: bool
+    better: Array | None = None
+    gain: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class _Trial:
+    """The plan a share t along a step, with its gain and the gain's slope in t."""
+
+    t: float
+    point: Array
+    planes: Planes
+    gain: float
+    slope: float
+
+
+def look_for_better(
+    problem: Newsvendor, x: Array, rows: Rows, size: Array, money: float
+) -> Finding:
+    """x must keep every limit. `money` is what a gain is judged against."""
+    steps = Steps(problem, x, rows, REACH * size, money)
+    touching = tangents(problem, x)
+    every_output = np.ones(len(problem.outputs), dtype=bool)
+    found, t = Finding(False), 1.0
+    for count in range(MOST_DIRECTIONS):
+        solution = steps.solve(problem.output_limits)
+        if solution.status == "infeasible":  # x keeps the limits only by their allowance
+            return Finding(True)
+        if solution.values is None:
+            break
+        if found.better is None:
+            if solution.objective <= PROVEN * money and steps.most_gain(solution) <= PROVEN * money:
+                return Finding(True)
+        elif count >= PATIENCE or found.gain >= (1 - CLOSE) * solution.objective:
+            break
+
+        line = _Line(problem, x, touching, steps.end_of(solution))
+        ends = line.around_the_peak(t, NOTICEABLE * money)
+        best = max(ends, key=lambda trial: trial.gain)
+        if best.gain > max(found.gain, NOTICEABLE * money) and _feasible(problem, best.point):
+            found = Finding(False, best.point, best.gain)
+        learned = [steps.add_slopes(end.point, end.planes, every_output, solution) for end in ends]
+        if not any(learned):
+            break
+        t = ends[-1].t
+    return found
+
+
+def _feasible(problem: Newsvendor, x: Array) -> bool:
+    return not broken_among(limit_uses(problem, x), ALLOWED_IN_A_GIVEN_PLAN)
+
+
+@dataclass(frozen=True, eq=False)
+class _Line:
+    """Exact profit from x to `end`. `touching` has the tangents at x."""
+
+    problem: Newsvendor
+    x: Array
+    touching: Planes
+    end: Array
+
+    def at(self, t: float) -> _Trial:
+        point = (1 - t) * self.x + t * self.end
+        planes = tangents(self.problem, point) if t else self.touching
+        gain = (planes.at(point) - self.touching.at(self.x)).sum()
+        gain -= self.problem.overage @ (point - self.x)
+        slope = (planes.total_slope - self.problem.overage) @ (self.end - self.x)
+        return _Trial(t, point, planes, float(gain), float(slope))
+
+    def around_the_peak(self, guess: float, enough: float) -> list[_Trial]:
+        """Trials on both sides of the peak, to within `enough` money; or the end, if it is that."""
+        rising, falling = self.at(0), self.at(guess)
+        while falling.slope > 0:
+            if falling.t == 1:
+                return [falling]
+            rising, falling = falling, self.at(min(4 * falling.t, 1))
+        for _ in range(MOST_TRIALS):
+            if rising.slope <= 0:  # x is on a kink, and this is its falling side
+                return [rising, falling]
+            # The peak is no higher than where the two tangents cross.
+            width = falling.t - rising.t
+            run = (falling.gain - rising.gain - falling.slope * width) / (
+                rising.slope - falling.slope
+            )
+            highest = rising.gain + rising.slope * run
+            if highest - max(rising.gain, falling.gain) <= max(enough, CLOSE * highest):
+                break
+            trial = self.at(rising.t + run)
+            if trial.slope > 0:
+                rising = trial
+            else:
+                falling = trial
+        return [rising, falling]

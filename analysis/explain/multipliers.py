@@ -1,0 +1,85 @@
+"""The multipliers and slopes with which a plan comes nearest to the optimality condition."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from yieldvendor.analysis.explain.steps import MOST_ROUNDS, Rows, Steps
+from yieldvendor.common.arrays import Array
+from yieldvendor.common.errors import NoPlanError
+from yieldvendor.models.output_limits import FillRate
+from yieldvendor.models.problem import Newsvendor
+from yieldvendor.models.profit.expected import output, tangents
+from yieldvendor.solvers.linear.solver import Solution
+from yieldvendor.solvers.purchasing.sizes import Sizes
+
+# Limits are raised by this share of the radius. Of several sets of multipliers, that picks the
+# gain from adding to a limit, which is what a shadow price is.
+NUDGE = 1e-2
+
+
+@dataclass(frozen=True, eq=False)
+class Multipliers:
+    """`charge` is what the limits charge a unit of each input. `output_values` is [s, j]."""
+
+    by_limit: dict[str, float]
+    charge: Array
+    output_values: Array
+
+
+def find_multipliers(
+    problem: Newsvendor, x: Array, rows: Rows, sizes: Sizes, radius: float
+) -> Multipliers:
+    """A limit or kink counts if it is within `radius` of x, as a share of each purchase."""
+    for shift in (NUDGE * radius, 0.0):  # a raised limit can be out of reach
+        steps = Steps(problem, x, rows, radius * sizes.columns, radius * sizes.money, shift)
+        duals = _solve_across_kinks(problem, steps).row_duals
+        if duals is not None:
+            by_limit, charge = _charges(problem, steps, duals)
+            return Multipliers(by_limit, charge, _output_values(problem, x, steps, duals))
+    raise NoPlanError("no multipliers were found; the data may span too wide a range")
+
+
+def _solve_across_kinks(problem: Newsvendor, steps: Steps) -> Solution:
+    """Where demand is continuous, the slope at x is the only one that may be taken."""
+    kinked = np.array([not demand.continuous for demand in problem.demand])
+    watched = [
+        limit
+        for limit in problem.output_limits
+        if not isinstance(limit, FillRate) or kinked[limit.output]
+    ]
+    solution = steps.solve(watched)
+    for _ in range(MOST_ROUNDS):
+        if solution.values is None or not kinked.any():
+            break
+        end = steps.end_of(solution)
+        if not steps.add_slopes(end, tangents(problem, end), kinked, solution):
+            break
+        solution = steps.solve(watched)
+    return solution
+
+
+def _charges(problem: Newsvendor, steps: Steps, duals: Array) -> tuple[dict[str, float], Array]:
+    by_limit = {limit.name: 0.0 for limit in (*problem.limits, *problem.output_limits)}
+    charge = np.zeros(len(problem.inputs))
+    for first, rows in steps.limits:
+        own = duals[first : first + len(rows.names)]
+        charge += rows.matrix.weighted_rows(own)
+        for k in np.flatnonzero(own):
+            by_limit[rows.names[k]] += own[k] * rows.rate[k]
+    return by_limit, charge
+
+
+def _output_values(problem: Newsvendor, x: Array, steps: Steps, duals: Array) -> Array:
+    """h + (p − h + g) P(D > Y), where a kink's duals say how much to take of its other side."""
+
+    def chance_of_a_sale(point: Array) -> Array:
+        return problem.markets.split(output(problem, point))[1]
+
+    at_x = chance_of_a_sale(x)
+    chance = at_x.copy()
+    for first, outputs, point in steps.slopes:
+        share = duals[first : first + len(outputs), None]
+        if share.any():
+            chance[outputs] += share * (chance_of_a_sale(point) - at_x)[outputs]
+    return problem.salvage + problem.margin * chance.T

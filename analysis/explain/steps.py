@@ -1,0 +1,157 @@
+"""The LP for the best step d from a plan x, whose duals are the plan's multipliers.
+
+    max  ∇π(x) · d + Σ_j u_j    with x + d ≥ 0 within the limits, |d| ≤ reach, and u ≤ 0
+
+At first u = 0, and this is the first-order condition itself. Where output j's slope is found to
+change by Δ, as across a kink, a row u_j ≤ e + Δ · d lets that slope be taken too. Its price e is
+how far that tangent lies above profit at x, which is 0 for a kink at x itself.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from yieldvendor.common.arrays import Array
+from yieldvendor.common.sparse import Sparse
+from yieldvendor.models.limits import Limit
+from yieldvendor.models.output_limits import OutputLimit
+from yieldvendor.models.problem import Newsvendor
+from yieldvendor.models.profit.expected import Planes, tangents
+from yieldvendor.solvers.linear.highs import Highs
+from yieldvendor.solvers.linear.program import Program
+from yieldvendor.solvers.linear.solver import Solution, proven_bound
+from yieldvendor.solvers.tolerances import ALLOWED_IN_A_SEARCH
+
+MOST_ROUNDS = 200  # of solving and adding rows
+NEGLIGIBLE = 1e-9  # a tangent that changes the LP by less than this share of its money is left out
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """lower ≤ matrix · x ≤ upper. Each row has its limit's name, and moves by `rate` per unit."""
+
+    names: list[str]
+    matrix: Sparse
+    lower: Array
+    upper: Array
+    rate: Array
+
+
+def purchase_rows(problem: Newsvendor, x: Array) -> Rows:
+    inputs = np.arange(len(x))
+    names, parts, sides = [], [Sparse.empty(0, len(x))], []
+    for limit in problem.limits:
+        for weights, lower, upper in _linear_forms(limit):
+            own = np.flatnonzero(weights)
+            names.append(limit.name)
+            parts.append(Sparse((1, len(x)), 0 * own, inputs[limit.inputs][own], weights[own]))
+            sides.append((lower, upper, x.sum() if limit.average else 1))
+    return Rows(names, Sparse.stacked(parts), *np.array(sides, dtype=float).reshape(-1, 3).T)
+
+
+def _linear_forms(limit: Limit) -> list[tuple[Array, float, float]]:
+    if not limit.average:
+        return [(limit.weights, limit.low, limit.high)]
+    ends = [(limit.low, 0, np.inf), (limit.high, -np.inf, 0)]
+    return [(limit.weights - end, lower, upper) for end, lower, upper in ends if np.isfinite(end)]
+
+
+class Steps:
+    """`money` is what a step typically gains. With `shift`, a limit that x breaks is taken to
+    bind at x, and every limit is then raised by that share of its terms."""
+
+    def __init__(
+        self,
+        problem: Newsvendor,
+        x: Array,
+        rows: Rows,
+        reach: Array,
+        money: float,
+        shift: float | None = None,
+    ) -> None:
+        self._problem, self._x, self._money, self._shift = problem, x, money, shift
+        self._reach = reach
+        self._touching = tangents(problem, x)
+        self.gradient = self._touching.total_slope - problem.overage
+        self.limits: list[tuple[int, Rows]] = []  # each with the place of its first row
+        self.slopes: list[tuple[int, Array, Array]] = []  # first row, outputs, and where found
+        outputs = len(problem.outputs)
+        program = Program(
+            lower=np.append(-np.minimum(x, reach), np.full(outputs, -np.inf)),
+            upper=np.append(reach, np.zeros(outputs)),
+            integer=np.zeros(len(x) + outputs, dtype=bool),
+            size=np.append(reach, np.full(outputs, money)),
+            matrix=Sparse.empty(0, len(x) + outputs),
+            cost=np.append(self.gradient, np.ones(outputs)),
+        )
+        self._highs = Highs(program, money)
+        self._add_limits(rows)
+        self._add_conditions(problem.output_limits, x, allowance=-1.0)  # the nearest to binding
+
+    def solve(self, watched: Sequence[OutputLimit]) -> Solution:
+        """The best step, with rows added until it keeps these limits on outputs."""
+        solution = self._highs.solve()
+        for _ in range(MOST_ROUNDS):
+            before = solution.values
+            if before is None or not self._add_conditions(watched, self.end_of(solution)):
+                break
+            solution = self._highs.solve()
+            if solution.values is not None and np.array_equal(before, solution.values):
+                break
+        return solution
+
+    def end_of(self, solution: Solution) -> Array:
+        """x + d."""
+        assert solution.values is not None
+        end = self._x + solution.values[: len(self._x)]
+        return np.where(end > 1e-12 * self._x, end, 0)
+
+    def most_gain(self, solution: Solution) -> float:
+        """What no step within reach can beat, as profit lies below its tangents."""
+        return proven_bound(self._highs.program, solution)
+
+    def add_slopes(self, point: Array, planes: Planes, among: Array, solution: Solution) -> bool:
+        """Let these outputs take the slopes that they have at a point, if the solution is wrong
+        without them. Says whether it was."""
+        assert solution.values is not None
+        x, touching = self._x, self._touching
+        step, correction = np.split(solution.values, [len(x)])
+        change = planes.slope.holding(planes.slope.value - touching.slope.value)
+        error = np.maximum(planes.at(x) - touching.at(x), 0)
+        wrong = among & (correction - error - change @ step > NEGLIGIBLE * self._money)
+        outputs = np.flatnonzero(wrong)
+        if not len(outputs):
+            return False
+        matrix = change.holding(-change.value).where(change.value != 0)
+        matrix = matrix.part(wrong, np.ones(len(x), dtype=bool))
+        ones = np.ones(len(outputs))
+        matrix = matrix.with_entries(
+            np.arange(len(outputs)), len(x) + outputs, ones, len(solution.values)
+        )
+        self.slopes.append((self._highs.height, outputs, point))
+        self._highs.add_rows(matrix, -np.inf * ones, error[outputs])
+        return True
+
+    def _add_conditions(
+        self, limits: Sequence[OutputLimit], point: Array, allowance: float = ALLOWED_IN_A_SEARCH
+    ) -> bool:
+        height = self._highs.height
+        for limit in limits:
+            found = limit.conditions(self._problem, point, allowance)
+            names = [limit.name] * len(found.rate)
+            rows = Rows(names, Sparse.of(found.weights), found.lower, found.upper, found.rate)
+            self._add_limits(rows)
+        return self._highs.height > height
+
+    def _add_limits(self, rows: Rows) -> None:
+        if not rows.names:
+            return
+        used = rows.matrix @ self._x
+        lower, upper = rows.lower - used, rows.upper - used
+        if self._shift is not None:
+            terms = np.maximum(abs(rows.matrix) @ self._x, rows.matrix.smallest_terms(self._reach))
+            raised = self._shift * terms
+            lower, upper = np.minimum(lower, 0) + raised, np.maximum(upper, 0) + raised
+        self.limits.append((self._highs.height, rows))
+        self._highs.add_rows(rows.matrix, lower, upper)
