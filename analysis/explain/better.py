@@ -13,7 +13,7 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.models.problem import Newsvendor
 from yieldvendor.models.profit.expected import Planes, tangents
 from yieldvendor.solvers.check import broken_among, limit_uses
-from yieldvendor.solvers.linear.solver import REACH
+from yieldvendor.solvers.linear.solver import REACH, Solution
 from yieldvendor.solvers.tolerances import ALLOWED_IN_A_GIVEN_PLAN
 
 # Shares of the plan's profit. A smaller gain than the first is what `solve` may leave, and then
@@ -21,6 +21,7 @@ from yieldvendor.solvers.tolerances import ALLOWED_IN_A_GIVEN_PLAN
 NOTICEABLE = 2e-6
 PROVEN = 5e-6
 
+SURVEYED = (0.9, 0.99, 0.999, 1.001, 1.01, 1.1)
 MOST_DIRECTIONS = 1000
 PATIENCE = 15  # directions, after which any noticeable gain will do
 MOST_TRIALS = 60  # along one direction
@@ -52,13 +53,11 @@ def look_for_better(
 ) -> Finding:
     """x must keep every limit. `money` is what a gain is judged against."""
     steps = Steps(problem, x, rows, REACH * size, money)
-    touching = tangents(problem, x)
-    every_output = np.ones(len(problem.outputs), dtype=bool)
+    if steps.solve(problem.output_limits).values is None:  # x keeps them only by their allowance
+        steps = Steps(problem, x, rows, REACH * size, money, lenient=True)
     found, t = Finding(False), 1.0
     for count in range(MOST_DIRECTIONS):
         solution = steps.solve(problem.output_limits)
-        if solution.status == "infeasible":  # x keeps the limits only by their allowance
-            return Finding(True)
         if solution.values is None:
             break
         if found.better is None:
@@ -67,16 +66,32 @@ def look_for_better(
         elif count >= PATIENCE or found.gain >= (1 - CLOSE) * solution.objective:
             break
 
-        line = _Line(problem, x, touching, steps.end_of(solution))
-        ends = line.around_the_peak(t, NOTICEABLE * money)
-        best = max(ends, key=lambda trial: trial.gain)
+        line = _Line(problem, x, steps.touching, steps.end_of(solution))
+        trials = line.around_the_peak(t, NOTICEABLE * money)
+        t = trials[-1].t
+        best = max(trials, key=lambda trial: trial.gain)
         if best.gain > max(found.gain, NOTICEABLE * money) and _feasible(problem, best.point):
             found = Finding(False, best.point, best.gain)
-        learned = [steps.add_slopes(end.point, end.planes, every_output, solution) for end in ends]
-        if not any(learned):
+        if not _learn(steps, solution, trials):
             break
-        t = ends[-1].t
+        if count == 0:
+            _survey(problem, x, steps)
     return found
+
+
+def _learn(steps: Steps, solution: Solution, trials: list[_Trial]) -> bool:
+    """Add the slopes that show the step to be overrated, and say whether there were any."""
+    overrated = [steps.overrated(solution, trial.planes) for trial in trials]
+    for trial, outputs in zip(trials, overrated, strict=True):
+        steps.add_slopes(trial.point, trial.planes, outputs)
+    return bool(np.any(overrated))
+
+
+def _survey(problem: Newsvendor, x: Array, steps: Steps) -> None:
+    """One step moves few of many outputs. Scaling the plan shows how they all bend."""
+    every_output = np.ones(len(problem.outputs), dtype=bool)
+    for factor in SURVEYED:
+        steps.add_slopes(factor * x, tangents(problem, factor * x), every_output)
 
 
 def _feasible(problem: Newsvendor, x: Array) -> bool:

@@ -13,9 +13,9 @@ from yieldvendor.models.profit.expected import output, tangents
 from yieldvendor.solvers.linear.solver import Solution
 from yieldvendor.solvers.purchasing.sizes import Sizes
 
-# Limits are raised by this share of the radius. Of several sets of multipliers, that picks the
-# gain from adding to a limit, which is what a shadow price is.
-NUDGE = 1e-2
+# Limits are raised by this share of a step. Of several sets of multipliers, that picks the gain
+# from adding to a limit, which is what a shadow price is.
+NUDGE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +31,10 @@ def find_multipliers(
     problem: Newsvendor, x: Array, rows: Rows, sizes: Sizes, radius: float
 ) -> Multipliers:
     """A limit or kink counts if it is within `radius` of x, as a share of each purchase."""
-    for shift in (NUDGE * radius, 0.0):  # a raised limit can be out of reach
-        steps = Steps(problem, x, rows, radius * sizes.columns, radius * sizes.money, shift)
+    reach, money = radius * sizes.columns, radius * sizes.money
+    # The second try is for a limit that is broken, or that cannot be raised.
+    for raised, lenient in ((NUDGE, False), (0.0, True)):
+        steps = Steps(problem, x, rows, reach, money, raised=raised, lenient=lenient)
         duals = _solve_across_kinks(problem, steps).row_duals
         if duals is not None:
             by_limit, charge = _charges(problem, steps, duals)
@@ -53,14 +55,18 @@ def _solve_across_kinks(problem: Newsvendor, steps: Steps) -> Solution:
         if solution.values is None or not kinked.any():
             break
         end = steps.end_of(solution)
-        if not steps.add_slopes(end, tangents(problem, end), kinked, solution):
+        planes = tangents(problem, end)
+        crossed = kinked & steps.overrated(solution, planes)
+        if not crossed.any():
             break
+        steps.add_slopes(end, planes, crossed)
         solution = steps.solve(watched)
     return solution
 
 
 def _charges(problem: Newsvendor, steps: Steps, duals: Array) -> tuple[dict[str, float], Array]:
-    by_limit = {limit.name: 0.0 for limit in (*problem.limits, *problem.output_limits)}
+    names = [limit.name for limit in problem.limits + problem.output_limits]
+    by_limit = dict.fromkeys(names, 0.0)
     charge = np.zeros(len(problem.inputs))
     for first, rows in steps.limits:
         own = duals[first : first + len(rows.names)]

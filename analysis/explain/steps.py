@@ -58,8 +58,8 @@ def _linear_forms(limit: Limit) -> list[tuple[Array, float, float]]:
 
 
 class Steps:
-    """`money` is what a step typically gains. With `shift`, a limit that x breaks is taken to
-    bind at x, and every limit is then raised by that share of its terms."""
+    """`money` is what a step typically gains. Each limit is `raised` by that share of what one
+    input can move it. If `lenient`, a limit that x breaks is taken to bind at x."""
 
     def __init__(
         self,
@@ -68,12 +68,13 @@ class Steps:
         rows: Rows,
         reach: Array,
         money: float,
-        shift: float | None = None,
+        *,
+        raised: float = 0.0,
+        lenient: bool = False,
     ) -> None:
-        self._problem, self._x, self._money, self._shift = problem, x, money, shift
-        self._reach = reach
-        self._touching = tangents(problem, x)
-        self.gradient = self._touching.total_slope - problem.overage
+        self._problem, self._x, self._reach, self._money = problem, x, reach, money
+        self._raised, self._lenient = raised, lenient
+        self.touching = tangents(problem, x)
         self.limits: list[tuple[int, Rows]] = []  # each with the place of its first row
         self.slopes: list[tuple[int, Array, Array]] = []  # first row, outputs, and where found
         outputs = len(problem.outputs)
@@ -83,9 +84,9 @@ class Steps:
             integer=np.zeros(len(x) + outputs, dtype=bool),
             size=np.append(reach, np.full(outputs, money)),
             matrix=Sparse.empty(0, len(x) + outputs),
-            cost=np.append(self.gradient, np.ones(outputs)),
+            cost=np.append(self.touching.total_slope - problem.overage, np.ones(outputs)),
         )
-        self._highs = Highs(program, money)
+        self._highs = Highs(program, money, presolve="off")
         self._add_limits(rows)
         self._add_conditions(problem.output_limits, x, allowance=-1.0)  # the nearest to binding
 
@@ -111,27 +112,32 @@ class Steps:
         """What no step within reach can beat, as profit lies below its tangents."""
         return proven_bound(self._highs.program, solution)
 
-    def add_slopes(self, point: Array, planes: Planes, among: Array, solution: Solution) -> bool:
-        """Let these outputs take the slopes that they have at a point, if the solution is wrong
-        without them. Says whether it was."""
+    def overrated(self, solution: Solution, planes: Planes) -> Array:
+        """A mask of the outputs that the solution takes to earn more than these tangents allow."""
         assert solution.values is not None
-        x, touching = self._x, self._touching
-        step, correction = np.split(solution.values, [len(x)])
-        change = planes.slope.holding(planes.slope.value - touching.slope.value)
-        error = np.maximum(planes.at(x) - touching.at(x), 0)
-        wrong = among & (correction - error - change @ step > NEGLIGIBLE * self._money)
-        outputs = np.flatnonzero(wrong)
+        step, correction = np.split(solution.values, [len(self._x)])
+        error, change = self._relative(planes)
+        return correction - error - change @ step > NEGLIGIBLE * self._money
+
+    def add_slopes(self, point: Array, planes: Planes, among: Array) -> None:
+        """Let the outputs in the mask take the slopes that they have at another point."""
+        inputs, outputs = len(self._x), np.flatnonzero(among)
         if not len(outputs):
-            return False
-        matrix = change.holding(-change.value).where(change.value != 0)
-        matrix = matrix.part(wrong, np.ones(len(x), dtype=bool))
+            return
+        error, change = self._relative(planes)
+        on_steps = change.holding(-change.value).part(among, np.ones(inputs, dtype=bool))
         ones = np.ones(len(outputs))
-        matrix = matrix.with_entries(
-            np.arange(len(outputs)), len(x) + outputs, ones, len(solution.values)
+        matrix = on_steps.with_entries(
+            np.arange(len(outputs)), inputs + outputs, ones, inputs + len(among)
         )
         self.slopes.append((self._highs.height, outputs, point))
         self._highs.add_rows(matrix, -np.inf * ones, error[outputs])
-        return True
+
+    def _relative(self, planes: Planes) -> tuple[Array, Sparse]:
+        """e and Δ, for each output."""
+        error = np.maximum(planes.at(self._x) - self.touching.at(self._x), 0)
+        change = planes.slope.holding(planes.slope.value - self.touching.slope.value)
+        return error, change.where(change.value != 0)
 
     def _add_conditions(
         self, limits: Sequence[OutputLimit], point: Array, allowance: float = ALLOWED_IN_A_SEARCH
@@ -149,9 +155,8 @@ class Steps:
             return
         used = rows.matrix @ self._x
         lower, upper = rows.lower - used, rows.upper - used
-        if self._shift is not None:
-            terms = np.maximum(abs(rows.matrix) @ self._x, rows.matrix.smallest_terms(self._reach))
-            raised = self._shift * terms
-            lower, upper = np.minimum(lower, 0) + raised, np.maximum(upper, 0) + raised
+        if self._lenient:
+            lower, upper = np.minimum(lower, 0), np.maximum(upper, 0)
+        rise = self._raised * rows.matrix.largest_terms(self._reach)
         self.limits.append((self._highs.height, rows))
-        self._highs.add_rows(rows.matrix, lower, upper)
+        self._highs.add_rows(rows.matrix, lower + rise, upper + rise)
