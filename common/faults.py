@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from itertools import islice
+from typing import NoReturn
 
 from yieldvendor.common.errors import InputError
 
@@ -26,15 +27,23 @@ class Faults:
         self.unlisted += max(count - MOST_FAULTS, 0)
 
     def warn(self, message: str) -> None:
-        self.warnings.append(message)
+        self.warnings.append(_printable(message))
 
     def raise_any(self) -> None:
-        # Bad input must not reach a terminal as control codes.
-        lines = [
-            re.sub("[\0-\x1f\x7f-\x9f]", "?", line) for line in islice(self.found, MOST_FAULTS)
-        ]
+        if self.found:
+            self.stop()
+
+    def stop(self) -> NoReturn:
+        """Raise the faults so far."""
+        lines = [_printable(fault) for fault in islice(self.found, MOST_FAULTS)]
         total = len(self.found) + self.unlisted
         if total > len(lines):
             lines.append(f"... and {total - len(lines):,} more")
-        if total:
-            raise InputError("\n  ".join([f"{total:,} faults:"] * (total > 1) + lines))
+        if total > 1:
+            lines.insert(0, f"{total:,} faults:")
+        raise InputError("\n  ".join(lines))
+
+
+def _printable(message: str) -> str:
+    """Bad input must not reach a terminal as control codes. Later lines are indented."""
+    return re.sub("[\0-\t\v-\x1f\x7f-\x9f]", "?", message).replace("\n", "\n    ")

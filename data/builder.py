@@ -1,189 +1,155 @@
-"""From the parts of a problem file, whatever its kind, to a checked problem."""
+"""From the parts of a problem file to a checked problem.
 
-import os
-import re
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, TypeVar
+Each step reads as much as it can before it raises, so that one run reports every fault.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from yieldvendor.common.errors import InputError
-from yieldvendor.common.names import column_key, name_key
-from yieldvendor.data.files import workbook
-from yieldvendor.data.files.cells import Unreadable, as_name
-from yieldvendor.data.files.delimited import read_delimited
-from yieldvendor.data.files.disk import check_encoding, decode, read_bytes
-from yieldvendor.data.files.sources import from_grid, from_records
-from yieldvendor.data.files.table import Reading, Table
+from yieldvendor.common.names import name_key
+from yieldvendor.common.phrases import listing
+from yieldvendor.data.parts import Parts
 from yieldvendor.data.problem import Problem, build_problem
-from yieldvendor.data.statement import FORMAT, REQUIRED_TABLES, SECTIONS, TABLES, TEXTS, Tables
-from yieldvendor.data.tables import actions, constraints, inputs, outputs, scenarios, yields
-from yieldvendor.data.tables.demand import read_history
-from yieldvendor.data.tables.section import Section, known_keys, read_section
+from yieldvendor.data.statement import TABLES, Source, Tables
+from yieldvendor.data.tables import actions, constraints, inputs, outputs, scenarios
+from yieldvendor.data.tables.columns import layout_of
+from yieldvendor.data.tables.demand import Observations, build_history, demand_layout, read_demand
+from yieldvendor.data.tables.scenarios import Chances, equally_likely
+from yieldvendor.data.tables.slips import yield_warnings
 from yieldvendor.data.tables.stated import Stated
-
-T = TypeVar("T")
+from yieldvendor.data.tables.yield_array import read_yield_array
+from yieldvendor.data.tables.yields import Yields, read_yields, yields_layout
+from yieldvendor.models.scenarios import Scenarios, check_size
 
 
 @dataclass(frozen=True)
-class Sheet:
-    source: str
-    grid: list[list[Any]]
+class Named:
+    """The tables that give things their names. The tables of figures refer to these."""
+
+    inputs: Stated
+    outputs: Stated
+    constraints: Stated
+    actions: Stated
 
 
-class Builder:
-    """Reads as much as it can before it raises, so that one run reports every fault."""
-
-    def __init__(self, parts: Mapping[str, Any], path: Path | None, reading: Reading) -> None:
-        self.path, self.reading, self.faults = path, reading, reading.faults
-        self.place = str(path or "from_tables")
-        self.files = [path] if path else []
-        version = next((value for key, value in parts.items() if name_key(key) == "format"), FORMAT)
-        if as_name(version) != str(FORMAT):
-            raise InputError(
-                f"{self.place}, key 'format': this yieldvendor reads format {FORMAT}, not {version}"
-            )
-        known = ("format", *TEXTS, *TABLES, *SECTIONS)
-        self.parts = known_keys(parts, known, self.place, self.faults)
-        self.text = {key: self._text(key) for key in TEXTS}
-        reading.currency, reading.decimal = self.text["currency"], self.text["decimal"] or None
-        reading.unit = self.text["unit"]
-        if reading.decimal not in (None, ".", ","):
-            raise InputError(f'{self.place}, key \'decimal\': must be "." or ","')
-        if self.text["encoding"]:
-            reading.encoding = check_encoding(self.text["encoding"], self.place)
-
-    def build(self) -> Problem:
-        for kind in REQUIRED_TABLES:
-            if kind not in self.parts:
-                self.faults.add(f"{self.place}: the {kind} table is missing")
-        with_actions = "actions" in self.parts
-        sold = self._read(
-            "outputs", lambda t: outputs.read_outputs(t, with_actions), outputs.COLUMNS
-        )
-        made = sold.names if sold else ()
-        limits = self._read(
-            "constraints", lambda t: constraints.read_constraints(t, made), constraints.COLUMNS
-        ) or Stated.empty("constraints", constraints.COLUMNS)
-        used = constraints.columns_used(limits)
-        bought = self._read("inputs", lambda t: inputs.read_inputs(t, used), inputs.COLUMNS)
-        given = self._read("scenarios", scenarios.read_scenarios, scenarios.COLUMNS)
-        sections = {name: self._section(name) for name in SECTIONS}
-        clash = any(name_key(name) in outputs.RESERVED for name in made)
-        if clash or not bought or not sold or "yields" not in self.parts:
-            self.faults.raise_any()
-        assert bought and sold
-        columns = actions.columns_for(made) if with_actions else actions.COLUMNS
-        later = self._read("actions", lambda t: actions.read_actions(t, made), columns)
-        if with_actions and later is None:
-            self.faults.raise_any()
-        later = later or Stated.empty("actions", columns)
-        names = bought.names, made
-        observed = self._read("demand", lambda table: table, ("scenario", "probability", *made))
-        named = [name for table in (bought, sold, later) for name in table.distinct("scenario")]
-        if observed:
-            observed.match(("scenario",), ())
-            named += observed.names("scenario", required=False)[1]
-        named = list({name_key(name): name for name in named}.values())
-        array = self.parts["yields"]
-        if isinstance(array, np.ndarray):
-            found = self._try(lambda: yields.from_array(array, *names, given, self.faults))
-        else:
-            known = ("scenario", "input", *made)
-            found = self._read(
-                "yields", lambda t: yields.from_table(t, *names, given, named), known
-            )
-        history = None
-        if found is not None and observed is not None:
-            history = self._try(lambda: read_history(observed, made, found))
-        if found is None or ("demand" in self.parts and history is None):
-            self.faults.raise_any()
-        assert found is not None
-        try:
-            after = actions.read_moment(self.text["actions_after"])
-        except InputError as error:
-            raise InputError(f"{self.place}, key 'actions_after': {error}") from None
-        tables = Tables(
-            name=self.text["name"] or (self.path.stem if self.path else "Problem"),
-            currency=self.text["currency"],
-            unit=self.text["unit"],
-            inputs=bought,
-            outputs=sold,
-            constraints=limits,
-            actions=later,
-            actions_after=after,
-            scenarios=found,
-            history=history,
-            warnings=tuple(self.faults.warnings),
-            files=tuple(file.absolute() for file in self.files),
-            encoding=self.reading.encoding,
-            decimal=self.reading.decimal,
-            random_yield=sections["random_yield"],
-            risk=sections["risk"],
-        )
-        return build_problem(tables, self.faults)
-
-    def _try(self, action: Callable[[], T]) -> T | None:
-        try:
-            return action()
-        except InputError as error:
-            self.faults.add(str(error))
-            return None
-
-    def _read(self, kind: str, use: Callable[[Table], T], known: Any) -> T | None:
-        if kind not in self.parts:
-            return None
-        return self._try(lambda: use(self._table(kind, list(known))))
-
-    def _table(self, kind: str, known: Sequence[str]) -> Table:
-        part = self.parts[kind]
-        if isinstance(part, Sheet):
-            return from_grid(part.grid, known, part.source, self.reading, "sheet")
-        if not isinstance(part, str | os.PathLike):
-            if self.path and isinstance(part, list) and part and isinstance(part[-1], Mapping):
-                self._check_last_row(kind, part, known)
-            return from_records(part, f"{self.path}, {kind}" if self.path else kind, self.reading)
-        path = (self.path.parent if self.path else Path()) / str(part).strip().replace("\\", "/")
-        self.files.append(path)
-        return read_table(path, kind, known, self.reading)
-
-    def _check_last_row(self, kind: str, rows: list[Any], known: Sequence[str]) -> None:
-        """In TOML, whatever follows the last [[table]] line belongs to that row."""
-        for key in rows[-1]:
-            stray = column_key(key) in (*TABLES, *SECTIONS, *TEXTS) and column_key(key) not in map(
-                column_key, known
-            )
-            if stray and not any(isinstance(row, Mapping) and key in row for row in rows[:-1]):
-                self.faults.add(
-                    f"{self.place}, key '{key}': move it above the first [[{kind}]], or rename it"
-                )
-
-    def _text(self, key: str) -> str:
-        value = self.parts.get(key, "")
-        if isinstance(value, Mapping | list | Unreadable) or re.search("[\0-\x1f]", as_name(value)):
-            self.faults.add(f"{self.place}, key '{key}': must be plain text")
-            return ""
-        return as_name(value)
-
-    def _section(self, name: str) -> Section | None:
-        given, place = self.parts.get(name), f"{self.place}, [{name}]"
-        if given is None:
-            return None
-        top_level = (*TEXTS, *TABLES)
-        return self._try(
-            lambda: read_section(given, SECTIONS[name], place, self.reading, top_level)
-        )
+def build(parts: Parts) -> Problem:
+    listed = parts.read(layout_of("scenarios", scenarios.COLUMNS), scenarios.read_scenarios)
+    random_yield = parts.section("random_yield")
+    risk = parts.section("risk")
+    named = _read_named(parts)
+    observed = _read_demand(parts, named)
+    yields = _read_yields(parts, named, listed)
+    chances = listed or equally_likely(_scenario_names(yields, named, observed))
+    history = None
+    if "demand" in parts.given:
+        built = observed and parts.attempt(build_history, observed, chances, bool(listed))
+        if not built:
+            parts.faults.stop()
+        history, chances = built
+    tables = Tables(
+        name=parts.text["name"] or (parts.path.stem if parts.path else "Problem"),
+        currency=parts.text["currency"],
+        unit=parts.text["unit"],
+        inputs=named.inputs,
+        outputs=named.outputs,
+        constraints=named.constraints,
+        actions=named.actions,
+        actions_after=_actions_after(parts),
+        scenarios=_scenarios(parts, yields, chances, assumed=not listed),
+        chances_stated=bool(listed),
+        history=history,
+        history_labels=observed.labels if observed else {},
+        random_yield=random_yield,
+        risk=risk,
+        warnings=tuple(parts.faults.warnings),
+        files=tuple(dict.fromkeys(file.absolute() for file in parts.files)),
+        sources=tuple(parts.sources[name] for name in TABLES if name in parts.sources),
+        encoding=parts.reading.encoding,
+        decimal=parts.reading.decimal,
+    )
+    problem = build_problem(tables, parts.faults)
+    return _with_warnings(problem, *yield_warnings(problem, yields, bool(listed)))
 
 
-def read_table(path: Path, kind: str, known: Sequence[str], reading: Reading) -> Table:
-    """A text file, or a workbook's only sheet, or its sheet called `kind`."""
-    if path.suffix.lower() not in workbook.SUFFIXES:
-        text = decode(read_bytes(path), str(path), reading.encoding, reading.faults)
-        return read_delimited(text, known, str(path), reading)
-    sheets = {title: grid for title, grid in workbook.read_sheets(path).items() if any(grid)}
-    for title, grid in sheets.items():
-        if len(sheets) == 1 or column_key(title) == kind:
-            return from_grid(grid, known, f"{path}, sheet '{title}'", reading, "sheet")
-    raise InputError(f"{path}: there is no sheet called '{kind}'")
+def _read_named(parts: Parts) -> Named:
+    with_actions = "actions" in parts.given
+    sold = parts.read(layout_of("outputs", outputs.COLUMNS), outputs.read_outputs, with_actions)
+    names = sold.names if sold else ()
+    layout = layout_of("constraints", constraints.COLUMNS)
+    limits = parts.read(layout, constraints.read_constraints, names)
+    limits = limits or Stated.empty("constraints", constraints.COLUMNS)
+    attributes = constraints.columns_used(limits)
+    bought = parts.read(layout_of("inputs", inputs.COLUMNS), inputs.read_inputs, attributes)
+    if not bought or not sold or any(name_key(name) in outputs.RESERVED for name in names):
+        parts.faults.stop()
+    later: Stated | None = Stated.empty("actions", actions.COLUMNS)
+    if with_actions:
+        layout = layout_of("actions", actions.columns_for(names))
+        later = parts.read(layout, actions.read_actions, names)
+    if later is None:
+        parts.faults.stop()
+    return Named(bought, sold, limits, later)
+
+
+def _read_demand(parts: Parts, named: Named) -> Observations | None:
+    if "demand" not in parts.given:
+        return None
+    names, lacking = named.outputs.names, outputs.without_distribution(named.outputs)
+    return parts.read(demand_layout(names), read_demand, names, lacking)
+
+
+def _read_yields(parts: Parts, named: Named, listed: Chances | None) -> Yields:
+    names = named.inputs.names, named.outputs.names, listed.names if listed else None
+    array = parts.given.get("yields")
+    if isinstance(array, np.ndarray):
+        yields = parts.attempt(read_yield_array, array, *names, parts.faults)
+        count = len(array) if array.ndim == 3 else 1
+        parts.sources["yields"] = Source("yields", None, None, None, count, {}, ())
+    else:
+        in_stock = named.outputs.columns["output"][named.outputs.given("stock")]
+        optional = {*in_stock, *named.actions.columns}  # these need not come from any input
+        yields = parts.read(yields_layout(named.outputs.names), read_yields, *names, optional)
+    if yields is None:
+        parts.faults.stop()
+    return yields
+
+
+def _scenario_names(yields: Yields, named: Named, observed: Observations | None) -> pd.Index:
+    """Those in the yields table, or else those that the other tables mention."""
+    if yields.scenarios is not None:
+        return yields.scenarios
+    tables = named.inputs, named.outputs, named.actions
+    mentioned = [name for table in tables for name in table.distinct("scenario")]
+    mentioned += observed.scenarios if observed else []
+    names = list({name_key(name): name for name in mentioned}.values())
+    return pd.Index(names if len(names) > 1 else ["base"])
+
+
+def _scenarios(parts: Parts, yields: Yields, chances: Chances, assumed: bool) -> Scenarios:
+    by_output = yields.by_output
+    if by_output.shape[2] < len(chances.names):  # the same yields in every scenario
+        check_size(yields.source, len(chances.names), *by_output.shape[1::-1])
+        by_output = by_output.repeat(len(chances.names), axis=2)
+        if assumed and not np.ptp(chances.probability):
+            names = listing(chances.names)
+            parts.faults.warn(f"scenarios {names} are taken as the only ones, and equally likely")
+    return Scenarios(chances.names, chances.probability, by_output)
+
+
+def _actions_after(parts: Parts) -> str:
+    try:
+        return actions.read_moment(parts.text["actions_after"])
+    except InputError as error:
+        parts.faults.add(f"{parts.place}, key 'actions_after': {error}")
+        return actions.MOMENTS[0]
+
+
+def _with_warnings(problem: Problem, *warnings: str) -> Problem:
+    """They join the tables too, so that `with_values` keeps them."""
+    if not warnings:
+        return problem
+    tables = replace(problem.tables, warnings=(*problem.tables.warnings, *warnings))
+    return replace(problem, tables=tables, warnings=(*problem.warnings, *warnings))

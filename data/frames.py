@@ -45,7 +45,7 @@ def _yields(tables: Tables) -> pd.DataFrame:
 
 def _scenarios(tables: Tables) -> pd.DataFrame:
     probability = tables.scenarios.probability
-    if not np.ptp(probability):
+    if not (tables.chances_stated or np.ptp(probability)):
         return pd.DataFrame()
     return pd.DataFrame({"scenario": _scenario_names(tables), "probability": probability.copy()})
 
@@ -54,7 +54,7 @@ def _demand(tables: Tables) -> pd.DataFrame:
     history = tables.history
     if history is None:
         return pd.DataFrame()
-    columns = {}
+    columns = dict(tables.history_labels)
     if history.scenario is not None:
         columns["scenario"] = _scenario_names(tables)[history.scenario]
     for j, values in zip(history.outputs, history.values.T, strict=True):

@@ -13,12 +13,14 @@ from yieldvendor.common.errors import InputError
 from yieldvendor.common.faults import Faults
 from yieldvendor.common.names import name_key, positions
 from yieldvendor.common.phrases import suggestion
-from yieldvendor.data.builder import read_table
 from yieldvendor.data.files.cells import FORMULA_STARTS
 from yieldvendor.data.files.disk import decode, read_bytes
-from yieldvendor.data.files.table import Reading
+from yieldvendor.data.files.layout import Layout, Reading
+from yieldvendor.data.files.matching import name_corner, require, respell
+from yieldvendor.data.files.opening import read_table
 from yieldvendor.data.problem import Problem
-from yieldvendor.data.tables.yields import locate, non_negative
+from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column
+from yieldvendor.data.tables.lookups import locate, read_numbers
 from yieldvendor.models.problem import Newsvendor
 
 
@@ -34,10 +36,11 @@ def read_plan(path: Path, problem: Problem, faults: Faults) -> dict[str, Any]:
             raise InputError(f"{path}: {error}") from None
         return plan
     known = ("input", "quantity")
-    table = read_table(path, "plan", known, reading)
-    table.match(known, known)
-    if not len(table):
-        raise InputError(f"{path}: the table has no rows")
+    table = read_table(path, Layout("plan", known, texts=known[:1]), reading)
+    respell(table, known)
+    name_corner(table, "input")
+    require(table, known)
+    table.check_has_rows()
     table.labels = known[:1]
     # Our own CSV files put an apostrophe before a name that a spreadsheet would run as a formula.
     guarded = {f"'{name}": name for name in problem.inputs if name.startswith(FORMULA_STARTS)}
@@ -45,12 +48,9 @@ def read_plan(path: Path, problem: Problem, faults: Faults) -> dict[str, Any]:
         table.columns["input"] = np.array(
             [guarded.get(c, c) for c in table.columns["input"]], object
         )
-    index, quantity = (
-        locate(table, "input", problem.inputs, "inputs"),
-        non_negative(table, "quantity"),
-    )
-    repeated = np.array([i >= 0 and i in index[:k] for k, i in enumerate(index)], dtype=bool)
-    table.fault(repeated, "input", "appears twice")
+    index = locate(table, "input", problem.inputs, "inputs")
+    quantity = read_numbers(table, Column("quantity", within=NOT_NEGATIVE))
+    table.fault(pd.Series(index).duplicated().to_numpy() & (index >= 0), "input", "appears twice")
     reading.faults.raise_any()
     return {problem.inputs[i]: q for i, q in zip(index, quantity.tolist(), strict=True)}
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from yieldvendor.common.arrays import Array
 from yieldvendor.data.tables import random_yield, risk
 from yieldvendor.data.tables.section import Section
 from yieldvendor.data.tables.stated import Stated
@@ -17,6 +18,19 @@ ROW_TABLES = ("inputs", "outputs", "constraints", "actions")  # those that are k
 SECTIONS = {"random_yield": random_yield.KEYS, "risk": risk.KEYS}
 
 
+@dataclass(frozen=True)
+class Source:
+    """Where one table came from. `used` gives our name for each header that was read."""
+
+    table: str
+    file: str | None  # or None for a table from Python
+    sheet: str | None
+    header_row: int | None
+    rows: int
+    used: dict[str, str]
+    ignored: tuple[str, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Tables:
     name: str
@@ -28,11 +42,14 @@ class Tables:
     actions: Stated
     actions_after: str
     scenarios: Scenarios
+    chances_stated: bool  # or else the scenarios are equally likely by default
     history: History | None
+    history_labels: dict[str, Array]  # the columns that name its rows
     random_yield: Section | None
     risk: Section | None
     warnings: tuple[str, ...]
     files: tuple[Path, ...]
+    sources: tuple[Source, ...]
     encoding: str | None
     decimal: str | None
     changes: tuple[tuple[str, object], ...] = ()  # made since the files were read

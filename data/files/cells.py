@@ -22,6 +22,16 @@ class Unreadable:
     cause: str
 
 
+class Percentage(float):
+    """A workbook's number that is shown as a percentage: 0.25 for 25%."""
+
+
+class Aggregate(float):
+    """The saved value of a formula over other rows of its own column, such as =SUM(B2:B13)."""
+
+    function: str
+
+
 def is_blank(cell: object) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.translate(INVISIBLE).strip())
 
@@ -38,6 +48,23 @@ def as_name(cell: object) -> str:
     return " ".join(text.split())
 
 
+def blanks(cells: Array) -> Array:
+    """A column holds floats with NaN for a blank, or objects with None for a blank."""
+    return np.isnan(cells) if cells.dtype == float else np.equal(cells, np.array(None))
+
+
+def distinct_cells(cells: Array) -> tuple[Array, list[Any]]:
+    """Each row's place in a list of cells, or -1 for a blank; and that list.
+
+    Only texts are merged. Numbers that are equal may still differ in type, as True and 1 do.
+    """
+    filled = ~blanks(cells)
+    if pd.api.types.infer_dtype(cells[filled], skipna=False) == "string":
+        codes, distinct = pd.factorize(cells)
+        return codes, distinct.tolist()
+    return np.where(filled, np.cumsum(filled) - 1, -1), cells[filled].tolist()
+
+
 def objects(cells: Iterable[Any]) -> Array:
     """A column of any cells, with None for a blank."""
     return np.fromiter(map(_plain, cells), dtype=object)
@@ -48,4 +75,4 @@ def _plain(cell: Any) -> Any:
         return cell.to_dict()
     if isinstance(cell, np.ndarray | pd.Series):
         return cell.tolist()
-    return None if cell is pd.NA or is_blank(cell) else cell
+    return None if cell is pd.NA or cell is pd.NaT or is_blank(cell) else cell

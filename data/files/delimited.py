@@ -4,61 +4,86 @@ import csv
 import io
 import re
 import warnings
-from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from yieldvendor.common.errors import InputError
+from yieldvendor.common.faults import Faults
 from yieldvendor.common.names import column_key
 from yieldvendor.data.files.cells import as_name
-from yieldvendor.data.files.sources import (
-    FOOTNOTE,
-    find_header,
-    from_columns,
-    from_grid,
-    from_series,
-)
-from yieldvendor.data.files.table import LISTS, NAMING, Reading, Table
+from yieldvendor.data.files.disk import decode
+from yieldvendor.data.files.grids import FOOTNOTE, fill_from_columns, fill_from_grid, picked_places
+from yieldvendor.data.files.headers import MOST_TITLE_ROWS, Header, find_header, split_unit
+from yieldvendor.data.files.layout import Layout, Reading
+from yieldvendor.data.files.memory import from_series
+from yieldvendor.data.files.table import Table
 
 DELIMITERS = "\t,;|"  # a single column ties, and gets the first, which leaves its commas alone
 HEAD = 200_000  # characters: the rows of a longer file go to pandas, which is far quicker
+SAMPLE = 300  # rows that settle the decimal mark of such a file
+NO_MARK = "\x01"  # as pandas' decimal mark, this leaves all but whole numbers as text
 
 
-def read_delimited(text: str, known: Sequence[str], source: str, reading: Reading) -> Table:
+def read_delimited(text: str, source: str, layout: Layout, reading: Reading) -> Table:
     head = text if len(text) <= HEAD else text[: text.rfind("\n", 0, HEAD) + 1]
-    stated = re.match(r'"?sep=(.)"?\n', head)  # Excel's hint
-    tops = {d: _rows(head, d, source, 100) for d in (stated[1] if stated else DELIMITERS)}
-    delimiter = max(tops, key=lambda d: find_header(tops[d], known)[0])
-    top = find_header(tops[delimiter], known)[1]
+    delimiter, top = _delimiter_and_header(head or text, source, layout)
+    table = Table(source=source, reading=reading, layout=layout, kind="text", delimiter=delimiter)
     if head and len(head) < len(text):
-        sample = _rows(head, delimiter, source, 300)[:-1]
-        trial = Reading(decimal=reading.decimal, currency=reading.currency)
-        if len(sample) > top + 1:
-            mark = from_grid(sample, known, source, trial, delimiter).mark
-            if table := _quickly(text, sample[top], top, delimiter, mark, source, reading):
-                return table
+        sample = _rows(head, delimiter, source, top + SAMPLE)[:-1]
+        if len(sample) > top + 1 and _fill_by_pandas(table, text, sample, top):
+            return table
     grid = _rows(text, delimiter, source)
-    table = from_grid(grid, known, source, reading, delimiter)
+    fill_from_grid(table, grid)
     _check_lengths(table, grid, grid[top])
     return table
 
 
-def _check_lengths(table: Table, grid: list[list[str]], header: list[str]) -> None:
-    """A row with too few or too many cells may have its values under the wrong headers."""
-    lengths = np.array([len(grid[row - 1]) for row in table.lines])
-    short = lengths <= max(k for k, cell in enumerate(header) if as_name(cell))
-    for odd, word in ((short, "fewer"), (lengths > len(header), "more")):
-        for row in table.lines[odd][:1]:
-            place = f"{table.source}, row {row}: has {word} cells than the header"
-            split = table.kind == "," and re.search(
-                r"(^|,)\d{1,3},\d{3}\b", ",".join(grid[row - 1])
-            )
-            if word == "more" and split and not odd.all():
-                table.reading.faults.add(f"{place}; put quotes around a number with a comma in it")
-            else:
-                table.reading.faults.warn(f"{place}; check that each is in its own column")
+def first_rows(path: Path, count: int) -> list[list[list[str]]]:
+    """The top of a file in any encoding, as each delimiter would split it."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(HEAD)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    text = decode(data, str(path), "latin-1", Faults()).removeprefix("\xef\xbb\xbf")
+    return [_rows(text, delimiter, str(path), count) for delimiter in DELIMITERS]
+
+
+def _delimiter_and_header(head: str, source: str, layout: Layout) -> tuple[str, int]:
+    """The delimiter under which some row looks most like the header, and that row's index."""
+    hint = re.match(r'"?sep=(.)"?\n', head)  # Excel's
+    most = max(MOST_TITLE_ROWS, layout.header_row or 0)
+    headers: dict[str, Header] = {}
+    failure = None
+    for delimiter in hint[1] if hint else DELIMITERS:
+        try:
+            headers[delimiter] = find_header(_rows(head, delimiter, source, most), layout, source)
+        except InputError as error:
+            failure = error
+    if failure and not headers:
+        raise failure
+    best = max(headers, key=lambda d: (headers[d].matches, headers[d].width))
+    return best, headers[best].row
+
+
+def _rows(text: str, delimiter: str, source: str, most: int | None = None) -> list[list[str]]:
+    """All the rows, or as many of the first `most` as can be read."""
+    rows: list[list[str]] = []
+    try:
+        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+        for row in islice(reader, most):
+            if most is None and _swallows_a_row(row, delimiter):
+                raise csv.Error("a cell spans several rows")
+            rows.append(row)
+    except (csv.Error, ValueError) as error:
+        if most is None or not rows:
+            place = f"{source}, row {len(rows) + 1}"
+            raise InputError(f"{place}: {error}; is a quote left open?") from None
+    return rows
 
 
 def _swallows_a_row(row: list[str], delimiter: str) -> bool:
@@ -71,65 +96,82 @@ def _swallows_a_row(row: list[str], delimiter: str) -> bool:
     )
 
 
-def _rows(text: str, delimiter: str, source: str, most: int | None = None) -> list[list[str]]:
-    rows: list[list[str]] = []
-    try:
-        for row in islice(
-            csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), most
-        ):
-            if most is None and _swallows_a_row(row, delimiter):
-                raise csv.Error("a cell spans several rows")
-            rows.append(row)
-    except csv.Error as error:
-        if most is None:
-            raise InputError(
-                f"{source}, row {len(rows) + 1}: {error}; is a quote left open?"
-            ) from None
-    return rows
+def _check_lengths(table: Table, grid: list[list[str]], header: list[str]) -> None:
+    """A row with too few or too many cells may have its values under the wrong headers."""
+    faults = table.reading.faults
+    lengths = np.array([len(grid[line - 1]) for line in table.lines])
+    last_header = max((k for k, cell in enumerate(header) if as_name(cell)), default=0)
+    advice = "check that each is in its own column"
+    for line in table.lines[(lengths <= last_header) & (lengths > 1)][:1]:
+        faults.warn(f"{table.source}, row {line}: has fewer cells than the header; {advice}")
+    too_long = lengths > len(header)
+    for line in table.lines[too_long][:1]:
+        finding = f"{table.source}, row {line}: has more cells than the header"
+        split_number = re.search(r"(^|,)\d{1,3},\d{3}\b", ",".join(grid[line - 1]))
+        if table.delimiter == "," and split_number and not too_long.all():
+            faults.add(f"{finding}; put quotes around a number with a comma in it")
+        else:
+            faults.warn(f"{finding}; {advice}")
 
 
-def _quickly(
-    text: str,
-    header: list[str],
-    top: int,
-    delimiter: str,
-    mark: str | None,
-    source: str,
-    reading: Reading,
-) -> Table | None:
-    """The table by pandas, which converts only plain numbers. None leaves it to the csv module."""
-    mark = mark or ("." if delimiter == "," else None)
-    if mark is None or mark == delimiter:
-        return None
-    names = [as_name(cell) for cell in header]
+def _fill_by_pandas(table: Table, text: str, sample: list[list[str]], top: int) -> bool:
+    """pandas converts only plain numbers. False leaves the table to the csv module."""
+    quiet = replace(table.reading, faults=Faults())
+    trial = Table(
+        source=table.source,
+        reading=quiet,
+        layout=table.layout,
+        kind="text",
+        delimiter=table.delimiter,
+    )
+    mark = fill_from_grid(trial, sample).reader.mark or ("." if table.delimiter == "," else None)
+    headers = [as_name(cell) for cell in sample[top]]
+    wanted, texts = _places_to_read(table, headers)
+    text = _without_footnotes(text)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("error", pd.errors.ParserWarning)
             warnings.simplefilter("ignore", pd.errors.DtypeWarning)  # Table takes mixed columns
             frame = pd.read_csv(
                 io.BytesIO(text.encode()),
-                sep=delimiter,
-                decimal=mark,
+                sep=table.delimiter,
+                decimal=NO_MARK if mark in (None, table.delimiter) else mark,
                 skiprows=top + 1,
-                names=range(len(names)),
+                names=range(len(headers)),
                 index_col=False,
-                dtype={
-                    k: object
-                    for k, name in enumerate(names)
-                    if column_key(name) in (*NAMING, *LISTS)
-                },
+                dtype=dict.fromkeys(texts, object),
                 keep_default_na=False,
                 na_values=[""],
                 skip_blank_lines=False,
                 skipinitialspace=True,
             )
     except (ValueError, pd.errors.ParserWarning):
-        return None
+        return False
     if top + 1 + len(frame) != text.count("\n") + (not text.endswith("\n")):
-        return None  # some cell has several lines
-    if FOOTNOTE.match(text[-1000:].rstrip().rpartition("\n")[2]):
-        return None
-    pairs = [(name, from_series(frame[k])) for k, name in enumerate(names)]
-    table = from_columns(pairs, np.arange(len(frame)) + top + 2, source, reading, delimiter)
-    table.decimal = mark
-    return table
+        return False  # some cell has several lines
+    unread = np.zeros(0)
+    columns = [from_series(frame[k]) if k in wanted else unread for k in range(len(headers))]
+    table.header_row, table.decimal = top + 1, mark
+    fill_from_columns(table, headers, columns, np.arange(len(frame)) + top + 2)
+    return True
+
+
+def _places_to_read(table: Table, headers: list[str]) -> tuple[set[int], set[int]]:
+    """The columns that are read at all, and those of them that must stay text."""
+    layout = table.layout
+    names = [(k, split_unit(header)[0]) for k, header in enumerate(headers)]
+    if layout.picked:
+        names = [(k, name) for name, own in picked_places(table, headers).items() for k in own]
+    as_text = ("", *layout.texts, *layout.lists)
+    return {k for k, _ in names}, {k for k, name in names if column_key(name) in as_text}
+
+
+def _without_footnotes(text: str) -> str:
+    end = len(text)
+    while True:
+        start = text.rfind("\n", 0, end - 1) + 1
+        line = text[start:end]
+        is_footnote = FOOTNOTE.match(line) and not re.search(r"[\t,;|]\s*\d", line)
+        if not start or (line.strip() and not is_footnote):
+            return text[:end]
+        end = start

@@ -64,3 +64,10 @@ def _is_currency(sign: str) -> bool:
     return sign in CURRENCIES or (
         symbol and sign[:-1] in ("", "us", "a", "c", "nz", "r", "s", "hk")
     )
+
+
+def is_dash(text: str) -> bool:
+    """Whether this is a lone dash, with or without a currency, as accounting formats show 0."""
+    before, dash, after = "".join(text.split()).translate(PLAIN).replace("—", "-").partition("-")
+    sign = (before + after.lstrip("-")).casefold()
+    return bool(dash) and (not sign or _is_currency(sign))

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from datetime import date
 
 import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.faults import Faults
-from yieldvendor.data.files.cells import as_name
+from yieldvendor.data.files.cells import as_name, blanks
 
 MISSING = "a value is missing"
 Cause = str | Callable[[int], str]  # the same for every row, or a function of the row's index
@@ -18,8 +19,9 @@ class Rows:
     """`columns` holds floats with NaN for a blank, or any objects with None for a blank."""
 
     source: str
-    columns: dict[str, Array]
-    lines: Array  # each row's number as its author would count it, or 0 if it was added since
+    columns: dict[str, Array] = field(default_factory=dict)
+    # Each row's number as its author would count it, or 0 if it was added since.
+    lines: Array = field(default_factory=lambda: np.zeros(0, dtype=int))
     labels: tuple[str, ...] = ()  # the columns that name a row in messages
     headers: dict[str, str] = field(default_factory=dict)  # the author's own, where they differ
     as_written: dict[str, Array] = field(default_factory=dict)  # labels that were tidied since
@@ -29,17 +31,16 @@ class Rows:
         return len(self.lines)
 
     def blank(self, column: str) -> Array:
-        cells = self.columns.get(column)
-        if cells is None:
-            return np.ones(len(self), dtype=bool)
-        if cells.dtype == float:
-            return np.isnan(cells)
-        return np.equal(cells, np.array(None))
+        if column in self.columns:
+            return blanks(self.columns[column])
+        return np.ones(len(self), dtype=bool)
 
     def place(self, k: int) -> str:
         columns = self.columns | self.as_written if self.lines[k] else self.columns
         cells = [columns[label][k] for label in self.labels if label in columns]
-        names = [as_name(c)[:60] for c in cells if isinstance(c, str | int | float) and c == c]
+        names = [
+            as_name(c)[:60] for c in cells if isinstance(c, str | int | float | date) and c == c
+        ]
         place = f"{self.source}, row {self.lines[k]}" if self.lines[k] else self.source
         return f"{place} ({', '.join(names)})" if names else place
 

@@ -10,7 +10,8 @@ from yieldvendor.common.errors import InputError
 from yieldvendor.common.faults import Faults
 from yieldvendor.common.names import column_key, name_key, positions
 from yieldvendor.common.phrases import suggestion
-from yieldvendor.data.files.table import Table, is_label
+from yieldvendor.data.files.matching import reject
+from yieldvendor.data.files.table import Table
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, Kind, Schema, schema
 from yieldvendor.data.tables.items import SCENARIO, Items
 from yieldvendor.data.tables.stated import Stated, match_columns, read_columns
@@ -36,7 +37,7 @@ def read_actions(table: Table, outputs: Sequence[str]) -> Stated:
     if not len(table):
         return Stated.empty(table.source, columns)
     others = match_columns(table, columns)
-    table.reject([header for header in others if not is_label(header)], list(columns))
+    reject(table, others, columns)
     return read_columns(table, columns)
 
 

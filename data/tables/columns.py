@@ -13,6 +13,7 @@ import numpy as np
 
 from yieldvendor.common.errors import InputError
 from yieldvendor.data.files.cells import Unreadable, as_name
+from yieldvendor.data.files.layout import Layout
 from yieldvendor.data.files.toml import toml_value
 
 Number = Callable[[Any], float]  # reads one finite number, or raises InputError
@@ -63,6 +64,7 @@ class Column:
     required: bool = False  # in the header
     varies: bool = False  # whether a row for one scenario may change it
     share: bool = False  # whether a percentage makes sense
+    dash_is_zero: bool = False  # or else a dash is a blank
 
     @property
     def endless(self) -> bool:
@@ -92,6 +94,15 @@ Schema = Mapping[str, Column]  # in a table, the first column names the rows
 
 def schema(*columns: Column) -> dict[str, Column]:
     return {column.name: column for column in columns}
+
+
+def layout_of(name: str, columns: Schema) -> Layout:
+    """What the file readers need to know of these columns."""
+    texts = [
+        key for key, column in columns.items() if column.kind in (Kind.NAME, Kind.DISTRIBUTION)
+    ]
+    lists = [key for key, column in columns.items() if column.kind is Kind.LIST]
+    return Layout(name, columns.keys(), texts, lists)
 
 
 def sums_to_one(total: Any) -> Any:

@@ -10,8 +10,9 @@ from yieldvendor.common.arrays import Array, frozen
 from yieldvendor.common.faults import Faults
 from yieldvendor.common.names import column_key, name_key, positions
 from yieldvendor.common.phrases import listing, suggestion
+from yieldvendor.data.files.matching import ignore_remarks, reject
 from yieldvendor.data.files.rows import MISSING
-from yieldvendor.data.files.table import Table, is_label
+from yieldvendor.data.files.table import Table
 from yieldvendor.data.tables.columns import FRACTION, Column, Kind, schema
 from yieldvendor.data.tables.inputs import own_limits
 from yieldvendor.data.tables.items import Items
@@ -41,8 +42,8 @@ def read_constraints(table: Table, outputs: Sequence[str]) -> Stated:
     others = match_columns(table, COLUMNS)
     for name in ON_OUTPUTS:
         if _holds_remarks(table, name, outputs):
-            table.ignore(name)
-    table.reject([header for header in others if not is_label(header)], list(COLUMNS))
+            ignore_remarks(table, name)
+    reject(table, others, COLUMNS)
     return read_columns(table, COLUMNS)
 
 

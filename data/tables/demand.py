@@ -1,93 +1,212 @@
 """The demand table: joint observations, optionally weighted or tied to scenarios."""
 
-import re
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
 from yieldvendor.common.arrays import Array, frozen
 from yieldvendor.common.errors import InputError
-from yieldvendor.common.phrases import listing
+from yieldvendor.common.phrases import listing, suggestion
 from yieldvendor.data.files.cells import as_name
-from yieldvendor.data.files.table import Table, is_label
-from yieldvendor.data.tables.columns import sums_to_one
-from yieldvendor.data.tables.yields import locate, non_negative
-from yieldvendor.models.demand.history import History
-from yieldvendor.models.scenarios import Scenarios
-
-SUMMARY = re.compile(
-    r"\b((sub)?totals?|sum|mean|average|avg|median|std|stdev|sd|max(imum)?|min(imum)?|count)\b|รวม",
-    re.IGNORECASE,
+from yieldvendor.data.files.headers import is_calendar, is_label, is_remark, resembles
+from yieldvendor.data.files.layout import Layout
+from yieldvendor.data.files.matching import (
+    check_not_transposed,
+    drop_footer,
+    name_corner,
+    not_understood,
+    rename,
+    respell,
 )
+from yieldvendor.data.files.table import Table
+from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, sums_to_one
+from yieldvendor.data.tables.long_demand import LONG, widen
+from yieldvendor.data.tables.lookups import UNKNOWN, is_long, locate, mentions, read_numbers
+from yieldvendor.data.tables.scenarios import COLUMNS as SCENARIO_COLUMNS
+from yieldvendor.data.tables.scenarios import Chances
+from yieldvendor.data.tables.slips import check_group_sizes, check_repeats, check_summaries
+from yieldvendor.models.demand.history import History
+
+QUANTITY = Column("quantity", within=NOT_NEGATIVE)
+SHARED = ("scenario", "probability")
+ALONE = ("demand", "quantity")  # headers that can stand for the only output that needs a history
 
 
-def read_history(table: Table, outputs: Sequence[str], scenarios: Scenarios) -> History:
-    faults, known = table.reading.faults, ("scenario", "probability", *outputs)
-    if not len(table):
-        raise InputError(f"{table.source}: the table has no rows")
-    before = len(faults.found)
-    others = table.match(known, ())
-    table.labels = ("scenario", *[header for header in others if is_label(header)][:1])
-    table.reject([header for header in others if not is_label(header)], known)
-    if any(table.holds_numbers(header) for header in others if not is_label(header)):
-        faults.add(
-            f"{table.source}: a column that only labels the rows can be called year, week or id"
-        )
+@dataclass(frozen=True)
+class Observations:
+    """A row of `values` for each row of `table`, and a column for each of the `outputs`."""
+
+    table: Table
+    outputs: tuple[int, ...]
+    values: Array
+    weight: Array | None
+    labels: dict[str, Array]
+
+    @property
+    def scenarios(self) -> list[str]:
+        return self.table.names("scenario", required=False)[1]
+
+
+def demand_layout(outputs: Sequence[str]) -> Layout:
+    known = dict.fromkeys([*SHARED, *LONG, "demand", *outputs])
+    texts = [name for name in ("scenario", "label", "output") if name not in outputs]
+    return Layout("demand", known, texts)
+
+
+def read_demand(table: Table, outputs: Sequence[str], lacking: Sequence[str]) -> Observations:
+    """`lacking` holds the outputs that have no distribution."""
+    table.check_has_rows()
+    respell(table, table.layout.known)
+    if is_long(table, "quantity", outputs):
+        table = widen(table, outputs, lacking)
+    else:
+        _match_wide(table, outputs, lacking)
     covered = [j for j, name in enumerate(outputs) if name in table.columns]
-    if not covered:
-        raise InputError(f"{table.source}: no column is named after an output ({listing(outputs)})")
-    values = np.column_stack([non_negative(table, outputs[j]) for j in covered])
-    _check_no_summary(table, others, values)
-    weighted = "probability" in table.columns
-    weight = non_negative(table, "probability", share=True) if weighted else np.ones(len(table))
-    s = (
-        None
-        if table.blank("scenario").all()
-        else locate(table, "scenario", scenarios.names, "yields")
+    names = [outputs[j] for j in covered]
+    _drop_rows_without_figures(table, names)
+    values = np.column_stack([read_numbers(table, replace(QUANTITY, name=name)) for name in names])
+    weight = None
+    if "probability" in table.columns:
+        weight = read_numbers(table, SCENARIO_COLUMNS["probability"])
+    check_summaries(table, names, values)
+    labels = {name: _as_labels(table, name) for name in table.labels if name != "scenario"}
+    return Observations(table, tuple(covered), values, weight, labels)
+
+
+def _match_wide(table: Table, outputs: Sequence[str], lacking: Sequence[str]) -> None:
+    if not any(name in table.columns and _holds_figures(table, name) for name in outputs):
+        _take_lone_column(table, outputs, lacking)
+    wanted = {*SHARED, *outputs}
+    others = [header for header in table.columns if header not in wanted]
+    labels = [h for h in others if is_calendar(h) or is_label(h) or h in table.index]
+    labels = [header for header in labels if not is_remark(header)]
+    while table.corner:
+        free = next(n for n in ("label", "id", "index", "observation") if n not in table.columns)
+        name_corner(table, free)
+        if free not in table.columns or len(table.corner) > 2:
+            break
+        labels.append(free)
+    worded = [h for h in others if not is_remark(h) and not table.holds_numbers(h)]
+    labels = labels or [header for header in worded if not table.blank(header).all()][:1]
+    table.labels = ("scenario", *labels)
+    table.used.update(labels)
+    drop_footer(table, after_gap=False)
+    _ignore(table, [h for h in others if h not in labels and not is_label(h)], lacking)
+    check_repeats(table)
+
+
+def _holds_figures(table: Table, name: str) -> bool:
+    """A long table without a header would have names, and no figures, below an output's name."""
+    return table.holds_numbers(name) or not mentions(table, name, [name])
+
+
+def _take_lone_column(table: Table, outputs: Sequence[str], lacking: Sequence[str]) -> None:
+    """Textbooks print scenario, probability and demand. Anything else is not understood."""
+    lone = [name for name in ALONE if name in table.columns]
+    by_product = any(mentions(table, header, outputs) for header in table.columns)
+    if len(lone) == 1 and len(lacking) == 1 and not by_product:
+        rename(table, lone[0], lacking[0])
+        return
+    wanted = lacking or outputs
+    if len(table.columns) + len(table.corner) > len(LONG) or not lone:
+        check_not_transposed(table, wanted)
+    needed = f"one for each output ({listing(wanted)}), or else label, output and quantity"
+    names = LONG if by_product else ["label", *wanted]
+    raise not_understood(table, "has no column named after an output", needed, names)
+
+
+def _ignore(table: Table, headers: list[str], lacking: Sequence[str]) -> None:
+    """Other columns get one warning, unless they were plainly meant to be read."""
+    faults = table.reading.faults
+    absent = [name for name in (*SHARED, *lacking) if name not in table.columns][:100]
+    headers = [header for header in headers if not table.blank(header).all()]
+    for header in headers:
+        place = f"{table.source}, column '{header}'"
+        if meant := [name for name in absent if resembles(header, name)]:
+            faults.add(f"{place}: unknown; {suggestion(meant[0], meant)}")
+        elif "probability" in absent and _are_probabilities(table, header):
+            faults.add(f"{place}: sums to 1; call it probability, or else delete it")
+    if headers:
+        quoted = listing(f"'{header}'" for header in headers)
+        faults.warn(f"{table.source}, column {quoted}: not an output, and ignored")
+
+
+def _are_probabilities(table: Table, header: str) -> bool:
+    if not table.holds_numbers(header):
+        return False
+    cells = table.columns[header]
+    values = (
+        cells if cells.dtype == float else np.array([table.reader.read(c, True)[0] for c in cells])
     )
-    if len(faults.found) == before:
-        total = weight.sum(keepdims=True) if s is None else np.bincount(s, weight, len(scenarios))
-        if weighted or s is not None:
-            _check_totals(table, total, None if s is None else scenarios, weighted)
-    if len(faults.found) > before:
-        values, weight, s = np.zeros((1, len(covered))), np.ones(1), None  # lets other checks run
-        total = weight
-    return History(tuple(covered), frozen(values), frozen(weight / total[0 if s is None else s]), s)
+    return bool(((values >= 0) & (values < 1)).all() and sums_to_one(values.sum()))
 
 
-def _check_totals(table: Table, total: Array, scenarios: Scenarios | None, weighted: bool) -> None:
-    """Within each scenario, probabilities sum to 1, or else to that scenario's probability."""
-    add, place = table.reading.faults.add, f"{table.source}, column 'probability'"
-    if scenarios is None:
-        if not sums_to_one(total[0]):
-            add(f"{place}: sums to {total[0]:g}, not 1")
-    elif not total.all():
-        missing = listing(scenarios.names[total == 0])
-        add(f"{table.source}, column 'scenario': no demand is given for scenario {missing}")
-    elif weighted and not any(sums_to_one(1 + total - t).all() for t in (1, scenarios.probability)):
-        s = int(abs(total - 1).argmax())
-        add(
-            f"{place}: sums to {total[s]:g} in scenario '{scenarios.names[s]}'; in each scenario "
-            "it must sum to 1, or in each to that scenario's own probability"
+def _drop_rows_without_figures(table: Table, names: list[str]) -> None:
+    """Such as the weeks that are still to come."""
+    empty = np.all([table.blank(name) for name in (*names, "probability")], axis=0)
+    if empty.all():
+        raise InputError(f"{table.source}: no row has a figure for {listing(names)}")
+    table.warn(empty, names[0], "this row has no figures, and is left out; write 0 for no demand")
+    table.keep(~empty)
+
+
+def _as_labels(table: Table, name: str) -> Array:
+    cells = table.columns[name]
+    if cells.dtype == float:
+        return cells.copy()
+    return np.array([None if cell is None else as_name(cell) for cell in cells], dtype=object)
+
+
+def build_history(
+    observed: Observations, chances: Chances, stated: bool
+) -> tuple[History, Chances]:
+    """The history, and the scenarios' probabilities, which it may give unless they are `stated`."""
+    table, weighted = observed.table, observed.weight is not None
+    weight = np.ones(len(table)) if observed.weight is None else observed.weight
+    s = None
+    if not table.blank("scenario").all():
+        s = locate(table, "scenario", chances.names, "scenarios" if stated else "yields")
+    if table.faulty or (s is not None and (s == UNKNOWN).any()):
+        return _stand_in(observed), chances
+    if s is None:
+        if weighted and not sums_to_one(weight.sum()):
+            cause = f"sums to {weight.sum():g}, not 1"
+            table.reading.faults.add(f"{table.source}, column 'probability': {cause}")
+            return _stand_in(observed), chances
+        probability = weight / weight.sum()
+        return History(
+            observed.outputs, frozen(observed.values), frozen(probability), None
+        ), chances
+    count = np.bincount(s, minlength=len(chances.names))
+    total = np.bincount(s, weight, len(chances.names))
+    if not count.all():
+        missing = listing(chances.names[count == 0])
+        raise InputError(
+            f"{table.source}, column 'scenario': no demand is given for scenario {missing}"
         )
+    if weighted:
+        chances = _joint_or_conditional(table, total, chances, stated)
+    elif not stated:
+        check_group_sizes(table, chances.names, count)
+    probability = np.divide(weight, total[s], out=1 / count[s], where=total[s] > 0)
+    return History(observed.outputs, frozen(observed.values), frozen(probability), s), chances
 
 
-def _check_no_summary(table: Table, labels: list[str], values: Array) -> None:
-    """A row of totals or averages would pass for one more observation."""
-    remark = re.compile("note|comment|source", re.IGNORECASE)
-    for header in labels:
-        if table.columns[header].dtype != float and not remark.search(header):
-            texts = pd.Series([as_name(cell) for cell in table.columns[header]], dtype=object)
-            found = texts.map(lambda text: bool(SUMMARY.search(text))).to_numpy(bool)
-            if is_label(header) and (dated := texts.str.contains(r"\d"))[:3].all():
-                found = found | (~dated & (texts != "")).to_numpy(bool)  # in any language
-            table.fault(found, header, "a summary row is no observation; delete it")
-    for k in range(max(len(values) - 3, 3), len(values)):
-        above, last = values[:k], values[k]
-        mean = above.std(axis=0).all() and np.allclose(above.mean(axis=0), last)
-        if last.all() and (mean or np.allclose(above.sum(axis=0), last)):
-            table.reading.faults.warn(
-                f"{table.place(k)}: is the sum or mean of the rows above; if it is no observation, "
-                "delete it"
-            )
+def _joint_or_conditional(table: Table, total: Array, chances: Chances, stated: bool) -> Chances:
+    """Within each scenario, probabilities sum to 1, or else to that scenario's probability."""
+    if sums_to_one(total).all() or sums_to_one(1 + total - chances.probability).all():
+        return chances
+    if not stated and sums_to_one(total.sum()):
+        return Chances(chances.names, total / total.sum())
+    s = int(abs(total - 1).argmax())
+    raise InputError(
+        f"{table.source}, column 'probability': sums to {total[s]:g} in scenario "
+        f"'{chances.names[s]}'; in each scenario it must sum to 1, or in each to that scenario's "
+        "own probability"
+    )
+
+
+def _stand_in(observed: Observations) -> History:
+    """For a table with faults, so that the other tables can still be checked."""
+    return History(observed.outputs, np.ones((1, len(observed.outputs))), np.ones(1), None)

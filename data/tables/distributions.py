@@ -12,7 +12,8 @@ import numpy as np
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.names import column_key
-from yieldvendor.common.phrases import listing, suggestion
+from yieldvendor.common.phrases import listing
+from yieldvendor.data.files.headers import resembles
 from yieldvendor.data.files.rows import MISSING
 from yieldvendor.data.tables.columns import Column, Kind, schema, sums_to_one
 from yieldvendor.data.tables.items import Items
@@ -26,7 +27,7 @@ LISTS = ("values", "probabilities")
 NEEDS = {name: tuple(f.name for f in fields(family)) for name, family in FAMILIES.items()}
 NEEDS |= {"fixed": ("mean",), "discrete": LISTS}
 PARAMETERS = tuple(dict.fromkeys(name for needs in NEEDS.values() for name in needs))
-CHANCES = ("p", "probability", "chance")  # parameters that may well be written as percentages
+CHANCES = ("p",)  # parameters that may well be written as percentages
 DEMAND_COLUMNS = schema(
     Column("distribution", Kind.DISTRIBUTION, varies=True),
     *(
@@ -129,10 +130,10 @@ def _kind(given: Any) -> str | Demand:
         return from_scipy(given)
     if column_key(given) in NEEDS:
         return column_key(given)
-    hint = suggestion(given, NEEDS)
-    guess = f"{hint} T" if hint.endswith("?") else "t"
+    close = [name for name in NEEDS if resembles(given, name)]
+    guess = f" (did you mean '{close[0]}'?)" if close else ""
     raise InputError(
-        f"'{given}' is unknown; {guess}he choices are {listing(NEEDS, len(NEEDS))}; "
+        f"'{given}' is unknown{guess}; the choices are {listing(NEEDS, len(NEEDS))}; "
         "from Python, any scipy.stats distribution will do"
     )
 

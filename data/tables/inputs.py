@@ -3,7 +3,6 @@
 Any other column is an attribute, such as moisture, which a constraint may use.
 """
 
-import re
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -14,11 +13,11 @@ from yieldvendor.common.arrays import Array, frozen
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.faults import Faults
 from yieldvendor.common.names import column_key
-from yieldvendor.common.phrases import listing
 from yieldvendor.data.files.cells import Unreadable, as_name
-from yieldvendor.data.files.table import Table, resembles
+from yieldvendor.data.files.table import Table
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, Kind, schema
 from yieldvendor.data.tables.items import SCENARIO, Items
+from yieldvendor.data.tables.slips import check_unused_attribute
 from yieldvendor.data.tables.stated import Stated, match_columns, read_columns
 from yieldvendor.models.limits import Limit
 
@@ -33,18 +32,14 @@ RULES = schema(
 COLUMNS = schema(
     Column("input", Kind.NAME, required=True),
     SCENARIO,
-    Column("cost", required=True, varies=True),
+    Column("cost", required=True, dash_is_zero=True, varies=True),
     *RULES.values(),
-)
-RULE_WORDS = re.compile(
-    r"\b(m(ax|in)(imum)?|supply|availab\w+|capacity|limit|quota|upper|lower|bound|moq|truckload"
-    r"|batch|setup|fixed|order|silo)\b"
 )
 
 
 def read_inputs(table: Table, used: Collection[str]) -> Stated:
     """`used` holds the keys of the columns that some constraint refers to."""
-    others = match_columns(table, COLUMNS)
+    others = match_columns(table, COLUMNS, literal=used)
     attributes: dict[str, Array] = {}
     for header in others:
         key = column_key(header)
@@ -53,7 +48,7 @@ def read_inputs(table: Table, used: Collection[str]) -> Stated:
         if key in used:
             attributes[key] = table.numbers(header, share=True)
         else:
-            _check_unused(table, header)
+            check_unused_attribute(table, header, RULES)
             attributes[key] = _as_far_as_readable(table, header)
         if header in table.faulty:
             table.faulty[key] = table.faulty[header]
@@ -76,25 +71,9 @@ def _as_far_as_readable(table: Table, header: str) -> Array:
     values = np.full(len(cells), None)
     for k, cell in enumerate(cells):
         if cell is not None and not isinstance(cell, Unreadable):
-            number, cause = table.number(cell, quiet=True)
+            number, cause = table.reader.read(cell, quiet=True)
             values[k] = as_name(cell) if cause else number
     return values if any(isinstance(value, str) for value in values) else values.astype(float)
-
-
-def _check_unused(table: Table, header: str) -> None:
-    faults, place = table.reading.faults, f"{table.source}, column '{header}'"
-    meant = [name for name in (*RULES, "scenario") if resembles(header, name)]
-    cells = table.columns[header][~table.blank(header)]
-    numeric = any(re.search(r"\d", str(cell)) for cell in cells)
-    if "scenario" in meant or (meant and numeric):
-        faults.add(
-            f"{place}: unknown, and no constraint uses it; "
-            f"did you mean '{max(meant, key=len)}'? If not, give it a more distinct name"
-        )
-    elif numeric and RULE_WORDS.search(header.casefold().replace("_", " ")):
-        faults.warn(
-            f"{place}: has no effect, as no constraint uses it; the rules are {listing(RULES)}"
-        )
 
 
 def check_inputs(stated: Stated, scenarios: pd.Index, faults: Faults) -> Items:

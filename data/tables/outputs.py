@@ -1,17 +1,17 @@
 """The outputs table: what each output sells for, what is on hand, and its demand."""
 
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.common.names import name_key
+from yieldvendor.common.names import column_key, name_key
 from yieldvendor.common.phrases import listing
+from yieldvendor.data.files.matching import holds_only_words, ignore_remarks, reject
 from yieldvendor.data.files.rows import MISSING
-from yieldvendor.data.files.table import Table, is_label
+from yieldvendor.data.files.table import Table
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, Kind, schema
-from yieldvendor.data.tables.distributions import DEMAND_COLUMNS, build_demands
+from yieldvendor.data.tables.distributions import DEMAND_COLUMNS, NEEDS, PARAMETERS, build_demands
 from yieldvendor.data.tables.items import SCENARIO, Items
 from yieldvendor.data.tables.stated import Stated, match_columns, read_columns
 from yieldvendor.models.demand.base import Demand
@@ -21,7 +21,7 @@ from yieldvendor.models.problem import breaks_concavity
 COLUMNS = schema(
     Column("output", Kind.NAME, required=True),
     SCENARIO,
-    Column("price", required=True, varies=True),
+    Column("price", required=True, dash_is_zero=True, varies=True),
     Column("salvage", default=0.0, varies=True),
     Column("penalty", default=0.0, varies=True),
     Column("stock", default=0.0, within=NOT_NEGATIVE, varies=True),
@@ -44,25 +44,27 @@ class Market:
 def read_outputs(table: Table, with_actions: bool) -> Stated:
     price = replace(COLUMNS["price"], required=not with_actions)
     others = match_columns(table, COLUMNS | {"price": price})
-    for name in ("stock", *DEMAND_COLUMNS):
-        if _holds_remarks(table, name):
-            table.ignore(name)
-    table.reject([header for header in others if not is_label(header)], list(COLUMNS))
+    for name in _unneeded(table):
+        if name in table.columns and holds_only_words(table, name):
+            ignore_remarks(table, name)
+    reject(table, others, COLUMNS)
     stated = read_columns(table, COLUMNS)
     clashes = np.array([name_key(name) in RESERVED for name in stated.columns["output"]], bool)
     stated.report(table.reading.faults, clashes, "output", f"cannot be called {listing(RESERVED)}")
     return stated
 
 
-def _holds_remarks(table: Table, name: str) -> bool:
-    """Words under a header such as `stock` or `mode` are no figures that have gone wrong."""
-    if name not in table.columns or COLUMNS[name].kind is not Kind.NUMBER:
-        return False
-    cells = table.columns[name][~table.blank(name)]
-    words = (
-        isinstance(cell, bool | str) and re.fullmatch(r"[^\W\d]\D*", str(cell)) for cell in cells
-    )
-    return len(cells) > 0 and all(words)
+def _unneeded(table: Table) -> list[str]:
+    """The columns of figures that the table can do without, whose headers may well head remarks."""
+    laws = {law for law in table.columns.get("distribution", ()) if isinstance(law, str)}
+    needed = {name for law in laws for name in NEEDS.get(column_key(law), ())}
+    return [name for name in ("stock", *PARAMETERS) if name not in needed]
+
+
+def without_distribution(outputs: Stated) -> list[str]:
+    """The outputs whose demand only a demand table can give."""
+    stating = set(outputs.columns["output"][outputs.given("distribution")])
+    return [name for name in outputs.names if name not in stating]
 
 
 def build_market(outputs: Items, history: History | None, used_up: Array) -> Market:

@@ -7,14 +7,15 @@ import pandas as pd
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError
+from yieldvendor.data.files.matching import reject
 from yieldvendor.data.files.rows import MISSING
-from yieldvendor.data.files.table import Table, is_label
+from yieldvendor.data.files.table import Table
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, Kind, schema, sums_to_one
 from yieldvendor.data.tables.stated import match_columns, read_columns
 
 COLUMNS = schema(
     Column("scenario", Kind.NAME, required=True),
-    Column("probability", within=NOT_NEGATIVE, share=True),
+    Column("probability", within=NOT_NEGATIVE, share=True, dash_is_zero=True),
 )
 
 
@@ -31,7 +32,7 @@ def read_scenarios(table: Table) -> Chances:
     faults = table.reading.faults
     others = match_columns(table, COLUMNS)
     table.labels = ("scenario",)
-    table.reject([header for header in others if not is_label(header)], list(COLUMNS))
+    reject(table, others, COLUMNS)
     stated = read_columns(table, COLUMNS)
     if not len(stated):
         raise InputError(f"{table.source}, column 'scenario': no scenario has a name")

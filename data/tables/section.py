@@ -4,13 +4,12 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.faults import Faults
 from yieldvendor.common.names import column_key, name_key
 from yieldvendor.common.phrases import suggestion
-from yieldvendor.data.files.table import Reading, Table
+from yieldvendor.data.files.decimals import NumberReader
+from yieldvendor.data.files.layout import Reading
 from yieldvendor.data.tables.columns import Schema
 
 
@@ -82,7 +81,7 @@ def read_section(
     if not isinstance(given, Mapping):
         raise InputError(f"{place}: must be a section of keys and values")
     section = Section(place, schema, {})
-    reader = Table(source=place, columns={}, lines=np.zeros(0), reading=reading)
+    reader = NumberReader(place, reading)
     for key, cell in known_keys(given, schema, place, reading.faults, top_level).items():
         try:
             if cell is not None:

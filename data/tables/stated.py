@@ -1,6 +1,6 @@
 """A table as its author stated it: typed columns that remember where each row came from."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -10,6 +10,7 @@ import numpy as np
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.faults import Faults
+from yieldvendor.data.files.matching import drop_corner, drop_footer, name_corner, require, respell
 from yieldvendor.data.files.rows import Rows
 from yieldvendor.data.files.table import Table
 from yieldvendor.data.tables.columns import Column, Kind, Schema
@@ -26,8 +27,7 @@ class Stated(Rows):
     def empty(cls, source: str, schema: Schema) -> Self:
         key = next(iter(schema))
         columns = {key: np.zeros(0, dtype=object)}
-        lines = np.zeros(0, dtype=int)
-        return cls(source=source, columns=columns, lines=lines, labels=(key,), schema=schema)
+        return cls(source=source, columns=columns, labels=(key,), schema=schema)
 
     @property
     def key(self) -> str:
@@ -90,17 +90,27 @@ class Stated(Rows):
         return np.nan if self.schema[column].kind is Kind.NUMBER else None
 
 
-def match_columns(table: Table, schema: Schema) -> list[str]:
+def match_columns(table: Table, schema: Schema, literal: Collection[str] = ()) -> list[str]:
     """Respell the table's headers as in the schema, and return the others."""
+    key = next(iter(schema))
+    required = [name for name, column in schema.items() if column.required]
     table.check_has_rows()
-    table.labels = (next(iter(schema)), "scenario")
-    return table.match(list(schema), [name for name in schema if schema[name].required])
+    others = respell(table, schema, literal)
+    name_corner(table, key)
+    require(table, required)
+    table.labels = (key, "scenario")
+    if len(required) > 1:  # so a name alone is no row
+        drop_footer(table, after_gap=True)
+    drop_corner(table)
+    return others
 
 
 def read_columns(table: Table, schema: Schema) -> Stated:
     """The schema's columns of a matched table. A row without a name is a fault, and is left out."""
     key = next(iter(schema))
     present = [column for column in schema.values() if column.name in table.columns]
+    for column in present[1:]:
+        _read_dashes(table, column)
     columns = {column.name: _read(table, column, column.name == key) for column in present}
     named = np.not_equal(columns[key], np.array(None))
     return Stated(
@@ -115,17 +125,40 @@ def read_columns(table: Table, schema: Schema) -> Stated:
     )
 
 
+def _read_dashes(table: Table, column: Column) -> None:
+    """A dash is nothing. Where nothing could be either 0 or a blank, say which was taken."""
+    dashes = table.dashes(column.name)
+    if not dashes.any():
+        return
+    overriding = dashes & ~table.blank("scenario") & (column.name != "scenario")
+    overriding &= "scenario" in table.labels[1:] and column.varies
+    zero = dashes & ~overriding & column.dash_is_zero
+    table.columns[column.name] = np.where(
+        dashes & ~zero, np.array(None), table.columns[column.name]
+    )
+    if column.required:
+        table.warn(zero, column.name, "a dash is read as 0")
+    if column.endless:
+        table.warn(dashes & ~overriding, column.name, "a dash is read as no limit; or write 0")
+    if column.dash_is_zero or not np.isnan(column.default):
+        table.warn(
+            overriding, column.name, "a dash is read as no change in that scenario; or write 0"
+        )
+
+
 def _read(table: Table, column: Column, is_key: bool) -> Array:
     if column.kind is Kind.NUMBER:
         return table.numbers(column.name, share=column.share, endless=column.endless)
     if column.kind is Kind.NAME:
         codes, names = table.names(column.name, required=is_key)
         return np.array([*names, None], dtype=object)[codes]
+    table.used.add(column.name)
+    cells, reader = table.columns[column.name], table.reader
     values = np.full(len(table), None)
     causes = {}
     for k in np.flatnonzero(~table.blank(column.name)).tolist():
         try:
-            values[k] = column.parse(table.columns[column.name][k], table.finite, table.mark)
+            values[k] = column.parse(cells[k], reader.finite, reader.mark)
         except InputError as error:
             causes[k] = str(error)
     table.fault(np.isin(np.arange(len(table)), list(causes)), column.name, causes.__getitem__)

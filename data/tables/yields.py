@@ -1,160 +1,238 @@
-"""The yields and scenarios tables, as one array of yields with a probability for each scenario."""
+"""The yields table: a row for each scenario and input, with a column or a row for each output."""
 
-import os
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError
-from yieldvendor.common.faults import Faults
-from yieldvendor.common.names import name_key, positions
-from yieldvendor.common.phrases import listing, suggestion
-from yieldvendor.data.files.table import Table, is_label
+from yieldvendor.common.phrases import listing
+from yieldvendor.data.files.headers import is_calendar, is_label, resembles
+from yieldvendor.data.files.layout import Layout
+from yieldvendor.data.files.matching import (
+    drop_corner,
+    drop_footer,
+    name_corner,
+    not_understood,
+    reject,
+    require,
+    respell,
+)
+from yieldvendor.data.files.table import Table
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column
-from yieldvendor.models.scenarios import Scenarios, check_size
+from yieldvendor.data.tables.lookups import (
+    UNKNOWN,
+    is_long,
+    locate,
+    look_up,
+    mentions,
+    read_numbers,
+    report_strangers,
+)
+from yieldvendor.models.scenarios import check_size
 
 YIELD = Column("yield", within=NOT_NEGATIVE, share=True)
-Names = Sequence[str]
+KEYS = ("scenario", "input")
+LONG = ("output", "yield")
 
 
-def locate(table: Table, column: str, known: Any, owner: str) -> Array:
-    """Each row's index in `known`, or -1 after reporting the fault."""
-    codes, names = table.names(column)
-    at = positions(known)
-    index = np.array([at.get(name_key(name), -1) for name in names] + [-1])[codes]
+@dataclass(frozen=True)
+class Yields:
+    """`by_output` is [j, i, s]. With no `scenarios`, its one slice holds in every scenario."""
 
-    def cause(k: int) -> str:
-        return (
-            f"'{names[codes[k]]}' is not in the {owner} table; {suggestion(names[codes[k]], known)}"
-        )
-
-    table.fault((index < 0) & (codes >= 0), column, cause)
-    return index
+    source: str
+    scenarios: pd.Index | None
+    by_output: Array
+    largest: float
+    lines: Array | None = None  # the row of each yield, in a shape that broadcasts to theirs
 
 
-def non_negative(table: Table, column: str, required: bool = True, share: bool = False) -> Array:
-    values = table.numbers(column, required, share)
-    table.fault(values < 0, column, lambda k: f"must not be negative, not {values[k]:g}")
-    return np.where(values < 0, np.nan, values)
+def yields_layout(outputs: Sequence[str]) -> Layout:
+    known = dict.fromkeys([*KEYS, *LONG, *outputs])
+    texts = [name for name in (*KEYS, "output") if name not in outputs]
+    return Layout("yields", known, texts, sparse=outputs)
 
 
-def from_table(
-    table: Table, inputs: Names, outputs: Names, given: tuple[pd.Index, Array] | None, named: Names
-) -> Scenarios:
-    """`given` is the scenarios table, and `named` the scenarios that other tables mention."""
-    faults, known = table.reading.faults, ("scenario", "input", *outputs)
-    if not len(table):
-        raise InputError(f"{table.source}: the table has no rows")
-    others = table.match(known, ("input",) if table.kind == "inline" else known[1:])
-    table.reject([header for header in others if not is_label(header)], known)
-    table.labels = known[:2]
-    listed = not table.blank("scenario").all()
-    if not listed:
-        s, names = np.zeros(len(table), dtype=int), pd.Index(["base"])
-    elif given:
-        s, names = locate(table, "scenario", given[0], "scenarios"), given[0]
+def read_yields(
+    table: Table,
+    inputs: Sequence[str],
+    outputs: Sequence[str],
+    listed: pd.Index | None,
+    optional: Collection[str],
+) -> Yields:
+    """`listed` is from the scenarios table. The `optional` outputs have other sources."""
+    table.check_has_rows()
+    needed = [name for name in outputs if name not in optional]
+    long = _match(table, inputs, outputs, needed)
+    s, scenarios = _scenarios(table, listed)
+    shape = len(outputs), len(inputs), 1 if scenarios is None else len(scenarios)
+    check_size(table.source, *shape[::-1])
+    i, strangers = look_up(table, "input", inputs)
+    placed = (s != UNKNOWN) & (i != UNKNOWN)
+    slot = (i * shape[2] + s)[placed]  # in the yields of one output, flattened
+    _check_every_input(table, slot, inputs, scenarios, strangers)
+    table.keep(placed)
+    if long:
+        values, lines = _from_long(table, slot, shape, outputs, needed)
     else:
-        s, found = table.names("scenario")
-        names = pd.Index(found, dtype=object)
-    check_size(table.source, len(names), len(inputs), len(outputs))
-    i = locate(table, "input", inputs, "inputs")
-    placed = (s >= 0) & (i >= 0)
-    slot = np.where(placed, i * len(names) + s, -1)
-    _check_one_row_each(table, slot, inputs, names if listed else None)
-    yields = np.zeros((len(outputs), len(inputs) * len(names)))
-    for j, output in enumerate(outputs):
-        values, blank = (
-            non_negative(table, output, table.kind == "frame", share=True),
-            table.blank(output),
+        values, lines = _from_wide(table, slot, shape, outputs)
+    by_output = values.reshape(shape)
+    return Yields(table.source, scenarios, by_output, values.max(), lines.reshape(-1, *shape[1:]))
+
+
+def _match(table: Table, inputs: Sequence[str], outputs: Sequence[str], needed: list[str]) -> bool:
+    """Settle which column is which, and return whether the table is long."""
+    others = respell(table, table.layout.known)
+    long = is_long(table, "yield", outputs)
+    name_corner(table, "input")
+    if not any(name in table.columns for name in outputs) and not long:
+        _check_not_long(table, inputs, outputs)
+    wide = () if table.kind == "records" else needed
+    require(table, ["input", *(LONG if long else wide)], across=inputs)
+    table.labels = (*KEYS, "output") if long else KEYS
+    drop_footer(table, after_gap=False)
+    if "scenario" not in table.columns and _repeats_rows(table):
+        name_corner(table, "scenario")
+        _check_no_other_scenario_column(table, others)
+    drop_corner(table)
+    columns = (*KEYS, *(LONG if long else outputs))
+    reject(table, [header for header in table.columns if header not in set(columns)], columns)
+    return long
+
+
+def _check_not_long(table: Table, inputs: Sequence[str], outputs: Sequence[str]) -> None:
+    """A long table under other headers."""
+    across = any(header in inputs for header in table.found)
+    if not across and any(mentions(table, header, outputs) for header in table.columns):
+        needed = f"input and one for each output ({listing(outputs)}), or input, output and yield"
+        raise not_understood(table, "has no column for any output", needed, (*KEYS, *LONG))
+
+
+def _repeats_rows(table: Table) -> bool:
+    keys = {name: table.columns[name].astype(str) for name in table.labels[1:]}
+    return bool(pd.DataFrame(keys).duplicated().any())
+
+
+def _check_no_other_scenario_column(table: Table, others: list[str]) -> None:
+    dated = [header for header in others if is_calendar(header) or is_label(header)]
+    varying = [header for header in dated if len(set(map(str, table.columns[header]))) > 1]
+    if varying and is_calendar(varying[0]) and "scenario" not in table.columns:
+        cause = f"column '{varying[0]}': if each of these is a scenario, call the column scenario"
+        raise not_understood(table, cause, "scenario, as its inputs repeat", KEYS)
+
+
+def _scenarios(table: Table, listed: pd.Index | None) -> tuple[Array, pd.Index | None]:
+    """Each row's scenario, and their names if the table has any."""
+    if table.blank("scenario").all():
+        return np.zeros(len(table), dtype=int), None
+    if listed is not None:
+        return locate(table, "scenario", listed, "scenarios"), listed
+    s, names = table.names("scenario")
+    if not names:
+        raise InputError(f"{table.source}, column 'scenario': no scenario has a name")
+    return s, pd.Index(names, dtype=object)
+
+
+def _check_every_input(
+    table: Table,
+    slot: Array,
+    inputs: Sequence[str],
+    scenarios: pd.Index | None,
+    strangers: dict[str, int],
+) -> None:
+    """Each input needs yields in each scenario. Only then are the `strangers` no misspellings."""
+    faults, count = table.reading.faults, 1 if scenarios is None else len(scenarios)
+    missing = np.flatnonzero(np.bincount(slot, minlength=len(inputs) * count) == 0).tolist()
+
+    def message(k: int) -> str:
+        where = "" if scenarios is None else f" in scenario '{scenarios[k % count]}'"
+        return (
+            f"{table.source}, column 'input': the row for '{inputs[k // count]}'{where} is missing"
         )
-        yields[j, slot[placed]] = np.nan_to_num(values[placed])
-        if blank.any() and table.kind != "inline":
-            more = f", as are {blank.sum() - 1:,} more" * int(blank.sum() > 1)
-            faults.warn(f"{table.place(int(blank.argmax()))}, column '{output}': blank, so 0{more}")
-    totals = yields.sum(axis=0)
-    if len(outputs) > 1 and (abs(totals - 100) < 0.5).any() and totals.max() < 100.5:
+
+    if missing:
+        lacking = list(dict.fromkeys(inputs[k // count] for k in missing))[:20]
+        report_strangers(table, "input", _near(strangers, lacking), inputs, "inputs")
+        faults.add_many(map(message, missing), len(missing))
+    elif strangers:
         faults.warn(
-            f"{table.source}: yields sum to 100 for a unit bought; write a percentage as 40%"
+            f"{table.source}: the rows for {listing(strangers)} are left out, "
+            "as the inputs table does not have them"
         )
-    by_output = yields.reshape(len(outputs), len(inputs), len(names))
-    if not listed and (given or len(named) > 1):  # the same yields in every scenario
-        names = given[0] if given else pd.Index(named)
-        if not given:
-            faults.warn(
-                f"scenarios {listing(named)} are taken as the only ones, and equally likely"
-            )
-        check_size(table.source, len(names), len(inputs), len(outputs))
-        by_output = by_output.repeat(len(names), axis=2)
-    return Scenarios(names, given[1] if given else np.full(len(names), 1 / len(names)), by_output)
 
 
-def _check_one_row_each(table: Table, slot: Array, inputs: Names, names: pd.Index | None) -> None:
-    scenarios = 1 if names is None else len(names)
-    count = np.bincount(slot[slot >= 0], minlength=len(inputs) * scenarios)
-    if count.max() > 1:
-        repeated = pd.Series(slot).duplicated().to_numpy() & (slot >= 0)
-        table.fault(
-            repeated, "input", lambda k: f"duplicate of row {table.lines[slot == slot[k]][0]}"
+def _near(strangers: dict[str, int], names: Sequence[str]) -> dict[str, int]:
+    """The strangers that could be misspellings of these names. A lone one always could."""
+    if len(strangers) == 1:
+        return strangers
+    first = list(strangers)[:500]
+    return {s: strangers[s] for s in first if any(resembles(s, name) for name in names)}
+
+
+def _from_wide(
+    table: Table, slot: Array, shape: tuple[int, ...], outputs: Sequence[str]
+) -> tuple[Array, Array]:
+    _check_no_duplicates(table, slot)
+    values = np.zeros((shape[0], shape[1] * shape[2]))
+    for j, output in enumerate(outputs):
+        if output in table.columns:
+            values[j, slot] = _read_column(table, output)
+    lines = np.zeros(values.shape[1], dtype=int)
+    lines[slot] = table.lines
+    return values, lines
+
+
+def _from_long(
+    table: Table, slot: Array, shape: tuple[int, ...], outputs: Sequence[str], needed: list[str]
+) -> tuple[Array, Array]:
+    j, strangers = look_up(table, "output", outputs)
+    made = j != UNKNOWN
+    slot = (j * shape[1] * shape[2] + slot)[made]
+    lines = np.zeros(np.prod(shape), dtype=int)
+    lines[slot] = table.lines[made]
+    _check_every_output(table, lines.reshape(shape) > 0, outputs, needed, strangers)
+    table.keep(made)
+    _check_no_duplicates(table, slot)
+    stated = (lines.reshape(shape) > 0).sum(axis=2).ravel()[slot // shape[2]]
+    _, first = np.unique(slot // shape[2], return_index=True)
+    patchy = (stated < shape[2]) & np.isin(np.arange(len(table)), first)
+    table.warn(patchy, "yield", "some other scenario has no such row, so there the yield is 0")
+    values = np.zeros(len(lines))
+    values[slot] = _read_column(table, "yield")
+    return values, lines
+
+
+def _check_every_output(
+    table: Table,
+    stated: Array,
+    outputs: Sequence[str],
+    needed: list[str],
+    strangers: dict[str, int],
+) -> None:
+    faults = table.reading.faults
+    absent = [name for name, own in zip(outputs, stated, strict=True) if not own.any()]
+    absent = [name for name in absent if name in needed]
+    if absent:
+        report_strangers(table, "output", _near(strangers, absent[:20]), outputs, "outputs")
+        faults.add(f"{table.source}, column 'output': no row gives a yield of {listing(absent)}")
+    elif strangers:
+        faults.warn(
+            f"{table.source}: the rows for {listing(strangers)} are left out, "
+            "as the outputs table does not have them"
         )
-    missing = np.flatnonzero(count == 0).tolist()
-    messages = (
-        f"{table.source}, column 'input': the row for '{inputs[k // scenarios]}'"
-        + ("" if names is None else f" in scenario '{names[k % scenarios]}'")
-        + " is missing"
-        for k in missing
-    )
-    table.reading.faults.add_many(messages, len(missing))
 
 
-def from_array(
-    array: Array,
-    inputs: Names,
-    outputs: Names,
-    given: tuple[pd.Index, Array] | None,
-    faults: Faults,
-) -> Scenarios:
-    """Yields as [s, i, j]. Without a scenarios table, a scenario's name is its index."""
-    array = array[None] if array.ndim == 2 else array
-    shape = (
-        len(given[0]) if given else max(len(np.atleast_1d(array)), 1),
-        len(inputs),
-        len(outputs),
-    )
-    if array.shape != shape or array.dtype.kind not in "fiu" or np.ma.is_masked(array):
-        raise InputError(
-            f"yields: must be numbers of shape (scenarios, inputs, outputs) = {shape}, "
-            f"not {array.dtype} of shape {array.shape}"
-        )
-    check_size("yields", *shape)
-    names, chances = given or (pd.RangeIndex(shape[0]), np.full(shape[0], 1 / shape[0]))
-    by_output = np.empty(shape[::-1])
-    step = max(65_536 // array[0].size, 32)  # blocks that fit the cache are transposed far faster
+def _check_no_duplicates(table: Table, slot: Array) -> None:
+    repeated = pd.Series(slot).duplicated().to_numpy()
+    table.fault(repeated, "input", lambda k: f"duplicate of row {table.lines[slot == slot[k]][0]}")
 
-    def copy(starts: Array) -> bool:
-        sound = True
-        for start in starts.tolist():
-            block = array[start : start + step]
-            by_output[:, :, start : start + step] = block.T
-            sound &= bool(block.min() >= 0)
-        return sound
 
-    starts = np.arange(0, shape[0], step)
-    threads = min(os.cpu_count() or 1, 8, 1 + len(starts) // 16)
-    with ThreadPoolExecutor(threads) as pool:
-        sound = all(list(pool.map(copy, np.array_split(starts, threads))))
-    scenarios = Scenarios(names, chances, by_output)
-    with np.errstate(all="ignore"):
-        sound &= bool((scenarios.mean_yield <= 1e100).all())
-    if not sound:
-        bad = np.argwhere(~((array >= 0) & (array <= 1e100)))
-        messages = (
-            f"yields, scenario {names[s]} ({inputs[i]}), column '{outputs[j]}': "
-            f"must be a finite number from 0 up, not {array[s, i, j]:g}"
-            for s, i, j in bad
-        )
-        faults.add_many(messages, len(bad))
-    return scenarios
+def _read_column(table: Table, name: str) -> Array:
+    """In a DataFrame a blank is NaN, which is more often a failed join than a 0."""
+    strict = table.kind == "frame"
+    values = read_numbers(table, replace(YIELD, name=name), required=strict)
+    if not strict:
+        table.warn(table.blank(name), name, "blank, so 0")
+    return np.nan_to_num(values)

@@ -5,6 +5,8 @@ import pytest
 
 import yieldvendor as yv
 
+from problems import newsvendor
+
 
 def test_problems_are_immutable(mill):
     yields = np.ones((1, 1, 1))
@@ -20,3 +22,33 @@ def test_problems_are_immutable(mill):
     with pytest.raises(ValueError, match="read-only"):
         mill.cost[0, 0] = 1
     assert mill.with_limits(budget=1).limits and not mill.limits
+
+
+SCARF = {"distribution": "scarf", "mean": 40, "sd": 6}
+REORDER = [{"action": "reorder", "input": "stock", "cost": 0.5}]
+
+
+@pytest.mark.parametrize("kind", ["fill_rate", "in_stock"])
+def test_service_limits_are_refused_with_actions(kind):
+    tables = {"constraints": [{"name": "c", kind: "item", "min": 0.9}], "actions": REORDER}
+    with pytest.raises(yv.UnsupportedError, match=f"{kind} cannot be combined with actions"):
+        newsvendor(tables=tables)
+
+
+@pytest.mark.parametrize(
+    ("tables", "feature"),
+    [
+        ({"constraints": [{"name": "c", "in_stock": "item", "min": 0.9}]}, "in_stock"),
+        ({"actions": REORDER, "actions_after": "demand"}, "actions after demand"),
+        ({"risk": {"floor": 0}}, "cvar"),
+        ({"risk": {"measure": "exponential", "risk_tolerance": 9}}, "exponential"),
+    ],
+)
+def test_a_worst_case_has_no_tail(tables, feature):
+    with pytest.raises(yv.UnsupportedError, match=f"scarf.*{feature}.*not the worst for the tail"):
+        newsvendor(tables=tables, **SCARF)
+
+
+def test_a_worst_case_goes_with_whatever_needs_only_mean_sales():
+    assert newsvendor(tables={"actions": REORDER}, **SCARF).actions
+    assert newsvendor(tables={"risk": {"measure": "robust", "radius": 0.1}}, **SCARF).risk.weight

@@ -1,0 +1,114 @@
+"""Headers: which row holds them, what each one names, and what unit it adds."""
+
+import re
+import statistics
+from collections.abc import Iterable, Sequence
+from difflib import SequenceMatcher
+from typing import Any, NamedTuple
+
+from yieldvendor.common.errors import InputError
+from yieldvendor.common.names import column_key, name_key
+from yieldvendor.data.files.cells import as_name
+from yieldvendor.data.files.layout import Layout
+
+MOST_TITLE_ROWS = 100
+ENOUGH_COLUMNS = 2  # to tell a header from a title
+CALENDAR = "year|season|quarter|month|week|day|date|period"
+REMARK = r"notes?|comments?|remarks?|source"
+LABEL = re.compile(
+    rf"({CALENDAR}|{REMARK}|label|observation|id|index|level_\d)( (no|number|ending|starting))?"
+)
+UNIT = re.compile(r"(.*\S)\s*[(\[]([^()\[\]]*)[)\]]|(.*[^\s,_])[\s,_]*(%)")
+FIGURE = re.compile(r"[-+(]?\W?\d[\d\s.,:/T%)-]*")  # a number, a date or a time
+
+
+class Header(NamedTuple):
+    """The row taken as the header. Of two readings of one file, the greater is the likelier."""
+
+    matches: int
+    width: int  # counted up to ENOUGH_COLUMNS
+    row: int  # from 0
+
+
+def find_header(grid: Sequence[Sequence[Any]], layout: Layout, source: str) -> Header:
+    """The row that names most of the expected columns. Titles come above it."""
+    keys = set(map(column_key, layout.expected))
+    if layout.header_row:
+        if layout.header_row > len(grid):
+            raise InputError(f"{source}: header_row is {layout.header_row}, past the last row")
+        cells = _filled(grid[layout.header_row - 1])
+        return Header(
+            len(_matching(cells, keys)), min(len(cells), ENOUGH_COLUMNS), layout.header_row - 1
+        )
+    rows = [_filled(row) for row in grid[:MOST_TITLE_ROWS]]
+    widths = [len(cells) for cells in rows]
+    if not any(widths):
+        raise InputError(f"{source}: the table is empty")
+    usual = min(statistics.median_high(filter(None, widths)), ENOUGH_COLUMNS)
+    first_full = next(k for k, width in enumerate(widths) if width >= usual)
+    best = Header(0, min(widths[first_full], ENOUGH_COLUMNS), first_full)
+    for k, cells in enumerate(rows):
+        matching = _matching(cells, keys)
+        figures = sum(_is_figure(cell) for cell in cells if cell not in matching)
+        # A data row may hold an expected name too. Its figures, and a header above, give it away.
+        widest_above = max(widths[:k], default=0)
+        is_data = figures >= len(matching) and widest_above >= max(widths[k] - 1, ENOUGH_COLUMNS)
+        candidate = Header(len(matching), min(widths[k], ENOUGH_COLUMNS), k)
+        if matching and not is_data and candidate[:2] > best[:2]:
+            best = candidate
+    return best
+
+
+def _filled(row: Sequence[Any]) -> list[str]:
+    """The cells as text. A merged title counts once."""
+    names = [name for name in map(as_name, row) if name]
+    return names[:1] if len(set(names)) == 1 and not _is_figure(names[0]) else names
+
+
+def _matching(cells: Iterable[str], keys: set[str]) -> set[str]:
+    return {c for c in cells if column_key(c) in keys or column_key(split_unit(c)[0]) in keys}
+
+
+def _is_figure(cell: str) -> bool:
+    return bool(FIGURE.fullmatch(cell))
+
+
+def split_unit(header: str) -> tuple[str, str]:
+    """('cost', 'THB/t') for 'cost (THB/t)'. The unit is '%' for any way to write a percentage."""
+    found = UNIT.fullmatch(header) if len(header) < 200 else None
+    if not found:
+        return header, ""
+    name, unit = (part.strip() for part in found.groups() if part is not None)
+    percent = re.match(r"(in )?(%|per ?cent|pct)", unit, re.IGNORECASE)
+    return name, "%" if percent else unit
+
+
+def resembles(word: str, other: str) -> bool:
+    """Whether `word` could be a slip of the hand for `other`, or a longer way to write it."""
+    word = re.sub(r"(imum|_(size|qty|quantity|value))?(_?[(\[].*)?$", "", column_key(word), count=1)
+    other = column_key(other)
+    if len(other) == 1:
+        return word == other
+    close = SequenceMatcher(None, word, other).ratio() >= (0.75 if len(other) > 3 else 0.66)
+    return close or sorted(word) == sorted(other)
+
+
+def is_label(header: str) -> bool:
+    """Whether this column only labels or annotates its rows."""
+    return bool(LABEL.fullmatch(name_key(header)))
+
+
+def is_remark(header: str) -> bool:
+    return bool(re.search(REMARK, header, re.IGNORECASE))
+
+
+def is_calendar(header: str) -> bool:
+    """Whether this names a span of time, as 'Order date' and 'ISO_week' do."""
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", split_unit(header)[0]).casefold()
+    after = "no|number|ending|starting|commencing|of .*|sold"
+    return bool(re.fullmatch(rf"((?!per )\w+ )?({CALENDAR})( ({after}))?", words))
+
+
+def letters(k: int) -> str:
+    """A column's name in a spreadsheet."""
+    return (letters(k // 26 - 1) if k >= 26 else "") + chr(ord("A") + k % 26)

@@ -1,0 +1,77 @@
+"""From a file, or one sheet of it, to a table."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from yieldvendor.common.errors import InputError
+from yieldvendor.common.names import column_key, name_key
+from yieldvendor.common.phrases import listing, suggestion
+from yieldvendor.data.files.delimited import read_delimited
+from yieldvendor.data.files.disk import decode, read_bytes
+from yieldvendor.data.files.grids import fill_from_grid
+from yieldvendor.data.files.layout import Layout, Reading
+from yieldvendor.data.files.table import Table
+from yieldvendor.data.files.workbook import SUFFIXES, Sheet, read_sheets
+
+OTHER_SPREADSHEETS = (".xls", ".ods", ".xlsb", ".numbers")
+
+
+def read_table(
+    path: Path,
+    layout: Layout,
+    reading: Reading,
+    sheets_of: Callable[[Path], list[Sheet]] = read_sheets,
+) -> Table:
+    """A text file, or a sheet: the one that is stated, or has the table's name, or is alone."""
+    if path.suffix.lower() in SUFFIXES:
+        return read_sheet(_chosen(sheets_of(path), path, layout), layout, reading)
+    if layout.sheet:
+        raise InputError(f"{path}: only an .xlsx workbook has sheets; leave out the key 'sheet'")
+    data = read_bytes(path)
+    try:
+        text = decode(data, str(path), reading.encoding, reading.faults)
+    except InputError:
+        refuse_other_spreadsheets(path)  # only now, as some programs give text files these endings
+        raise
+    if text.lstrip().startswith("<"):
+        refuse_other_spreadsheets(path)
+    return read_delimited(text, str(path), layout, reading)
+
+
+def refuse_other_spreadsheets(path: Path) -> None:
+    if path.suffix.lower() in OTHER_SPREADSHEETS:
+        raise InputError(f"{path}: {path.suffix} files cannot be read; save it as .xlsx") from None
+
+
+def read_sheet(sheet: Sheet, layout: Layout, reading: Reading) -> Table:
+    layout = replace(layout, sheet=sheet.title)
+    table = Table(source=sheet.source, reading=reading, layout=layout, kind="sheet")
+    fill_from_grid(table, sheet.grid)
+    if sheet.hidden:
+        reading.faults.warn(f"{sheet.source}: is hidden, and was read; unhide it, or delete it")
+    hidden = table.lines[np.isin(table.lines, sheet.hidden_rows)]
+    if len(hidden):
+        reading.faults.warn(
+            f"{sheet.source}, row {listing(hidden)}: hidden or filtered out, but read all the "
+            "same; unhide what counts, and delete what does not"
+        )
+    return table
+
+
+def _chosen(sheets: list[Sheet], path: Path, layout: Layout) -> Sheet:
+    wanted = layout.sheet or layout.name
+    filled = [sheet for sheet in sheets if any(sheet.grid)]
+    for key in (name_key, column_key):
+        for sheet in filled:
+            if key(sheet.title) == key(wanted):
+                return sheet
+    visible = [sheet for sheet in filled if not sheet.hidden] or filled
+    if len(visible) == 1 and not layout.sheet:
+        return visible[0]
+    hint = suggestion(wanted, [sheet.title for sheet in filled])
+    if layout.file and not layout.sheet:
+        hint += f' (name one, as in {layout.name} = {{ file = "{layout.file}", sheet = "..." }})'
+    raise InputError(f"{path}: there is no sheet called '{wanted}'; {hint}")

@@ -1,0 +1,179 @@
+"""The parts of a problem file: its plain keys, and where each of its tables lies."""
+
+import os
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+from yieldvendor.common.errors import InputError
+from yieldvendor.common.names import column_key, name_key
+from yieldvendor.common.phrases import suggestion
+from yieldvendor.data.files.cells import Unreadable, as_name
+from yieldvendor.data.files.disk import check_encoding
+from yieldvendor.data.files.layout import Layout, Reading
+from yieldvendor.data.files.memory import read_object
+from yieldvendor.data.files.opening import read_sheet, read_table
+from yieldvendor.data.files.table import Table
+from yieldvendor.data.files.workbook import Sheet, read_sheets
+from yieldvendor.data.statement import FORMAT, REQUIRED_TABLES, SECTIONS, TABLES, TEXTS, Source
+from yieldvendor.data.tables.section import Section, known_keys, read_section
+
+POINTER_KEYS = ("file", "sheet", "header_row", "columns")
+T = TypeVar("T")
+
+
+class Parts:
+    """`path` is the problem file, or None for tables in memory. Faults go into `reading`."""
+
+    def __init__(self, given: Mapping[str, Any], path: Path | None, reading: Reading) -> None:
+        self.path = path
+        self.place = str(path or "from_tables")
+        self.reading = reading
+        self.faults = reading.faults
+        self.files = [path] if path else []
+        self.sources: dict[str, Source] = {}
+        self._sheets_of = cache(read_sheets)  # several tables may share a workbook
+        self._check_format(given)
+        known = ("format", *TEXTS, *TABLES, *SECTIONS)
+        self.given = known_keys(given, known, self.place, self.faults)
+        self.text = {key: self._text(key) for key in TEXTS}
+        self._settle_reading()
+        for name in REQUIRED_TABLES:
+            if name not in self.given:
+                self.faults.add(f"{self.place}: the {name} table is missing")
+
+    def attempt(self, step: Callable[..., T], *arguments: Any) -> T | None:
+        """The step's result, or None after noting its fault, so that reading can go on."""
+        try:
+            return step(*arguments)
+        except InputError as error:
+            self.faults.add(str(error))
+            return None
+
+    def read(self, layout: Layout, reader: Callable[..., T], *arguments: Any) -> T | None:
+        """What `reader` makes of a table. None if the table is absent, or beyond reading."""
+        table = self.attempt(self._open, layout) if layout.name in self.given else None
+        if table is None:
+            return None
+        rows = len(table)
+        result = self.attempt(reader, table, *arguments)
+        self.sources[layout.name] = self._source(table, rows)
+        return result
+
+    def section(self, name: str) -> Section | None:
+        if self.given.get(name) is None:
+            return None
+        place, top_level = f"{self.place}, [{name}]", (*TEXTS, *TABLES)
+        return self.attempt(
+            read_section, self.given[name], SECTIONS[name], place, self.reading, top_level
+        )
+
+    def _source(self, table: Table, rows: int) -> Source:
+        layout = table.layout
+        read = [name for name in table.columns if name in table.used or name in table.labels]
+        names = {table.headers.get(name, name): name for name in read}
+        used = {header: names[header] for header in (*table.found, *names) if header in names}
+        ignored = tuple(header for header in table.found if header not in used)
+        file = table_path(layout.file, self.path) if layout.file else self.path
+        name = str(file) if file else None
+        return Source(layout.name, name, layout.sheet, table.header_row, rows, used, ignored)
+
+    def _check_format(self, given: Mapping[str, Any]) -> None:
+        version = next((value for key, value in given.items() if name_key(key) == "format"), FORMAT)
+        if as_name(version) != str(FORMAT):
+            raise InputError(
+                f"{self.place}, key 'format': this yieldvendor reads format {FORMAT}, not {version}"
+            )
+
+    def _text(self, key: str) -> str:
+        value = self.given.get(key, "")
+        if isinstance(value, Mapping | list | Unreadable) or re.search("[\0-\x1f]", as_name(value)):
+            self.faults.add(f"{self.place}, key '{key}': must be plain text")
+            return ""
+        return as_name(value)
+
+    def _settle_reading(self) -> None:
+        self.reading.currency = self.text["currency"]
+        self.reading.unit = self.text["unit"]
+        self.reading.decimal = self.text["decimal"] or None
+        if self.reading.decimal not in (None, ".", ","):
+            raise InputError(f'{self.place}, key \'decimal\': must be "." or ","')
+        if self.text["encoding"]:
+            self.reading.encoding = check_encoding(self.text["encoding"], self.place)
+
+    def _open(self, layout: Layout) -> Table:
+        part = self.given[layout.name]
+        source = f"{self.path}, {layout.name}" if self.path else layout.name
+        if is_pointer(part):
+            part, layout = self._follow(part, layout, source)
+        if isinstance(part, Sheet):
+            assert self.path
+            return read_sheet(part, replace(layout, file=self.path.name), self.reading)
+        if isinstance(part, str | os.PathLike):
+            self.files.append(table_path(part, self.path))
+            layout = replace(layout, file=str(part))
+            return read_table(self.files[-1], layout, self.reading, self._sheets_of)
+        if self.path and isinstance(part, list) and part and isinstance(part[-1], Mapping):
+            self._check_last_row(part, layout)
+        return read_object(part, source, layout, self.reading, in_file=bool(self.path))
+
+    def _follow(self, pointer: Mapping[str, Any], layout: Layout, place: str) -> tuple[Any, Layout]:
+        """The file that { file = ..., columns = ... } names, and the layout that it states."""
+        keys = known_keys(pointer, POINTER_KEYS, place, self.faults, (*TEXTS, *TABLES))
+        if "file" not in keys:
+            raise InputError(f"{place}, key 'file': a value is missing")
+        row = as_name(keys.get("header_row"))
+        if row and not re.fullmatch("[1-9][0-9]{0,6}", row):
+            raise InputError(f"{place}, key 'header_row': must be a row's number, from 1")
+        layout = replace(
+            layout,
+            sheet=as_name(keys.get("sheet")) or None,
+            header_row=int(row) if row else None,
+            picked=_picked(keys.get("columns", {}), layout, f"{place}, key 'columns'"),
+        )
+        return keys["file"], layout
+
+    def _check_last_row(self, rows: list[Any], layout: Layout) -> None:
+        """In TOML, whatever follows the last [[table]] line belongs to that row."""
+        top_level = {*TABLES, *SECTIONS, *TEXTS} - set(map(column_key, layout.known))
+        for key in rows[-1]:
+            alone = not any(isinstance(row, Mapping) and key in row for row in rows[:-1])
+            if alone and column_key(key) in top_level:
+                advice = f"move it above the first [[{layout.name}]], or rename it"
+                self.faults.add(f"{self.place}, key '{key}': {advice}")
+
+
+def is_pointer(part: object) -> bool:
+    """Whether this says where a table lies. A dict of columns holds lists."""
+    if not isinstance(part, Mapping):
+        return False
+    values = {column_key(key): value for key, value in part.items()}
+    names_a_file = isinstance(values.get("file"), str | os.PathLike | Sheet)
+    return names_a_file or isinstance(values.get("columns"), Mapping) or values.keys() == {"sheet"}
+
+
+def table_path(name: str | os.PathLike[str], problem_file: Path | None) -> Path:
+    folder = problem_file.parent if problem_file else Path()
+    return folder / str(name).strip().replace("\\", "/")
+
+
+def _picked(columns: object, layout: Layout, place: str) -> dict[str, str]:
+    """Our name for each of the author's headers."""
+    if not isinstance(columns, Mapping) or any(
+        isinstance(h, Mapping | list) for h in columns.values()
+    ):
+        raise InputError(f'{place}: must give a header for each column, as in {{ cost = "Price" }}')
+    exact = {name_key(name): name for name in layout.known}
+    loose = {column_key(name): name for name in layout.known}
+    picked: dict[str, str] = {}
+    for key, header in columns.items():
+        name = exact.get(name_key(key)) or loose.get(column_key(key))
+        if not name and layout.name != "inputs":  # which may have any attribute
+            raise InputError(f"{place}: '{key}' is unknown; {suggestion(key, layout.known)}")
+        if (name or as_name(key)) in picked:
+            raise InputError(f"{place}: '{key}' appears twice")
+        picked[name or as_name(key)] = as_name(header)
+    return picked

@@ -1,0 +1,73 @@
+"""A row for each sale."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+import yieldvendor as yv
+
+
+@pytest.mark.parametrize("rows", [60, 20_000])
+@pytest.mark.parametrize("style", [{}, {"sep": ";", "decimal": ","}])
+def test_a_till_export_is_summed_as_pandas_sums_it(rows, style, load_history):
+    rng = np.random.default_rng(rows)
+    till = pd.DataFrame(
+        {
+            "Receipt": np.arange(rows),
+            "Sold on": rng.choice([f"2031-03-{day:02}" for day in range(1, 26)], rows),
+            "Article": rng.choice(["Rice", "bran", "bags"], rows),
+            "Kilos": rng.integers(1, 40, rows) / 4,
+        }
+    )
+    columns = '{ label = "Sold on", output = "Article", quantity = "Kilos" }'
+    toml = f'demand = {{ file = "demand.csv", columns = {columns} }}'
+    problem = load_history(till.to_csv(index=False, **style), toml)
+    sums = till.pivot_table("Kilos", "Sold on", "Article", "sum", fill_value=0)
+    expected = sums.loc[till["Sold on"].unique(), ["Rice", "bran"]].to_numpy()
+    assert problem.history.values == approx(expected)
+    assert "left out: bags" in problem.warnings[0]
+    assert len(problem.warnings) == 1 + (expected == 0).any()
+
+
+def test_dates_scenarios_and_refunds(frames):
+    sales = [
+        ("good", "2031-03-01", "rice", 5),
+        ("good", "2031-03-01", "rice", -2),
+        ("good", "2031-03-01", "bran", 1),
+        ("poor", "2031-03-01", "bran", 4),
+        ("poor", "2031-03-01", "rice", 2),
+    ]
+    table = pd.DataFrame(sales, columns=["scenario", "date", "output", "quantity"])
+    table["date"] = pd.to_datetime(table["date"])
+    frames["outputs"] = frames["outputs"][["output", "price"]]
+    history = yv.from_tables(**frames, demand=table).history
+    assert history.values.tolist() == [[3, 1], [2, 4]] and history.scenario.tolist() == [0, 1]
+
+
+def test_a_receipts_number_or_time_is_not_silently_the_label(load_history):
+    text = "id,date,output,quantity\n1,2031-03-01 09:10,rice,5\n2,2031-03-01 09:40,bran,6\n"
+    assert any("time of day" in line for line in load_history(text).warnings)
+    assert len(load_history(re.sub(r" 09:\d0", "", text)).history.values) == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("output,quantity\nrice,1\nbran,2\n", "no label"),
+        (
+            "day,output,quantity\n1,rice,1\n,bran,2\n",
+            "row 3 .bran., column 'day': a value is missing",
+        ),
+        ("day,output,quantity\n1,rice,-1\n1,bran,2\n", "must not be negative"),
+        ("day,output,quantity\n1,rice,x\n1,bran,2\n", "'x' is not a number"),
+        ("day,output,quantity\n1,rice,1\n1,barn,2\n", "did you mean 'barn'"),
+        ("day,output,quantity\n1,rice,1\n1,bran,2\nTotal,rice,1\n", "summary row"),
+        ("day,output,quantity\n1,oats,1\n", "no row is for rice and bran"),
+    ],
+)
+def test_faults(text, message, load_history):
+    with pytest.raises(yv.InputError, match=message):
+        load_history(text)

@@ -1,0 +1,50 @@
+"""The yields table, wide and long."""
+
+import pandas as pd
+import pytest
+from pytest import approx
+
+import yieldvendor as yv
+
+
+def test_a_blank_yield_is_0_with_a_warning(load):
+    problem = load(lambda text: text.replace("0.55", ""))
+    assert problem.scenarios.yields[1, 1, 0] == 0
+    assert "row 5 (poor, dry), column 'rice'" in problem.warnings[0]
+
+
+@pytest.fixture
+def long(frames):
+    return frames["yields"].melt(["scenario", "input"], var_name="output", value_name="yield")
+
+
+def test_long_yields_are_the_wide_ones(long, frames, load):
+    wide = load().scenarios.yields
+    long.to_excel("long.xlsx", index=False)
+    long.to_csv("long.csv")
+    for given in (long, long.to_dict("records"), "long.xlsx", "long.csv"):
+        problem = yv.from_tables(**frames | {"yields": given})
+        assert (problem.scenarios.yields == wide).all() and not problem.warnings
+
+
+def test_gaps_and_repeats_in_long_yields(long, frames):
+    assert "no such row" in yv.from_tables(**frames | {"yields": long[1:]}).warnings[0]
+    for table, message in [
+        (pd.concat([long, long[:1]]), "row 9.*duplicate of row 1"),
+        (long.replace("bran", "barn"), "did you mean 'bran'"),
+    ]:
+        with pytest.raises(yv.InputError, match=message):
+            yv.from_tables(**frames | {"yields": table})
+
+
+def test_inputs_that_are_not_on_offer_get_one_warning(load, clean_files, profit):
+    problem = load(
+        yields=clean_files["yields.csv"] + "good,red,n/a,1\npoor,red,1,1\ngood,wild,1,1\n"
+    )
+    (warning,) = problem.warnings
+    assert "red and wild" in warning and profit(problem) == approx(profit(load()))
+
+
+def test_years_must_be_called_scenarios(load):
+    with pytest.raises(yv.InputError, match="call the column scenario"):
+        load(lambda text: text.replace("scenario", "year"))
