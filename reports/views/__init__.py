@@ -8,9 +8,11 @@ import pandas as pd
 from yieldvendor.analysis.compare import Comparison
 from yieldvendor.analysis.evaluate import Evaluation
 from yieldvendor.analysis.explain import Explanation
+from yieldvendor.analysis.readout import Readout
 from yieldvendor.analysis.validate import Validation
 from yieldvendor.models.problem import Newsvendor
 from yieldvendor.reports.blocks import Block, as_html, as_text
+from yieldvendor.reports.readout import readout_blocks
 from yieldvendor.reports.views.comparison import comparison_view
 from yieldvendor.reports.views.evaluation import evaluation_view
 from yieldvendor.reports.views.explanation import explanation_view
@@ -33,6 +35,7 @@ view.register(Evaluation, evaluation_view)
 view.register(Explanation, explanation_view)
 view.register(Comparison, comparison_view)
 view.register(Validation, validation_view)
+view.register(Readout, readout_blocks)
 
 # These analyses return plain pandas objects, which carry their kind in `attrs`.
 BY_KIND = {
