@@ -12,7 +12,7 @@ from yieldvendor.common.errors import InputError
 from yieldvendor.common.names import column_key, name_key
 from yieldvendor.common.phrases import suggestion
 from yieldvendor.data.files.cells import Unreadable, as_name
-from yieldvendor.data.files.disk import check_encoding
+from yieldvendor.data.files.disk import check_encoding, read_bytes
 from yieldvendor.data.files.layout import Layout, Reading
 from yieldvendor.data.files.memory import read_object
 from yieldvendor.data.files.opening import read_sheet, read_table
@@ -74,7 +74,7 @@ class Parts:
     def _source(self, table: Table, rows: int) -> Source:
         layout = table.layout
         read = [name for name in table.columns if name in table.used or name in table.labels]
-        names = {table.headers.get(name, name): name for name in read}
+        names = {table.header_of(name): name for name in read}
         used = {header: names[header] for header in (*table.found, *names) if header in names}
         ignored = tuple(header for header in table.found if header not in used)
         file = table_path(layout.file, self.path) if layout.file else self.path
@@ -141,9 +141,12 @@ class Parts:
         top_level = {*TABLES, *SECTIONS, *TEXTS} - set(map(column_key, layout.known))
         for key in rows[-1]:
             alone = not any(isinstance(row, Mapping) and key in row for row in rows[:-1])
-            if alone and column_key(key) in top_level:
+            if alone and column_key(key) in top_level and self._has_table_lines():
                 advice = f"move it above the first [[{layout.name}]], or rename it"
                 self.faults.add(f"{self.place}, key '{key}': {advice}")
+
+    def _has_table_lines(self) -> bool:
+        return bool(self.path and re.search(rb"\[\0*\[[\0 \t\"']*[A-Za-z]", read_bytes(self.path)))
 
 
 def is_pointer(part: object) -> bool:

@@ -66,7 +66,7 @@ def _delimiter_and_header(head: str, source: str, layout: Layout) -> tuple[str, 
             failure = error
     if failure and not headers:
         raise failure
-    best = max(headers, key=lambda d: (headers[d].matches, headers[d].width))
+    best = max(headers, key=lambda d: (headers[d].score, headers[d].width))
     return best, headers[best].row
 
 

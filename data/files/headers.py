@@ -2,7 +2,8 @@
 
 import re
 import statistics
-from collections.abc import Iterable, Sequence
+import unicodedata
+from collections.abc import Collection, Sequence
 from difflib import SequenceMatcher
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from yieldvendor.data.files.cells import as_name
 from yieldvendor.data.files.layout import Layout
 
 MOST_TITLE_ROWS = 100
+MINOR = 0.6  # what a minor column counts for: less than another, while two count for more
 ENOUGH_COLUMNS = 2  # to tell a header from a title
 CALENDAR = "year|season|quarter|month|week|day|date|period"
 REMARK = r"notes?|comments?|remarks?|source"
@@ -25,38 +27,43 @@ FIGURE = re.compile(r"[-+(]?\W?\d[\d\s.,:/T%)-]*")  # a number, a date or a time
 class Header(NamedTuple):
     """The row taken as the header. Of two readings of one file, the greater is the likelier."""
 
-    matches: int
+    score: float
     width: int  # counted up to ENOUGH_COLUMNS
     row: int  # from 0
 
 
 def find_header(grid: Sequence[Sequence[Any]], layout: Layout, source: str) -> Header:
     """The row that names most of the expected columns. Titles come above it."""
-    keys = set(map(column_key, layout.expected))
+    weights = {column_key(name): MINOR if name in layout.minor else 1.0 for name in layout.expected}
     if layout.header_row:
         if layout.header_row > len(grid):
             raise InputError(f"{source}: header_row is {layout.header_row}, past the last row")
-        cells = _filled(grid[layout.header_row - 1])
-        return Header(
-            len(_matching(cells, keys)), min(len(cells), ENOUGH_COLUMNS), layout.header_row - 1
-        )
+        return _scored(_filled(grid[layout.header_row - 1]), layout.header_row - 1, weights)
     rows = [_filled(row) for row in grid[:MOST_TITLE_ROWS]]
     widths = [len(cells) for cells in rows]
     if not any(widths):
         raise InputError(f"{source}: the table is empty")
     usual = min(statistics.median_high(filter(None, widths)), ENOUGH_COLUMNS)
     first_full = next(k for k, width in enumerate(widths) if width >= usual)
-    best = Header(0, min(widths[first_full], ENOUGH_COLUMNS), first_full)
+    best = _scored(rows[first_full], first_full, weights)
     for k, cells in enumerate(rows):
-        matching = _matching(cells, keys)
-        figures = sum(_is_figure(cell) for cell in cells if cell not in matching)
-        # A data row may hold an expected name too. Its figures, and a header above, give it away.
-        widest_above = max(widths[:k], default=0)
-        is_data = figures >= len(matching) and widest_above >= max(widths[k] - 1, ENOUGH_COLUMNS)
-        candidate = Header(len(matching), min(widths[k], ENOUGH_COLUMNS), k)
-        if matching and not is_data and candidate[:2] > best[:2]:
+        candidate = _scored(cells, k, weights)
+        better = candidate.score and candidate[:2] > best[:2]
+        if better and not _is_data(cells, max(widths[:k], default=0), weights):
             best = candidate
     return best
+
+
+def _scored(cells: list[str], row: int, weights: dict[str, float]) -> Header:
+    keys = {_expected_key(cell, weights) for cell in cells}
+    return Header(sum(weights[key] for key in keys if key), min(len(cells), ENOUGH_COLUMNS), row)
+
+
+def _is_data(cells: list[str], widest_above: int, weights: dict[str, float]) -> bool:
+    """A data row may hold an expected name too. Its figures, and a header above, give it away."""
+    others = [cell for cell in cells if not _expected_key(cell, weights)]
+    many_figures = sum(map(_is_figure, others)) >= len(cells) - len(others)
+    return many_figures and widest_above >= max(len(cells) - 1, ENOUGH_COLUMNS)
 
 
 def _filled(row: Sequence[Any]) -> list[str]:
@@ -65,8 +72,9 @@ def _filled(row: Sequence[Any]) -> list[str]:
     return names[:1] if len(set(names)) == 1 and not _is_figure(names[0]) else names
 
 
-def _matching(cells: Iterable[str], keys: set[str]) -> set[str]:
-    return {c for c in cells if column_key(c) in keys or column_key(split_unit(c)[0]) in keys}
+def _expected_key(cell: str, expected: Collection[str]) -> str | None:
+    keys = column_key(cell), column_key(split_unit(cell)[0])
+    return next((key for key in keys if key in expected), None)
 
 
 def _is_figure(cell: str) -> bool:
@@ -85,6 +93,7 @@ def split_unit(header: str) -> tuple[str, str]:
 
 def resembles(word: str, other: str) -> bool:
     """Whether `word` could be a slip of the hand for `other`, or a longer way to write it."""
+    word = unicodedata.normalize("NFKC", word)  # full-width letters
     word = re.sub(r"(imum|_(size|qty|quantity|value))?(_?[(\[].*)?$", "", column_key(word), count=1)
     other = column_key(other)
     if len(other) == 1:

@@ -30,6 +30,7 @@ class Layout:
     known: Collection[str]
     texts: Collection[str] = ()  # the columns that hold names, even if they look like numbers
     lists: Collection[str] = ()  # the columns that hold lists of numbers
+    minor: Collection[str] = ()  # the known columns whose names are common in titles too
     sparse: Collection[str] = ()  # the columns that are 0 where a row leaves them out
     file: str | None = None
     sheet: str | None = None

@@ -115,7 +115,9 @@ def check_not_transposed(table: Table, wanted: Sequence[str], across: Collection
     """Whether the names that are `wanted` in the header run down one of the first columns."""
     keys = set(map(column_key, wanted))
     in_header = not set(map(name_key, across)).isdisjoint(map(name_key, table.found))
-    columns = [*table.corner, *table.columns.values()]
+    place = {header: k for k, header in enumerate(table.found)}
+    named = sorted(table.columns, key=lambda name: place.get(table.header_of(name), -1))
+    columns = [*table.corner, *(table.columns[name] for name in named)]
     for cells in columns[: 2 if in_header else 1]:
         names = [as_name(cell) for cell in cells[:1000]]
         down = dict.fromkeys(name for name in names if column_key(name) in keys)
@@ -138,7 +140,7 @@ def not_understood(table: Table, cause: str, needed: str, names: Sequence[str]) 
     if layout.file:
         present = [name for name in table.columns if name in layout.known]
         names = list(dict.fromkeys([*names, *present]))[:MOST_SHOWN]
-        columns = {n: table.headers.get(n, n) if n in table.columns else "..." for n in names}
+        columns = {n: table.header_of(n) if n in table.columns else "..." for n in names}
         sheet = {"sheet": layout.sheet} if layout.sheet else {}
         line = as_toml({"file": layout.file, **sheet, "columns": columns})
         lines.append(f"Say which is which: {layout.name} = {line}")

@@ -40,23 +40,36 @@ def read_numeral(text: str, currency: str = "") -> Numeral:
     found = SHAPE.fullmatch(text) if len(text) < 400 else None
     if not found:
         return Numeral({})
-    before, after = found["before"].replace(" ", ""), found["after"].replace(" ", "")
-    negative = "(" in before and ")" in after
-    if negative:
-        before, after = before.replace("(", "", 1), after.replace(")", "", 1)
-    elif before[:1] in ("-", "+") or before[-1:] in ("-", "+"):
-        negative = "-" in before
-        before = before[1:] if before[0] in "-+" else before[:-1]
+    if found["digits"].endswith((".", ",")) and "-" in found["after"]:
+        return Numeral({})  # 12,- is a round price, and not a negative number
+    minus, before, after = _without_minus(
+        *(found[side].replace(" ", "") for side in ("before", "after"))
+    )
     sign = (before or after).casefold()
-    if (before and after) or not (sign in ("", "%", currency.casefold()) or _is_currency(sign)):
+    known_sign = sign in ("", "%", currency.casefold()) or _is_currency(sign)
+    if (before and after) or not known_sign:
         return Numeral({})
+    power = int((found["power"] or "e0")[1:]) - (2 if sign == "%" else 0)
     values = {}
     for mark, pattern in DIGITS.items():
         if pattern.fullmatch(found["digits"]):
             digits = re.sub(rf"[^\d{mark}]", "", found["digits"]).replace(",", ".")
-            power = int((found["power"] or "e0")[1:]) - 2 * (sign == "%")
-            values[mark] = float(f"{'-' * negative}{digits}e{power}")
+            values[mark] = float(f"{minus}{digits}e{power}")
     return Numeral(values, sign)
+
+
+def _without_minus(before: str, after: str) -> tuple[str, str, str]:
+    """'-' or '', and what else stands before and after the digits. Ledgers write (3) and 3-."""
+    if "(" in before and ")" in after:
+        return "-", before.replace("(", "", 1), after.replace(")", "", 1)
+    minus = "-" if "-" in before else ""
+    if before.startswith(("-", "+")):
+        return minus, before[1:], after
+    if before.endswith(("-", "+")):
+        return minus, before[:-1], after
+    if after == "-":
+        return "-", before, ""
+    return "", before, after
 
 
 def _is_currency(sign: str) -> bool:

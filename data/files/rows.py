@@ -35,6 +35,9 @@ class Rows:
             return blanks(self.columns[column])
         return np.ones(len(self), dtype=bool)
 
+    def header_of(self, column: str) -> str:
+        return self.headers.get(column, column)
+
     def place(self, k: int) -> str:
         columns = self.columns | self.as_written if self.lines[k] else self.columns
         cells = [columns[label][k] for label in self.labels if label in columns]
@@ -46,7 +49,7 @@ class Rows:
 
     def about(self, k: int, column: str, cause: str) -> str:
         """A message about one cell."""
-        return f"{self.place(k)}, column '{self.headers.get(column, column)}': {cause}"
+        return f"{self.place(k)}, column '{self.header_of(column)}': {cause}"
 
     def report(self, faults: Faults, where: Array, column: str, cause: Cause) -> None:
         """Add a fault for each row that the mask picks. An unreadable cell gets no second one."""

@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Real
@@ -71,6 +71,13 @@ class Table(Rows):
             self.columns = {name: cells[where] for name, cells in self.columns.items()}
             self.faulty = {name: mask[where] for name, mask in self.faulty.items()}
             self.corner = [cells[where] for cells in self.corner]
+
+    def repeats(self, columns: Iterable[str]) -> Array:
+        """The rows that an earlier row equals in all those of these columns that the table has."""
+        codes = {
+            name: _factorize(self.columns[name])[0] for name in columns if name in self.columns
+        }
+        return pd.DataFrame(codes).duplicated().to_numpy()
 
     def holds_numbers(self, column: str) -> bool:
         cells = self.columns[column][~self.blank(column)][:100]

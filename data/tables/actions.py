@@ -14,6 +14,7 @@ from yieldvendor.data.files.matching import reject
 from yieldvendor.data.files.table import Table
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, Kind, Schema, schema
 from yieldvendor.data.tables.items import SCENARIO, Items
+from yieldvendor.data.tables.slips import check_totals_row
 from yieldvendor.data.tables.stated import Stated, match_columns, read_columns
 from yieldvendor.models.actions import Actions
 
@@ -38,7 +39,9 @@ def read_actions(table: Table, outputs: Sequence[str]) -> Stated:
         return Stated.empty(table.source, columns)
     others = match_columns(table, columns)
     reject(table, others, columns)
-    return read_columns(table, columns)
+    stated = read_columns(table, columns)
+    check_totals_row(stated, table.reading.faults)
+    return stated
 
 
 def read_moment(value: object) -> str:

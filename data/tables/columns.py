@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError
 from yieldvendor.data.files.cells import Unreadable, as_name
 from yieldvendor.data.files.layout import Layout
@@ -45,6 +46,9 @@ class Range:
 
     def cause(self, value: float) -> str:
         return f"must {self.rule}, not {value:g}"
+
+    def cause_by_row(self, values: Array) -> Callable[[int], str]:
+        return lambda k: self.cause(values[k])
 
 
 NOT_NEGATIVE = Range("not be negative", 0)

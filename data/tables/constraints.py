@@ -16,6 +16,7 @@ from yieldvendor.data.files.table import Table
 from yieldvendor.data.tables.columns import FRACTION, Column, Kind, schema
 from yieldvendor.data.tables.inputs import own_limits
 from yieldvendor.data.tables.items import Items
+from yieldvendor.data.tables.slips import check_totals_row
 from yieldvendor.data.tables.stated import Stated, match_columns, read_columns
 from yieldvendor.models.limits import Limit
 from yieldvendor.models.output_limits import FillRate, InStock, Made, OutputLimit
@@ -44,7 +45,9 @@ def read_constraints(table: Table, outputs: Sequence[str]) -> Stated:
         if _holds_remarks(table, name, outputs):
             ignore_remarks(table, name)
     reject(table, others, COLUMNS)
-    return read_columns(table, COLUMNS)
+    stated = read_columns(table, COLUMNS)
+    check_totals_row(stated, table.reading.faults)
+    return stated
 
 
 def _holds_remarks(table: Table, name: str, outputs: Sequence[str]) -> bool:

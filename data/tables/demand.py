@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
 from yieldvendor.common.arrays import Array, frozen
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.phrases import listing, suggestion
-from yieldvendor.data.files.cells import as_name
+from yieldvendor.data.files.cells import as_name, distinct_cells
 from yieldvendor.data.files.headers import is_calendar, is_label, is_remark, resembles
 from yieldvendor.data.files.layout import Layout
 from yieldvendor.data.files.matching import (
@@ -51,7 +52,8 @@ class Observations:
 def demand_layout(outputs: Sequence[str]) -> Layout:
     known = dict.fromkeys([*SHARED, *LONG, "demand", *outputs])
     texts = [name for name in ("scenario", "label", "output") if name not in outputs]
-    return Layout("demand", known, texts)
+    minor = [name for name in (*LONG, *ALONE) if name not in outputs]
+    return Layout("demand", known, texts, minor=minor)
 
 
 def read_demand(table: Table, outputs: Sequence[str], lacking: Sequence[str]) -> Observations:
@@ -77,23 +79,21 @@ def read_demand(table: Table, outputs: Sequence[str], lacking: Sequence[str]) ->
 def _match_wide(table: Table, outputs: Sequence[str], lacking: Sequence[str]) -> None:
     if not any(name in table.columns and _holds_figures(table, name) for name in outputs):
         _take_lone_column(table, outputs, lacking)
-    wanted = {*SHARED, *outputs}
-    others = [header for header in table.columns if header not in wanted]
-    labels = [h for h in others if is_calendar(h) or is_label(h) or h in table.index]
-    labels = [header for header in labels if not is_remark(header)]
-    while table.corner:
-        free = next(n for n in ("label", "id", "index", "observation") if n not in table.columns)
-        name_corner(table, free)
-        if free not in table.columns or len(table.corner) > 2:
-            break
-        labels.append(free)
-    worded = [h for h in others if not is_remark(h) and not table.holds_numbers(h)]
-    labels = labels or [header for header in worded if not table.blank(header).all()][:1]
+    name_corner(table, "index" if "label" in {*table.columns, *outputs} else "label")
+    read = {*SHARED, *outputs}
+    others = [header for header in table.columns if header not in read]
+    labels = _label_columns(table, [header for header in others if not is_remark(header)])
     table.labels = ("scenario", *labels)
-    table.used.update(labels)
     drop_footer(table, after_gap=False)
     _ignore(table, [h for h in others if h not in labels and not is_label(h)], lacking)
     check_repeats(table)
+
+
+def _label_columns(table: Table, others: list[str]) -> list[str]:
+    """Those that are named like labels, or else the first one of text."""
+    named = [h for h in others if is_calendar(h) or is_label(h) or h in table.index]
+    texts = (h for h in others if not table.holds_numbers(h) and not table.blank(h).all())
+    return named or list(islice(texts, 1))
 
 
 def _holds_figures(table: Table, name: str) -> bool:
@@ -133,12 +133,11 @@ def _ignore(table: Table, headers: list[str], lacking: Sequence[str]) -> None:
 
 
 def _are_probabilities(table: Table, header: str) -> bool:
-    if not table.holds_numbers(header):
-        return False
-    cells = table.columns[header]
-    values = (
-        cells if cells.dtype == float else np.array([table.reader.read(c, True)[0] for c in cells])
-    )
+    values = table.columns[header]
+    if values.dtype != float:
+        if not table.holds_numbers(header):
+            return False
+        values = np.array([table.reader.read(cell, quiet=True)[0] for cell in values])
     return bool(((values >= 0) & (values < 1)).all() and sums_to_one(values.sum()))
 
 
@@ -152,45 +151,51 @@ def _drop_rows_without_figures(table: Table, names: list[str]) -> None:
 
 
 def _as_labels(table: Table, name: str) -> Array:
+    """The column as it can be written again."""
     cells = table.columns[name]
     if cells.dtype == float:
         return cells.copy()
-    return np.array([None if cell is None else as_name(cell) for cell in cells], dtype=object)
+    codes, distinct = distinct_cells(cells)
+    return np.array([*map(as_name, distinct), None], dtype=object)[codes]
 
 
 def build_history(
     observed: Observations, chances: Chances, stated: bool
 ) -> tuple[History, Chances]:
     """The history, and the scenarios' probabilities, which it may give unless they are `stated`."""
-    table, weighted = observed.table, observed.weight is not None
+    table = observed.table
     weight = np.ones(len(table)) if observed.weight is None else observed.weight
     s = None
     if not table.blank("scenario").all():
         s = locate(table, "scenario", chances.names, "scenarios" if stated else "yields")
     if table.faulty or (s is not None and (s == UNKNOWN).any()):
         return _stand_in(observed), chances
-    if s is None:
-        if weighted and not sums_to_one(weight.sum()):
-            cause = f"sums to {weight.sum():g}, not 1"
-            table.reading.faults.add(f"{table.source}, column 'probability': {cause}")
-            return _stand_in(observed), chances
+    if s is not None:
+        probability, chances = _within_scenarios(observed, weight, s, chances, stated)
+    elif observed.weight is None or sums_to_one(weight.sum()):
         probability = weight / weight.sum()
-        return History(
-            observed.outputs, frozen(observed.values), frozen(probability), None
-        ), chances
+    else:
+        cause = f"sums to {weight.sum():g}, not 1"
+        table.reading.faults.add(f"{table.source}, column 'probability': {cause}")
+        return _stand_in(observed), chances
+    return History(observed.outputs, frozen(observed.values), frozen(probability), s), chances
+
+
+def _within_scenarios(
+    observed: Observations, weight: Array, s: Array, chances: Chances, stated: bool
+) -> tuple[Array, Chances]:
+    """Each row's probability given its scenario `s`, and the scenarios' own."""
+    table = observed.table
     count = np.bincount(s, minlength=len(chances.names))
     total = np.bincount(s, weight, len(chances.names))
     if not count.all():
-        missing = listing(chances.names[count == 0])
-        raise InputError(
-            f"{table.source}, column 'scenario': no demand is given for scenario {missing}"
-        )
-    if weighted:
+        cause = f"no demand is given for scenario {listing(chances.names[count == 0])}"
+        raise InputError(f"{table.source}, column 'scenario': {cause}")
+    if observed.weight is not None:
         chances = _joint_or_conditional(table, total, chances, stated)
     elif not stated:
         check_group_sizes(table, chances.names, count)
-    probability = np.divide(weight, total[s], out=1 / count[s], where=total[s] > 0)
-    return History(observed.outputs, frozen(observed.values), frozen(probability), s), chances
+    return np.divide(weight, total[s], out=1 / count[s], where=total[s] > 0), chances
 
 
 def _joint_or_conditional(table: Table, total: Array, chances: Chances, stated: bool) -> Chances:

@@ -14,7 +14,7 @@ from yieldvendor.data.files.matching import drop_footer, name_corner, not_unders
 from yieldvendor.data.files.rows import MISSING
 from yieldvendor.data.files.table import Table
 from yieldvendor.data.tables.lookups import UNKNOWN, look_up
-from yieldvendor.data.tables.slips import check_times_of_day
+from yieldvendor.data.tables.slips import check_times_of_day, lookalikes
 from yieldvendor.models.scenarios import MOST_YIELDS
 
 LONG = ("label", "output", "quantity")
@@ -47,7 +47,7 @@ def widen(table: Table, outputs: Sequence[str], lacking: Sequence[str]) -> Table
         columns={name: table.columns[name][first] for name in kept},
         lines=table.lines[first],
         labels=tuple(keys),
-        headers=table.headers | dict.fromkeys(names, table.headers.get("quantity", "quantity")),
+        headers=table.headers | dict.fromkeys(names, table.header_of("quantity")),
         faulty={},
         corner=[],
     )
@@ -79,7 +79,7 @@ def _label_columns(table: Table) -> list[str]:
     if ignored := [f"'{header}'" for header in others if header not in labels]:
         table.reading.faults.warn(
             f"{table.source}, column {listing(ignored)}: ignored; "
-            f"rows are summed by {listing(table.headers.get(name, name) for name in labels)}"
+            f"rows are summed by {listing(table.header_of(name) for name in labels)}"
         )
     return [*scenario, *labels]
 
@@ -87,7 +87,7 @@ def _label_columns(table: Table) -> list[str]:
 def _check_products(
     table: Table, covered: list[str], lacking: Sequence[str], others: list[str]
 ) -> None:
-    place = f"{table.source}, column '{table.headers.get('output', 'output')}'"
+    place = f"{table.source}, column '{table.header_of('output')}'"
     if not covered:
         wanted = listing(lacking) or "any output"
         raise InputError(f"{place}: no row is for {wanted}; it has {listing(others) or 'none'}")
@@ -95,7 +95,8 @@ def _check_products(
         if name not in covered and any(resembles(other, name) for other in others[:1000]):
             raise InputError(f"{place}: no row is for '{name}'; {suggestion(name, others)}")
     if others:
-        table.reading.faults.warn(f"{place}: other products are left out: {listing(others)}")
+        hint = lookalikes(others, covered)
+        table.reading.faults.warn(f"{place}: other products are left out: {listing(others)}{hint}")
 
 
 def _groups(table: Table, keys: list[str], ours: Array, outputs: int) -> tuple[Array, Array]:

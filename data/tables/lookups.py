@@ -51,7 +51,7 @@ def read_numbers(table: Table, column: Column, required: bool = True) -> Array:
     values = table.numbers(column.name, required, column.share)
     if within := column.within:
         outside = within.excludes(values)
-        table.fault(outside, column.name, lambda k: within.cause(values[k]))
+        table.fault(outside, column.name, within.cause_by_row(values))
         values[outside] = np.nan
     return values
 

@@ -6,16 +6,19 @@ None of them changes a figure. Each warns, or refuses where two signs agree.
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import partial
+from itertools import islice, product
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from yieldvendor.common.arrays import Array
+from yieldvendor.common.faults import Faults
 from yieldvendor.common.phrases import listing
-from yieldvendor.data.files.cells import Aggregate, as_name
+from yieldvendor.data.files.cells import Aggregate, as_name, distinct_cells
 from yieldvendor.data.files.headers import is_calendar, is_label, is_remark, resembles
 from yieldvendor.data.files.table import Table
+from yieldvendor.data.tables.stated import Stated
 from yieldvendor.data.tables.yields import Yields
 from yieldvendor.models.problem import Newsvendor
 
@@ -28,7 +31,7 @@ SUMMARY = re.compile(
     r"(grand |sub ?)?totals?|sum|mean|median|count|variance|st(an)?d(ard)? ?dev(iation)?|stdev|รวม"
 )
 SUMMARY_WORD = re.compile(
-    r"\b((sub)?totals?|sum|mean|average|avg|median|std|stdev|sd|max(imum)?|min(imum)?|count)\b|รวม"
+    r"\b((sub)?totals?|sum|mean|average|avg|median|std|stdev|sd|deviation|variance|max(imum)?|min(imum)?|count)\b|รวม"
 )
 RANK_WORD = re.compile(r"good|bad|poor|low|high|above|below|best|worst")  # which go with "average"
 STATISTICS: dict[str, Callable[..., Any]] = {
@@ -47,6 +50,10 @@ EDGE = 6  # rows at either end of a history where summaries are looked for
 LEAST_ROWS = 3  # that a summary is taken to be of
 UNLIKELY = 0.01  # the chance below which a match is taken for no coincidence
 SMALL_COUNT = 12  # counts up to this often add up by chance
+TOO_GOOD = 4  # times its cost: few inputs' outputs are worth more
+STILL_PAYS = 0.7  # times its cost: few inputs on offer are worth less
+HUNDREDFOLD = (40, 250)  # "about a hundred times", as yields vary among themselves too
+MOST_NAMES_COMPARED = 1000
 MOST_YIELDS_COMPARED = 100_000
 
 
@@ -79,13 +86,37 @@ def check_unused_attribute(table: Table, header: str, rules: Collection[str]) ->
 
 def check_repeats(table: Table) -> None:
     """In a wide history, two rows with one label may be parts of one observation."""
-    labels = [name for name in table.labels[1:] if not table.blank(name).any()]
-    if labels and len(labels) == len(table.labels[1:]):
-        keys = [name for name in table.labels if name in table.columns]
-        repeated = pd.DataFrame({key: table.columns[key].astype(str) for key in keys}).duplicated()
-        advice = "to add them up, use the columns label, output and quantity"
-        cause = f"repeats an earlier label, and each row is pooled as its own observation; {advice}"
-        table.warn(repeated.to_numpy(), labels[0], cause)
+    labels = [name for name in table.labels if is_calendar(name)] or table.labels[1:]
+    if not labels or any(table.blank(name).any() for name in labels):
+        return
+    cause = (
+        "repeats an earlier label, and each row is pooled as its own observation; "
+        "to add them up, use the columns label, output and quantity"
+    )
+    table.warn(table.repeats(["scenario", *labels]), labels[0], cause)
+
+
+def check_totals_row(stated: Stated, faults: Faults) -> None:
+    """Among actions or constraints, a row of totals would pass for one more."""
+    names = stated.columns[stated.key]
+    figures = [cells for cells in stated.columns.values() if cells.dtype == float]
+    if len(names) > 1 and SUMMARY.fullmatch(names[-1].casefold()):
+        given = [cells for cells in figures if not np.isnan(cells[-1])]
+        if given and all(np.isclose(cells[-1], np.nansum(cells[:-1])) for cells in given):
+            cause = "is the sum of the rows above; if it is a summary row, delete it"
+            faults.warn(stated.about(len(names) - 1, stated.key, cause))
+
+
+def lookalikes(products: Sequence[str], outputs: Sequence[str]) -> str:
+    """The end of a warning about other products, some of which may be ours misspelt."""
+    pairs = islice(product(outputs, products), MOST_NAMES_COMPARED)
+    close = [f"'{other}' the same as '{name}'" for name, other in pairs if _is_variant(other, name)]
+    return f"; is {listing(close, 3)}?" if close else ""
+
+
+def _is_variant(other: str, name: str) -> bool:
+    """Names that differ by a number, such as sizes, are different products."""
+    return re.findall(r"\d+", other) == re.findall(r"\d+", name) and resembles(other, name)
 
 
 def check_times_of_day(table: Table) -> None:
@@ -134,45 +165,57 @@ def check_summaries(table: Table, outputs: list[str], values: Array) -> None:
 
 def _label_signs(table: Table, outputs: list[str]) -> Signs:
     certain, worded, odd = np.zeros((3, len(table)), dtype=bool)
-    for header in table.columns.keys() - {*outputs, "probability"}:
+    for header in table.columns.keys() - {*outputs, "scenario", "probability"}:
         blank = table.blank(header)
-        is_label_column = header in table.labels[1:]
-        if is_label_column and blank.mean() < 0.5:
+        if header in table.labels and blank.mean() < 0.5:
             odd |= blank
         if table.columns[header].dtype == float:
             continue
-        codes, distinct = pd.factorize(table.columns[header].astype(str))
-        texts = [text.casefold() for text in distinct]
-        has_word = np.array([bool(SUMMARY_WORD.search(text)) for text in texts])[codes]
+        codes, distinct = distinct_cells(table.columns[header])
+        texts = [*(str(cell).casefold() for cell in distinct), ""]
+        dated = _found(r"\d", texts)[codes]
+        has_word = _found(SUMMARY_WORD, texts)[codes]
         worded |= has_word
-        if is_remark(header) or header == "scenario":
-            continue
-        bare = (" ".join(re.findall(r"[^\W\d]+", text)) for text in texts)
-        certain |= np.array([bool(SUMMARY.fullmatch(text)) for text in bare])[codes]
-        dated = np.array([bool(re.search(r"\d", text)) for text in texts])[codes]
-        if is_label_column:
+        if has_word.any() and not is_remark(header):
+            words = (" ".join(re.findall(r"[^\W\d]+", text)) for text in texts)
+            certain |= np.array([bool(SUMMARY.fullmatch(own)) for own in words])[codes]
+        if header in table.labels:
             odd |= dated != (dated.mean() >= 0.5)
-        if (is_label(header) or is_calendar(header)) and dated[:LEAST_ROWS].all():
-            below_all_dates = np.cumsum(dated) == dated.sum()  # in any language
-            certain |= ~dated & ~blank & (has_word | below_all_dates)
+        if is_calendar(header) and dated[:LEAST_ROWS].all():
+            below_all_dates = np.cumsum(dated) == dated.sum()  # which holds in any language
+            certain |= ~dated & ~blank & (has_word | (below_all_dates & is_label(header)))
     return Signs(certain, worded, odd)
+
+
+def _found(pattern: str | re.Pattern[str], texts: list[str]) -> Array:
+    return np.array(list(map(re.compile(pattern).search, texts)), dtype=bool)
 
 
 def _by_arithmetic(values: Array, signs: Signs) -> Iterator[tuple[int, str]]:
     """Subtotals anywhere, and a block of statistics at the foot or the head."""
-    suspect = signs.worded | signs.odd
     downward = np.arange(len(values))
     for order, side in ((downward, "above"), (downward[::-1], "below")):
-        for k in order[_subtotals(values[order], suspect[order])].tolist():
-            yield k, f"is the sum of the rows {side}"
-        for size in range(1, EDGE + 1):
-            block, rest = order[-size:].tolist(), order[:-size]
-            observed = values[rest[~signs.certain[rest]]]
-            if len(observed) < LEAST_ROWS:
-                break
-            names = {k: _statistic(values[k], observed, suspect[k], signs.worded[k]) for k in block}
-            if all(names[k] or signs.certain[k] for k in block):
-                yield from ((k, f"is the {names[k]} of the rows {side}") for k in block if names[k])
+        rows = np.asfortranarray(values[order])
+        own = Signs(*(sign[order] for sign in signs))
+        for k in _subtotals(rows, own.worded | own.odd):
+            yield int(order[k]), f"is the sum of the rows {side}"
+        for start in range(max(len(rows) - EDGE, LEAST_ROWS), len(rows)):
+            for k, name in _statistics_from(start, rows, own).items():
+                yield int(order[k]), f"is the {name} of the rows {side}"
+
+
+def _statistics_from(start: int, rows: Array, signs: Signs) -> dict[int, str]:
+    """What each row from `start` on is of those before it, provided that all are summaries."""
+    labelled = signs.certain[:start]
+    observed = rows[:start][~labelled] if labelled.any() else rows[:start]
+    names = {}
+    for k in range(start, len(rows) if len(observed) >= LEAST_ROWS else 0):
+        name = _statistic(rows[k], observed, signs.worded[k] or signs.odd[k], signs.worded[k])
+        if name:
+            names[k] = name
+        elif not signs.certain[k]:
+            return {}
+    return names
 
 
 def _statistic(row: Array, rest: Array, suspect: bool, worded: bool) -> str | None:
@@ -194,11 +237,13 @@ def _statistic(row: Array, rest: Array, suspect: bool, worded: bool) -> str | No
 def _subtotals(values: Array, suspect: Array) -> list[int]:
     """The rows that each sum a block of rows since the last one."""
     running = np.vstack([np.zeros(values.shape[1]), np.cumsum(values, axis=0)])
-    totals, found, start = running.sum(axis=1), [], 0
+    totals = running.sum(axis=1)
     rows = np.arange(len(values))
     # Where each row's block would have to start, if it were a subtotal.
     starts = totals.searchsorted(totals[:-1] - values.sum(axis=1) * (1 + 1e-9))
     fits = np.isclose(running[:-1] - running[starts], values, rtol=1e-9, atol=0).all(axis=1)
+    found = []
+    start = 0
     for k in np.flatnonzero(fits & (rows - starts >= 2) & values.any(axis=1)).tolist():
         if totals[starts[k]] == totals[start] or suspect[k]:
             found.append(k)
@@ -233,7 +278,7 @@ def _percent_numbers(problem: Newsvendor, yields: Yields) -> Iterator[str]:
     cost, totals = problem.cost.mean(axis=0), first.sum(axis=0)
     as_read = worth @ first
     as_percent = (worth * np.where(large, 0.01, 1)) @ first
-    too_good = (cost > 0) & (as_read > 4 * cost) & (as_percent > 0.7 * cost)
+    too_good = (cost > 0) & (as_read > TOO_GOOD * cost) & (as_percent > STILL_PAYS * cost)
     hundred = len(first) > 1 and (abs(totals - 100) < 0.5).any() and totals.max() < 100.5
     if large.any() and (hundred or too_good.mean() >= 0.5):
         j = int(np.where(large, first.max(axis=1), 0).argmax())
@@ -249,13 +294,15 @@ def _hundredfold(problem: Newsvendor, yields: Yields) -> Iterator[str]:
     """A yield above 1 that is about a hundred times its fellows, by scenario or else by input."""
     pairs = yields.by_output[:, :, 0].size
     sample = yields.by_output[:, :, : max(MOST_YIELDS_COMPARED // pairs, 1)]
+    low, high = HUNDREDFOLD
     for axis in (2, 1):
         ordered = np.sort(np.where(sample > 0, sample, np.inf), axis=axis)
         middle = np.maximum((sample > 0).sum(axis=axis, keepdims=True) - 1, 0) // 2
         usual = np.broadcast_to(np.take_along_axis(ordered, middle, axis), sample.shape)
-        odd = np.argwhere((sample > 1) & (sample > 40 * usual) & (sample < 250 * usual))
+        ratio = sample / usual
+        odd = np.argwhere((sample > 1) & (ratio > low) & (ratio < high))
         # Among yields that spread that widely anyway, such a one is no surprise.
-        between = ((sample > 5 * usual) & (sample <= 40 * usual)).sum()
+        between = ((ratio > low / 8) & (ratio <= low)).sum()
         if len(odd) > between:
             j, i, s = odd[0]
             more = f" (and {len(odd) - 1:,} more like it)" if len(odd) > 1 else ""

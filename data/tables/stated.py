@@ -68,8 +68,7 @@ class Stated(Rows):
     def check_ranges(self, faults: Faults) -> None:
         for name, values in self.columns.items():
             if within := self.schema[name].within:
-                outside = within.excludes(values)
-                self.report(faults, outside, name, lambda k: within.cause(values[k]))  # noqa: B023
+                self.report(faults, within.excludes(values), name, within.cause_by_row(values))
 
     def with_cells(self, where: Sequence[int], column: str, value: Any) -> Self:
         """A copy with this value in those rows. None clears them."""
@@ -127,23 +126,19 @@ def read_columns(table: Table, schema: Schema) -> Stated:
 
 def _read_dashes(table: Table, column: Column) -> None:
     """A dash is nothing. Where nothing could be either 0 or a blank, say which was taken."""
-    dashes = table.dashes(column.name)
+    name, dashes = column.name, table.dashes(column.name)
     if not dashes.any():
         return
-    overriding = dashes & ~table.blank("scenario") & (column.name != "scenario")
-    overriding &= "scenario" in table.labels[1:] and column.varies
-    zero = dashes & ~overriding & column.dash_is_zero
-    table.columns[column.name] = np.where(
-        dashes & ~zero, np.array(None), table.columns[column.name]
-    )
+    overriding = np.zeros(len(table), dtype=bool)
+    if column.varies and (column.dash_is_zero or not np.isnan(column.default)):
+        overriding = dashes & ~table.blank("scenario")
+    table.warn(overriding, name, "a dash is read as no change in that scenario; or write 0")
     if column.required:
-        table.warn(zero, column.name, "a dash is read as 0")
+        table.warn(dashes & ~overriding, name, "a dash is read as 0")
     if column.endless:
-        table.warn(dashes & ~overriding, column.name, "a dash is read as no limit; or write 0")
-    if column.dash_is_zero or not np.isnan(column.default):
-        table.warn(
-            overriding, column.name, "a dash is read as no change in that scenario; or write 0"
-        )
+        table.warn(dashes & ~overriding, name, "a dash is read as no limit; or write 0")
+    cleared = overriding if column.dash_is_zero else dashes
+    table.columns[name] = np.where(cleared, np.array(None), table.columns[name])
 
 
 def _read(table: Table, column: Column, is_key: bool) -> Array:

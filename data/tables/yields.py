@@ -9,7 +9,7 @@ import pandas as pd
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.phrases import listing
-from yieldvendor.data.files.headers import is_calendar, is_label, resembles
+from yieldvendor.data.files.headers import is_calendar, resembles
 from yieldvendor.data.files.layout import Layout
 from yieldvendor.data.files.matching import (
     drop_corner,
@@ -93,13 +93,23 @@ def _match(table: Table, inputs: Sequence[str], outputs: Sequence[str], needed: 
     require(table, ["input", *(LONG if long else wide)], across=inputs)
     table.labels = (*KEYS, "output") if long else KEYS
     drop_footer(table, after_gap=False)
-    if "scenario" not in table.columns and _repeats_rows(table):
+    _drop_headings(table)
+    if "scenario" not in table.columns and table.repeats(table.labels).any():
         name_corner(table, "scenario")
         _check_no_other_scenario_column(table, others)
     drop_corner(table)
-    columns = (*KEYS, *(LONG if long else outputs))
-    reject(table, [header for header in table.columns if header not in set(columns)], columns)
+    columns = dict.fromkeys([*KEYS, *(LONG if long else outputs)])
+    reject(table, [header for header in table.columns if header not in columns], columns)
     return long
+
+
+def _drop_headings(table: Table) -> None:
+    """Rows with a scenario, and nothing else."""
+    empty = table.blank("input")
+    if empty.any() and not empty.all():
+        empty &= np.all([table.blank(name) for name in table.columns if name != "scenario"], axis=0)
+        table.warn(empty, "input", "this row has no figures, and is left out")
+        table.keep(~empty)
 
 
 def _check_not_long(table: Table, inputs: Sequence[str], outputs: Sequence[str]) -> None:
@@ -110,17 +120,11 @@ def _check_not_long(table: Table, inputs: Sequence[str], outputs: Sequence[str])
         raise not_understood(table, "has no column for any output", needed, (*KEYS, *LONG))
 
 
-def _repeats_rows(table: Table) -> bool:
-    keys = {name: table.columns[name].astype(str) for name in table.labels[1:]}
-    return bool(pd.DataFrame(keys).duplicated().any())
-
-
 def _check_no_other_scenario_column(table: Table, others: list[str]) -> None:
-    dated = [header for header in others if is_calendar(header) or is_label(header)]
-    varying = [header for header in dated if len(set(map(str, table.columns[header]))) > 1]
-    if varying and is_calendar(varying[0]) and "scenario" not in table.columns:
-        cause = f"column '{varying[0]}': if each of these is a scenario, call the column scenario"
-        raise not_understood(table, cause, "scenario, as its inputs repeat", KEYS)
+    for header in others:
+        if is_calendar(header) and not table.repeats([header, *table.labels]).any():
+            cause = f"column '{header}': if each of these is a scenario, call the column scenario"
+            raise not_understood(table, cause, "scenario, as its inputs repeat", KEYS)
 
 
 def _scenarios(table: Table, listed: pd.Index | None) -> tuple[Array, pd.Index | None]:

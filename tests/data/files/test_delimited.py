@@ -32,6 +32,7 @@ FORMS = {
     "percentages": lambda text: re.sub(r",0\.\d+", lambda n: f",{100 * float(n[0][1:]):g}%", text),
     "currency signs": lambda text: re.sub(r"\b\d{4}", r"฿\g<0>", text).replace("900", "900 ฿"),
     "accounting negatives": lambda text: text.replace("-20", "(20)"),
+    "trailing minus": lambda text: text.replace("-20", "20-"),
     "a title": lambda text: "Our mill, 2026 season\n\n" + text,
     "empty rows": lambda text: text.replace("\n", "\n\n,,\n"),
     "empty columns": each_line(lambda line: f",{line},,"),

@@ -5,7 +5,10 @@ import pytest
 from yieldvendor.data.files.numerals import is_dash, read_numeral
 
 
-@pytest.mark.parametrize("text", ["1,2,3", "12 34", "5k", "3-4", "--5", "$5%", "10²", "1/2", "nan"])
+@pytest.mark.parametrize(
+    "text",
+    ["1,2,3", "12 34", "5k", "3-4", "12,-", "12.-", "-3-", "--5", "$5%", "10²", "1/2", "nan"],
+)
 def test_not_numbers(text):
     assert not read_numeral(text).values
 

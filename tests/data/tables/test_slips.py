@@ -8,7 +8,7 @@ import pytest
 
 import yieldvendor as yv
 
-from problems import farmer
+from problems import farmer, two_products
 
 
 @pytest.mark.parametrize("label", ["Total", "2025 total", "Std dev", "Mittelwert"])
@@ -122,3 +122,14 @@ def test_a_block_of_averages_among_the_yields(load):
         for s, rice in [(2030, 0.4), (2031, 0.5), ("Average", 0.45)]
     )
     assert "row 6, column 'scenario': 'Average'" in load(yields=yields).warnings[0]
+
+
+def test_a_row_of_totals_among_the_actions():
+    rows = [{"action": "buy", "x": 1, "cost": 3}, {"action": "sell", "x": -2, "cost": -1}]
+    problem = two_products(actions=[*rows, {"action": "Total", "x": -1, "cost": 2}])
+    assert "row 3 (Total), column 'action': is the sum" in problem.warnings[0]
+
+
+def test_a_product_that_is_nearly_an_output_is_pointed_out(load_history):
+    problem = load_history("day,output,quantity\n1,rice,5\n1,bran,2\n1,rice.,3\n1,bags,1\n")
+    assert problem.warnings[0].endswith("is 'rice.' the same as 'rice'?")
