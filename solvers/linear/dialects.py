@@ -1,0 +1,154 @@
+"""What differs from one of Pyomo's solvers to the next: its options, its refusals and its bound.
+
+Every solver is given a loss to minimise, so a bound here is a lower bound on that loss.
+"""
+
+import math
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+# Tolerances in scaled units, where sizes are about 100. Most defaults are too loose to prove 1e-6.
+PRIMAL = 1e-8
+DUAL = 1e-9
+INTEGER = 1e-9
+CBC_INCREMENT = 1e-9  # CBC drops a node that cannot gain this much
+CBC_ROUNDING = 5e-4  # its closing lines give the bound to three decimals
+GLPK_PRUNING = 1e-7  # GLPK drops a node that cannot gain this share, and has no option for it
+
+
+@dataclass(frozen=True)
+class Run:
+    """A MILP's run: the loss at its point, the bound that Pyomo read, and its log."""
+
+    loss: float
+    reported: float
+    log: str
+
+
+def _no_bound(run: Run) -> float:
+    """Some interfaces give the best point's own value as the bound, whatever the gap."""
+    return -math.inf
+
+
+def _as_reported(run: Run) -> float:
+    return run.reported
+
+
+def _from_glpk_log(run: Run) -> float:
+    """Pyomo reads no bound unless the search was complete, but each line of progress has one."""
+    bounds = re.findall(r"^\+ *\d+: .* >= +(tree is empty|\S+)", run.log, re.MULTILINE)
+    if bounds:
+        bound = run.loss if bounds[-1] == "tree is empty" else float(bounds[-1])
+    elif "INTEGER OPTIMAL SOLUTION FOUND BY MIP PREPROCESSOR" in run.log:
+        bound = run.loss
+    else:
+        return -math.inf
+    return min(bound, run.loss - GLPK_PRUNING * abs(run.loss))
+
+
+def _from_cbc_log(run: Run) -> float:
+    """Pyomo's bound can be the root's, rounded to six digits either way, or the point's value."""
+    gaps = [float(gap) for gap in re.findall(r"Exiting as integer gap of (\S+)", run.log)]
+    if "Result - Optimal solution found" in run.log and (gaps or "(within gap" not in run.log):
+        return run.loss - max([CBC_INCREMENT, *gaps])
+    closing = re.search(r"^Lower bound: +(\S+)", run.log, re.MULTILINE)
+    return float(closing[1]) - CBC_ROUNDING if closing else -math.inf
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """`gap` and `seconds` name options. Without `seconds`, Pyomo passes on the time limit.
+
+    `refusal` matches the line of the log in which the solver turns down an option. Several solvers
+    then carry on without it.
+    """
+
+    tolerances: Mapping[str, Any] = field(default_factory=dict)
+    gap: str | None = None
+    seconds: str | None = None
+    whole_seconds: bool = False
+    has_switches: bool = False  # options that take no value
+    has_duals: bool = True
+    refusal: str | None = None
+    bound: Callable[[Run], float] = _no_bound
+
+
+# By a word of the interface's name: gurobi serves appsi_gurobi too.
+DIALECTS = {
+    "cbc": Dialect(
+        {
+            "primalTolerance": PRIMAL,
+            "dualTolerance": DUAL,
+            "integerTolerance": PRIMAL,  # it must not be the smaller of the two
+            "increment": CBC_INCREMENT,
+        },
+        gap="ratioGap",
+        has_switches=True,
+        refusal=r"No match for|Short match for|Multiple matches|is illegal for|valid range is"
+        r"|Possible options for",
+        bound=_from_cbc_log,
+    ),
+    "glpk": Dialect(
+        gap="mipgap",
+        whole_seconds=True,
+        has_switches=True,
+        refusal=r"^Invalid |^No .* specified|^Only one ",
+        bound=_from_glpk_log,
+    ),
+    "highs": Dialect(
+        {
+            "small_matrix_value": 1e-12,
+            "primal_feasibility_tolerance": PRIMAL,
+            "dual_feasibility_tolerance": DUAL,
+            "mip_feasibility_tolerance": INTEGER,
+            "mip_abs_gap": 0.0,
+        },
+        gap="mip_rel_gap",
+        refusal=r"^(ERROR|WARNING):.*[Oo]ption",
+        bound=_as_reported,
+    ),
+    "gurobi": Dialect(
+        {"FeasibilityTol": PRIMAL, "OptimalityTol": DUAL, "IntFeasTol": INTEGER},
+        gap="MIPGap",
+        seconds="TimeLimit",
+        refusal=r"No parameters matching|Unknown parameter|Unable to set parameter",
+        bound=_as_reported,
+    ),
+    "scip": Dialect(
+        {"numerics/feastol": PRIMAL, "numerics/dualfeastol": PRIMAL},
+        gap="limits/gap",
+        has_duals=False,
+        refusal=r"Not a valid parameter name|Invalid value <.*> for \w+ parameter",
+        bound=_as_reported,
+    ),
+    "cplex": Dialect(
+        {
+            "simplex_tolerances_feasibility": PRIMAL,
+            "simplex_tolerances_optimality": DUAL,
+            "mip_tolerances_integrality": INTEGER,
+            "mip_tolerances_absmipgap": 0.0,
+        },
+        gap="mip_tolerances_mipgap",
+        seconds="timelimit",
+        bound=_as_reported,
+    ),
+    "xpress": Dialect(
+        {"feastol": PRIMAL, "optimalitytol": DUAL, "miptol": PRIMAL},
+        gap="miprelstop",
+        seconds="timelimit",
+        bound=_as_reported,
+    ),
+    "mosek": Dialect(
+        gap="dparam.mio_tol_rel_gap", seconds="dparam.optimizer_max_time", bound=_as_reported
+    ),
+}
+UNKNOWN = Dialect()
+
+
+def dialect_of(name: str) -> Dialect:
+    for word in name.split("_"):
+        if word in DIALECTS:
+            return DIALECTS[word]
+    return UNKNOWN

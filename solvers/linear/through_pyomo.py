@@ -1,0 +1,208 @@
+"""Any LP or MILP solver that Pyomo's `SolverFactory` knows.
+
+Little is taken on an interface's word. GLPK's calls some infeasible LPs unbounded, and CBC's hands
+back the point at which it stopped, feasible or not. So a point counts only if it is feasible, its
+objective is worked out here, and a MILP's bound is read as `dialects.py` says.
+"""
+
+import io
+import math
+import re
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.common.log import LoggingIntercept
+from pyomo.common.tee import TeeStream, capture_output
+from pyomo.common.tempfiles import TempfileManager
+from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
+
+from yieldvendor.common.arrays import Array
+from yieldvendor.common.errors import InputError, NoPlanError, UnsupportedError
+from yieldvendor.common.phrases import listing
+from yieldvendor.models.formulations.purchases import Model
+from yieldvendor.solvers.clock import Clock
+from yieldvendor.solvers.linear.cbc_digits import in_full_precision
+from yieldvendor.solvers.linear.dialects import UNKNOWN, Run, dialect_of
+from yieldvendor.solvers.linear.program import Program
+from yieldvendor.solvers.linear.solver import Solution
+from yieldvendor.solvers.linear.to_pyomo import as_model, row_duals_of, values_of, whole_bounds
+
+STATUS = {
+    "optimal": "optimal",
+    "globallyOptimal": "optimal",
+    "locallyOptimal": "optimal",
+    "infeasible": "infeasible",
+    "unbounded": "unbounded",
+    "infeasibleOrUnbounded": "unbounded",
+}
+# In scaled units. It only tells a solution from an unfinished search; the final check is stricter.
+FEASIBLE = 1e-3
+ONE_AT_A_TIME = threading.RLock()  # Pyomo's scratch files and captured streams are the process's
+
+
+class PyomoSolver:
+    """The `Solver` for a name such as "cbc"."""
+
+    def __init__(
+        self, name: str, options: Mapping[str, Any] | None = None, log: bool = False
+    ) -> None:
+        check_installed(name)
+        self._name = name
+        self._dialect = dialect_of(name)
+        self._users_options = {str(key): value for key, value in (options or {}).items()}
+        self._log = log
+
+    def solve(self, program: Program, clock: Clock, gap: float) -> Solution:
+        if _plainly_infeasible(program):
+            return Solution("infeasible")
+        is_mip = bool(program.integer.any())
+        m = as_model(program, with_duals=self._dialect.has_duals and not is_mip)
+        if clock.expired:
+            return Solution("stopped")
+        log = io.StringIO()
+        try:
+            with _recording(log, echo=self._log):
+                results = self._run(m, clock.remaining, gap)
+                has_point = _load(m, results)
+        except Exception as error:  # each interface has its own, and passes on its solver's
+            self._check_options(f"{log.getvalue()}\n{error}")
+            if clock.expired or isinstance(error, subprocess.TimeoutExpired):
+                return Solution("stopped")
+            raise self._failure(error, log.getvalue()) from error
+        self._check_options(log.getvalue())
+
+        status = STATUS.get(results.solver.termination_condition.name)
+        values = values_of(m, program)
+        if not (has_point and status in ("optimal", None) and _is_feasible(program, values)):
+            if status in ("infeasible", "unbounded"):
+                return Solution(status)
+            return Solution("stopped" if clock.expired else "failed")
+        objective = float(program.cost @ values + program.offset)
+        if not is_mip:
+            duals = row_duals_of(m, program)
+            return Solution(status or "stopped", values, objective, row_duals=duals)
+        run = Run(-objective, _reported_bound(results), log.getvalue())
+        return Solution(status or "stopped", values, objective, -self._dialect.bound(run))
+
+    def _run(self, m: Model, seconds: float, gap: float) -> Any:
+        solver = pyo.SolverFactory(self._name)
+        limit = {}
+        if self._dialect.whole_seconds and math.isfinite(seconds):
+            seconds = math.ceil(seconds)
+        if math.isfinite(seconds) and not self._dialect.seconds:
+            limit["timelimit"] = seconds
+        for key, value in self._options(seconds, gap).items():
+            solver.options[key] = value
+        if isinstance(solver, PersistentSolver):
+            solver.set_instance(m)
+        with in_full_precision(solver) if self._name == "cbc" else nullcontext():
+            return solver.solve(m, tee=True, load_solutions=False, **limit)
+
+    def _options(self, seconds: float, gap: float) -> dict[str, Any]:
+        """The user's come last, and so overrule ours under any spelling."""
+        dialect = self._dialect
+        options = dict(dialect.tolerances)
+        if dialect.gap:
+            options[dialect.gap] = gap
+        if dialect.seconds and math.isfinite(seconds):
+            options[dialect.seconds] = seconds
+        for key, value in self._users_options.items():
+            is_switch = dialect.has_switches and (value is True or value is None)
+            options[key] = "" if is_switch else value
+        return options
+
+    def _check_options(self, log: str) -> None:
+        if not (self._users_options and self._dialect.refusal):
+            return
+        for line in log.splitlines():
+            if re.search(self._dialect.refusal, line):
+                raise InputError(f"{self._name} refuses a solver option: {line.strip()}")
+
+    def _failure(self, error: Exception, log: str) -> NoPlanError:
+        message = f"the solver {self._name} failed: {' '.join(str(error).split()) or repr(error)}"
+        if re.search("too large|size.limit|limits exceeded", f"{error} {log}", re.IGNORECASE):
+            advice = "The model is too large for its licence: use fewer points, or another solver"
+        elif self._users_options:
+            advice = f"Check its options ({listing(self._users_options)}), and its log (--log)"
+        else:
+            advice = "Its log (--log, or log=True) may say why"
+        return NoPlanError(f"{message.rstrip('.')}. {advice}")
+
+
+def check_installed(name: str) -> None:
+    if _is_installed(name):
+        return
+    known = name in pyo.SolverFactory
+    cause = f"the solver {name} is not installed" if known else f"there is no solver '{name}'"
+    linear = (other for other in sorted(pyo.SolverFactory) if dialect_of(other) is not UNKNOWN)
+    found = listing(filter(_is_installed, linear), most=30)
+    raise UnsupportedError(f"{cause}; those found are {found}")
+
+
+def version_of(name: str) -> str:
+    """As in 2.10.8. Pyomo pads a version with zeros to four parts."""
+    with _recording(io.StringIO()):
+        parts = list(pyo.SolverFactory(name).version() or ())
+    while len(parts) > 2 and not parts[-1]:
+        parts.pop()
+    return ".".join(map(str, parts))
+
+
+def _is_installed(name: str) -> bool:
+    # Pyomo would run any other name as a program, unless it is asked to by "asl:NAME".
+    if name.startswith("_") or name.partition(":")[0] not in pyo.SolverFactory:
+        return False
+    try:
+        with _recording(io.StringIO()):
+            return bool(pyo.SolverFactory(name).available(exception_flag=False))
+    except Exception:  # some interfaces raise all the same
+        return False
+
+
+@contextmanager
+def _recording(log: io.StringIO, echo: bool = False) -> Iterator[None]:
+    """Keep all that Pyomo and the solver say off standard output, and clear their scratch files."""
+    streams = [log, sys.stderr] if echo and sys.stderr else [log]
+    with (
+        ONE_AT_A_TIME,
+        TempfileManager,
+        capture_output(TeeStream(*streams), capture_fd=True),
+        LoggingIntercept(io.StringIO(), "pyomo"),
+    ):
+        yield
+
+
+def _load(m: Model, results: Any) -> bool:
+    """Put the solver's point on the model, if it has one."""
+    if not (len(results.solution) and len(results.solution(0).variable)):
+        return False
+    results.solver.status = pyo.SolverStatus.ok  # or Pyomo refuses the point of a stopped run
+    m.solutions.load_from(results)
+    return True
+
+
+def _reported_bound(results: Any) -> float:
+    bound = results.problem.lower_bound
+    return float(bound) if isinstance(bound, int | float) and math.isfinite(bound) else -math.inf
+
+
+def _plainly_infeasible(program: Program) -> bool:
+    """Crossed bounds, or an empty row that fails. Solvers take these for faults in the file."""
+    lower, upper = whole_bounds(program)
+    empty = program.matrix.row_sums(abs(program.matrix.value)) == 0
+    excludes_zero = (program.row_lower > 0) | (program.row_upper < 0)
+    return bool((lower > upper).any() or (empty & excludes_zero).any())
+
+
+def _is_feasible(program: Program, values: Array) -> bool:
+    used = program.matrix @ values
+    row_excess = np.maximum(program.row_lower - used, used - program.row_upper)
+    excess = np.maximum(program.lower - values, values - program.upper)
+    fraction = abs(values - values.round())[program.integer]
+    return all((part <= FEASIBLE).all() for part in (row_excess, excess, fraction))
