@@ -13,7 +13,7 @@ from yieldvendor.cli.flags import Flag
 
 TABLES = (".csv", ".json", ".xlsx")
 PLOTS = (".png", ".svg", ".pdf")
-EXAMPLES = "rice-mill, sugarcane-mill or fruit-packer"
+EXAMPLES = "rice-mill, sugarcane-mill, fruit-packer or contract-farming"
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Command:
     purpose: str
     writes: tuple[str, ...] = TABLES
     own: tuple[Flag, ...] = ()
-    solving: tuple[Flag, ...] = flags.MANY_SOLVES
+    solving: tuple[Flag, ...] = flags.SOLVING
     default_output: str | None = None
 
 
@@ -30,11 +30,10 @@ COMMANDS = {
         "find what to buy, with a proven gap and shadow prices",
         writes=TABLES + PLOTS,
         own=(flags.DISTRIBUTION,),
-        solving=flags.ONE_SOLVE,
     ),
     "compare": Command(
         "solve by every method, and check the paper's Theorem 2",
-        solving=(flags.SEED, *flags.DEMAND_POINTS, *flags.STOPPING),
+        solving=flags.COMPARING,
     ),
     "evaluate": Command(
         "show what a plan of your own earns, sells and breaks",

@@ -1,7 +1,8 @@
 """Every flag of the command line, and how its value is read."""
 
 import re
-from argparse import ArgumentTypeError
+from argparse import Action, ArgumentError, ArgumentParser, ArgumentTypeError, Namespace
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +41,30 @@ def _pair(text: str) -> tuple[str, str]:
     if not name.strip():
         raise ArgumentTypeError(f"'{text}' is not of the form NAME=VALUE")
     return name.strip(), value.strip()
+
+
+def _solver_option(text: str) -> tuple[str, object]:
+    """Solvers mind the type of a value. A key alone is a switch, as in GLPK's `cuts`."""
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not key:
+        raise ArgumentTypeError(f"'{text}' is not of the form KEY=VALUE")
+    if not equals:
+        return key, True
+    for number in (int, float):
+        with suppress(ValueError):
+            return key, number(value)
+    return key, {"true": True, "false": False}.get(value.lower(), value)
+
+
+class _IntoDict(Action):
+    """Gathers the pairs of a repeated flag."""
+
+    def __call__(self, _: ArgumentParser, args: Namespace, pair: Any, flag: Any = None) -> None:
+        key, value = pair
+        gathered = getattr(args, self.dest) or {}
+        if key in gathered:
+            raise ArgumentError(self, f"{key} is given twice")
+        setattr(args, self.dest, gathered | {key: value})
 
 
 def _axis(text: str) -> tuple[str, list[float]]:
@@ -104,12 +129,35 @@ STOPPING = (
     _option("--tolerance", "the relative gap to prove (default 1e-6)", type=float, metavar="GAP"),
     _option("--time-limit", "for each solve", type=float, metavar="SECONDS"),
 )
+SOLVER = _option(
+    "--solver",
+    "run saa on this Pyomo solver, such as cbc or gurobi (default HiGHS)",
+    metavar="NAME",
+)
+SOLVERS = _option(
+    "--solver",
+    "also run saa on this Pyomo solver, such as cbc or gurobi; repeatable",
+    action="append",
+    dest="solvers",
+    metavar="NAME",
+)
+FOR_THE_SOLVER = (
+    _option(
+        "--solver-option",
+        "in the solver's own words, as in threads=1; repeatable",
+        action=_IntoDict,
+        type=_solver_option,
+        dest="solver_options",
+        metavar="KEY=VALUE",
+    ),
+    _option("--log", "show the solver's log on standard error", action="store_true", default=None),
+)
 PARALLEL = (
     Flag("--jobs", "run on N local processes", type=int, default=1, metavar="N"),
     Flag("--scheduler", "run on this Dask cluster", metavar="ADDRESS"),
 )
-ONE_SOLVE = (SEED, *DEMAND_POINTS, METHOD, *STOPPING)
-MANY_SOLVES = (*ONE_SOLVE, *PARALLEL)
+SOLVING = (SEED, *DEMAND_POINTS, METHOD, *STOPPING, SOLVER, *FOR_THE_SOLVER, *PARALLEL)
+COMPARING = (SEED, *DEMAND_POINTS, *STOPPING, SOLVERS, *FOR_THE_SOLVER)
 
 # What particular commands take.
 PURCHASES = (

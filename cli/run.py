@@ -3,7 +3,8 @@
 import tomllib
 from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from concurrent.futures import Executor
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +34,7 @@ def _work_and_write(args: Namespace) -> Result:
     written = []
     try:
         _settle_outputs(args, problem)
-        with _options(args) as options:
+        with _options(args, problem, warnings) as options:
             work = getattr(commands, args.command)
             result: Result = work(Request(problem, args, options, warnings))
         if result.table is not None:
@@ -91,16 +92,28 @@ def _settle_outputs(args: Namespace, problem: Problem) -> None:
 
 
 @contextmanager
-def _options(args: Namespace) -> Iterator[dict[str, Any]]:
+def _options(args: Namespace, problem: Problem, warnings: list[str]) -> Iterator[dict[str, Any]]:
     """The keywords for the command's Python function."""
     command = COMMANDS[args.command]
     keys = [flag.key for flag in (*command.own, *command.solving) if flag.option]
     options = {key: getattr(args, key) for key in keys if getattr(args, key) is not None}
     with ExitStack() as stack:
-        if "points" in args:  # the command solves
+        if "log" in args and not args.log:  # the command solves, and no log would garble the line
             options["progress"] = stack.enter_context(terminal.progress_line())
         if "jobs" in args:
-            from yieldvendor.analysis.executors import open_executor
-
-            options["executor"] = stack.enter_context(open_executor(args.jobs, args.scheduler))
+            options["executor"] = stack.enter_context(_executor(args, problem, warnings))
         yield options
+
+
+def _executor(
+    args: Namespace, problem: Problem, warnings: list[str]
+) -> AbstractContextManager[Executor | None]:
+    if args.jobs == 1 and not args.scheduler:
+        return nullcontext()
+    from yieldvendor.analysis.executors import open_executor
+
+    if args.command == "solve" and not problem.actions and args.jobs >= 1:
+        flag = "--scheduler" if args.scheduler else "--jobs"
+        warnings.append(f"{flag} is of no use here: one solve spreads only a problem's actions")
+        return nullcontext()
+    return open_executor(args.jobs, args.scheduler)

@@ -18,6 +18,7 @@ def findings(found: Comparison) -> list[Block]:
         _methods(found),
         _purchases(found),
         *(f"Left out: {reason}." for reason in found.skipped.values()),
+        *found.notes,
     ]
 
 
@@ -28,7 +29,11 @@ def _methods(found: Comparison) -> Section:
     if not problem.risk.neutral:
         heads["objective"] = f"objective{money}"
     heads |= {"bound": f"bound{money}", "gap": "gap", "seconds": "seconds"}
-    return Section("Methods", found.table[list(heads)].rename(columns=heads))
+    table = found.table
+    if "solver" in table:
+        heads["solver"] = "solver"
+        table = table.fillna({"solver": "-"})
+    return Section("Methods", table[list(heads)].rename(columns=heads))
 
 
 def _purchases(found: Comparison) -> Section:

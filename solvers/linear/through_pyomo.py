@@ -12,7 +12,7 @@ import subprocess
 import sys
 import threading
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
 import numpy as np
@@ -141,13 +141,13 @@ def check_installed(name: str) -> None:
     known = name in pyo.SolverFactory
     cause = f"the solver {name} is not installed" if known else f"there is no solver '{name}'"
     linear = (other for other in sorted(pyo.SolverFactory) if dialect_of(other) is not UNKNOWN)
-    found = listing(filter(_is_installed, linear), most=30)
+    found = listing([other for other in linear if _is_installed(other)], most=30)
     raise UnsupportedError(f"{cause}; those found are {found}")
 
 
 def version_of(name: str) -> str:
     """As in 2.10.8. Pyomo pads a version with zeros to four parts."""
-    with _recording(io.StringIO()):
+    with quietly():
         parts = list(pyo.SolverFactory(name).version() or ())
     while len(parts) > 2 and not parts[-1]:
         parts.pop()
@@ -159,10 +159,14 @@ def _is_installed(name: str) -> bool:
     if name.startswith("_") or name.partition(":")[0] not in pyo.SolverFactory:
         return False
     try:
-        with _recording(io.StringIO()):
+        with quietly():
             return bool(pyo.SolverFactory(name).available(exception_flag=False))
     except Exception:  # some interfaces raise all the same
         return False
+
+
+def quietly() -> AbstractContextManager[None]:
+    return _recording(io.StringIO())
 
 
 @contextmanager
@@ -171,9 +175,9 @@ def _recording(log: io.StringIO, echo: bool = False) -> Iterator[None]:
     streams = [log, sys.stderr] if echo and sys.stderr else [log]
     with (
         ONE_AT_A_TIME,
-        TempfileManager,
         capture_output(TeeStream(*streams), capture_fd=True),
         LoggingIntercept(io.StringIO(), "pyomo"),
+        TempfileManager,
     ):
         yield
 
