@@ -13,7 +13,7 @@ from typing import Any
 PRIMAL = 1e-8
 DUAL = 1e-9
 INTEGER = 1e-9
-CBC_INCREMENT = 1e-9  # CBC drops a node that cannot gain this much
+CBC_INCREMENT = 1e-11  # CBC drops a node that cannot gain this much
 CBC_ROUNDING = 5e-4  # its closing lines give the bound to three decimals
 GLPK_PRUNING = 1e-7  # GLPK drops a node that cannot gain this share, and has no option for it
 
@@ -62,16 +62,18 @@ class Dialect:
     """`gap` and `seconds` name options. Without `seconds`, Pyomo passes on the time limit.
 
     `refusal` matches the line of the log in which the solver turns down an option. Several solvers
-    then carry on without it.
+    then carry on without it. `statuses` match the log where Pyomo misreads it.
     """
 
-    tolerances: Mapping[str, Any] = field(default_factory=dict)
+    options: Mapping[str, Any] = field(default_factory=dict)
+    magnify: float = 1  # the loss, for a solver whose dual tolerance cannot be set
     gap: str | None = None
     seconds: str | None = None
     whole_seconds: bool = False
     has_switches: bool = False  # options that take no value
     has_duals: bool = True
     refusal: str | None = None
+    statuses: Mapping[str, str] = field(default_factory=dict)
     bound: Callable[[Run], float] = _no_bound
 
 
@@ -91,10 +93,18 @@ DIALECTS = {
         bound=_from_cbc_log,
     ),
     "glpk": Dialect(
+        # Its presolvers pass over small breaches of a bound, and abort on some infeasible MILPs.
+        # Its scaling would undo ours.
+        {"nopresol": "", "nointopt": "", "noscale": ""},
+        magnify=1e4,
         gap="mipgap",
         whole_seconds=True,
         has_switches=True,
         refusal=r"^Invalid |^No .* specified|^Only one ",
+        statuses={
+            "infeasible": r"HAS NO (PRIMAL|INTEGER) FEASIBLE SOLUTION",
+            "unbounded": r"HAS UNBOUNDED PRIMAL SOLUTION",
+        },
         bound=_from_glpk_log,
     ),
     "highs": Dialect(

@@ -31,7 +31,13 @@ from yieldvendor.solvers.linear.cbc_digits import in_full_precision
 from yieldvendor.solvers.linear.dialects import UNKNOWN, Run, dialect_of
 from yieldvendor.solvers.linear.program import Program
 from yieldvendor.solvers.linear.solver import Solution
-from yieldvendor.solvers.linear.to_pyomo import as_model, row_duals_of, values_of, whole_bounds
+from yieldvendor.solvers.linear.to_pyomo import (
+    as_model,
+    magnify_loss,
+    row_duals_of,
+    values_of,
+    whole_bounds,
+)
 
 STATUS = {
     "optimal": "optimal",
@@ -40,6 +46,9 @@ STATUS = {
     "infeasible": "infeasible",
     "unbounded": "unbounded",
     "infeasibleOrUnbounded": "unbounded",
+    "error": "failed",
+    "solverFailure": "failed",
+    "internalSolverError": "failed",
 }
 # In scaled units. It only tells a solution from an unfinished search; the final check is stricter.
 FEASIBLE = 1e-3
@@ -63,32 +72,39 @@ class PyomoSolver:
             return Solution("infeasible")
         is_mip = bool(program.integer.any())
         m = as_model(program, with_duals=self._dialect.has_duals and not is_mip)
+        if self._dialect.magnify != 1:
+            magnify_loss(m, self._dialect.magnify)
         if clock.expired:
             return Solution("stopped")
         log = io.StringIO()
         try:
             with _recording(log, echo=self._log):
                 results = self._run(m, clock.remaining, gap)
-                has_point = _load(m, results)
         except Exception as error:  # each interface has its own, and passes on its solver's
             self._check_options(f"{log.getvalue()}\n{error}")
             if clock.expired or isinstance(error, subprocess.TimeoutExpired):
                 return Solution("stopped")
             raise self._failure(error, log.getvalue()) from error
         self._check_options(log.getvalue())
+        return self._solution(program, m, results, log.getvalue())
 
-        status = STATUS.get(results.solver.termination_condition.name)
-        values = values_of(m, program)
-        if not (has_point and status in ("optimal", None) and _is_feasible(program, values)):
-            if status in ("infeasible", "unbounded"):
-                return Solution(status)
-            return Solution("stopped" if clock.expired else "failed")
+    def _solution(self, program: Program, m: Model, results: Any, log: str) -> Solution:
+        status = self._status(results, log)
+        if status in ("infeasible", "unbounded"):
+            return Solution(status)
+        with quietly():
+            values = _point(program, m, results)
+        if values is None:
+            return Solution("stopped" if status == "stopped" else "failed")
         objective = float(program.cost @ values + program.offset)
-        if not is_mip:
-            duals = row_duals_of(m, program)
-            return Solution(status or "stopped", values, objective, row_duals=duals)
-        run = Run(-objective, _reported_bound(results), log.getvalue())
-        return Solution(status or "stopped", values, objective, -self._dialect.bound(run))
+        factor = self._dialect.magnify
+        if program.integer.any():
+            run = Run(-factor * objective, _reported_bound(results), log)
+            return Solution(status, values, objective, -self._dialect.bound(run) / factor)
+        duals = row_duals_of(m, program)
+        return Solution(
+            status, values, objective, row_duals=None if duals is None else duals / factor
+        )
 
     def _run(self, m: Model, seconds: float, gap: float) -> Any:
         solver = pyo.SolverFactory(self._name)
@@ -107,7 +123,7 @@ class PyomoSolver:
     def _options(self, seconds: float, gap: float) -> dict[str, Any]:
         """The user's come last, and so overrule ours under any spelling."""
         dialect = self._dialect
-        options = dict(dialect.tolerances)
+        options = dict(dialect.options)
         if dialect.gap:
             options[dialect.gap] = gap
         if dialect.seconds and math.isfinite(seconds):
@@ -116,6 +132,12 @@ class PyomoSolver:
             is_switch = dialect.has_switches and (value is True or value is None)
             options[key] = "" if is_switch else value
         return options
+
+    def _status(self, results: Any, log: str) -> str:
+        for status, pattern in self._dialect.statuses.items():
+            if re.search(pattern, log):
+                return status
+        return STATUS.get(results.solver.termination_condition.name, "stopped")
 
     def _check_options(self, log: str) -> None:
         if not (self._users_options and self._dialect.refusal):
@@ -182,13 +204,14 @@ def _recording(log: io.StringIO, echo: bool = False) -> Iterator[None]:
         yield
 
 
-def _load(m: Model, results: Any) -> bool:
-    """Put the solver's point on the model, if it has one."""
+def _point(program: Program, m: Model, results: Any) -> Array | None:
+    """Put the solver's point on the model, and return it if it is feasible."""
     if not (len(results.solution) and len(results.solution(0).variable)):
-        return False
+        return None
     results.solver.status = pyo.SolverStatus.ok  # or Pyomo refuses the point of a stopped run
     m.solutions.load_from(results)
-    return True
+    values = values_of(m, program)
+    return values if _is_feasible(program, values) else None
 
 
 def _reported_bound(results: Any) -> float:
