@@ -63,7 +63,9 @@ def _with_options(runs: dict[str, Settings], options: dict[str, Any]) -> Lineup:
         takers = [solver for solver, run in a_run_of.items() if _takes(run, key, value)]
         others = [solver for solver in a_run_of if solver not in takers]
         if not takers:
-            raise InputError(f"none of {listing(others)} takes the solver option {key}={value}")
+            raise InputError(
+                f"no solver here takes the option {key}={value}; tried {listing(others)}"
+            )
         for solver in takers:
             taken[solver][key] = value
         note = f"The solver option {key}={value} is for {listing(takers)}"

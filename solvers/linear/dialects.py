@@ -116,7 +116,7 @@ DIALECTS = {
             "mip_abs_gap": 0.0,
         },
         gap="mip_rel_gap",
-        refusal=r"^(ERROR|WARNING):.*[Oo]ption",
+        refusal=r"^ERROR:.*[Oo]ption|checkOptionValue|is not one of",
         bound=_as_reported,
     ),
     "gurobi": Dialect(

@@ -1,5 +1,6 @@
 """The command's JSON keys, exit statuses and files."""
 
+import json
 import subprocess
 import sys
 from pathlib import Path
@@ -9,6 +10,8 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from yieldvendor.analysis import executors
+from yieldvendor.cli.arguments import parser
 from yieldvendor.reports.report import study
 
 
@@ -47,6 +50,13 @@ def test_no_plan_gives_status_1(cli):
         ("solve rice-mill --method theorem2 --silo 5", "cannot take constraints"),
         ("solve rice-mill --output plan.txt", "solve writes"),
         ("solve rice-mill --output absent/plan.csv", "no folder"),
+        ("solve rice-mill --solver nope", "those found are"),
+        ("sweep rice-mill --vary budget=1,2 --solver nope", "those found are"),
+        ("sweep rice-mill --vary budget=1,2 --solver-option colour=1", "no option 'colour'"),
+        ("solve rice-mill --solver highs --method cuts", "use saa"),
+        ("solve rice-mill --solver-option =1", "KEY=VALUE"),
+        ("solve rice-mill --solver-option a=1 --solver-option a=2", "a is given twice"),
+        ("solve rice-mill --jobs 0", "jobs must"),
         ("evaluate rice-mill", "give a plan"),
         ("evaluate rice-mill --buy paddy13=4", "no input"),
         ("evaluate rice-mill --buy paddy1=-4", "from 0 up"),
@@ -141,3 +151,46 @@ def test_a_report_in_several_files_is_solved_once(cli):
         run = cli("report sugarcane-mill -o r.html -o r.xlsx --json")
     assert compare.call_count == 1 and run.json["files"] == ["r.html", "r.xlsx"]
     assert pd.read_excel("r.xlsx")["summary"][1] in Path("r.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("line", "mark"),
+    [
+        ("solve rice-mill --method saa", "HiGHS"),
+        ("solve rice-mill --method cuts", "HiGHS"),
+        ("solve rice-mill --method nlp --solver-option max_iter=99", "Ipopt"),
+        ("solve rice-mill --solver highs --solver-option presolve=off", "HiGHS"),
+        ("compare rice-mill --solver glpk --solver cbc --solver-option dual", "--dual"),
+        ("sweep rice-mill --vary budget=1e6,2e6 --solver cbc --jobs 2", "CBC"),
+    ],
+)
+def test_a_log_goes_to_standard_error_alone(program, line, mark):
+    if "cbc" in line:
+        program("glpsol")
+        program("cbc")
+    command = [sys.executable, "-m", "yieldvendor", *line.split(), "--log", "--json"]
+    run = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert json.loads(run.stdout) and mark in run.stderr
+
+
+def test_solver_options_keep_their_types():
+    flags = [
+        f"--solver-option={text}" for text in ("a=1", "b=1e-3", "c=off", "d=False", "e", "f=x=y")
+    ]
+    options = parser().parse_args(["solve", "rice-mill", *flags]).solver_options
+    assert repr(options) == repr(
+        {"a": 1, "b": 0.001, "c": "off", "d": False, "e": True, "f": "x=y"}
+    )
+
+
+def test_solve_opens_workers_only_for_actions(cli):
+    actions = '[{action = "spot", input = "paddy10", cost = 20500, max = 10}]'
+    cli("init rice-mill --output mill.toml")
+    path = Path("mill.toml")
+    path.write_text(f"actions = {actions}\n{path.read_text('utf-8')}", "utf-8")
+    with patch.object(executors, "open_executor", wraps=executors.open_executor) as opened:
+        assert "--jobs is of no use" in cli("solve rice-mill --jobs 2").err
+        assert not opened.called
+        spread = cli("solve mill.toml --jobs 2 --json")
+        assert opened.called and "no use" not in spread.err
+    assert spread.json["purchases"] == cli("solve mill.toml --json").json["purchases"]

@@ -1,0 +1,204 @@
+"""Pyomo's solvers, against closed forms, enumeration and HiGHS called directly."""
+
+import os
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pyomo.common import Executable
+from pytest import approx
+
+import yieldvendor as yv
+from yieldvendor.common.sparse import Sparse
+from yieldvendor.solvers.clock import Clock
+from yieldvendor.solvers.linear import dialects
+from yieldvendor.solvers.linear.program import Program
+from yieldvendor.solvers.linear.solver import proven_bound
+from yieldvendor.solvers.linear.through_pyomo import PyomoSolver
+
+from problems import farmer, random_problem
+
+PROGRAMS = {"glpk": "glpsol", "cbc": "cbc"}
+INF = np.inf
+LOOSE = {
+    "glpk": [{"mipgap": 0.5}, {"nomip": True}, {"max": True}, {"tmlim": 0}, {"presol": True}],
+    "cbc": [
+        {"ratio": 0.5},
+        {"allowableGap": 50},
+        {"increment": 30},
+        {"maxNodes": 0},
+        {"maxSolutions": 1},
+        {"maxIterations": 2},
+        {"cutoff": -1e6},
+        {"dualTolerance": 0.5},
+        {"primalTolerance": 0.5},
+        {"integerTolerance": 0.45},
+    ],
+    "highs": [
+        {"mip_rel_gap": 0.5},
+        {"mip_abs_gap": 50.0},
+        {"mip_max_nodes": 0},
+        {"simplex_iteration_limit": 2},
+        {"solve_relaxation": True},
+        {"objective_bound": -1e6},
+        {"dual_feasibility_tolerance": 0.5},
+        {"mip_feasibility_tolerance": 0.45},
+    ],
+}
+
+
+@pytest.fixture(params=["glpk", "cbc", "highs", "appsi_highs"])
+def solver(request, program):
+    if request.param in PROGRAMS:
+        program(PROGRAMS[request.param])
+    return request.param
+
+
+def linear(cost, rows, row_lower, row_upper, upper=INF, integer=False, offset=0.0):
+    width = len(cost)
+    return Program(
+        lower=np.zeros(width),
+        upper=np.full(width, upper, dtype=float),
+        integer=np.full(width, integer),
+        size=np.ones(width),
+        matrix=Sparse.of(np.array(rows, dtype=float)),
+        row_lower=np.array(row_lower, dtype=float),
+        row_upper=np.array(row_upper, dtype=float),
+        cost=np.array(cost, dtype=float),
+        offset=offset,
+    )
+
+
+def knapsack(items, rows, offset):
+    rng = np.random.default_rng(items)
+    weights = rng.uniform(1, 10, (rows, items))
+    worth = weights.mean(axis=0) + rng.uniform(0, 1, items)
+    return linear(worth, weights, [-INF] * rows, weights.sum(axis=1) / 2, 1, True, offset)
+
+
+def run(solver, model, gap=1e-7, seconds=None, **options):
+    return PyomoSolver(solver, options).solve(model, Clock(seconds), gap)
+
+
+def test_duals_are_gains_to_full_precision(solver):
+    """An upper limit, a range at its lower end, an equation, an empty row and a free one."""
+    rows = [[3, 0, 0, 0], [0, 7, 0, 0], [0, 0, 9, 0], [0, 0, 0, 0], [1, 1, 0, 0]]
+    model = linear([1, -1, -1, 0], rows, [-INF, 1, 1, -1, -INF], [1, 5, 1, 1, INF], offset=4.0)
+    found = run(solver, model)
+    assert found.values == approx([1 / 3, 1 / 7, 1 / 9, 0], abs=1e-13)
+    assert found.row_duals == approx([1 / 3, -1 / 7, -1 / 9, 0, 0], abs=1e-13)
+    assert proven_bound(model, found) == approx(4 + 1 / 3 - 1 / 7 - 1 / 9, abs=1e-12)
+
+
+@pytest.mark.parametrize("integer", [False, True])
+def test_no_point_and_no_bound_where_there_is_no_optimum(solver, integer):
+    def outcome(*parts, **more):
+        found = run(solver, linear(*parts, integer=integer, **more))
+        assert found.values is None and found.bound == INF
+        return found.status
+
+    assert outcome([1, 1], [[1, 1], [1, 2]], [5, -INF], [INF, 3]) == "infeasible"
+    assert outcome([1], [[0]], [1], [2]) == "infeasible"
+    assert outcome([1, 1], [[1, -1]], [-INF], [1]) == "unbounded"
+    if integer:
+        assert outcome([1, 1], [[2, 2]], [3], [3], upper=4.5) == "infeasible"
+
+
+@pytest.mark.parametrize("offset", [0.0, 500.0, -30.0])
+@pytest.mark.parametrize("gap", [1e-7, 0.02, 0.3])
+def test_a_milps_bound_is_true_and_within_the_gap(solver, gap, offset):
+    model = knapsack(14, 3, offset)
+    choices = np.array(list(product([0, 1], repeat=14)))
+    fit = (choices @ model.matrix.dense().T <= model.row_upper).all(axis=1)
+    best = (choices[fit] @ model.cost).max() + offset
+    found = run(solver, model, gap)
+    assert found.objective - 1e-9 <= best <= found.bound + 1e-9
+    assert found.bound - found.objective <= 1.01 * gap * found.bound
+
+
+def test_a_search_that_is_cut_short_keeps_its_point_and_a_true_bound(solver):
+    model = knapsack(250, 30, 100.0)
+    found = run(solver, model, seconds=1)
+    relaxed = run(solver, model.relaxed()).objective
+    assert found.status == "stopped"
+    if found.values is not None:  # a busy machine may find none
+        assert found.objective + 1e-3 < found.bound <= relaxed + 1e-3
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_plan_is_that_of_highs(solver, seed):
+    risk = {"measure": "cvar", "alpha": 0.8, "weight": 0.5} if seed == 2 else None
+    problem = random_problem(seed, rules=seed % 2, risk=risk, smooth=False if risk else None)
+    plan, direct = yv.solve(problem, solver=solver), yv.solve(problem, "cuts")
+    assert (plan.status, plan.method, plan.solver) == ("optimal", "saa", solver)
+    assert plan.objective == approx(direct.objective, rel=2e-6)
+
+
+def test_the_farmer_earns_the_published_profit(solver):
+    plan = yv.solve(farmer(), solver=solver)
+    assert plan.expected_profit == approx(108_390) and plan.shadow_prices["land"] == approx(275)
+
+
+@pytest.mark.parametrize("rules", [False, True])
+@pytest.mark.parametrize("name", [*LOOSE, None])
+def test_no_option_buys_a_false_optimal(program, name, rules):
+    if name in PROGRAMS:
+        program(PROGRAMS[name])
+    problem = random_problem(5, rules=rules, smooth=False)
+    best = yv.solve(problem).expected_profit
+    for options in LOOSE[name or "highs"]:
+        try:
+            plan = yv.solve(problem, "saa", solver=name, solver_options=options)
+        except yv.NoPlanError as error:
+            assert error.status == "failed", options
+            continue
+        assert plan.bound is None or plan.bound >= best * (1 - 1e-6), options
+        assert plan.status != "optimal" or plan.expected_profit == approx(best, rel=2e-6), options
+
+
+def test_a_solver_with_no_duals_gives_no_bound_and_no_prices(monkeypatch):
+    monkeypatch.setitem(dialects.DIALECTS, "highs", replace(dialects.UNKNOWN, has_duals=False))
+    plan = yv.solve(farmer(), solver="highs")
+    assert (plan.status, plan.bound) == ("feasible", None) and plan.shadow_prices.isna().all()
+    assert plan.expected_profit == approx(108_390)
+
+
+def test_a_refused_option_is_an_error(solver):
+    wrong_value = {"glpk": "mipgap", "cbc": "presolve"}.get(solver, "presolve")
+    for options in ({"colour": 3}, {wrong_value: "perhaps"}):
+        with pytest.raises(yv.InputError, match=f"{solver} refuses"):
+            yv.solve(farmer(), solver=solver, solver_options=options)
+
+
+@pytest.mark.parametrize("name", ["cplx", "_mock_cbc", sys.executable])
+def test_a_missing_solver_lists_those_found_and_nothing_else_is_said(name, capfd):
+    with pytest.raises(yv.InputError, match=r"those found are .*highs"):
+        yv.solve(farmer(), solver=name)
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="the stand-in is a shell script")
+@pytest.mark.parametrize(
+    ("last_words", "advice"), [("Oh no", "log"), ("Model too large", "too large for its licence")]
+)
+def test_a_crash_is_a_clear_error(last_words, advice, capfd):
+    fake = Path("glpsol").absolute()
+    fake.write_text(f'#!/bin/sh\necho "GLPK 5.0 {last_words}"\n[ "$1" = --version ]\n')
+    fake.chmod(0o755)
+    Executable("glpsol").set_path(str(fake))
+    try:
+        with pytest.raises(yv.NoPlanError, match=f"glpk failed.*{advice}"):
+            yv.solve(farmer(), solver="glpk")
+    finally:
+        Executable("glpsol").set_path(None)
+    assert capfd.readouterr() == ("", "")
+
+
+def test_threads_do_not_share_scratch_files(solver):
+    with ThreadPoolExecutor(3) as pool:
+        plans = list(pool.map(lambda _: yv.solve(farmer(), solver=solver), range(3)))
+    assert [plan.expected_profit for plan in plans] == approx([108_390] * 3)
