@@ -8,10 +8,11 @@ from typing import Any, Unpack
 
 import pandas as pd
 
+from yieldvendor.analysis.explain import Explanation, explain
 from yieldvendor.analysis.lineup import line_up, solver_and_version
 from yieldvendor.analysis.verdict import Verdict, judge
 from yieldvendor.common.errors import NoPlanError, UnsupportedError
-from yieldvendor.common.phrases import amount
+from yieldvendor.common.phrases import amount, listing
 from yieldvendor.common.plain import plain
 from yieldvendor.common.printable import Printable
 from yieldvendor.models.problem import Newsvendor
@@ -32,7 +33,9 @@ ROUNDING = 1e-12  # of the penalty on all demand, which is added to a profit and
 class Comparison(Printable):
     """`results` has a plan for each method that ran, and `skipped` a reason for each other.
 
-    `solvers` has each result's solver and its version, and `notes` say which took each option.
+    `solvers` has each result's solver and its version. Where Theorem 2 does not apply,
+    `explanation` tests the best plan in its place. `notes` say why it could not, and which solver
+    took each option.
     """
 
     results: dict[str, Plan]
@@ -40,6 +43,7 @@ class Comparison(Printable):
     theorem2: Verdict
     contradictions: tuple[str, ...]
     solvers: dict[str, str | None] = field(default_factory=dict)
+    explanation: Explanation | None = None
     notes: tuple[str, ...] = ()
 
     @property
@@ -63,7 +67,13 @@ class Comparison(Printable):
     def to_dict(self) -> dict[str, Any]:
         """What `yieldvendor compare --json` prints."""
         results = {method: plan.to_dict() for method, plan in self.results.items()}
-        return plain(vars(self) | {"results": results, "theorem2": self.theorem2.to_dict()})
+        explanation = None if self.explanation is None else self.explanation.to_dict()
+        parts = {
+            "results": results,
+            "theorem2": self.theorem2.to_dict(),
+            "explanation": explanation,
+        }
+        return plain(vars(self) | parts)
 
 
 def compare(
@@ -80,14 +90,21 @@ def compare(
     results, skipped, failures = _run_each(objective, lineup.runs)
     if not results:
         raise _most_telling(failures)
-    no_plan_exists = [skipped[name] for name, error in failures.items() if error.status != "failed"]
+    best = _best(results)
+    explanation, why_not = (None, []) if "theorem2" in results else _explained(best, settings)
+    contradictions = (
+        *(skipped[name] for name, error in failures.items() if error.status != "failed"),
+        *_beaten_bounds(results),
+        *_disproofs(best, explanation),
+    )
     return Comparison(
         results=results,
         skipped=skipped,
-        theorem2=judge(objective, _best(results), settings),
-        contradictions=(*no_plan_exists, *_beaten_bounds(problem, results)),
+        theorem2=judge(objective, best, settings),
+        contradictions=contradictions,
         solvers={name: solver_and_version(lineup.runs[name]) for name in results},
-        notes=lineup.notes,
+        explanation=explanation,
+        notes=(*why_not, *lineup.notes),
     )
 
 
@@ -133,17 +150,43 @@ def _most_telling(failures: dict[str, NoPlanError]) -> NoPlanError:
     return min(failures.values(), key=lambda error: error.status == "failed")
 
 
-def _beaten_bounds(problem: Newsvendor, results: dict[str, Plan]) -> Iterator[str]:
-    penalties = abs(problem.mean(problem.penalty * problem.mean_demand)).sum()
+def _explained(best: Plan, settings: Settings) -> tuple[Explanation | None, list[str]]:
+    """The test of the best plan, or else why there is none."""
+    if settings.extend:
+        return None, ["Left out: explain cannot see what extend adds."]
+    try:
+        return explain(best.problem, best.purchases), []
+    except (UnsupportedError, NoPlanError) as error:
+        return None, [f"Left out: {error}."]
+
+
+def _beaten_bounds(results: dict[str, Plan]) -> Iterator[str]:
     for (name, plan), (other_name, other) in permutations(results.items(), 2):
-        value = value_of(plan)
-        outlay = abs(problem.overage) @ plan.purchases.to_numpy()
-        allowed = ALLOWED_IN_OUR_PLAN * (abs(value) + outlay) + ROUNDING * penalties
-        if other.bound is not None and value > other.bound + allowed:
+        if other.bound is not None and value_of(plan) > other.bound + _allowance(plan):
+            currency = plan.problem.currency
             yield (
-                f"{name} reaches {amount(value, problem.currency)}, above the bound "
-                f"of {amount(other.bound, problem.currency)} from {other_name}"
+                f"{name} reaches {amount(value_of(plan), currency)}, above the bound "
+                f"of {amount(other.bound, currency)} from {other_name}"
             )
+
+
+def _allowance(plan: Plan) -> float:
+    """What a plan can gain by leaning on its limits, and by rounding."""
+    problem = plan.problem
+    outlay = abs(problem.overage) @ plan.purchases.to_numpy()
+    penalties = abs(problem.mean(problem.penalty * problem.mean_demand)).sum()
+    return float(ALLOWED_IN_OUR_PLAN * (abs(value_of(plan)) + outlay) + ROUNDING * penalties)
+
+
+def _disproofs(best: Plan, explanation: Explanation | None) -> Iterator[str]:
+    """A gain that is within the plan's own gap, as under a loose tolerance, disproves nothing."""
+    if explanation is None or best.status != "optimal" or best.bound is None:
+        return
+    start = f"{best.method} calls its plan optimal, but explain finds"
+    if explanation.broken:
+        yield f"{start} that it breaks {listing(explanation.broken)}"
+    elif explanation.gain and value_of(best) + explanation.gain > best.bound + _allowance(best):
+        yield f"{start} one that earns {amount(explanation.gain, best.problem.currency)} more"
 
 
 def _best(results: dict[str, Plan]) -> Plan:

@@ -26,6 +26,7 @@ class Command:
 
 
 COMMANDS = {
+    "check": Command("show what was read, without solving", writes=(".json",), solving=()),
     "solve": Command(
         "find what to buy, with a proven gap and shadow prices",
         writes=TABLES + PLOTS,
@@ -39,6 +40,11 @@ COMMANDS = {
         "show what a plan of your own earns, sells and breaks",
         own=(*flags.PURCHASES, flags.DISTRIBUTION),
         solving=(flags.SEED,),
+    ),
+    "explain": Command(
+        "show why a plan is optimal, or what would earn more",
+        own=flags.PURCHASES,
+        solving=(),
     ),
     "export": Command(
         "write the scenario model for another solver",

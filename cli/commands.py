@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 import yieldvendor as yv
+from yieldvendor.analysis.readout import readout
 from yieldvendor.cli.output import Result
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.faults import Faults
@@ -19,6 +20,7 @@ from yieldvendor.data.plans import read_plan
 from yieldvendor.data.problem import Problem
 from yieldvendor.data.save import write_starter
 from yieldvendor.reports.frames import as_json
+from yieldvendor.reports.readout import readout_blocks
 from yieldvendor.reports.views import view
 from yieldvendor.reports.views.evaluation import distribution_section
 from yieldvendor.reports.views.plan import plan_table
@@ -34,6 +36,11 @@ class Request:
     args: Namespace
     options: dict[str, Any]
     warnings: list[str]
+
+
+def check(request: Request) -> Result:
+    found = readout(request.problem)
+    return Result(readout_blocks(found), found.to_dict, found.inputs)
 
 
 def solve(request: Request) -> Result:
@@ -56,6 +63,11 @@ def evaluate(request: Request) -> Result:
     found = yv.evaluate(request.problem, purchases, **request.options)
     result = Result(view(found), found.to_dict, found.by_scenario_and_output)
     return _with_distribution(result, found) if request.args.distribution else result
+
+
+def explain(request: Request) -> Result:
+    found = yv.explain(request.problem, _purchases(request))
+    return Result(view(found), found.to_dict, found.by_input)
 
 
 def validate(request: Request) -> Result:

@@ -13,6 +13,7 @@ def comparison_view(found: Comparison) -> list[Block]:
 
 def findings(found: Comparison) -> list[Block]:
     return [
+        *([] if found.explanation is None else [found.explanation.message]),
         found.theorem2.message,
         *(f"Contradiction: {line}." for line in found.contradictions),
         _methods(found),

@@ -30,14 +30,9 @@ from yieldvendor.solvers.clock import Clock
 from yieldvendor.solvers.linear.cbc_digits import in_full_precision
 from yieldvendor.solvers.linear.dialects import UNKNOWN, Run, dialect_of
 from yieldvendor.solvers.linear.program import Program
+from yieldvendor.solvers.linear.scaling import Scaling
 from yieldvendor.solvers.linear.solver import Solution
-from yieldvendor.solvers.linear.to_pyomo import (
-    as_model,
-    magnify_loss,
-    row_duals_of,
-    values_of,
-    whole_bounds,
-)
+from yieldvendor.solvers.linear.to_pyomo import as_model, row_duals_of, values_of, whole_bounds
 
 STATUS = {
     "optimal": "optimal",
@@ -68,12 +63,16 @@ class PyomoSolver:
         self._log = log
 
     def solve(self, program: Program, clock: Clock, gap: float) -> Solution:
+        scaling = Scaling(
+            np.ones(program.width), np.ones(program.height), 1 / self._dialect.magnify
+        )
+        return scaling.unscaled(self._solve(scaling.scaled(program), clock, gap))
+
+    def _solve(self, program: Program, clock: Clock, gap: float) -> Solution:
         if _plainly_infeasible(program):
             return Solution("infeasible")
         is_mip = bool(program.integer.any())
         m = as_model(program, with_duals=self._dialect.has_duals and not is_mip)
-        if self._dialect.magnify != 1:
-            magnify_loss(m, self._dialect.magnify)
         if clock.expired:
             return Solution("stopped")
         log = io.StringIO()
@@ -97,14 +96,10 @@ class PyomoSolver:
         if values is None:
             return Solution("stopped" if status == "stopped" else "failed")
         objective = float(program.cost @ values + program.offset)
-        factor = self._dialect.magnify
-        if program.integer.any():
-            run = Run(-factor * objective, _reported_bound(results), log)
-            return Solution(status, values, objective, -self._dialect.bound(run) / factor)
-        duals = row_duals_of(m, program)
-        return Solution(
-            status, values, objective, row_duals=None if duals is None else duals / factor
-        )
+        if not program.integer.any():
+            return Solution(status, values, objective, row_duals=row_duals_of(m, program))
+        run = Run(-objective, _reported_bound(results), log)
+        return Solution(status, values, objective, -self._dialect.bound(run))
 
     def _run(self, m: Model, seconds: float, gap: float) -> Any:
         solver = pyo.SolverFactory(self._name)

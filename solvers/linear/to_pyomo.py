@@ -54,13 +54,6 @@ def as_model(program: Program, with_duals: bool) -> Model:
     return m
 
 
-def magnify_loss(m: Model, factor: float) -> None:
-    """By way of a row, since a solver may shrink an objective whose costs are large."""
-    m.large_loss = pyo.Var()
-    m.loss_is_magnified = pyo.Constraint(expr=m.large_loss == factor * m.loss.expr)
-    m.loss.expr = m.large_loss
-
-
 def whole_bounds(program: Program) -> tuple[Array, Array]:
     """GLPK refuses an integer variable with a fractional bound."""
     lower = np.where(program.integer, np.ceil(program.lower.round(9)), program.lower)

@@ -86,3 +86,31 @@ def test_a_plan_above_anothers_bound_is_a_contradiction(monkeypatch):
     monkeypatch.setattr(module, "solve_for", with_a_low_bound)
     found = yv.compare(farmer(), solvers=["highs"])
     assert found.contradictions[0].endswith("above the bound of 100,000.00 from saa:highs")
+
+
+def test_explain_gives_the_verdict_where_theorem_2_cannot(mill):
+    assert yv.compare(mill).to_dict()["explanation"] is None
+    found = yv.compare(farmer())
+    assert found.to_dict()["explanation"]["multipliers"] == approx({"land": 275})
+    assert found.explanation.optimal and found.explanation.message in str(found)
+
+
+def test_the_reason_is_shown_where_explain_cannot_either(mill):
+    extended = yv.compare(mill, extend=lambda m: m.buy["paddy1"].fix(30))
+    in_lots = yv.compare(newsvendor(buying={"lot": 12}))
+    assert extended.explanation is None and "explain cannot see what extend" in str(extended)
+    assert in_lots.explanation is None and "explain cannot take purchasing rules" in str(in_lots)
+
+
+def test_explain_contradicts_a_false_proof_but_not_a_loose_one(monkeypatch, mill):
+    limited = mill.with_limits(budget=3e6)
+    poorer = replace(yv.solve(mill.with_limits(budget=2.9e6)), problem=limited)
+
+    def contradictions(plan):
+        solve_for = module.solve_for
+        with monkeypatch.context() as patch:
+            patch.setattr(module, "solve_for", lambda o, run: solve_for(o, run) and plan)
+            return yv.compare(limited).contradictions
+
+    assert "but explain finds one that earns" in contradictions(poorer)[0]
+    assert not contradictions(replace(poorer, bound=yv.solve(limited).bound))

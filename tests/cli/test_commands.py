@@ -112,6 +112,24 @@ def test_analyses_print_and_write_tables_and_plots(cli, line):
     assert f"{rows[-1]['expected_profit']:,.2f}" in cli(line).out
 
 
+def test_check_shows_a_problem_that_has_no_plan(cli):
+    line = "check rice-mill --budget 10 --silo 7 --set inputs.paddy1.min=5"
+    run = cli(f"{line} --json -o read.json")
+    assert run.status == 0 and run.json["limits"]["silo"]["max"] == 7
+    assert json.loads(Path("read.json").read_text("utf-8")) == run.json
+    assert "inputs.csv" in cli(line).out
+
+
+def test_explain_tests_the_best_plan_or_a_given_one(cli):
+    solved = cli("solve rice-mill --budget 3e6 -o plan.csv --json").json
+    for flags in ("", "--plan plan.csv"):
+        found = cli(f"explain rice-mill --budget 3e6 {flags} --json -o why.csv").json
+        assert found["optimal"] and found["multipliers"] == approx(solved["shadow_prices"], 1e-4)
+    assert pd.read_csv("why.csv", index_col=0)["margin"].idxmax() == "paddy10"
+    assert "is not optimal" in cli("explain rice-mill --buy paddy1=100").out
+    assert cli("explain rice-mill --plan plan.csv -o plan.csv").status == 2
+
+
 def test_value(cli):
     answer = cli("value sugarcane-mill --json").json
     assert answer["evpi"] >= answer["yield_information"] >= 0 and answer["vss"] >= 0
