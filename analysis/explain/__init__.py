@@ -28,7 +28,7 @@ from yieldvendor.solvers.linear.program import Program
 from yieldvendor.solvers.purchasing.sizes import Sizes, sizes_around, typical_sizes
 from yieldvendor.solvers.solve import solve
 from yieldvendor.solvers.tables import as_series, limit_table
-from yieldvendor.solvers.tolerances import ALLOWED_IN_A_GIVEN_PLAN, BREAK_EVEN
+from yieldvendor.solvers.tolerances import ALLOWED_IN_A_GIVEN_PLAN, BREAK_EVEN, DUST
 
 # A plan within 1e-6 of the best profit can be about this far from the limits and kinks that bind.
 NEAR_AN_OPTIMUM = 1e-3
@@ -78,13 +78,14 @@ def explain(
     rows = purchase_rows(problem, x)
     usual = _usual_sizes(problem, rows)
     outlay = abs(problem.overage) @ x or usual.least_stake
-    money = max(abs(profit), BREAK_EVEN * outlay)  # as in a plan's gap
+    money = max(abs(profit), BREAK_EVEN * outlay, DUST * usual.least_stake)  # as in a plan's gap
     finding = Finding(optimal=False)
     if not broken:
         finding = look_for_better(problem, x, rows, np.maximum(usual.columns, x), money)
 
     radius = NEAR_AN_OPTIMUM if finding.optimal else ALLOWED_IN_A_GIVEN_PLAN
-    found = find_multipliers(problem, x, rows, sizes_around(problem, usual, x, profit), radius)
+    sizes = sizes_around(problem, usual, x, max(money, BREAK_EVEN * usual.least_stake))
+    found = find_multipliers(problem, x, rows, sizes, radius, keeps_limits=not broken)
     scenarios = problem.scenarios.names.rename("scenario")
     outputs = pd.Index(problem.outputs, name="output")
     return Explanation(

@@ -48,56 +48,6 @@ class _Trial:
     slope: float
 
 
-def look_for_better(
-    problem: Newsvendor, x: Array, rows: Rows, size: Array, money: float
-) -> Finding:
-    """x must keep every limit. `money` is what a gain is judged against."""
-    steps = Steps(problem, x, rows, REACH * size, money)
-    if steps.solve(problem.output_limits).values is None:  # x keeps them only by their allowance
-        steps = Steps(problem, x, rows, REACH * size, money, lenient=True)
-    found, t = Finding(False), 1.0
-    for count in range(MOST_DIRECTIONS):
-        solution = steps.solve(problem.output_limits)
-        if solution.values is None:
-            break
-        if found.better is None:
-            if solution.objective <= PROVEN * money and steps.most_gain(solution) <= PROVEN * money:
-                return Finding(True)
-        elif count >= PATIENCE or found.gain >= (1 - CLOSE) * solution.objective:
-            break
-
-        line = _Line(problem, x, steps.touching, steps.end_of(solution))
-        trials = line.around_the_peak(t, NOTICEABLE * money)
-        t = trials[-1].t
-        best = max(trials, key=lambda trial: trial.gain)
-        if best.gain > max(found.gain, NOTICEABLE * money) and _feasible(problem, best.point):
-            found = Finding(False, best.point, best.gain)
-        if not _learn(steps, solution, trials):
-            break
-        if count == 0:
-            _survey(problem, x, steps)
-    return found
-
-
-def _learn(steps: Steps, solution: Solution, trials: list[_Trial]) -> bool:
-    """Add the slopes that show the step to be overrated, and say whether there were any."""
-    overrated = [steps.overrated(solution, trial.planes) for trial in trials]
-    for trial, outputs in zip(trials, overrated, strict=True):
-        steps.add_slopes(trial.point, trial.planes, outputs)
-    return bool(np.any(overrated))
-
-
-def _survey(problem: Newsvendor, x: Array, steps: Steps) -> None:
-    """One step moves few of many outputs. Scaling the plan shows how they all bend."""
-    every_output = np.ones(len(problem.outputs), dtype=bool)
-    for factor in SURVEYED:
-        steps.add_slopes(factor * x, tangents(problem, factor * x), every_output)
-
-
-def _feasible(problem: Newsvendor, x: Array) -> bool:
-    return not broken_among(limit_uses(problem, x), ALLOWED_IN_A_GIVEN_PLAN)
-
-
 @dataclass(frozen=True, eq=False)
 class _Line:
     """Exact profit from x to `end`. `touching` has the tangents at x."""
@@ -139,3 +89,60 @@ class _Line:
             else:
                 falling = trial
         return [rising, falling]
+
+
+def look_for_better(
+    problem: Newsvendor, x: Array, rows: Rows, size: Array, money: float
+) -> Finding:
+    """x must keep every limit. `money` is what a gain is judged against."""
+    steps = Steps(problem, x, rows, REACH * size, money)
+    if steps.solve(problem.output_limits).values is None:  # x keeps them only by their allowance
+        steps = Steps(problem, x, rows, REACH * size, money, lenient=True)
+    found, t = Finding(False), 1.0
+    for count in range(MOST_DIRECTIONS):
+        solution = steps.solve(problem.output_limits)
+        if solution.values is None:
+            break
+        if found.better is None:
+            if solution.objective <= PROVEN * money and steps.most_gain(solution) <= PROVEN * money:
+                return Finding(True)
+        elif count >= PATIENCE or found.gain >= (1 - CLOSE) * solution.objective:
+            break
+
+        line = _Line(problem, x, steps.touching, steps.end_of(solution))
+        trials = line.around_the_peak(t, NOTICEABLE * money)
+        t = trials[-1].t
+        found = _improved(found, line, trials, NOTICEABLE * money)
+        if not _learn(steps, solution, trials):
+            break
+        if count == 0:
+            _survey(problem, x, steps)
+    return found
+
+
+def _improved(found: Finding, line: _Line, trials: list[_Trial], least: float) -> Finding:
+    best = max(trials, key=lambda trial: trial.gain)
+    if best.gain <= max(found.gain, least):
+        return found
+    if not _feasible(line.problem, best.point):  # rounding can end a long step just past a limit
+        return _improved(found, line, [line.at(best.t / 2)], least)
+    return Finding(False, best.point, best.gain)
+
+
+def _learn(steps: Steps, solution: Solution, trials: list[_Trial]) -> bool:
+    """Add the slopes that show the step to be overrated, and say whether there were any."""
+    overrated = [steps.overrated(solution, trial.planes) for trial in trials]
+    for trial, outputs in zip(trials, overrated, strict=True):
+        steps.add_slopes(trial.point, trial.planes, outputs)
+    return bool(np.any(overrated))
+
+
+def _survey(problem: Newsvendor, x: Array, steps: Steps) -> None:
+    """One step moves few of many outputs. Scaling the plan shows how they all bend."""
+    every_output = np.ones(len(problem.outputs), dtype=bool)
+    for factor in SURVEYED:
+        steps.add_slopes(factor * x, tangents(problem, factor * x), every_output)
+
+
+def _feasible(problem: Newsvendor, x: Array) -> bool:
+    return not broken_among(limit_uses(problem, x), ALLOWED_IN_A_GIVEN_PLAN)

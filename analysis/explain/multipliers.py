@@ -28,12 +28,12 @@ class Multipliers:
 
 
 def find_multipliers(
-    problem: Newsvendor, x: Array, rows: Rows, sizes: Sizes, radius: float
+    problem: Newsvendor, x: Array, rows: Rows, sizes: Sizes, radius: float, keeps_limits: bool
 ) -> Multipliers:
     """A limit or kink counts if it is within `radius` of x, as a share of each purchase."""
     reach, money = radius * sizes.columns, radius * sizes.money
-    # The second try is for a limit that is broken, or that cannot be raised.
-    for raised, lenient in ((NUDGE, False), (0.0, True)):
+    for lenient in (False, True) if keeps_limits else (True,):  # not every limit can be raised
+        raised = 0.0 if lenient else NUDGE
         steps = Steps(problem, x, rows, reach, money, raised=raised, lenient=lenient)
         duals = _solve_across_kinks(problem, steps).row_duals
         if duals is not None:
