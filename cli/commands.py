@@ -20,10 +20,10 @@ from yieldvendor.data.plans import read_plan
 from yieldvendor.data.problem import Problem
 from yieldvendor.data.save import write_starter
 from yieldvendor.reports.frames import as_json
-from yieldvendor.reports.readout import readout_blocks
 from yieldvendor.reports.views import view
 from yieldvendor.reports.views.evaluation import distribution_section
 from yieldvendor.reports.views.plan import plan_table
+from yieldvendor.reports.views.readout import readout_view
 
 CONTRADICTION = 3  # the exit status if one method's plan beats another's bound
 
@@ -40,7 +40,7 @@ class Request:
 
 def check(request: Request) -> Result:
     found = readout(request.problem)
-    return Result(readout_blocks(found), found.to_dict, found.inputs)
+    return Result(readout_view(found), found.to_dict, found.inputs)
 
 
 def solve(request: Request) -> Result:

@@ -11,6 +11,8 @@ import pandas as pd
 
 from yieldvendor.common.phrases import amounts, counted
 
+WIDEST = 8  # columns of figures that fit side by side
+
 # Rows of a table on a page that folds.
 LONGEST_UNFOLDED = 20
 ABOVE_THE_FOLD = 12
@@ -27,6 +29,11 @@ class Section:
 
 
 Block = str | Section
+
+
+def upright(table: pd.DataFrame) -> pd.DataFrame:
+    """A table that is too wide to read is turned, if that makes it narrower."""
+    return table.T if table.shape[1] > max(len(table), WIDEST) else table
 
 
 class Units(NamedTuple):

@@ -1,5 +1,6 @@
 """The report as one HTML page that needs no network."""
 
+from dataclasses import replace
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -9,17 +10,22 @@ from yieldvendor.reports.files import write_text
 from yieldvendor.reports.plots.distribution import distribution_plot
 from yieldvendor.reports.plots.sensitivity import tornado_plot
 from yieldvendor.reports.plots.style import render
-from yieldvendor.reports.report.study import Study
+from yieldvendor.reports.report.study import LeftOut, Study
 from yieldvendor.reports.views.comparison import findings
 from yieldvendor.reports.views.evaluation import distribution_section, evaluation_sections
+from yieldvendor.reports.views.explanation import reasons
 from yieldvendor.reports.views.plan import (
+    action_sections,
     bought_section,
     decision,
     limits_section,
     not_bought_section,
+    probability_blocks,
     proof,
     variables_section,
 )
+from yieldvendor.reports.views.readout import readout_view
+from yieldvendor.solvers.plan import Plan
 
 
 def write_as_page(study: Study, path: Path) -> None:
@@ -27,21 +33,35 @@ def write_as_page(study: Study, path: Path) -> None:
 
 
 def _chapters(study: Study) -> dict[str, str]:
-    """The HTML under each heading, in order."""
-    plan = study.plan
-    return {
-        "The plan": _html(bought_section(plan), not_bought_section(plan), variables_section(plan)),
-        "The methods side by side": _html(*findings(study.comparison)),
+    """The HTML under each heading, in order. An empty one is left out."""
+    chapters = {
+        "The plan": _plan(study.plan),
+        "The methods side by side": _methods(study),
         "Input ranking": _ranking(study),
         "Limits and shadow prices": _limits(study),
+        "The optimality condition": _explanation(study),
         "Outputs by scenario": _html(*evaluation_sections(study.evaluation)),
         "Profit distribution": _distribution(study),
         "What moves the profit": _sensitivity(study),
+        "What was read": _html(*readout_view(study.readout)),
         "To reproduce this": _html(Section("", study.provenance)),
     }
+    return {title: html for title, html in chapters.items() if html}
+
+
+def _plan(plan: Plan) -> str:
+    return _html(
+        bought_section(plan),
+        *action_sections(plan),
+        *probability_blocks(plan),
+        not_bought_section(plan),
+        variables_section(plan),
+    )
 
 
 def _ranking(study: Study) -> str:
+    if isinstance(study.ranking, LeftOut):
+        return _html(study.ranking.sentence)
     price = units(study.problem.currency, study.problem.unit).price
     heads = {
         "rank": "rank",
@@ -61,7 +81,17 @@ def _limits(study: Study) -> str:
     return _html(limits_section(study.plan) if len(study.plan.limits) else "There are no limits.")
 
 
+def _methods(study: Study) -> str:
+    return _html(*findings(replace(study.comparison, explanation=None)))  # it has its own chapter
+
+
+def _explanation(study: Study) -> str:
+    return "" if study.explanation is None else _html(*reasons(study.explanation))
+
+
 def _distribution(study: Study) -> str:
+    if isinstance(study.distribution, LeftOut):
+        return _html(study.distribution.sentence)
     figure = _figure(distribution_plot, study.plan, "The chance of each level of profit")
     return figure + _html(distribution_section(study.problem, study.distribution))
 

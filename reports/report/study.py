@@ -1,8 +1,10 @@
 """All that a report finds out about a problem. It is worked out once, for every writer."""
 
 import platform
+import re
+from collections.abc import Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.metadata import version
 from typing import Any, Unpack
 
@@ -10,45 +12,91 @@ import pandas as pd
 
 from yieldvendor.analysis.compare import Comparison, compare
 from yieldvendor.analysis.evaluate import Evaluation, evaluate
+from yieldvendor.analysis.explain import Explanation, explain
+from yieldvendor.analysis.lineup import solver_and_version
+from yieldvendor.analysis.readout import Readout, readout
 from yieldvendor.analysis.sensitivity import sensitivity
+from yieldvendor.common.errors import UnsupportedError
 from yieldvendor.data.problem import Problem
 from yieldvendor.solvers.plan import Plan
 from yieldvendor.solvers.settings import Options, Settings
 from yieldvendor.solvers.solve import solve_with
 from yieldvendor.solvers.theorem2 import ranking
 
+SECRET = re.compile("password|secret|token|key|access|licen[cs]e", re.I)  # in an option's name
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    """Stands for a part of the study that this problem cannot have."""
+
+    sentence: str
+
 
 @dataclass(frozen=True, eq=False)
 class Study:
+    """`explanation` is None where Theorem 2 is the check, or the comparison's notes say why."""
+
     problem: Problem
     plan: Plan
     comparison: Comparison
+    explanation: Explanation | None
     evaluation: Evaluation
-    distribution: pd.Series
-    ranking: pd.DataFrame
+    distribution: pd.Series | LeftOut
+    ranking: pd.DataFrame | LeftOut
     sensitivity: pd.DataFrame
+    readout: Readout
     provenance: pd.DataFrame
 
 
 def conduct_study(
     problem: Problem, *, executor: Executor | None = None, **options: Unpack[Options]
 ) -> Study:
-    settings = Settings(**options)
+    settings = Settings.of(options, "executor")
     tuning: dict[str, Any] = {key: value for key, value in options.items() if key != "method"}
     comparison = compare(problem, **tuning)
-    plan = comparison.best
-    if settings.method != "auto":
-        plan = comparison.results.get(settings.method) or solve_with(problem, settings)
+    plan = _chosen_plan(problem, comparison, settings)
     return Study(
         problem=problem,
         plan=plan,
         comparison=comparison,
+        explanation=_explanation(plan, comparison),
         evaluation=evaluate(problem, plan.purchases, seed=plan.seed),
-        distribution=plan.distribution(),
-        ranking=ranking(problem).sort_values("rank"),
+        distribution=_distribution(plan),
+        ranking=_ranking(problem),
         sensitivity=sensitivity(problem, (-0.1, 0.1), executor=executor, **tuning),
+        readout=readout(problem),
         provenance=_provenance(problem, plan, settings),
     )
+
+
+def _chosen_plan(problem: Problem, comparison: Comparison, settings: Settings) -> Plan:
+    """That of the method or solver that the user named, or else the best."""
+    if settings.method == "auto" and not settings.solver:
+        return comparison.best
+    for plan in comparison.results.values():
+        if settings.method in ("auto", plan.method) and plan.solver == settings.solver:
+            return plan
+    return solve_with(problem, settings)
+
+
+def _explanation(plan: Plan, comparison: Comparison) -> Explanation | None:
+    if comparison.explanation is None or plan is comparison.best:
+        return comparison.explanation
+    return explain(plan.problem, plan.purchases)
+
+
+def _distribution(plan: Plan) -> pd.Series | LeftOut:
+    try:
+        return plan.distribution()
+    except UnsupportedError as error:
+        return LeftOut(f"The profit distribution is left out: {error}.")
+
+
+def _ranking(problem: Problem) -> pd.DataFrame | LeftOut:
+    if problem.actions:
+        return LeftOut("The ranking is left out: a critical ratio takes no account of actions.")
+    return ranking(problem).sort_values("rank")
 
 
 def _provenance(problem: Problem, plan: Plan, settings: Settings) -> pd.DataFrame:
@@ -59,6 +107,8 @@ def _provenance(problem: Problem, plan: Plan, settings: Settings) -> pd.DataFram
         "changed values": ", ".join(f"{path}={value}" for path, value in tables.changes) or "none",
         "extend": getattr(settings.extend, "__name__", "a function" if settings.extend else "none"),
         "method": plan.method,
+        "solver": solver_and_version(replace(settings, method=plan.method)) or "none",
+        "solver options": _options(settings.solver_options or {}),
         "seed": plan.seed,
         "tolerance": settings.tolerance,
         "demand points": settings.fixed_points or "as many as the tolerance needs",
@@ -67,3 +117,9 @@ def _provenance(problem: Problem, plan: Plan, settings: Settings) -> pd.DataFram
         "Python": platform.python_version(),
     }
     return pd.Series(facts, name="value").astype(str).rename_axis("setting").to_frame()
+
+
+def _options(options: Mapping[str, Any]) -> str:
+    """A report is handed on, so it must not hold a commercial solver's credentials."""
+    shown = {name: "(hidden)" if SECRET.search(str(name)) else options[name] for name in options}
+    return ", ".join(f"{name}={value}" for name, value in shown.items()) or "none"

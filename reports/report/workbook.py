@@ -4,50 +4,99 @@ from pathlib import Path
 
 import pandas as pd
 
+from yieldvendor.reports.blocks import Section
 from yieldvendor.reports.files import write_workbook
-from yieldvendor.reports.report.study import Study
-from yieldvendor.reports.views.plan import (
-    decision,
-    plan_table,
-    proof,
-)
+from yieldvendor.reports.report.study import LeftOut, Study
+from yieldvendor.reports.views.plan import decision, plan_table, probability_blocks, proof
+from yieldvendor.reports.views.readout import readout_view
 
-MOST_DETAIL = 100_000  # rows of outputs by scenario
+MOST_DETAIL = 100_000  # rows of a sheet that has some for each scenario
+Sheets = dict[str, pd.DataFrame]
 
 
 def write_as_workbook(study: Study, path: Path) -> None:
-    sheets = {
-        "summary": pd.DataFrame(index=pd.Index(_summary(study), name="summary")),
-        "plan": plan_table(study.plan),
-        "methods": study.comparison.table,
-        "ranking": study.ranking,
-        "limits": study.plan.limits,
-        "outputs": study.evaluation.by_output,
-        "outputs by scenario": study.evaluation.by_scenario_and_output.head(MOST_DETAIL),
-        "distribution": study.distribution.rename_axis("figure").to_frame(),
-        "sensitivity": study.sensitivity[["status", "expected_profit", "quantity", "bought"]],
-        "reproduce": study.provenance,
+    sheets = _plan(study) | _checks(study) | _outcomes(study) | _read(study)
+    sheets["reproduce"] = study.provenance
+    cut_short = [
+        f"The sheet '{name}' holds the first {MOST_DETAIL:,} of {len(table):,} rows."
+        for name, table in sheets.items()
+        if len(table) > MOST_DETAIL
+    ]
+    summary = _sentences([*_summary(study), *cut_short], "summary")
+    sheets = {name: table.head(MOST_DETAIL) for name, table in sheets.items()}
+    write_workbook(path, {"summary": summary} | sheets)
+
+
+def _plan(study: Study) -> Sheets:
+    plan = study.plan
+    optional = {
+        "actions": plan.by_action,
+        "actions by scenario": plan.actions,
+        "probabilities": plan.probabilities,
+        "variables": plan.variables.to_frame(),
     }
-    write_workbook(path, sheets)
+    return {"plan": plan_table(plan)} | _not_empty(optional)
+
+
+def _checks(study: Study) -> Sheets:
+    sheets = {"methods": study.comparison.table}
+    if not isinstance(study.ranking, LeftOut):
+        sheets["ranking"] = study.ranking
+    sheets["limits"] = study.plan.limits
+    if study.explanation is not None:
+        sheets["limits"] = study.plan.limits.assign(multiplier=study.explanation.multipliers)
+        sheets["margins"] = study.explanation.by_input
+        sheets["output values"] = study.explanation.output_values
+    return sheets
+
+
+def _outcomes(study: Study) -> Sheets:
+    sheets = {
+        "outputs": study.evaluation.by_output,
+        "outputs by scenario": study.evaluation.by_scenario_and_output,
+    }
+    if not isinstance(study.distribution, LeftOut):
+        sheets["distribution"] = study.distribution.rename_axis("figure").to_frame()
+    sheets["sensitivity"] = study.sensitivity[["status", "expected_profit", "quantity", "bought"]]
+    return sheets
+
+
+def _read(study: Study) -> Sheets:
+    """A sheet of sentences, and one for each table."""
+    blocks = readout_view(study.readout)
+    sentences = [block for block in blocks if isinstance(block, str)]
+    tables = [block.table for block in blocks if isinstance(block, Section)]
+    by_subject = {f"read by {table.index.name}": table for table in tables}
+    return {"what was read": _sentences(sentences, "what was read")} | _not_empty(by_subject)
 
 
 def _summary(study: Study) -> list[str]:
-    lines = [
-        study.problem.name,
-        decision(study.plan),
-        proof(study.plan),
-        study.comparison.theorem2.message,
-        *study.plan.notes,
+    plan, problem = study.plan, study.problem
+    lines = [problem.name, decision(plan), proof(plan), study.comparison.theorem2.message]
+    if study.explanation is not None:
+        lines.append(study.explanation.message)
+    lines += [block for block in probability_blocks(plan) if isinstance(block, str)]
+    lines += [
+        *plan.notes,
         *study.comparison.contradictions,
         *study.comparison.skipped.values(),
-        *study.plan.warnings,
-        f"The profit distribution is over {study.distribution.attrs['basis']}.",
+        *study.comparison.notes,
+        *plan.warnings,
     ]
-    if study.problem.currency:
-        lines.append(f"Money is in {study.problem.currency}.")
-    if study.problem.unit:
-        lines.append(f"Quantities are in {study.problem.unit}.")
-    rows = len(study.evaluation.by_scenario_and_output)
-    if rows > MOST_DETAIL:
-        lines.append(f"Outputs by scenario holds the first {MOST_DETAIL:,} of {rows:,} rows.")
+    parts = study.ranking, study.distribution
+    lines += [part.sentence for part in parts if isinstance(part, LeftOut)]
+    if not isinstance(study.distribution, LeftOut):
+        lines.append(f"The profit distribution is over {study.distribution.attrs['basis']}.")
+    if problem.currency:
+        lines.append(f"Money is in {problem.currency}.")
+    if problem.unit:
+        lines.append(f"Quantities are in {problem.unit}.")
     return lines
+
+
+def _sentences(lines: list[str], heading: str) -> pd.DataFrame:
+    return pd.DataFrame(index=pd.Index(lines, name=heading))
+
+
+def _not_empty(sheets: Sheets) -> Sheets:
+    return {name: table for name, table in sheets.items() if len(table)}

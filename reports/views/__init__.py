@@ -10,15 +10,15 @@ from yieldvendor.analysis.evaluate import Evaluation
 from yieldvendor.analysis.explain import Explanation
 from yieldvendor.analysis.readout import Readout
 from yieldvendor.analysis.validate import Validation
-from yieldvendor.models.problem import Newsvendor
+from yieldvendor.data.problem import Problem
 from yieldvendor.reports.blocks import Block, as_html, as_text
-from yieldvendor.reports.readout import readout_blocks
 from yieldvendor.reports.views.comparison import comparison_view
 from yieldvendor.reports.views.evaluation import evaluation_view
 from yieldvendor.reports.views.explanation import explanation_view
 from yieldvendor.reports.views.many_plans import frontier_view, sensitivity_view, sweep_view
 from yieldvendor.reports.views.plan import plan_view
 from yieldvendor.reports.views.problem import problem_view
+from yieldvendor.reports.views.readout import readout_view
 from yieldvendor.reports.views.validation import validation_view
 from yieldvendor.reports.views.value import value_view
 from yieldvendor.solvers.plan import Plan
@@ -29,13 +29,13 @@ def view(result: object) -> list[Block]:
     raise TypeError(f"there is no view of a {type(result).__name__}")
 
 
-view.register(Newsvendor, problem_view)
+view.register(Problem, problem_view)
 view.register(Plan, plan_view)
 view.register(Evaluation, evaluation_view)
 view.register(Explanation, explanation_view)
 view.register(Comparison, comparison_view)
 view.register(Validation, validation_view)
-view.register(Readout, readout_blocks)
+view.register(Readout, readout_view)
 
 # These analyses return plain pandas objects, which carry their kind in `attrs`.
 BY_KIND = {

@@ -4,8 +4,8 @@ import pandas as pd
 
 from yieldvendor.analysis.explain import Explanation
 from yieldvendor.common.phrases import shopping_list
-from yieldvendor.reports.blocks import Block, Section, units
-from yieldvendor.reports.views.plan import priced_limits, profit_phrase
+from yieldvendor.reports.blocks import Block, Section, units, upright
+from yieldvendor.reports.views.plan import MOST_SCENARIOS, priced_limits, profit_phrase
 
 ROUNDING = 1e-9  # a margin below this share of its terms is shown as 0
 MOST_UNBOUGHT = 20
@@ -55,7 +55,5 @@ def _better(found: Explanation) -> Section:
 
 def _output_values(found: Explanation) -> Section:
     price = units(found.problem.currency, found.problem.unit).price
-    values = found.output_values
-    if values.shape[1] > max(len(values), 8):  # too many outputs to stand side by side
-        values = values.T
-    return Section(f"What one more unit of each output fetches{price}", values, 12)
+    title = f"What one more unit of each output fetches{price}"
+    return Section(title, upright(found.output_values), MOST_SCENARIOS)

@@ -2,12 +2,14 @@
 
 import pandas as pd
 
-from yieldvendor.common.phrases import amount, shopping_list
+from yieldvendor.common.phrases import amount, amounts, shopping_list
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.reports.blocks import Block, Section, units
+from yieldvendor.reports.blocks import Block, Section, units, upright
 from yieldvendor.solvers.check import Status
 from yieldvendor.solvers.plan import Plan
+from yieldvendor.solvers.tolerances import ALLOWED_IN_OUR_PLAN
 
+MOST_SCENARIOS = 12  # rows of a table
 STATUS_WORDS = {
     Status.OPTIMAL: "Optimal",
     Status.FEASIBLE: "Not proven optimal",
@@ -22,6 +24,8 @@ def plan_view(plan: Plan) -> list[Block]:
         proof(plan),
         *plan.notes,
         bought_section(plan),
+        *action_sections(plan),
+        *probability_blocks(plan),
         limits_section(plan),
         not_bought_section(plan),
         variables_section(plan),
@@ -57,10 +61,17 @@ def proof(plan: Plan) -> str:
         status += " for the sample"
     claim = "there is no bound"
     if plan.bound is not None:
-        goal = "earns" if plan.problem.risk.neutral else "scores"
+        goal = _goal(plan.problem)
         bound = amount(plan.bound, plan.problem.currency)
         claim = f"no plan {goal} more than {bound} (gap {plan.gap:.2g})"
-    return f"{status}: {claim}. Method {plan.method}, {plan.seconds:.2f} s."
+    method = f"{plan.method} on {plan.solver}" if plan.solver else plan.method
+    return f"{status}: {claim}. Method {method}, {plan.seconds:.2f} s."
+
+
+def _goal(problem: Newsvendor) -> str:
+    if not problem.risk.neutral:
+        return "scores"
+    return "guarantees" if problem.guaranteed_outputs else "earns"
 
 
 def bought_section(plan: Plan) -> Section:
@@ -74,6 +85,36 @@ def bought_section(plan: Plan) -> Section:
     return Section("Bought", largest_first, len(largest_first))
 
 
+def action_sections(result: Plan) -> list[Section]:
+    problem = result.problem
+    if problem.actions is None:
+        return []
+    money = units(problem.currency, problem.unit).money
+    heads = {"level": "expected level", "cost": f"expected cost{money}", "chance": "chance of use"}
+    known = "demand is" if problem.acts_after_demand else "the yields are"
+    sections = [Section(f"Actions, once {known} known", result.by_action.rename(columns=heads))]
+    if len(problem.scenarios) > 1:
+        levels = "Their mean levels" if problem.acts_after_demand else "Their levels"
+        sections.append(Section(f"{levels}, by scenario", upright(result.actions), MOST_SCENARIOS))
+    return sections
+
+
+def probability_blocks(result: Plan) -> list[Block]:
+    """Under the robust measure. Of many scenarios, those whose chance moves most are shown."""
+    problem, table = result.problem, result.probabilities
+    if table.empty:
+        return []
+    stated, worst = amounts(table["profit"] @ table[["stated", "worst"]], problem.currency)
+    if len(table) > MOST_SCENARIOS:
+        moved = (table["worst"] - table["stated"]).abs()
+        table = table.loc[moved.sort_values(ascending=False, kind="stable").index]
+    table = table.rename(columns={"profit": f"profit{units(problem.currency, problem.unit).money}"})
+    return [
+        Section("Probabilities", table, MOST_SCENARIOS),
+        f"Expected profit is {stated} with the stated probabilities, and {worst} with the worst.",
+    ]
+
+
 def limits_section(plan: Plan) -> Section:
     return priced_limits(plan.problem, plan.limits, plan.shadow_prices, "shadow price")
 
@@ -84,6 +125,8 @@ def priced_limits(
     """Those that bind come first. `label` is what the prices are called."""
     head = label + units(problem.currency, problem.unit).money
     table = limits.filter(["used", "min", "max", "slack", "scenario"])
+    is_rounding = table["slack"].abs() <= ALLOWED_IN_OUR_PLAN * table["used"].abs()
+    table = table.assign(slack=table["slack"].mask(is_rounding, 0.0))
     table.insert(0, head, prices)
     table = table.sort_values(head, key=lambda price: price == 0, kind="stable")
     table = table.rename(columns={"scenario": "tightest in"})

@@ -2,7 +2,7 @@
 
 import pytest
 
-from yieldvendor.common.phrases import amounts, shopping_list
+from yieldvendor.common.phrases import amounts, shopping_list, swap
 
 
 @pytest.mark.parametrize(
@@ -24,3 +24,9 @@ def test_a_shopping_list_shares_its_decimals():
     assert shopping_list(purchases, "t") == "150.00 t of late and 75.00 t of early"
     many = dict(zip("abcde", [500, 40, 3, 0.02, 0.01], strict=True))
     assert shopping_list(many, "") == "500.00 of a, 40.00 of b, 3.00 of c and 2 other inputs"
+
+
+def test_a_swaps_quantities_share_their_decimals():
+    assert swap({"late": 150, "early": -75, "same": 0}, "t") == (
+        "buying 150.00 t of late in place of 75.00 t of early"
+    )

@@ -7,10 +7,16 @@ from xml.etree import ElementTree
 
 import highspy
 import openpyxl
+import pandas as pd
 import pytest
 from pytest import approx
 
 import yieldvendor as yv
+from yieldvendor.reports.report.page import write_as_page
+from yieldvendor.reports.report.study import conduct_study
+from yieldvendor.reports.report.workbook import write_as_workbook
+
+from problems import farmer, newsvendor, pop_up_shop
 
 NAMES = ["<b>x</b>", "=1+1", "$5 & $6", "ข้าวเปลือก"]
 
@@ -92,3 +98,73 @@ def test_results_print_in_a_terminal_and_a_notebook(awkward):
     for result in (problem, yv.solve(problem), yv.compare(problem)):
         assert "<b>x</b>" in repr(result)
         assert "&lt;b&gt;x&lt;/b&gt;" in result._repr_html_() and "<b>" not in result._repr_html_()
+
+
+def reported(problem, **options):
+    """The page's text and the workbook, from one study."""
+    study = conduct_study(problem, **options)
+    write_as_page(study, Path("r.html"))
+    write_as_workbook(study, Path("r.xlsx"))
+    return Path("r.html").read_text(encoding="utf-8"), pd.read_excel("r.xlsx", None, index_col=0)
+
+
+def test_limits_bring_the_optimality_condition():
+    page, book = reported(newsvendor().with_limits(budget=12))
+    verdict = "The plan is optimal: no change to its purchases within the limits would earn more."
+    assert page.count(verdict) == 1 and list(book["summary"].index).count(verdict) == 1
+    limit = book["limits"].loc["budget"]
+    assert limit["multiplier"] == approx(limit["shadow_price"], rel=1e-3)
+    assert book["margins"].loc["stock", "margin"] == approx(0, abs=1e-9)
+    assert "<h2>What was read</h2>" in page
+    assert book["read by output"].loc["item", "sd"] == 8
+
+
+@pytest.mark.parametrize(
+    ("problem", "part", "sheet"),
+    [
+        (newsvendor(distribution="scarf", mean=50, sd=8), "profit distribution", "distribution"),
+        (
+            newsvendor(tables={"actions": [{"action": "a", "cost": 2, "max": 9, "item": 1}]}),
+            "ranking",
+            "ranking",
+        ),
+    ],
+)
+def test_a_part_that_cannot_be_had_is_left_out_with_the_reason(problem, part, sheet):
+    page, book = reported(problem)
+    assert f"The {part} is left out: " in page
+    assert book["summary"].index.str.startswith(f"The {part} is left out: ").any()
+    assert sheet not in book
+
+
+def test_it_says_why_explain_is_left_out():
+    page, book = reported(newsvendor(buying={"lot": 5, "max": 40}))
+    assert "explain cannot take purchasing rules" in page
+    assert book["summary"].index.str.contains("explain cannot take purchasing rules").any()
+
+
+def test_actions_have_their_tables():
+    """It buys 400, and tops up by 250 at 30 each on the one day in ten that demand is 650."""
+    top_up = [{"action": "top_up", "cost": 30, "max": 300, "item": 1}]
+    tables = pop_up_shop().to_tables() | {"actions": top_up, "actions_after": "demand"}
+    page, book = reported(yv.from_tables(**tables))
+    assert "Actions, once demand is known" in page
+    assert book["actions"].loc["top_up"].tolist() == approx([25, 750, 0.1])
+    assert book["actions by scenario"]["top_up"].tolist() == approx([25])
+
+
+def test_the_worst_probabilities_have_their_table():
+    page, book = reported(farmer(risk={"measure": "robust", "radius": 0.2}))
+    assert "with the worst." in page
+    assert book["probabilities"]["worst"].tolist() == approx([1 / 3 - 0.2, 1 / 3, 1 / 3 + 0.2])
+
+
+def test_the_solver_and_its_options_are_recorded():
+    _, book = reported(pop_up_shop(), solver_options={"random_seed": 3})
+    facts = book["reproduce"]["value"]
+    assert facts["solver"].startswith("HiGHS") and facts["solver options"] == "random_seed=3"
+
+
+def test_an_unknown_keyword_is_refused():
+    with pytest.raises(yv.InputError, match="did you mean 'tolerance'"):
+        yv.report(newsvendor(), "r.html", tolerence=1e-3)

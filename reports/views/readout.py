@@ -14,7 +14,7 @@ from yieldvendor.reports.blocks import Block, Section, units
 MOST_NAMES = 20  # in a sentence
 
 
-def readout_blocks(result: Readout) -> list[Block]:
+def readout_view(result: Readout) -> list[Block]:
     problem = result.problem
     blocks: list[Block] = [_about_table(source) for source in result.tables]
     blocks += [_demand(result), *_demand_notes(result), Section("Scenarios", result.scenarios, 12)]
@@ -22,7 +22,7 @@ def readout_blocks(result: Readout) -> list[Block]:
         blocks.append(
             f"Random yields around these give {counted(len(problem.scenarios), 'scenario')}."
         )
-    blocks += [_inputs(result), _limits(result), _actions(result)]
+    blocks += [_inputs(result), _limits(result), actions_section(result)]
     if not problem.risk.neutral:
         blocks.append(f"Risk measure: {problem.risk.label}.")
     return blocks
@@ -72,17 +72,17 @@ def _inputs(result: Readout) -> Section:
 
 
 def _limits(result: Readout) -> Section:
-    return Section("Constraints", result.limits.assign(of=result.limits["of"].map(_in_words)))
+    return Section("Constraints", result.limits.assign(of=result.limits["of"].map(in_words)))
 
 
-def _actions(result: Readout) -> Section:
+def actions_section(result: Readout) -> Section:
     actions = result.problem.actions
     title = f"Actions, once {actions.after} is known" if actions else "Actions"
-    table: pd.DataFrame = result.actions.assign(amounts=result.actions["amounts"].map(_in_words))
+    table: pd.DataFrame = result.actions.assign(amounts=result.actions["amounts"].map(in_words))
     return Section(title, table.dropna(axis="columns", how="all"))
 
 
-def _in_words(subject: object) -> str:
+def in_words(subject: object) -> str:
     if isinstance(subject, Mapping):
         return listing((f"{weight:.4g} {name}" for name, weight in subject.items()), 5)
     return f"{subject:g}" if isinstance(subject, float) else str(subject)
