@@ -1,10 +1,11 @@
-"""What the analyses share: a solve as one row of a table, and the table's labels."""
+"""What the analyses share: a solve as one row of a table, the table's labels, and a note."""
 
 from typing import Any
 
 import pandas as pd
 
 from yieldvendor.common.errors import YieldvendorError
+from yieldvendor.common.phrases import listing
 from yieldvendor.models.problem import Newsvendor
 from yieldvendor.solvers.plan import Plan, value_of
 
@@ -20,6 +21,7 @@ def plan_row(plan: Plan) -> dict[str, Any]:
         "quantity": total,
         "bought": " + ".join(name for name in x if x[name] > 1e-6 * total) or "nothing",
         **{f"buy.{name}": value for name, value in x.items()},
+        **{f"action.{name}": level for name, level in plan.by_action.get("level", {}).items()},
         **{f"shadow_price.{name}": value for name, value in plan.shadow_prices.items()},
     }
 
@@ -41,3 +43,12 @@ def labelled(data: Any, kind: str, problem: Newsvendor, **more: Any) -> Any:
     labels = {"name": problem.name, "currency": problem.currency, "unit": problem.unit}
     data.attrs = {"kind": kind, **labels, "risk_averse": not problem.risk.neutral, **more}
     return data
+
+
+def guarantee_notes(problem: Newsvendor) -> list[str]:
+    if not problem.guaranteed_outputs:
+        return []
+    return [
+        "Expected profit is a guarantee: it holds for any non-negative demand for "
+        f"{listing(problem.guaranteed_outputs)} with the given mean and sd."
+    ]

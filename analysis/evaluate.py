@@ -1,27 +1,36 @@
 """What a given plan earns, sells and breaks."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from yieldvendor.analysis.cases import guarantee_notes
+from yieldvendor.analysis.standing import Standing, standing
+from yieldvendor.analysis.volumes import Volumes, volumes_of
+from yieldvendor.common.arrays import Array
+from yieldvendor.common.errors import UnsupportedError
+from yieldvendor.common.phrases import amount, suggestion
 from yieldvendor.common.plain import plain
 from yieldvendor.common.printable import Printable
 from yieldvendor.data.plans import as_quantities
+from yieldvendor.models.formulations.purchases import Extend
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit.expected import expected_sales, output
 from yieldvendor.models.profit.objective import Objective
 from yieldvendor.models.profit.spread import profit_distribution
-from yieldvendor.solvers.check import broken_by, limit_uses
-from yieldvendor.solvers.tables import as_series, limit_table
-from yieldvendor.solvers.tolerances import ALLOWED_IN_A_GIVEN_PLAN
+from yieldvendor.solvers.check import limit_uses
+from yieldvendor.solvers.settings import Settings, UnknownKeywordError
+from yieldvendor.solvers.tables import action_tables, as_series, limit_table, probability_table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Evaluation(Printable):
-    """Exact expected results. `broken` names each limit or rule that the plan does not keep."""
+    """Expected results, exact unless a note says otherwise.
+
+    `broken` names each limit or rule that the plan does not keep. `extra_cost`, `actions`,
+    `by_action` and `probabilities` are as in a `Plan`.
+    """
 
     problem: Newsvendor
     purchases: pd.Series
@@ -32,60 +41,123 @@ class Evaluation(Printable):
     limits: pd.DataFrame
     broken: tuple[str, ...]
     seed: int
+    extra_cost: float
+    actions: pd.DataFrame
+    by_action: pd.DataFrame
+    probabilities: pd.DataFrame
+    notes: tuple[str, ...]
 
     def distribution(self) -> pd.Series:
         """Mean, standard deviation, chance of a loss, quantiles and CVaR of profit."""
-        return profit_distribution(self.problem, self.purchases.to_numpy(), self.seed)
+        x = self.purchases.to_numpy()
+        return profit_distribution(self.problem, x, self.seed, self.extra_cost)
 
     def to_dict(self) -> dict[str, Any]:
-        keys = "purchases", "expected_profit", "by_output", "by_scenario", "limits", "broken"
+        """What `yieldvendor evaluate --json` prints."""
+        parts = {key: part for key, part in vars(self).items() if key not in ("problem", "seed")}
         detail = self.by_scenario_and_output.reset_index().to_dict("records")
-        extra = {"by_scenario_and_output": detail, "warnings": self.problem.warnings}
-        return plain({key: getattr(self, key) for key in keys} | extra)
-
-
-VOLUMES = ("made", "demand", "sales", "leftovers", "shortages")
+        return plain(parts | {"by_scenario_and_output": detail, "warnings": self.problem.warnings})
 
 
 def evaluate(
-    problem: Newsvendor, purchases: Mapping[str, float] | pd.Series, *, seed: int = 0
+    problem: Newsvendor,
+    purchases: Mapping[str, float] | pd.Series,
+    *,
+    seed: int = 0,
+    extend: Extend | None = None,
+    **unknown: Any,
 ) -> Evaluation:
-    """Evaluate any plan. Inputs left out are not bought. `seed` is for sampled joint outcomes."""
+    """Evaluate any plan, with the best actions for it. Inputs left out are not bought.
+
+    `seed` is for sampled joint outcomes. With `extend`, the plan is held to your own constraints
+    too, and pays the least added cost that they allow.
+    """
+    for name in unknown:  # the other options of `solve` would be silently ignored
+        choices = suggestion(name, ["seed", "extend"])
+        raise UnknownKeywordError(f"there is no keyword '{name}'; {choices}")
+    settings = Settings(seed=seed, extend=extend)
     x = as_quantities(problem, purchases)
-    made = output(problem, x).T
-    sales, demand = (
-        expected_sales(problem, made.T).T,
-        np.broadcast_to(problem.mean_demand, made.shape),
-    )
-    volumes = made, demand, sales, np.maximum(made - sales, 0), np.maximum(demand - sales, 0)
-    cells = dict(zip(VOLUMES, volumes, strict=True)) | {"revenue": problem.price * sales}
-    worth = cells["revenue"] + problem.salvage * cells["leftovers"]
-    worth -= problem.penalty * cells["shortages"]
-    weights = problem.scenarios.probability
-    scenarios, outputs = (
-        problem.scenarios.names.rename("scenario"),
-        pd.Index(problem.outputs, name="output"),
-    )
-    by_output = pd.DataFrame({name: weights @ cell for name, cell in cells.items()}, outputs)
-    pairs = pd.MultiIndex.from_product([scenarios, outputs])
-    detail = pd.DataFrame({name: cell.ravel() for name, cell in cells.items()}, pairs)
-    for table in (by_output, detail):
-        table.insert(5, "fill_rate", table["sales"] / table["demand"].where(table["demand"] > 0))
-    by_scenario = {
-        "probability": weights,
-        "revenue": cells["revenue"].sum(axis=1),
-        "profit": worth.sum(axis=1) - problem.cost @ x - problem.fixed_costs_of(x),
-    }
-    score = Objective.of(problem, seed).score_plan(x)
-    broken = broken_by(problem, score, ALLOWED_IN_A_GIVEN_PLAN)
+    objective, risk_notes = _objective(problem, seed)
+    found = standing(objective, x, settings.extend)
+    actions, by_action = action_tables(objective, x)
+    volumes = volumes_of(objective, x)
     return Evaluation(
         problem=problem,
         purchases=as_series(problem, x, "purchases"),
-        expected_profit=score.mean,
-        by_output=by_output,
-        by_scenario=pd.DataFrame(by_scenario, scenarios),
-        by_scenario_and_output=detail,
+        expected_profit=found.score.mean,
+        by_output=_by_output(problem, volumes),
+        by_scenario=_by_scenario(problem, volumes, x, found.extra_cost),
+        by_scenario_and_output=_by_scenario_and_output(problem, volumes),
         limits=limit_table(problem, limit_uses(problem, x)),
-        broken=tuple(broken),
+        broken=found.broken,
         seed=seed,
+        extra_cost=found.extra_cost,
+        actions=actions,
+        by_action=by_action,
+        probabilities=probability_table(objective, x, found.extra_cost),
+        notes=(*_notes(objective, found), *risk_notes),
     )
+
+
+def _objective(problem: Newsvendor, seed: int) -> tuple[Objective, list[str]]:
+    """The risk measure is worked out only for a floor, or for the worst probabilities."""
+    risk, notes = problem.risk, []
+    if risk.floor is not None or risk.measure == "robust":
+        try:
+            return Objective.of(problem, seed), []
+        except UnsupportedError as error:
+            notes = [f"Risk is left out, and any floor is not tested: {error}."]
+    neutral = replace(problem, risk=replace(risk, weight=0.0, floor=None))
+    return Objective.of(neutral, seed), notes
+
+
+def _notes(objective: Objective, found: Standing) -> Iterator[str]:
+    problem, outcomes = objective.problem, objective.outcomes
+    if found.extra_cost:
+        yield f"Profit is net of {amount(found.extra_cost, problem.currency)} in added costs."
+    yield from guarantee_notes(problem)
+    if problem.random_yield:
+        yield (
+            f"The figures are for {len(problem.scenarios):,} sampled yield scenarios "
+            f"(seed {problem.random_yield.seed}); `validate` tests the plan afresh."
+        )
+    if outcomes is None:
+        return
+    if problem.acts_after_demand:
+        yield f"The best actions are taken once demand is known, in {outcomes.description}."
+        if not outcomes.exact:
+            yield "The figures are for that sample; `validate` tests the plan afresh."
+    if not problem.risk.neutral:
+        risk = amount(found.score.risk, problem.currency)
+        yield f"The {problem.risk.label} is {risk}, over {outcomes.description}."
+
+
+def _by_output(problem: Newsvendor, volumes: Volumes) -> pd.DataFrame:
+    means = {name: volumes.mean(name) for name in volumes.cells}
+    return _with_fill_rate(pd.DataFrame(means, pd.Index(problem.outputs, name="output")))
+
+
+def _by_scenario_and_output(problem: Newsvendor, volumes: Volumes) -> pd.DataFrame:
+    pairs = pd.MultiIndex.from_product(
+        [problem.scenarios.names, problem.outputs], names=["scenario", "output"]
+    )
+    cells = {name: cell.ravel() for name, cell in volumes.cells.items()}
+    return _with_fill_rate(pd.DataFrame(cells, pairs))
+
+
+def _with_fill_rate(table: pd.DataFrame) -> pd.DataFrame:
+    fill_rate = table["sales"] / table["demand"].where(table["demand"] > 0)
+    table.insert(table.columns.get_loc("revenue"), "fill_rate", fill_rate)
+    return table
+
+
+def _by_scenario(
+    problem: Newsvendor, volumes: Volumes, x: Array, extra_cost: float
+) -> pd.DataFrame:
+    outlay = problem.cost @ x + problem.fixed_costs_of(x) + extra_cost
+    columns = {
+        "probability": problem.scenarios.probability,
+        "revenue": volumes.cells["revenue"].sum(axis=1),
+        "profit": volumes.earnings - outlay,
+    }
+    return pd.DataFrame(columns, problem.scenarios.names.rename("scenario"))

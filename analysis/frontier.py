@@ -1,4 +1,4 @@
-"""The trade-off between mean profit and CVaR."""
+"""The trade-off between mean profit and risk."""
 
 from collections.abc import Iterable
 from concurrent.futures import Executor
@@ -27,36 +27,30 @@ def frontier(
     executor: Executor | None = None,
     **options: Unpack[Options],
 ) -> pd.DataFrame:
-    """The best plan for each weight on CVaR, all on the same outcomes.
+    """The best plan for each weight on risk, all on the same outcomes.
 
-    The problem's alpha and floor apply. Its own weight, or exponential utility, does not.
+    Risk is CVaR at the problem's alpha, in the column `cvar`. If the problem's measure is the
+    robust one, it is that, in the column `risk`. The problem's floor applies, but not its weight.
     """
-    settings, weights = Settings(**options), sorted(set(map(float, weights)))
+    settings = Settings.of(options, "weights", "executor")
+    weights = sorted(set(map(float, weights)))
     if not weights or not all(0 <= weight <= 1 for weight in weights):
         raise InputError("the weights must lie between 0 and 1")
-    risk = replace(problem.risk, measure="cvar", weight=1.0)
+    robust = problem.risk.measure == "robust"
+    risk = replace(problem.risk, measure="robust" if robust else "cvar", weight=1.0)
     objective = Objective.of(replace(problem, risk=risk), settings.seed)
     assert objective.outcomes is not None
-    rows = run_all(
-        partial(_point, objective, settings.for_many()), weights, executor, settings, "frontier"
-    )
-    if not any("cvar" in row for row in rows):
+
+    work = partial(_point, objective, settings.for_many())
+    rows = run_all(work, weights, executor, settings, "frontier")
+    if all("error" in row for row in rows):
         raise rows[0]["error"]
-    index = pd.Index(weights, name="weight")
-    table = as_frame(rows, index, problem).drop(columns="error", errors="ignore")
-    table.insert(2, "cvar", table.pop("cvar"))
-    # Each plan is optimal only to a tolerance. Giving each weight the best of them all keeps the
-    # frontier exactly monotone.
-    scores = np.outer(1 - index, table["expected_profit"]) + np.outer(index, table["cvar"])
-    solved = table["cvar"].notna().to_numpy()
-    best = np.where(solved, np.nanargmax(scores, axis=1), np.arange(len(index)))
-    plans = ["expected_profit", "cvar", "quantity", "bought", *(f"buy.{i}" for i in problem.inputs)]
-    for column in plans:
-        table[column] = table[column].to_numpy()[best]
-    table["objective"] = scores[np.arange(len(index)), best]
-    return labelled(
-        table, "frontier", problem, measure=risk.label, basis=objective.outcomes.description
-    )
+    table = as_frame(rows, pd.Index(weights, name="weight"), problem)
+    table = table.drop(columns="error", errors="ignore")
+    _share_the_best_plans(table)
+    table.insert(2, "risk" if robust else "cvar", table.pop("risk"))
+    basis = objective.outcomes.description
+    return labelled(table, "frontier", problem, measure=risk.label, basis=basis)
 
 
 def _point(objective: Objective, settings: Settings, weight: float) -> dict[str, Any]:
@@ -64,5 +58,17 @@ def _point(objective: Objective, settings: Settings, weight: float) -> dict[str,
         plan = solve_for(objective.with_risk(weight=weight), settings)
     except NoPlanError as error:
         return failure_row(error) | {"error": error}
-    x = plan.purchases.to_numpy()
-    return plan_row(plan) | {"cvar": objective.score_plan(x).risk}
+    score = objective.score_plan(plan.purchases.to_numpy(), plan.extra_cost)
+    return plan_row(plan) | {"risk": score.risk}
+
+
+def _share_the_best_plans(table: pd.DataFrame) -> None:
+    """Each plan is optimal only to a tolerance. Giving each weight the best of them all keeps the
+    frontier exactly monotone."""
+    weights, rows = table.index.to_numpy(), np.arange(len(table))
+    scores = np.outer(1 - weights, table["expected_profit"]) + np.outer(weights, table["risk"])
+    best = np.where(table["risk"].notna(), np.nanargmax(scores, axis=1), rows)
+    decisions = [column for column in table if column.startswith(("buy.", "action."))]
+    for column in ("expected_profit", "risk", "quantity", "bought", *decisions):
+        table[column] = table[column].to_numpy()[best]
+    table["objective"] = scores[rows, best]

@@ -1,4 +1,4 @@
-"""How the best plan responds when one cost, price, demand or yield changes by a percentage."""
+"""How the best plan responds to a percentage change in a cost, price, stock, demand or yield."""
 
 from collections.abc import Iterable
 from concurrent.futures import Executor
@@ -11,6 +11,7 @@ import pandas as pd
 
 from yieldvendor.analysis.cases import as_frame, failure_row, labelled, plan_row
 from yieldvendor.analysis.parallel import run_all
+from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError, NoPlanError
 from yieldvendor.models.problem import PRICES, Newsvendor, breaks_concavity
 from yieldvendor.solvers.plan import Plan
@@ -18,7 +19,7 @@ from yieldvendor.solvers.settings import Options, Settings
 from yieldvendor.solvers.solve import solve_with
 
 MOST_COSTS = 20
-Factor = tuple[str, int]  # what changes, and for which input or output
+Factor = tuple[str, int]  # what changes, and for which input, output or action
 
 
 def sensitivity(
@@ -31,62 +32,99 @@ def sensitivity(
     """Solve again with each factor scaled by 1 + change, in every scenario at once.
 
     The index is (factor, change), with the widest swing in profit first and the unchanged problem
-    at change 0. Of more than 20 inputs, the 20 that are bought most or nearest to it are tried.
+    at change 0. Of more than 20 inputs, the 20 that are bought most or nearest to it are tried;
+    of more than 20 actions, the 20 that move the most money.
     """
-    settings, steps = Settings(**options), sorted({*map(float, changes), 0.0})
+    settings = Settings.of(options, "changes", "executor")
+    steps = sorted({*map(float, changes), 0.0})
     if len(steps) < 2 or not all(-1 < step < np.inf for step in steps):
         raise InputError("no change may reach -100%, and at least one must differ from 0")
     base = solve_with(problem, settings.for_many())
-    factors = _factors(base)
+    factors = _input_factors(base) | _output_factors(problem) | _action_factors(base)
+
     cases = [(factor, step) for factor in factors.values() for step in steps if step]
     work = partial(_case, problem, settings.for_many())
     found = dict(zip(cases, run_all(work, cases, executor, settings, "sensitivity"), strict=True))
     unchanged = plan_row(base)
     rows = [found.get((factor, step), unchanged) for factor in factors.values() for step in steps]
-    table = as_frame(
-        rows, pd.MultiIndex.from_product([factors, steps], names=["factor", "change"]), problem
-    )
+    index = pd.MultiIndex.from_product([factors, steps], names=["factor", "change"])
+    table = as_frame(rows, index, problem)
+
     profit = table["expected_profit"].groupby("factor", sort=False)
-    order = (profit.min() - profit.max()).sort_values(kind="stable").index
-    return labelled(table.loc[order], "sensitivity", problem)
+    widest_first = (profit.min() - profit.max()).sort_values(kind="stable").index
+    return labelled(table.loc[widest_first], "sensitivity", problem)
 
 
-def _factors(plan: Plan) -> dict[str, Factor]:
+def _input_factors(plan: Plan) -> dict[str, Factor]:
     problem, x = plan.problem, plan.purchases.to_numpy()
     cost = abs(problem.cost).max(axis=0)
     priced = np.flatnonzero(cost)
     distance = np.nan_to_num(plan.reduced_costs.to_numpy()[priced] / cost[priced], nan=1)
     nearest = priced[np.lexsort([distance, -(x * cost)[priced]])][:MOST_COSTS]
-    factors = {f"inputs.{problem.inputs[i]}.cost": ("cost", int(i)) for i in sorted(nearest)}
+    return {f"inputs.{problem.inputs[i]}.cost": ("cost", int(i)) for i in sorted(nearest)}
+
+
+def _output_factors(problem: Newsvendor) -> dict[str, Factor]:
+    factors: dict[str, Factor] = {}
     for j, name in enumerate(problem.outputs):
-        kinds = [kind for kind in PRICES if getattr(problem, kind)[:, j].any()]
-        factors |= {f"outputs.{name}.{kind}": (kind, j) for kind in (*kinds, "demand", "yield")}
+        kinds = [kind for kind in (*PRICES, "stock") if getattr(problem, kind)[:, j].any()]
+        if not problem.actions or problem.mean_demand[:, j].any():  # a capacity has no demand
+            kinds.append("demand")
+        if not problem.actions or problem.scenarios.by_output[j].any():
+            kinds.append("yield")
+        factors |= {f"outputs.{name}.{kind}": (kind, j) for kind in kinds}
     return factors
 
 
+def _action_factors(plan: Plan) -> dict[str, Factor]:
+    actions = plan.problem.actions
+    if actions is None:
+        return {}
+    priced = np.flatnonzero(actions.cost.any(axis=0))
+    money = abs(plan.by_action["cost"].to_numpy()[priced])
+    largest = priced[np.argsort(-money, kind="stable")][:MOST_COSTS]
+    return {f"actions.{actions.names[k]}.cost": ("action", int(k)) for k in sorted(largest)}
+
+
 def _case(problem: Newsvendor, settings: Settings, case: tuple[Factor, float]) -> dict[str, Any]:
+    (kind, k), change = case
     try:
-        return plan_row(solve_with(scaled(problem, *case[0], 1 + case[1]), settings))
+        return plan_row(solve_with(scaled(problem, kind, k, 1 + change), settings))
     except (InputError, NoPlanError) as error:
         return failure_row(error)
 
 
 def scaled(problem: Newsvendor, kind: str, k: int, factor: float) -> Newsvendor:
-    if kind == "yield":
+    if kind == "yield":  # an action that follows an input reads these yields too
         yields = problem.scenarios.by_output.copy()
         yields[k] *= factor
         return replace(problem, scenarios=replace(problem.scenarios, by_output=yields))
     if kind == "demand":
-        demand = tuple(d.scaled(factor) if j == k else d for j, d in enumerate(problem.demand))
-        if history := problem.history:
-            values = history.values * np.where(np.equal(history.outputs, k), factor, 1)
-            history = replace(history, values=values)
-        return replace(problem, demand=demand, history=history)
-    table = getattr(problem, kind).copy()
-    table[:, k] *= factor
-    problem = replace(problem, **{kind: table})
+        return _with_scaled_demand(problem, k, factor)
+    if kind == "action":
+        assert problem.actions is not None
+        cost = _with_scaled_column(problem.actions.cost, k, factor)
+        return replace(problem, actions=replace(problem.actions, cost=cost))
+    table: dict[str, Any] = {kind: _with_scaled_column(getattr(problem, kind), k, factor)}
+    problem = replace(problem, **table)
     if breaks_concavity(problem.price, problem.salvage, problem.penalty).any():
         raise InputError("price − salvage + penalty falls below 0, so profit is not concave")
     cost = problem.mean(problem.cost)
     limits = (replace(limit, weights=cost) if limit.on_cost else limit for limit in problem.limits)
     return replace(problem, limits=tuple(limits))
+
+
+def _with_scaled_column(table: Array, k: int, factor: float) -> Array:
+    table = table.copy()
+    table[:, k] *= factor
+    return table
+
+
+def _with_scaled_demand(problem: Newsvendor, j: int, factor: float) -> Newsvendor:
+    demand = list(problem.demand)
+    demand[j] = demand[j].scaled(factor)
+    history = problem.history
+    if history:
+        factors = np.where(np.equal(history.outputs, j), factor, 1)
+        history = replace(history, values=history.values * factors)
+    return replace(problem, demand=tuple(demand), history=history)

@@ -32,35 +32,42 @@ def sweep(
     A point with no plan is a row with a `status` and a `message`. `switch` marks each row that
     buys other inputs than the one before it, along the last parameter.
     """
-    settings = Settings(**options)
+    settings = Settings.of(options, "vary", "executor")
+    grid = _grid(vary)
+    points = [dict(zip(vary, values, strict=True)) for values in grid]
+    work = partial(_point, problem, settings.for_many())
+    rows = run_all(work, points, executor, settings, "sweep")
+    if all(row["status"] == "invalid" for row in rows):
+        raise InputError(rows[0]["message"])
+    _mark_switches(grid, rows)
+    table = as_frame(rows, grid if grid.nlevels == 2 else grid.get_level_values(0), problem)
+    table = table.astype({"theorem2_holds": "boolean", "theorem2_loss": float})
+    return labelled(table, "sweep", problem)
+
+
+def _grid(vary: Mapping[str, Iterable[float]]) -> pd.MultiIndex:
     try:
-        axes = [
-            [float(v) for v in ([own] if isinstance(own, str) else own)] for own in vary.values()
-        ]
+        axes = [_numbers(values) for values in vary.values()]
     except (AttributeError, TypeError, ValueError):
         raise InputError("a sweep takes a list of numbers for each parameter") from None
     if len(axes) not in (1, 2) or not 1 <= math.prod(map(len, axes)) <= MOST_POINTS:
         raise InputError(f"a sweep takes one or two parameters, and 1 to {MOST_POINTS:,} points")
-    grid = pd.MultiIndex.from_product(
-        [list(dict.fromkeys(axis)) for axis in axes], names=list(vary)
-    )
-    points = [dict(zip(vary, values, strict=True)) for values in grid]
-    rows = run_all(
-        partial(_point, problem, settings.for_many()), points, executor, settings, "sweep"
-    )
-    if all(row["status"] == "invalid" for row in rows):
-        raise InputError(rows[0]["message"])
-    last: dict[Any, str] = {}
+    return pd.MultiIndex.from_product(axes, names=list(vary))
+
+
+def _numbers(values: Iterable[float]) -> list[float]:
+    """Without repeats. A string is one number, and not a list of digits."""
+    listed = [values] if isinstance(values, str) else values
+    return list(dict.fromkeys(map(float, listed)))
+
+
+def _mark_switches(grid: pd.MultiIndex, rows: list[dict[str, Any]]) -> None:
+    last_bought: dict[Any, str] = {}  # by the value of the outer parameter, if there are two
     for values, row in zip(grid, rows, strict=True):
-        row |= {"switch": False} | {
-            key: row.get(key) for key in ("theorem2_holds", "theorem2_loss")
-        }
         if "bought" in row:
-            row["switch"] = last.get(values[:-1], row["bought"]) != row["bought"]
-            last[values[:-1]] = row["bought"]
-    table = as_frame(rows, grid if len(axes) == 2 else grid.get_level_values(0), problem)
-    table = table.astype({"theorem2_holds": "boolean", "theorem2_loss": float})
-    return labelled(table, "sweep", problem)
+            outer = values[:-1]
+            row["switch"] = last_bought.get(outer, row["bought"]) != row["bought"]
+            last_bought[outer] = row["bought"]
 
 
 def _point(problem: Problem, settings: Settings, values: dict[str, float]) -> dict[str, Any]:
@@ -70,7 +77,10 @@ def _point(problem: Problem, settings: Settings, values: dict[str, float]) -> di
     except UnsupportedError:
         raise
     except (InputError, NoPlanError) as error:
-        return failure_row(error)
-    best = solve_for(objective, Settings("cuts")) if plan.method == "theorem2" else plan
+        return failure_row(error) | {"theorem2_holds": None, "theorem2_loss": None, "switch": False}
+    best = plan
+    if plan.method == "theorem2":
+        best = solve_for(objective, settings.for_a_side_question())
     verdict = judge(objective, best, settings)
-    return plan_row(plan) | {"theorem2_holds": verdict.holds, "theorem2_loss": verdict.loss}
+    verdicts = {"theorem2_holds": verdict.holds, "theorem2_loss": verdict.loss}
+    return plan_row(plan) | verdicts | {"switch": False}

@@ -7,6 +7,8 @@ import pandas as pd
 from yieldvendor.common.plain import plain
 from yieldvendor.reports.blocks import Units, units
 
+GROUPS = {"purchases": "buy.", "actions": "action.", "shadow_prices": "shadow_price."}
+
 
 def units_of(data: pd.DataFrame | pd.Series) -> Units:
     return units(data.attrs["currency"], data.attrs["unit"])
@@ -17,6 +19,11 @@ def prefixed(data: Any, prefix: str) -> Any:
     labels = [label for label in data.axes[-1] if label.startswith(prefix)]
     shortened = [label.removeprefix(prefix) for label in labels]
     return data[labels].set_axis(shortened, axis=data.ndim - 1)
+
+
+def risk_axis(frontier: pd.DataFrame) -> tuple[str, str]:
+    """The column that holds a frontier's risk measure, and a short name for it."""
+    return ("cvar", "CVaR") if "cvar" in frontier else ("risk", "worst mean")
 
 
 def without_zero_columns(table: pd.DataFrame) -> pd.DataFrame:
@@ -53,7 +60,7 @@ def _table_json(table: pd.DataFrame) -> dict[str, Any]:
     """Columns such as buy.paddy1 become an object within each row."""
     ungrouped = [column for column in table if "." not in column]
     rows = table[ungrouped].reset_index().to_dict("records")
-    for key, prefix in (("purchases", "buy."), ("shadow_prices", "shadow_price.")):
+    for key, prefix in GROUPS.items():
         group = prefixed(table, prefix)
         for row, values in zip(rows, group.to_numpy().tolist(), strict=True):
             row[key] = dict(zip(group.columns, values, strict=True))

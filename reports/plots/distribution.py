@@ -28,7 +28,7 @@ FLAT = 1e-9  # a profit whose spread is below this share of it is certain, but f
 def distribution_plot(plan: Plan, width: float = 7) -> Figure:
     problem = plan.problem
     outcomes = joint_outcomes(problem, plan.seed)
-    profit = outcomes.net_profits(plan.purchases.to_numpy())
+    profit = outcomes.net_profits(plan.purchases.to_numpy()) - plan.extra_cost
     figure = new_figure(width, 3)
     axes = figure.subplots()
     _draw_bars(axes, profit, outcomes.probability)

@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from yieldvendor.analysis.evaluate import VOLUMES, Evaluation
+from yieldvendor.analysis.evaluate import Evaluation
+from yieldvendor.analysis.volumes import VOLUMES
 from yieldvendor.common.phrases import amount, listing, shopping_list
 from yieldvendor.models.problem import Newsvendor
 from yieldvendor.models.profit.spread import LEVELS
@@ -18,14 +19,33 @@ def evaluation_view(found: Evaluation) -> list[Block]:
         f"{problem.name}: buying {shopping_list(found.purchases, problem.unit)} has an expected "
         f"profit of {amount(found.expected_profit, problem.currency)}.",
         f"It breaks {listing(found.broken) or 'no limit'}.",
+        *found.notes,
+        *_actions(found),
         *evaluation_sections(found),
+        _probabilities(found),
         Section("Limits", found.limits, len(found.limits)),
     ]
+
+
+def _actions(found: Evaluation) -> list[Section]:
+    money = units(found.problem.currency, found.problem.unit).money
+    heads = {"level": "expected level", "cost": f"expected cost{money}", "chance": "chance of use"}
+    return [
+        Section("The best actions for these purchases", found.by_action.rename(columns=heads)),
+        Section("Their mean levels, by scenario", found.actions, 12),
+    ]
+
+
+def _probabilities(found: Evaluation) -> Section:
+    money = units(found.problem.currency, found.problem.unit).money
+    table = found.probabilities.rename(columns={"profit": f"profit{money}"})
+    return Section("The worst probabilities", table, 12)
 
 
 def evaluation_sections(found: Evaluation) -> list[Section]:
     money, quantity, _ = units(found.problem.currency, found.problem.unit)
     heads = {name: name + quantity for name in VOLUMES}
+    heads["available"] = f"after actions{quantity}"
     heads |= {"fill_rate": "fill rate", "revenue": f"revenue{money}", "profit": f"profit{money}"}
     by_output = _without_traces(found.by_output)
     by_both = _without_traces(found.by_scenario_and_output)
@@ -45,7 +65,7 @@ def _without_traces(table: pd.DataFrame) -> pd.DataFrame:
 
 def distribution_section(problem: Newsvendor, figures: pd.Series) -> Section:
     heads = {
-        "mean": "mean (exact)",
+        "mean": "mean" if problem.acts_after_demand else "mean (exact)",
         "sd": "standard deviation",
         **{f"quantile_{level:g}": f"{level:.0%} quantile" for level in LEVELS},
         "cvar": Risk(alpha=figures["alpha"]).label,

@@ -7,9 +7,10 @@ import pandas as pd
 
 from yieldvendor.common.phrases import counted
 from yieldvendor.reports.blocks import Block, Section
-from yieldvendor.reports.frames import prefixed, swings, units_of, without_zero_columns
+from yieldvendor.reports.frames import prefixed, risk_axis, swings, units_of, without_zero_columns
 
 MOST_INPUTS = 6  # columns of purchases; beyond that, their total is shown
+MOST_ACTIONS = 4  # columns of expected levels; beyond that, none is shown
 MOST_PRICES = 4  # columns of shadow prices
 
 
@@ -66,7 +67,8 @@ def _percent(change: float) -> str:
 def frontier_view(table: pd.DataFrame) -> list[Block]:
     about = table.attrs
     money = units_of(table).money
-    heads = {"status": "status", "expected_profit": f"mean{money}", "cvar": f"CVaR{money}"}
+    column, name = risk_axis(table)
+    heads = {"status": "status", "expected_profit": f"mean{money}", column: f"{name}{money}"}
     return [
         f"{about['name']}: mean profit against the {about['measure']}, over {about['basis']}.",
         Section("", _plans(table, heads), len(table)),
@@ -75,14 +77,18 @@ def frontier_view(table: pd.DataFrame) -> list[Block]:
 
 
 def _plans(table: pd.DataFrame, heads: dict[str, str]) -> pd.DataFrame:
-    """The columns in `heads`, then what is bought and the shadow prices."""
+    """The columns in `heads`, then what is bought, the actions and the shadow prices."""
     bought = without_zero_columns(prefixed(table, "buy."))
     if len(bought.columns) > MOST_INPUTS:
         bought = table["quantity"].to_frame("in all")
+    levels = without_zero_columns(prefixed(table, "action."))
+    if len(levels.columns) > MOST_ACTIONS:
+        levels = levels[[]]
     prices = without_zero_columns(prefixed(table, "shadow_price."))
     parts = [
         table[list(heads)].rename(columns=heads),
         bought.add_suffix(units_of(table).quantity),
+        levels.add_prefix("mean "),
         prices.iloc[:, :MOST_PRICES].add_prefix("shadow price of "),
     ]
     return pd.concat(parts, axis=1)

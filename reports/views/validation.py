@@ -1,6 +1,7 @@
 """How a plan fares on fresh samples."""
 
 from yieldvendor.analysis.validate import Validation
+from yieldvendor.analysis.validate.limits import BREAKS, FILL_RATE
 from yieldvendor.common.phrases import amounts, shopping_list
 from yieldvendor.reports.blocks import Block, Section, units
 
@@ -10,7 +11,14 @@ def validation_view(found: Validation) -> list[Block]:
     money = units(problem.currency, problem.unit).money
     names = {"profit": "expected profit", "risk": problem.risk.label, "gap": "optimality gap"}
     title = f"{100 * found.confidence:g}% confidence intervals{money}"
-    return [_headline(found), *found.notes, Section(title, found.table.rename(names))]
+    intervals = Section(title, found.table.rename(names))
+    return [_headline(found), *found.notes, intervals, _limits(found)]
+
+
+def _limits(found: Validation) -> Section:
+    names = {BREAKS: "chance that it breaks", FILL_RATE: "fill rate reached"}
+    table = found.limits.assign(measure=found.limits["measure"].map(names))
+    return Section("Limits on outputs, on fresh yields", table, len(table))
 
 
 def _headline(found: Validation) -> str:

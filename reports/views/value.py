@@ -26,6 +26,8 @@ def _worth(data: pd.Series) -> Section:
         "yield_information": "knowing yields alone beforehand",
         "byproducts_loss": f"counting by-products, not only {data.attrs['primary']}",
     }
+    if "actions" in data:
+        names["actions"] = "being able to take the actions"
     columns = {
         f"worth{units_of(data).money}": data[list(names)].to_numpy(),
         "standard error": [data.get(f"{key}_standard_error") or np.nan for key in names],
@@ -35,7 +37,7 @@ def _worth(data: pd.Series) -> Section:
 
 def _shares(data: pd.Series) -> Section:
     shares = 100 * prefixed(data, "revenue_share.").rename_axis("output")
-    return Section("Outputs by sales revenue", shares.to_frame("share (%)"))
+    return Section("Outputs by sales revenue", shares.dropna().to_frame("share (%)"))
 
 
 def _primary_only(data: pd.Series) -> Section:

@@ -1,0 +1,126 @@
+"""What modelling uncertainty, foresight, by-products and actions are each worth."""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Unpack
+
+import numpy as np
+import pandas as pd
+
+from yieldvendor.analysis.cases import guarantee_notes, labelled
+from yieldvendor.analysis.standing import standing
+from yieldvendor.analysis.value.foresight import Foresight
+from yieldvendor.analysis.value.variants import on_averages, valuing_only, with_actions_barred
+from yieldvendor.analysis.volumes import volumes_of
+from yieldvendor.common.arrays import Array
+from yieldvendor.common.errors import InputError, NoPlanError
+from yieldvendor.common.names import name_key, positions
+from yieldvendor.common.phrases import suggestion
+from yieldvendor.models.problem import BY_SCENARIO, Newsvendor
+from yieldvendor.models.profit.objective import Objective
+from yieldvendor.solvers.plan import Plan, value_of
+from yieldvendor.solvers.settings import Options, Settings, check_whole
+from yieldvendor.solvers.solve import solve_for, solve_with
+
+
+def value(
+    problem: Newsvendor,
+    *,
+    primary: str | None = None,
+    samples: int = 500,
+    executor: Executor | None = None,
+    **options: Unpack[Options],
+) -> pd.Series:
+    """VSS, EVPI, and the worth of knowing yields, of by-products and of any actions.
+
+    `primary` is the one output that the by-product-blind buyer sees: by default, the one with
+    the most revenue. Foresight is exact up to `samples` outcomes, and sampled beyond that.
+    """
+    settings = Settings.of(options, "primary", "samples", "executor")
+    check_whole("samples", samples, 2, 1_000_000)
+    objective = Objective.of(problem, settings.seed)
+    place = positions(problem.outputs)
+    if primary is not None and name_key(primary) not in place:
+        raise InputError(f"there is no output '{primary}'; {suggestion(primary, problem.outputs)}")
+    plan = solve_for(objective, settings)
+    best, notes = value_of(plan), _first_notes(plan)
+    revenue = volumes_of(objective, plan.purchases.to_numpy()).mean("revenue")
+    j = int(revenue.argmax()) if primary is None else place[name_key(primary)]
+
+    rivals = Rivals(objective, best, settings.for_a_side_question(), notes)
+    vss, _ = rivals.loss_from(on_averages(problem), "planning on averages")
+    alone = f"planning for {problem.outputs[j]} alone"
+    loss, purchases = rivals.loss_from(valuing_only(problem, j), alone)
+
+    figures = {"objective": best, "vss": vss}
+    for key, estimate in Foresight(plan, settings, samples, executor).estimates().items():
+        figures |= {key: estimate.worth, f"{key}_standard_error": estimate.standard_error}
+        notes += estimate.notes
+    if problem.actions:
+        figures["actions"] = rivals.loss_without_actions()
+    figures |= {"byproducts_loss": loss, "byproducts_loss_fraction": loss / (abs(best) or np.nan)}
+    figures |= pd.Series(purchases, problem.inputs).add_prefix("primary_only_buy.").to_dict()
+    figures |= _shares(problem, revenue).add_prefix("revenue_share.").to_dict()
+    series = pd.Series(figures, dtype=float, name="value").rename_axis("measure")
+    return labelled(series, "value", problem, primary=problem.outputs[j], notes=notes)
+
+
+@dataclass(frozen=True, eq=False)
+class Rivals:
+    """Compares simpler ways to decide with the `best` value, and adds to `notes` if it cannot."""
+
+    objective: Objective
+    best: float
+    settings: Settings
+    notes: list[str]
+
+    def loss_from(self, simpler: Newsvendor, label: str) -> tuple[float, Array]:
+        """What is lost by buying the best plan for a simpler problem; and that plan."""
+        plan = self._solve(simpler, f"when {label}")
+        if plan is None:
+            return np.nan, np.full(len(simpler.inputs), np.nan)
+        x = plan.purchases.to_numpy()
+        found = standing(self.objective, x, self.settings.extend)
+        if found.broken:
+            self.notes.append(
+                f"The plan from {label} breaks {found.broken[0]}, so it has no loss in money."
+            )
+            return np.nan, x
+        return max(self.best - found.score.value, 0), x
+
+    def loss_without_actions(self) -> float:
+        plan = self._solve(with_actions_barred(self.objective.problem), "without the actions")
+        return np.nan if plan is None else max(self.best - value_of(plan), 0)
+
+    def _solve(self, problem: Newsvendor, circumstance: str) -> Plan | None:
+        try:
+            return solve_with(problem, self.settings)
+        except NoPlanError as error:
+            self.notes.append(f"There is no plan {circumstance} ({error.status}).")
+            return None
+
+
+def _shares(problem: Newsvendor, revenue: Array) -> pd.Series:
+    shares = pd.Series(revenue / (revenue.sum() or np.nan), problem.outputs)
+    return shares.sort_values(ascending=False, kind="stable")
+
+
+def _first_notes(plan: Plan) -> list[str]:
+    problem = plan.problem
+    notes = guarantee_notes(problem)
+    if plan.status != "optimal":
+        notes.append("The best plan is not proven optimal.")
+    if problem.acts_after_demand and plan.bound_scope == "sample":
+        notes.append("Profit with actions is a mean over sampled outcomes, as is each figure here.")
+    if len(problem.scenarios) > 1 and _more_than_yields_vary(problem):
+        notes.append("Knowing the yields also reveals the prices and demand of their scenario.")
+    if len(problem.cost) > 1 and any(limit.on_cost for limit in problem.limits):
+        notes.append("With foresight too, limits on cost count each input's mean cost.")
+    return notes
+
+
+def _more_than_yields_vary(problem: Newsvendor) -> bool:
+    tables = [getattr(problem, name) for name in BY_SCENARIO]
+    if problem.actions:
+        tables.append(problem.actions.cost)
+    return any(len(table) > 1 for table in tables) or any(own.varies for own in problem.demand)

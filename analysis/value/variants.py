@@ -1,0 +1,107 @@
+"""Problems that differ from the user's in what is known, valued or allowed. `value` solves them."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from yieldvendor.common.arrays import Array
+from yieldvendor.models.actions import Actions
+from yieldvendor.models.demand.discrete import Discrete
+from yieldvendor.models.limits import Use
+from yieldvendor.models.output_limits import Conditions, OutputLimit
+from yieldvendor.models.problem import BY_SCENARIO, PRICES, Newsvendor
+from yieldvendor.models.risk import Risk
+from yieldvendor.models.scenarios import Scenarios
+
+
+@dataclass(frozen=True, eq=False)
+class Inherited(OutputLimit):
+    """A limit that goes by the yields and demand of the `origin`, whatever problem it is put in.
+    It then allows the same purchases there."""
+
+    limit: OutputLimit
+    origin: Newsvendor
+
+    def use(self, problem: Newsvendor, x: Array) -> Use:
+        return replace(self._at_this_level.use(self.origin, x), scenario=None)
+
+    def conditions(self, problem: Newsvendor, x: Array, allowance: float) -> Conditions:
+        return self._at_this_level.conditions(self.origin, x, allowance)
+
+    @property
+    def _at_this_level(self) -> OutputLimit:
+        return replace(self.limit, low=self.low, high=self.high)
+
+
+def _inherited(problem: Newsvendor) -> tuple[OutputLimit, ...]:
+    limits = problem.output_limits
+    return tuple(Inherited(own.name, own.low, own.high, own, problem) for own in limits)
+
+
+def one_scenario(problem: Newsvendor, s: int) -> Newsvendor:
+    """Risk neutral, and without the tables of the others, as it may go to another process."""
+    own = np.array([s])
+    alone = problem.in_scenarios(problem.scenarios.take(own, np.ones(1)), own)
+    maths = {part.name: getattr(alone, part.name) for part in fields(Newsvendor)}
+    return replace(Newsvendor(**maths), risk=Risk(samples=problem.risk.samples))
+
+
+def with_known_demand(problem: Newsvendor, demand: Array) -> Newsvendor:
+    certain = tuple(Discrete(np.array([d]), np.ones(1)) for d in demand)
+    return replace(problem, demand=certain, history=None, output_limits=_inherited(problem))
+
+
+def on_averages(problem: Newsvendor) -> Newsvendor:
+    """The expected-value problem: every yield, price, stock and demand at its mean."""
+    certain = with_known_demand(problem, problem.mean(problem.mean_demand))
+    means: dict[str, Any] = {name: _mean(problem, getattr(problem, name)) for name in BY_SCENARIO}
+    return replace(
+        certain,
+        scenarios=Scenarios(
+            pd.Index(["mean"]), np.ones(1), problem.scenarios.mean_yield[..., None]
+        ),
+        actions=problem.actions and _mean_actions(problem, problem.actions),
+        risk=Risk(),
+        parent=None,
+        **means,
+    )
+
+
+def _mean_actions(problem: Newsvendor, actions: Actions) -> Actions:
+    return replace(
+        actions,
+        cost=_mean(problem, actions.cost),
+        most=_mean(problem, actions.most),
+        amounts=_mean(problem, actions.amounts),
+    )
+
+
+def _mean(problem: Newsvendor, table: Array) -> Array:
+    """As a table of one row. Scenarios that cannot happen are left out, as 0 × ∞ is no number."""
+    if len(table) == 1:
+        return table
+    chance = problem.scenarios.probability
+    return np.tensordot(chance[chance > 0], table[chance > 0], 1)[None]
+
+
+def valuing_only(problem: Newsvendor, j: int) -> Newsvendor:
+    """The paper's Example 2: the buyer puts no value, and no penalty, on any other output.
+
+    Nor does an action earn this buyer anything, unless it makes or uses output j.
+    """
+    seen = np.arange(len(problem.outputs)) == j
+    prices: dict[str, Any] = {name: getattr(problem, name) * seen for name in PRICES}
+    actions = problem.actions
+    if actions:
+        touches = actions.effects(problem.scenarios)[:, :, j].any(axis=0)
+        actions = replace(actions, cost=np.where(touches, actions.cost, actions.cost.clip(min=0)))
+    return replace(problem, actions=actions, **prices)
+
+
+def with_actions_barred(problem: Newsvendor) -> Newsvendor:
+    """They are held at 0, not removed, so that any sample of outcomes stays the same."""
+    assert problem.actions is not None
+    barred = replace(problem.actions, most=np.zeros((1, len(problem.actions))))
+    return replace(problem, actions=barred)
