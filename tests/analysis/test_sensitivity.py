@@ -1,6 +1,11 @@
 """Sensitivity."""
 
 from pytest import approx
+from variations import (
+    FEW_VALUES,
+    SPOT,
+    press,
+)
 
 import yieldvendor as yv
 
@@ -26,3 +31,17 @@ def test_sensitivity_scales_a_history_under_risk():
     table = yv.sensitivity(newsvendor(tables=demand, penalty=0), [0.1])
     objective = table["objective"].unstack()
     assert objective.loc["outputs.item.demand", 0.1] == approx(1.1 * objective[0.0].iloc[0])
+
+
+def test_stock_and_the_costs_of_actions_are_factors():
+    problem = press(FEW_VALUES | {"stock": 10}, actions=SPOT)
+    table = yv.sensitivity(problem, [-0.1])["expected_profit"]
+    oil = problem.to_tables()["yields"].set_index(["input", "scenario"])["oil"]
+    same = {
+        "outputs.oil.stock": {"outputs.oil.stock": 9},
+        "actions.spot.cost": {"actions.spot.cost": 5.4},
+        "outputs.oil.yield": {f"yields.{i}@{s}.oil": 0.9 * own for (i, s), own in oil.items()},
+    }
+    for factor, values in same.items():
+        assert table[factor, -0.1] == approx(yv.solve(problem.with_values(values)).expected_profit)
+        assert table[factor, -0.1] != approx(table[factor, 0])

@@ -2,8 +2,13 @@
 
 import pytest
 from pytest import approx
+from variations import (
+    SPOT,
+    press,
+)
 
 import yieldvendor as yv
+from yieldvendor.reports.frames import as_json
 
 
 def test_sweeping_the_bran_price_finds_the_blend(mill):
@@ -24,3 +29,16 @@ def test_a_point_with_no_plan_is_a_row(mill):
 def test_an_unknown_parameter_ends_a_sweep(mill):
     with pytest.raises(yv.InputError, match="did you mean 'bran'"):
         yv.sweep(mill, {"outputs.barn.price": [1, 2]})
+
+
+def test_a_sweep_shows_the_actions():
+    table = yv.sweep(press(actions=SPOT), {"actions.spot.cost": [1, 99]})
+    assert table["action.spot"].tolist() == approx([30, 0])
+    assert table["expected_profit"][99] == approx(yv.solve(press()).expected_profit)
+    assert as_json(table)["rows"][0]["actions"] == {"spot": approx(30)}
+
+
+@pytest.mark.parametrize("analysis", [yv.sensitivity, yv.frontier, yv.value, yv.validate])
+def test_an_unknown_keyword_names_the_nearest(analysis, mill):
+    with pytest.raises(yv.InputError, match="did you mean 'executor'"):
+        analysis(mill, executer=None)

@@ -1,9 +1,21 @@
 """The value of information and of by-products."""
 
+import numpy as np
+import pyomo.environ as pyo
+import pytest
 from pytest import approx
 from scipy.stats import norm
+from variations import (
+    FEW_VALUES,
+    ROBUST,
+    press,
+    second_order,
+    trading_farmer,
+)
 
 import yieldvendor as yv
+from yieldvendor.reports.frames import as_json
+from yieldvendor.reports.views import render
 
 from problems import farmer, newsvendor, pop_up_shop
 
@@ -37,3 +49,96 @@ def test_outputs_are_ranked_by_revenue_and_any_can_be_primary(mill):
     assert [name.split(".")[1] for name in shares.index] == ["head", "broken", "bran", "husk"]
     assert shares.sum() == approx(1)
     assert worth["byproducts_loss"] == approx(125_329.956 + 94 * 1000)  # it buys nothing
+
+
+FIGURES = ["vss", "evpi", "yield_information"]
+
+
+def alone(problem, scenario):
+    names = ("good", "fair", "poor")
+    return problem.with_values({f"scenarios.{s}.probability": float(s == scenario) for s in names})
+
+
+def test_the_published_figures_come_out_of_actions_too():
+    worth = yv.value(trading_farmer())
+    assert worth[FIGURES].tolist() == approx([1150, 7015.56, 7015.56], abs=0.005)
+    # Without trade the farmer grows feed for the worst year, and no more.
+    assert worth["actions"] == approx(108_390 + 100 * 150 + 100 * 230)
+    assert as_json(worth)["actions"] == worth["actions"]
+    assert "take the actions" in render(worth, "text")
+
+
+def test_with_a_second_order_foresight_saves_only_its_premium():
+    worth = yv.value(second_order(), samples=60)
+    exact = 0.38 * 8 * norm.pdf(norm.ppf(0.2 / 0.38))
+    assert abs(worth["evpi"] - exact) < 3 * worth["evpi_standard_error"]
+    assert worth["actions"] == approx(0.88 * 8 * norm.pdf(norm.ppf(0.7 / 0.88)) - exact, rel=1e-2)
+
+
+def test_stock_is_worth_what_it_saves_and_changes_no_other_figure():
+    shop = pop_up_shop()
+    gain = yv.value(shop.with_values({"outputs.item.stock": 100})) - yv.value(shop)
+    assert gain[["objective", *FIGURES]].tolist() == approx([1200, 0, 0, 0], abs=1e-6)
+
+
+@pytest.mark.parametrize("risk", [None, {"alpha": 0.7, "weight": 0.5}, ROBUST])
+def test_an_added_cost_per_unit_is_a_dearer_input(risk):
+    problem = press(FEW_VALUES, risk=risk)
+    added = yv.value(problem, extend=lambda m: yv.add_cost(m, 0.3 * m.buy["early"] + 25))
+    dearer = yv.value(problem.with_values({"inputs.early.cost": 4.3}))
+    figures = [*FIGURES, "byproducts_loss"]
+    assert added[figures].tolist() == approx(dearer[figures].tolist(), abs=1e-3)
+
+
+def test_a_promise_keeps_its_meaning():
+    # Meeting demand 70% of the time takes 400, which is more than it pays to buy.
+    promise = [{"name": "promise", "in_stock": "item", "min": 0.7}]
+    demand = {"values": [650, 400, 200], "probabilities": [0.1, 0.6, 0.3]}
+    shop = newsvendor(35, 40, 2, tables={"constraints": promise}, distribution="discrete", **demand)
+    worth = yv.value(shop)
+    assert worth[["vss", "evpi"]].tolist() == approx([0, 0.1 * 250 * 5], abs=1e-6)
+    assert any("lower bound" in note for note in worth.attrs["notes"])
+
+
+def test_a_tank_binds_the_plan_on_averages_in_every_scenario():
+    worth = yv.value(press(FEW_VALUES, constraints=[{"name": "tank", "made": "oil", "max": 50}]))
+    assert (worth[FIGURES] >= 0).all() and worth["evpi"] >= worth["yield_information"] > 0
+
+
+def test_foresight_is_left_out_where_a_constraint_spans_the_scenarios():
+    def make_enough(m):
+        m.enough = pyo.Constraint(expr=m.expected_output["oil"] >= 75)
+        m.buy.setub(75)
+
+    service = [{"name": "service", "fill_rate": "oil", "min": 0.99}]
+    for worth, reason in (
+        (yv.value(press(FEW_VALUES, constraints=service)), "fill_rate (service)"),
+        (yv.value(press(FEW_VALUES), extend=make_enough), "expected output"),
+    ):
+        assert worth[FIGURES].isna().tolist() == [False, True, True]
+        assert reason in worth.attrs["notes"][-1]
+
+
+def test_robust_at_radius_0_is_risk_neutral():
+    worth = yv.value(press(FEW_VALUES, risk=ROBUST | {"radius": 0}))
+    assert worth[FIGURES].tolist() == approx(
+        yv.value(press(FEW_VALUES))[FIGURES].tolist(), abs=1e-3
+    )
+
+
+def test_robust_at_radius_1_values_foresight_in_the_worst_scenario():
+    worth = yv.value(press(FEW_VALUES, risk=ROBUST | {"radius": 1}))
+    poor = yv.value(alone(press(FEW_VALUES), "poor"))
+    assert worth["objective"] + worth["yield_information"] == approx(poor["objective"])
+    assert worth["objective"] + worth["evpi"] == approx(poor["objective"] + poor["evpi"])
+
+
+def test_scarf_demand_has_no_evpi():
+    problem = press({"distribution": "scarf", "mean": 55, "sd": 9})
+    worth = yv.value(problem)
+    informed = [yv.solve(alone(problem, s)).expected_profit for s in ("good", "fair", "poor")]
+    assert worth["objective"] + worth["yield_information"] == approx(
+        np.dot([0.3, 0.5, 0.2], informed)
+    )
+    assert as_json(worth)["evpi"] is None
+    assert any("no EVPI: scarf" in note for note in worth.attrs["notes"])
