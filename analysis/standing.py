@@ -84,7 +84,7 @@ def _hold(buy: Model, low: float, high: float) -> None:
     low = low if own_low is None else max(low, own_low)
     high = high if own_high is None else min(high, own_high)
     if low > high:
-        raise InfeasibleError(f"the plan breaks {_bounds_on(buy)}")
+        raise InfeasibleError("the plan breaks a bound", [_bounds_on(buy)])
     buy.bounds = low, high
 
 

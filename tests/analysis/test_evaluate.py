@@ -3,6 +3,10 @@
 import pytest
 from pytest import approx
 from scipy.stats import norm
+
+import yieldvendor as yv
+
+from problems import farmer
 from variations import (
     FEW_VALUES,
     ROBUST,
@@ -12,10 +16,6 @@ from variations import (
     second_order,
     trading_farmer,
 )
-
-import yieldvendor as yv
-
-from problems import farmer
 
 
 def test_evaluate_reports_what_a_plan_breaks():

@@ -1,15 +1,16 @@
 """The frontier."""
 
 from pytest import approx
+
+import yieldvendor as yv
+from yieldvendor.reports.views import render
+
 from variations import (
     FEW_VALUES,
     SPOT,
     pay_a_fee,
     press,
 )
-
-import yieldvendor as yv
-from yieldvendor.reports.views import render
 
 
 def test_the_frontier_is_monotone_between_its_two_extremes(mill):

@@ -1,15 +1,15 @@
 """Sensitivity."""
 
 from pytest import approx
+
+import yieldvendor as yv
+
+from problems import newsvendor
 from variations import (
     FEW_VALUES,
     SPOT,
     press,
 )
-
-import yieldvendor as yv
-
-from problems import newsvendor
 
 
 def test_sensitivity_matches_changing_the_tables(mill):

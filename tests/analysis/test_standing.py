@@ -4,11 +4,12 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 from pytest import approx
-from variations import press
 
 import yieldvendor as yv
 from yieldvendor.analysis.standing import standing
 from yieldvendor.models.profit.objective import Objective
+
+from variations import press
 
 
 def stand(x, extend, problem=None):

@@ -2,13 +2,14 @@
 
 import pytest
 from pytest import approx
+
+import yieldvendor as yv
+from yieldvendor.reports.frames import as_json
+
 from variations import (
     SPOT,
     press,
 )
-
-import yieldvendor as yv
-from yieldvendor.reports.frames import as_json
 
 
 def test_sweeping_the_bran_price_finds_the_blend(mill):

@@ -5,6 +5,10 @@ import pytest
 from pytest import approx
 from scipy.optimize import brentq, minimize_scalar
 from scipy.stats import beta, norm
+
+import yieldvendor as yv
+
+from problems import newsvendor
 from variations import (
     ROBUST,
     SPOT,
@@ -12,10 +16,6 @@ from variations import (
     press,
     second_order,
 )
-
-import yieldvendor as yv
-
-from problems import newsvendor
 
 
 def beta_yield(seed):

@@ -5,6 +5,12 @@ import pyomo.environ as pyo
 import pytest
 from pytest import approx
 from scipy.stats import norm
+
+import yieldvendor as yv
+from yieldvendor.reports.frames import as_json
+from yieldvendor.reports.views import render
+
+from problems import farmer, newsvendor, pop_up_shop
 from variations import (
     FEW_VALUES,
     ROBUST,
@@ -12,12 +18,6 @@ from variations import (
     second_order,
     trading_farmer,
 )
-
-import yieldvendor as yv
-from yieldvendor.reports.frames import as_json
-from yieldvendor.reports.views import render
-
-from problems import farmer, newsvendor, pop_up_shop
 
 
 def test_published_vss_and_evpi():
@@ -142,3 +142,13 @@ def test_scarf_demand_has_no_evpi():
     )
     assert as_json(worth)["evpi"] is None
     assert any("no EVPI: scarf" in note for note in worth.attrs["notes"])
+
+
+@pytest.mark.xfail(strict=True, reason="the budget's row takes one scenario's costs, not the mean")
+def test_with_foresight_a_budget_counts_mean_costs():
+    problem = press(FEW_VALUES).with_values({"inputs.early@good.cost": 3, "budget": 100})
+    # The budget buys 100 / 3.7 of the early seed, or 100 / 4.6 of the late, and all of it sells.
+    early = 100 / 3.7 * (17 * np.array([0.62, 0.56, 0.3]) + 0.9 - [3, 4, 4])
+    late = 100 / 4.6 * (17 * np.array([0.5, 0.5, 0.46]) + 1.2 - 4.6)
+    gain = (np.maximum(early, late) - early) @ [0.3, 0.5, 0.2]
+    assert yv.value(problem)["yield_information"] == approx(gain)

@@ -2,14 +2,14 @@
 
 from pytest import approx
 from scipy.stats import norm
-from variations import (
-    pay_a_fee,
-    second_order,
-)
 
 import yieldvendor as yv
 
 from problems import newsvendor
+from variations import (
+    pay_a_fee,
+    second_order,
+)
 
 
 def test_theorem_2_does_not_hold_against_a_fixed_variable(mill):
