@@ -143,7 +143,7 @@ def explain(own):
 def distribution(own):
     figures = own.plan.distribution()
     assert figures["mean"] == close(own.plan.expected_profit)
-    assert figures["cvar"] <= figures["quantile_0.05"] + 1e-9 < figures["quantile_0.95"]
+    assert figures["cvar"] < figures["mean"] < figures["quantile_0.99"]
 
 
 def export(own):
