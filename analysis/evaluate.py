@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from yieldvendor.analysis.cases import guarantee_notes
@@ -113,8 +114,7 @@ def _objective(problem: Newsvendor, seed: int) -> tuple[Objective, list[str]]:
 
 def _notes(objective: Objective, found: Standing) -> Iterator[str]:
     problem, outcomes = objective.problem, objective.outcomes
-    if found.extra_cost:
-        yield f"Profit is net of {amount(found.extra_cost, problem.currency)} in added costs."
+    yield from found.notes(problem.currency)
     yield from guarantee_notes(problem)
     if problem.random_yield:
         yield (
@@ -127,6 +127,8 @@ def _notes(objective: Objective, found: Standing) -> Iterator[str]:
         yield f"The best actions are taken once demand is known, in {outcomes.description}."
         if not outcomes.exact:
             yield "The figures are for that sample; `validate` tests the plan afresh."
+        if len(np.unique(outcomes.scenario)) < len(problem.scenarios):
+            yield "A scenario that is in none of those outcomes has no figures."
     if not problem.risk.neutral:
         risk = amount(found.score.risk, problem.currency)
         yield f"The {problem.risk.label} is {risk}, over {outcomes.description}."

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, replace
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.common.errors import InfeasibleError
+from yieldvendor.common.errors import InfeasibleError, NoPlanError
+from yieldvendor.common.phrases import amount
 from yieldvendor.models.formulations.purchases import Extend, Model
 from yieldvendor.models.problem import Newsvendor
 from yieldvendor.models.profit.objective import Objective, Score
@@ -21,12 +22,20 @@ CLOSE = 1e-9
 class Standing:
     """`score` is net of `extra_cost`, the least that `extend` charges for these purchases.
 
-    If they break one of its constraints, there is no such cost, and `extra_cost` is 0.
+    If no values of the user's variables allow them, they are `unpriced`, and `extra_cost` is 0.
     """
 
     broken: tuple[str, ...]
     extra_cost: float
     score: Score
+    unpriced: bool
+
+    def notes(self, currency: str) -> list[str]:
+        if self.unpriced:
+            return ["No added cost is counted, as the model with extend rules these purchases out."]
+        if self.extra_cost:
+            return [f"Profit is net of {amount(self.extra_cost, currency)} in added costs."]
+        return []
 
 
 def standing(objective: Objective, x: Array, extend: Extend | None) -> Standing:
@@ -39,7 +48,8 @@ def standing(objective: Objective, x: Array, extend: Extend | None) -> Standing:
         own_broken = error.names
     score = objective.score_plan(x, extra_cost)
     broken = broken_by(objective.problem, score, ALLOWED_IN_A_GIVEN_PLAN)
-    return Standing(tuple(dict.fromkeys([*broken, *own_broken])), extra_cost, score)
+    names = tuple(dict.fromkeys([*broken, *own_broken]))
+    return Standing(names, extra_cost, score, unpriced=bool(own_broken))
 
 
 def least_extra_cost(problem: Newsvendor, x: Array, extend: Extend | None) -> float:
@@ -55,7 +65,7 @@ def least_extra_cost(problem: Newsvendor, x: Array, extend: Extend | None) -> fl
     purchase_only = replace(problem, limits=kept, output_limits=(), actions=None, risk=Risk())
     try:
         return _cost_near(purchase_only, x, extend, 0)
-    except InfeasibleError:
+    except NoPlanError:  # x may be rounded, as in a printed table
         return _cost_near(purchase_only, x, extend, ALLOWED_IN_A_GIVEN_PLAN)
 
 

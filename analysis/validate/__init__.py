@@ -15,7 +15,7 @@ import pandas as pd
 
 from yieldvendor.analysis.cases import guarantee_notes
 from yieldvendor.analysis.parallel import run_all
-from yieldvendor.analysis.standing import standing
+from yieldvendor.analysis.standing import Standing, standing
 from yieldvendor.analysis.validate.limits import BREAKS, measure_of
 from yieldvendor.analysis.validate.replication import Trial, replicate
 from yieldvendor.common.arrays import Array
@@ -100,7 +100,7 @@ def validate(
         table=table,
         replications=rows,
         confidence=confidence,
-        notes=tuple(_notes(trial, replications, found.broken, table)),
+        notes=tuple(_notes(trial, replications, found, table)),
         limits=_limits(problem, intervals, replications * samples, confidence),
     )
 
@@ -149,9 +149,7 @@ def _limits(
     return table
 
 
-def _notes(
-    trial: Trial, replications: int, broken: tuple[str, ...], table: pd.DataFrame
-) -> Iterator[str]:
+def _notes(trial: Trial, replications: int, found: Standing, table: pd.DataFrame) -> Iterator[str]:
     problem, floor = trial.objective.problem, trial.objective.problem.risk.floor
     if trial.sampled:
         drawn = f"{trial.samples:,} fresh {listing(trial.sampled)}"
@@ -161,11 +159,10 @@ def _notes(
     if trial.settings.sampled and not trial.draws_points:
         yield "Demand points were used only to find the plan, and not to test it."
     yield from guarantee_notes(problem)
-    if trial.extra_cost:
-        yield "Profit is net of the least added cost that these purchases allow."
-    if broken:
-        yield f"The plan breaks {listing(broken)}, so its gap means little."
+    yield from found.notes(problem.currency)
+    if found.broken:
+        yield f"The plan breaks {listing(found.broken)}, so its gap means little."
     if trial.draws_yields and problem.output_limits:
-        yield "Where the plan breaks a limit on fresh yields, its rivals may break it as far."
+        yield "Where the plan breaks a limit on fresh yields, the best plan may break it as far."
     if trial.sampled and floor is not None and table.loc["risk", "low"] < floor:
         yield f"Out of sample, CVaR may be below the floor of {amount(floor, problem.currency)}."

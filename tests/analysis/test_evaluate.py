@@ -107,3 +107,9 @@ def test_the_bundled_cannery_uses_its_contract_its_option_and_the_spot_market():
     assert plan.status == "optimal" and not plan.warnings
     assert (plan.purchases > 1).all()
     assert (yv.evaluate(cannery, plan.purchases).by_action["level"] > 1).all()
+
+
+def test_the_plot_of_a_plans_profit_is_net_of_added_costs():
+    plan = yv.solve(press(), extend=rent_space)
+    mean, cvar = (line.get_xdata()[0] for line in yv.plot(plan).axes[0].lines)
+    assert [mean, cvar] == approx(plan.distribution()[["mean", "cvar"]].tolist())

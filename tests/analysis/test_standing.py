@@ -29,7 +29,8 @@ def test_the_least_cost_is_that_of_whole_trucks(late, cost):
 
 
 def test_a_broken_constraint_is_named():
-    assert "capacity" in stand([100, 21], hire_trucks).broken
+    found = stand([100, 21], hire_trucks)
+    assert "capacity" in found.broken and "No added cost" in found.notes("")[0]
 
 
 def test_a_broken_limit_hides_neither_the_cost_nor_a_constraint():
