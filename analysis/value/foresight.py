@@ -24,7 +24,8 @@ from yieldvendor.solvers.solve import solve_for
 CHANGES_MEANING = "what extend says of expected output or spend would mean another thing"
 
 
-class Estimate(NamedTuple):
+@dataclass(frozen=True)
+class Estimate:
     worth: float
     standard_error: float = 0.0
     notes: tuple[str, ...] = ()
@@ -97,7 +98,7 @@ class Foresight:
         else:
             gains = self._gains(informed, blind, outcomes.probability)
             gain = _mean(gains, outcomes.probability, outcomes.exact)
-        return gain._replace(notes=tuple(notes))
+        return replace(gain, notes=tuple(notes))
 
     def _knowing_yields(self) -> Estimate:
         """A plan of its own for each scenario, with demand still unknown."""
@@ -114,7 +115,7 @@ class Foresight:
             return self._robust_gain(by_scenario(problem), gains)
         note = "The worth of knowing yields is a lower bound: the informed plans are risk neutral."
         gains = self._gains_under_risk(plans, chosen, chance)
-        return _mean(gains, chance, exact)._replace(notes=(note,))
+        return replace(_mean(gains, chance, exact), notes=(note,))
 
     def _scenarios(self) -> tuple[Array, Array, bool]:
         """Those that count, or a sample of them; their chances; and whether that is all of them."""
