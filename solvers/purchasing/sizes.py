@@ -95,7 +95,7 @@ def _markets(problem: Newsvendor) -> tuple[Array, Array]:
             np.ones(len(market)),
             len(most) + len(market),
         )
-        market = balanced(links_and_outputs, np.append(0 * most, market))[len(most) :]
+        market = balanced(links_and_outputs, np.pad(market, (len(most), 0)))[len(most) :]
         capped = rows.largest_terms(np.where(np.isfinite(most), most, 0))
         market = np.where(market > 0, market, capped)
         dearest = np.zeros(len(market))
