@@ -54,13 +54,14 @@ class Scenarios:
         row, column = np.nonzero(linked)
         return Sparse(linked.shape, row, column, self.mean_yield[row, column])
 
+    @property
+    def is_sparse(self) -> bool:
+        return len(self.links.value) < SPARSE * self.mean_yield.size
+
     @cached_property
     def _by_link(self) -> Array | None:
         """A[link, s], if there are few links."""
-        links = self.links
-        if len(links.value) >= SPARSE * self.mean_yield.size:
-            return None
-        return self.by_output[links.row, links.column]
+        return self.by_output[self.links.row, self.links.column] if self.is_sparse else None
 
     def made(self, x: Array, block: slice = slice(None)) -> Array:
         """Σ_i A_sij x_i, as [j, s]."""

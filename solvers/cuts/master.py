@@ -8,7 +8,8 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.sparse import Sparse
 from yieldvendor.models.formulations.master import add_estimates
 from yieldvendor.models.profit.expected import Planes, if_all_were_sold
-from yieldvendor.models.profit.objective import Objective
+from yieldvendor.models.profit.objective import Objective, Score
+from yieldvendor.solvers.check import broken_among, floor_use
 from yieldvendor.solvers.claim import Candidate
 from yieldvendor.solvers.linear.highs import Highs, ray
 from yieldvendor.solvers.linear.program import Program
@@ -16,7 +17,7 @@ from yieldvendor.solvers.linear.solver import Solution, proven_bound
 from yieldvendor.solvers.purchasing.diagnosis import check_feasible, unbounded
 from yieldvendor.solvers.purchasing.model import Purchasing
 from yieldvendor.solvers.settings import Settings
-from yieldvendor.solvers.tolerances import FAR
+from yieldvendor.solvers.tolerances import ALLOWED_IN_A_SEARCH, FAR
 
 MOST_RAYS = 200
 
@@ -42,10 +43,13 @@ class Master:
         self.visited: list[tuple[Array, int]] = []
         self.output_rows: list[int] = []
         self._output_rows_seen = 0
+        self._solves = 0
+        self._last_bound: Array = np.zeros(0)  # for each row, the last solve in which it had a dual
         if not objective.problem.actions:
             self.cut(if_all_were_sold(objective.problem))
         if objective.outcomes is not None:  # some estimate has no ceiling of its own
             self.cut(objective.score(FAR * program.size[: purchasing.inputs], 0).planes)
+        self._lasting = self.highs.height  # the rows before this are never forgotten
 
     @property
     def cheap(self) -> bool:
@@ -65,10 +69,13 @@ class Master:
 
     def hold_integers(self, values: Array | None) -> None:
         """Hold the integer variables at these values, or let them take fractions."""
+        columns = np.flatnonzero(self.integer)
+        lower, upper = self._free if values is None else (values, values)
+        self.confine_integers(lower[columns], upper[columns])
+
+    def confine_integers(self, least: Array, most: Array) -> None:
         lower, upper = (ends.copy() for ends in self._free)
-        if values is not None:
-            columns = np.flatnonzero(self.integer)
-            lower[columns] = upper[columns] = values[columns]
+        lower[self.integer], upper[self.integer] = least, most
         self.highs.set_bounds(lower, upper)
 
     def evaluate(self, values: Array, whole: bool) -> Candidate:
@@ -76,6 +83,10 @@ class Master:
         values = purchasing.cleaned(values, whole)
         score = self.objective.score(values[: purchasing.inputs], purchasing.other_costs(values))
         return Candidate(values, score)
+
+    def reaches_the_floor(self, candidate: Candidate) -> bool:
+        floor = floor_use(self.purchasing.problem, candidate.score)
+        return not broken_among(floor, ALLOWED_IN_A_SEARCH)
 
     def learn(self, candidate: Candidate) -> None:
         """Add the tangents at this point."""
@@ -86,6 +97,23 @@ class Master:
         no_floor = np.full(len(planes.intercept), -np.inf)
         self.highs.add_rows(self.as_rows(planes), no_floor, planes.intercept)
 
+    def cut_off(self, values: Array, score: Score) -> None:
+        """Add only those of these tangents that the master's solution breaks most."""
+        planes = score.planes
+        excess = values[self.estimates] - planes.at(values[: self.purchasing.inputs])
+        worst = excess >= min(0.1 * excess.max(), excess.max())
+        rows = self.as_rows(planes).part(worst, np.ones(len(values), dtype=bool))
+        self.highs.add_rows(rows, np.full(len(rows), -np.inf), planes.intercept[worst])
+
+    def forget_idle_cuts(self, solves: int) -> None:
+        """Drop the tangents that have not bound for this many solves, to keep the LP small."""
+        idle = self._last_bound < self._solves - solves
+        idle[: self._lasting] = False
+        idle[[row for row in self.output_rows if row < len(idle)]] = False
+        self.highs.delete_rows(np.flatnonzero(idle))
+        self._last_bound = self._last_bound[~idle]
+        self.output_rows = [row - int(idle[:row].sum()) for row in self.output_rows]
+
     def as_rows(self, planes: Planes) -> Sparse:
         """estimate_k − slope_k · x, which may not pass intercept_k."""
         slope, terms = planes.slope.where(planes.slope.value != 0), np.arange(len(planes.intercept))
@@ -94,7 +122,13 @@ class Master:
         )
 
     def solve(self) -> Solution:
-        return self.purchasing.output_rows.enforce(self._solve_once)
+        solution = self.purchasing.output_rows.enforce(self._solve_once)
+        if solution.row_duals is not None:
+            self._solves += 1
+            new_rows = np.full(self.highs.height - len(self._last_bound), self._solves)
+            self._last_bound = np.append(self._last_bound, new_rows)
+            self._last_bound[solution.row_duals != 0] = self._solves
+        return solution
 
     def bound(self, solution: Solution) -> float:
         return proven_bound(self.highs.program, solution)

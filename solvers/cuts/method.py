@@ -9,12 +9,13 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import UnboundedError
 from yieldvendor.models.demand.points import as_points
 from yieldvendor.models.profit.objective import Objective
-from yieldvendor.solvers.claim import Candidate, Claim, Prices
-from yieldvendor.solvers.cuts.integers import choose_integers
+from yieldvendor.solvers.claim import Candidate, Claim, Prices, better
 from yieldvendor.solvers.cuts.master import Master
+from yieldvendor.solvers.cuts.milp import propose_and_settle
 from yieldvendor.solvers.cuts.prices import read_prices
 from yieldvendor.solvers.cuts.sample import sample_of
-from yieldvendor.solvers.cuts.search import Search
+from yieldvendor.solvers.cuts.search import Found, Search
+from yieldvendor.solvers.cuts.tree import Tree
 from yieldvendor.solvers.purchasing.diagnosis import no_plan
 from yieldvendor.solvers.purchasing.model import Purchasing
 from yieldvendor.solvers.settings import Settings
@@ -26,6 +27,9 @@ def solve(purchasing: Purchasing, settings: Settings) -> Claim:
     exact = purchasing.objective
     master = Master(purchasing, on_points(exact, settings), settings)
     best, bound = optimise(master)
+    if master.integer.any():
+        master, settled = _settle(purchasing, settings, best.values)
+        best = better(best, settled)
     prices = partial(read_prices, master, best)
     own = best.score.value
     if master.objective is not exact:
@@ -38,7 +42,7 @@ def optimise(master: Master) -> tuple[Candidate, float]:
     search, has_integers = Search(master), bool(master.integer.any())
     found = search.run(whole=not has_integers, starts=_rehearse(search))
     if has_integers and found.solution.values is not None:
-        found = choose_integers(search, found)
+        found = _choose_integers(search, found, found.solution.values)
     if found.best is None:
         raise no_plan(master.purchasing, found.solution.status)
     return found.best, found.bound
@@ -46,11 +50,28 @@ def optimise(master: Master) -> tuple[Candidate, float]:
 
 def prices_at(purchasing: Purchasing, settings: Settings, values: Array) -> Prices:
     """For a plan that another method found: cuts around it give the same prices as their own."""
+    return read_prices(*_settle(purchasing, settings, values))
+
+
+def _settle(purchasing: Purchasing, settings: Settings, values: Array) -> tuple[Master, Candidate]:
+    """The best plan with the same integers as these values, and a master that is centred on it."""
     quiet = replace(settings, progress=None)
     master = Master(purchasing, on_points(purchasing.objective, settings), quiet)
     master.hold_integers(values)
     found = Search(master).run(whole=True, starts=[values])
-    return read_prices(master, found.best or master.evaluate(values, whole=True))
+    return master, found.best or master.evaluate(values, whole=True)
+
+
+def _choose_integers(search: Search, relaxed: Found, values: Array) -> Found:
+    """Our own tree suits dense yields. A MILP solver's cuts suit sparse ones, and users' logic."""
+    purchasing = search.purchasing
+    ours = len(purchasing.lots.integers) + len(purchasing.orders.integers)
+    found = replace(relaxed, best=None)
+    if ours == search.master.integer.sum() and not purchasing.problem.scenarios.is_sparse:
+        found, gave_up = Tree(search.master).search(relaxed.bound)
+        if not gave_up:
+            return found
+    return propose_and_settle(search, found, values[: purchasing.inputs])
 
 
 def on_points(objective: Objective, settings: Settings) -> Objective:

@@ -6,13 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.solvers.check import broken_among, floor_use, relative_gap
+from yieldvendor.solvers.check import relative_gap
 from yieldvendor.solvers.claim import Candidate, better
 from yieldvendor.solvers.cuts.guide import Guide
 from yieldvendor.solvers.cuts.master import Master
 from yieldvendor.solvers.cuts.newton import Newton
 from yieldvendor.solvers.linear.solver import Solution
-from yieldvendor.solvers.tolerances import ALLOWED_IN_A_SEARCH
 
 PATIENCE = 50  # rounds without progress, at the limit of the solver's precision
 
@@ -69,9 +68,8 @@ class Search:
         whole: bool,
         starts: Sequence[Array] = (),
         tolerance: float | None = None,
-        give_up_at: float = -np.inf,
     ) -> Found:
-        """`whole` says that the integers are held. A bound down to `give_up_at` ends the search."""
+        """`whole` says that the integers are held."""
         master = self.master
         # Proving the gap leaves the purchases vague. Newton steps, or finer gaps, sharpen them.
         finer = tolerance is None and master.cheap and not self.newton
@@ -83,7 +81,7 @@ class Search:
             best = self._visit(values, whole, best)
         while True:
             solution = master.solve()
-            if solution.values is None or solution.objective <= give_up_at:
+            if solution.values is None:
                 break
             self._record(progress, best, solution)
             out_of_time = self.clock.expired and bool(master.visited)
@@ -105,8 +103,7 @@ class Search:
         if self.newton and better(best, found) is found:
             found = self.newton.climb(found, whole)
         master.learn(found)
-        floor = floor_use(self.purchasing.problem, found.score)
-        return best if broken_among(floor, ALLOWED_IN_A_SEARCH) else better(best, found)
+        return better(best, found) if master.reaches_the_floor(found) else best
 
     def _record(self, progress: Progress, best: Candidate | None, solution: Solution) -> None:
         gap = relative_gap(self.purchasing, best.score, solution.objective) if best else np.inf

@@ -141,6 +141,18 @@ class Highs:
         value = matrix.value * scaling.column[matrix.column] / unit[matrix.row]
         self._pass_rows(matrix.holding(value), lower / unit, upper / unit)
 
+    def delete_rows(self, rows: Array) -> None:
+        program = self.program
+        kept = ~np.isin(np.arange(self.height), rows)
+        self._highs.deleteRows(len(rows), rows.astype(np.int32))
+        self._scaling = replace(self._scaling, row=self._scaling.row[kept])
+        self._program = replace(
+            program,
+            matrix=program.matrix.part(kept, np.ones(program.width, dtype=bool)),
+            row_lower=program.row_lower[kept],
+            row_upper=program.row_upper[kept],
+        )
+
     def solve(self, clock: Clock | None = None, gap: float = 0.0) -> Solution:
         """Solve to a relative `gap`. Only a solve that is given a clock can be stopped."""
         size = self._program.width + self.height + 100
