@@ -12,7 +12,7 @@ from yieldvendor.models.demand.discrete import Discrete
 from yieldvendor.models.demand.families import Family
 
 MANY = 8  # outputs of one kind: from here, one call for all beats a call for each
-FEW_SCENARIOS = 500  # beyond this, a call for one output already has enough to do
+FEW_SCENARIOS = 2000  # beyond this, a call for one output already has enough to do
 
 
 class Markets:

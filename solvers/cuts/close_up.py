@@ -86,9 +86,8 @@ class CloseUp:
             noise = OVERRATED * (self._money + abs(planes.intercept) / 10)
             if (point[master.estimates] <= planes.at(x) + noise).all():
                 break
-            rows = master.as_rows(planes)
-            room = np.maximum(planes.intercept - rows @ self._origin, 0)
-            self._highs.add_rows(rows, np.full(len(room), -np.inf), room)
+            rows, lower, upper = master.as_rows(planes)
+            self._highs.add_rows(rows, lower, np.maximum(upper - rows @ self._origin, 0))
             solution = self._highs.solve()
         return solution
 

@@ -5,8 +5,8 @@ import numpy as np
 from yieldvendor.common.arrays import Array
 from yieldvendor.solvers.claim import Candidate
 
-PLAIN_ROUNDS = 10
-REACH = 0.25
+PLAIN_ROUNDS = 4
+REACH = 0.35
 
 
 class Guide:

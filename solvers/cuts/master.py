@@ -1,18 +1,19 @@
 """The master problem: the purchase model, with profit held down by tangent planes."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.common.sparse import Sparse
 from yieldvendor.models.formulations.master import add_estimates
 from yieldvendor.models.profit.expected import Planes, if_all_were_sold
-from yieldvendor.models.profit.objective import Objective, Score
+from yieldvendor.models.profit.objective import Objective
 from yieldvendor.solvers.check import broken_among, floor_use
 from yieldvendor.solvers.claim import Candidate
+from yieldvendor.solvers.cuts.ledger import Ledger
 from yieldvendor.solvers.linear.highs import Highs, ray
-from yieldvendor.solvers.linear.program import Program
+from yieldvendor.solvers.linear.program import Program, Rows
 from yieldvendor.solvers.linear.solver import Solution, proven_bound
 from yieldvendor.solvers.purchasing.diagnosis import check_feasible, unbounded
 from yieldvendor.solvers.purchasing.model import Purchasing
@@ -20,13 +21,17 @@ from yieldvendor.solvers.settings import Settings
 from yieldvendor.solvers.tolerances import ALLOWED_IN_A_SEARCH, FAR
 
 MOST_RAYS = 200
+WARM = {
+    "presolve": "off",  # it saves nothing here, and can misjudge a cut
+    "simplex_dual_edge_weight_strategy": 1,  # steepest-edge weights are dear to redo after a change
+}
 
 
 class Master:
     """Every tangent lies above the true objective, so the master's optimum is a proven bound.
 
     It is an LP, with any integers relaxed or held. Its columns are the purchase model's, and then
-    the `estimates`. `visited` has each point with tangents, and the first row of those.
+    the `estimates`.
     """
 
     def __init__(self, purchasing: Purchasing, objective: Objective, settings: Settings) -> None:
@@ -36,20 +41,13 @@ class Master:
         program.size[self.estimates] = purchasing.money / len(objective.ceilings)
         self.integer = program.integer
         self._free = program.lower, program.upper
-        # Presolve saves nothing here, and can misjudge a cut.
-        self.highs = Highs(program.relaxed(), purchasing.money, presolve="off")
+        for planes in self._first_planes(program.size[: purchasing.inputs]):
+            program = program.with_rows(*self.as_rows(planes))
+        self.highs = Highs(program.relaxed(), purchasing.money, **WARM)
         if settings.method == "cuts":
             self.highs.obey(settings.solver_options, settings.log)
-        self.visited: list[tuple[Array, int]] = []
-        self.output_rows: list[int] = []
+        self.ledger = Ledger(program.height)
         self._output_rows_seen = 0
-        self._solves = 0
-        self._last_bound: Array = np.zeros(0)  # for each row, the last solve in which it had a dual
-        if not objective.problem.actions:
-            self.cut(if_all_were_sold(objective.problem))
-        if objective.outcomes is not None:  # some estimate has no ceiling of its own
-            self.cut(objective.score(FAR * program.size[: purchasing.inputs], 0).planes)
-        self._lasting = self.highs.height  # the rows before this are never forgotten
 
     @property
     def cheap(self) -> bool:
@@ -88,46 +86,36 @@ class Master:
         floor = floor_use(self.purchasing.problem, candidate.score)
         return not broken_among(floor, ALLOWED_IN_A_SEARCH)
 
-    def learn(self, candidate: Candidate) -> None:
-        """Add the tangents at this point."""
-        self.visited.append((candidate.values, self.highs.height))
-        self.cut(candidate.score.planes)
+    def cut(self, planes: Planes, point: Array | None = None, among: Array | None = None) -> None:
+        """Add these tangents, or those that the mask `among` picks."""
+        rows, lower, upper = self.as_rows(planes, among)
+        self.highs.add_rows(rows, lower, upper)
+        self.ledger.add_cuts(len(rows), point)
 
-    def cut(self, planes: Planes) -> None:
-        no_floor = np.full(len(planes.intercept), -np.inf)
-        self.highs.add_rows(self.as_rows(planes), no_floor, planes.intercept)
-
-    def cut_off(self, values: Array, score: Score) -> None:
-        """Add only those of these tangents that the master's solution breaks most."""
-        planes = score.planes
+    def cut_off(self, values: Array, planes: Planes) -> None:
+        """Add only the tangents that this solution of the master breaks most."""
         excess = values[self.estimates] - planes.at(values[: self.purchasing.inputs])
-        worst = excess >= min(0.1 * excess.max(), excess.max())
-        rows = self.as_rows(planes).part(worst, np.ones(len(values), dtype=bool))
-        self.highs.add_rows(rows, np.full(len(rows), -np.inf), planes.intercept[worst])
+        self.cut(planes, among=excess >= min(0.1 * excess.max(), excess.max()))
 
     def forget_idle_cuts(self, solves: int) -> None:
         """Drop the tangents that have not bound for this many solves, to keep the LP small."""
-        idle = self._last_bound < self._solves - solves
-        idle[: self._lasting] = False
-        idle[[row for row in self.output_rows if row < len(idle)]] = False
-        self.highs.delete_rows(np.flatnonzero(idle))
-        self._last_bound = self._last_bound[~idle]
-        self.output_rows = [row - int(idle[:row].sum()) for row in self.output_rows]
+        self.highs.delete_rows(self.ledger.drop_idle(solves))
 
-    def as_rows(self, planes: Planes) -> Sparse:
-        """estimate_k − slope_k · x, which may not pass intercept_k."""
-        slope, terms = planes.slope.where(planes.slope.value != 0), np.arange(len(planes.intercept))
-        return slope.holding(-slope.value).with_entries(
-            terms, self.estimates[terms], np.ones(len(terms)), self.estimates[-1] + 1
-        )
+    def as_rows(self, planes: Planes, among: Array | None = None) -> Rows:
+        """estimate_k − slope_k · x ≤ intercept_k, as a matrix and its two sides."""
+        terms, width = np.arange(len(planes.intercept)), len(self.integer)
+        slope = planes.slope.where(planes.slope.value != 0)
+        rows = slope.holding(-slope.value)
+        rows = rows.with_entries(terms, self.estimates[terms], np.ones(len(terms)), width)
+        upper = planes.intercept
+        if among is not None:
+            rows, upper = rows.part(among, np.ones(width, dtype=bool)), upper[among]
+        return rows, np.full(len(upper), -np.inf), upper
 
     def solve(self) -> Solution:
         solution = self.purchasing.output_rows.enforce(self._solve_once)
         if solution.row_duals is not None:
-            self._solves += 1
-            new_rows = np.full(self.highs.height - len(self._last_bound), self._solves)
-            self._last_bound = np.append(self._last_bound, new_rows)
-            self._last_bound[solution.row_duals != 0] = self._solves
+            self.ledger.record(solution.row_duals)
         return solution
 
     def bound(self, solution: Solution) -> float:
@@ -138,8 +126,15 @@ class Master:
         rows, first = self.purchasing.output_rows, self.highs.height
         if len(rows.found) > self._output_rows_seen:
             self.highs.add_rows(*rows.rows(self._output_rows_seen))
-            self.output_rows += range(first, self.highs.height)
+            self.ledger.add_output_rows(self.highs.height - first)
             self._output_rows_seen = len(rows.found)
+
+    def _first_planes(self, size: Array) -> Iterator[Planes]:
+        objective = self.objective
+        if not objective.problem.actions:
+            yield if_all_were_sold(objective.problem)
+        if objective.outcomes is not None:  # some estimate has no ceiling of its own
+            yield objective.score(FAR * size, 0).planes
 
     def _solve_once(self) -> Solution:
         """An unbounded master gets tangents from far along its ray. Only a ray that survives

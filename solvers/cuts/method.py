@@ -102,6 +102,5 @@ def _rehearse(search: Search) -> list[Array]:
     if search.newton:
         search.newton.curved = sample.problem
         return [found.best.values]
-    terms = len(master.estimates)
-    holding = [point for point, row in master.visited if duals[row : row + terms].any()]
+    holding = master.ledger.points_holding(duals)
     return [found.best.values, *(point for point in holding if point is not found.best.values)]

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.common.sparse import Sparse
 from yieldvendor.models.profit.expected import Planes, tangents
 from yieldvendor.solvers.check import relative_gap
 from yieldvendor.solvers.claim import better
@@ -15,6 +14,7 @@ from yieldvendor.solvers.clock import Clock
 from yieldvendor.solvers.cuts.master import Master
 from yieldvendor.solvers.cuts.search import Found, Search
 from yieldvendor.solvers.linear.highs import Highs
+from yieldvendor.solvers.linear.program import Rows
 from yieldvendor.solvers.linear.solver import Solution
 
 CHORDS = range(-3, 4)  # in lots, either side of the relaxed plan
@@ -49,19 +49,19 @@ def propose_and_settle(search: Search, start: Found, relaxed: Array) -> Found:
     return Found(best, bound, solution)
 
 
-def _propose(master: Master, chords: list[tuple[Sparse, Array]], clock: Clock) -> Solution:
+def _propose(master: Master, chords: list[Rows], clock: Clock) -> Solution:
     settings = master.settings
     master.take_output_rows()
     program = replace(master.highs.program, integer=master.integer)
-    for rows, upper in chords:
-        program = program.with_rows(rows, np.full(len(upper), -np.inf), upper)
+    for rows in chords:
+        program = program.with_rows(*rows)
     highs = Highs(program, master.purchasing.money)
     if settings.method == "cuts":
         highs.obey(settings.solver_options, settings.log)
     return highs.solve(clock, settings.tolerance / 4)
 
 
-def _chords(master: Master, x: Array) -> Iterator[tuple[Sparse, Array]]:
+def _chords(master: Master, x: Array) -> Iterator[Rows]:
     """Where an output has one maker, which comes in lots, its term matters only at whole lots.
 
     So the chord between two neighbouring lots is a valid cut, and lies below any tangent.
@@ -78,7 +78,4 @@ def _chords(master: Master, x: Array) -> Iterator[tuple[Sparse, Array]]:
         left = lot * np.maximum(below + shift, 0)
         low, high = (tangents(problem, end).at(end) for end in (left, left + lot))
         slope = links.holding((high - low)[links.row] / lot[links.column])
-        rows = master.as_rows(Planes(low, slope)).part(
-            has_chord, np.ones(len(master.integer), bool)
-        )
-        yield rows, (low - slope @ left)[has_chord]
+        yield master.as_rows(Planes(low - slope @ left, slope), has_chord)

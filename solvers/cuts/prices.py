@@ -72,9 +72,7 @@ def _limit_rows(master: Master, x: Array) -> dict[str, LimitRows]:
     }
     for limit in problem.output_limits:
         own = np.array([name == limit.name for name in output_rows.names], dtype=bool)
-        limits[limit.name] = LimitRows(
-            np.array(master.output_rows, int)[own], output_rows.rates[own]
-        )
+        limits[limit.name] = LimitRows(master.ledger.output_rows[own], output_rows.rates[own])
     if problem.risk.floor is not None:
         limits[FLOOR] = LimitRows(np.array([purchasing.program.height]), np.ones(1))
     return limits

@@ -61,7 +61,7 @@ class Search:
         self.master, self.purchasing = master, master.purchasing
         self.settings, self.clock = master.settings, master.purchasing.clock
         self.newton = Newton(master) if master.objective.smooth else None
-        self._rounds = 0
+        self._rounds = self._visits = 0
 
     def run(
         self,
@@ -84,25 +84,29 @@ class Search:
             if solution.values is None:
                 break
             self._record(progress, best, solution)
-            out_of_time = self.clock.expired and bool(master.visited)
+            out_of_time = self.clock.expired and self._visits > 0
             if progress.converged or progress.stalled or out_of_time:
                 break
             point = guide.next_point(solution.values, best, progress.proven)
             if point is None:
                 break
             best = self._visit(point, whole, best)
+            if not master.cheap and self._rounds % 3 == 0:
+                # The memory grows with the search, so that forgetting cannot make it cycle.
+                master.forget_idle_cuts(max(6, self._rounds // 4))
         return Found(best, master.bound(solution), solution)
 
     def _visit(self, values: Array, whole: bool, best: Candidate | None) -> Candidate | None:
         """Add the tangents at this point, or where Newton steps lead. Return the best plan."""
         master = self.master
+        self._visits += 1
         if self.newton and best and self.newton.unfinished:
             found = best
         else:
             found = master.evaluate(values, whole)
         if self.newton and better(best, found) is found:
             found = self.newton.climb(found, whole)
-        master.learn(found)
+        master.cut(found.score.planes, found.values)
         return better(best, found) if master.reaches_the_floor(found) else best
 
     def _record(self, progress: Progress, best: Candidate | None, solution: Solution) -> None:

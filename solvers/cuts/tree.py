@@ -76,8 +76,6 @@ class Tree:
         self._best: Candidate | None = None
         self._closed = -np.inf  # the highest bound of any node that is done with
         self._nodes = 0
-        # After each change HiGHS would work out its steepest-edge weights anew.
-        master.highs.set_options(simplex_dual_edge_weight_strategy=1)
 
     def search(self, bound: float) -> tuple[Found, bool]:
         """What was found, and whether the search gave up with time to spare."""
@@ -155,7 +153,7 @@ class Tree:
                 self._best = better(self._best, found)
             if not whole and not self._is_worth_a_cut(found, solution):
                 break
-            master.cut_off(solution.values, found.score)
+            master.cut_off(solution.values, found.score.planes)
             before, solution = solution.values, master.solve()
             if solution.values is not None and np.array_equal(before, solution.values):
                 break

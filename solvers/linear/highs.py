@@ -12,7 +12,7 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError, NoPlanError
 from yieldvendor.common.sparse import Sparse
 from yieldvendor.solvers.clock import Clock
-from yieldvendor.solvers.linear.program import Program
+from yieldvendor.solvers.linear.program import Program, Rows
 from yieldvendor.solvers.linear.scaling import TYPICAL, Scaling, row_units
 from yieldvendor.solvers.linear.solver import Solution
 
@@ -53,7 +53,7 @@ class Highs:
     def __init__(self, program: Program, money: float, **options: object) -> None:
         """`money` is the objective's typical size."""
         self._program = program
-        self._added: list[tuple[Sparse, Array, Array]] = []  # rows that `_program` lacks so far
+        self._added: list[Rows] = []  # rows that `_program` lacks so far
         self._scaling = Scaling.of(program, money)
         self._is_mip = bool(program.integer.any())
         self._users_options: dict[str, Any] = {}

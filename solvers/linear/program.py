@@ -8,6 +8,8 @@ import numpy as np
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.sparse import Sparse
 
+Rows = tuple[Sparse, Array, Array]  # a matrix, and its lower and upper sides
+
 
 def _none() -> Array:
     return np.zeros(0)

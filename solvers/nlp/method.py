@@ -91,7 +91,7 @@ def solve(purchasing: Purchasing, settings: Settings) -> Claim:
     solution = purchasing.output_rows.enforce(lambda: _run_ipopt(purchasing, settings))
     unusable = solution.values is None or purchasing.clock.expired
     own = master.evaluate(start.values if unusable else np.asarray(solution.values), whole=True)
-    master.learn(own)
+    master.cut(own.score.planes)
     # The tangents at Ipopt's plan are usually the whole proof. If they are not, cuts finishes it.
     bound = master.bound(master.solve())
     best, remarks = own, []

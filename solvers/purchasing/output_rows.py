@@ -8,7 +8,7 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.sparse import Sparse
 from yieldvendor.models.output_limits import Conditions
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.solvers.linear.program import Program
+from yieldvendor.solvers.linear.program import Program, Rows
 from yieldvendor.solvers.linear.solver import Solution
 from yieldvendor.solvers.tolerances import ALLOWED_IN_A_SEARCH
 
@@ -33,7 +33,7 @@ class OutputRows:
                 self.found.append(conditions)
         return len(self.names) > before
 
-    def rows(self, first: int = 0) -> tuple[Sparse, Array, Array]:
+    def rows(self, first: int = 0) -> Rows:
         """The matrix and both sides, from `found[first]` on."""
         found = self.found[first:]
         return (
