@@ -21,8 +21,8 @@ from yieldvendor.solvers.tolerances import ALLOWED_IN_A_GIVEN_PLAN
 NOTICEABLE = 2e-6
 PROVEN = 5e-6
 
-SURVEYED = (0.9, 0.99, 0.999, 1.001, 1.01, 1.1)
-MOST_DIRECTIONS = 1000
+SURVEYED = (0.9, 0.99, 0.999, 1.001, 1.01, 1.1)  # multiples of the plan
+MOST_DIRECTIONS = 1000  # after which the plan is not proven optimal
 PATIENCE = 15  # directions, after which any noticeable gain will do
 MOST_TRIALS = 60  # along one direction
 CLOSE = 0.01  # a search ends when it is within this share of all that it could gain
@@ -76,10 +76,8 @@ class _Line:
             if rising.slope <= 0:  # x is on a kink, and this is its falling side
                 return [rising, falling]
             # The peak is no higher than where the two tangents cross.
-            width = falling.t - rising.t
-            run = (falling.gain - rising.gain - falling.slope * width) / (
-                rising.slope - falling.slope
-            )
+            apart = falling.gain - falling.slope * (falling.t - rising.t) - rising.gain
+            run = apart / (rising.slope - falling.slope)
             highest = rising.gain + rising.slope * run
             if highest - max(rising.gain, falling.gain) <= max(enough, CLOSE * highest):
                 break

@@ -61,7 +61,7 @@ def conduct_study(
         plan=plan,
         comparison=comparison,
         explanation=_explanation(plan, comparison),
-        evaluation=evaluate(problem, plan.purchases, seed=plan.seed),
+        evaluation=evaluate(problem, plan.purchases, seed=plan.seed, extend=settings.extend),
         distribution=_distribution(plan),
         ranking=_ranking(problem),
         sensitivity=sensitivity(problem, (-0.1, 0.1), executor=executor, **tuning),

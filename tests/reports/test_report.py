@@ -8,12 +8,13 @@ from xml.etree import ElementTree
 import highspy
 import openpyxl
 import pandas as pd
+import pyomo.environ as pyo
 import pytest
 from pytest import approx
 
 import yieldvendor as yv
 from yieldvendor.reports.report.page import write_as_page
-from yieldvendor.reports.report.study import conduct_study
+from yieldvendor.reports.report.study import _options, conduct_study
 from yieldvendor.reports.report.workbook import write_as_workbook
 
 from problems import farmer, newsvendor, pop_up_shop
@@ -163,6 +164,23 @@ def test_the_solver_and_its_options_are_recorded():
     _, book = reported(pop_up_shop(), solver_options={"random_seed": 3})
     facts = book["reproduce"]["value"]
     assert facts["solver"].startswith("HiGHS") and facts["solver options"] == "random_seed=3"
+
+
+def test_a_solvers_credentials_are_not_recorded():
+    assert _options({"WLSSecret": "invented", "Threads": 2}) == "WLSSecret=(hidden), Threads=2"
+
+
+def test_an_added_cost_is_in_every_profit():
+    def rent(m):
+        m.rented = pyo.Var(bounds=(2, None))
+        yv.add_cost(m, 3 * m.rented)
+
+    _, book = reported(pop_up_shop(), extend=rent)
+    expected = yv.solve(pop_up_shop()).expected_profit - 6
+    assert book["distribution"].loc["mean", "profit"] == approx(expected)
+    assert book["variables"]["value"].to_dict() == {"rented": 2}
+    found = conduct_study(pop_up_shop(), extend=rent).evaluation
+    assert found.by_scenario["profit"].tolist() == approx([expected])
 
 
 def test_an_unknown_keyword_is_refused():
