@@ -1,45 +1,35 @@
 """What given purchases earn, sell and break, and how their profit is spread."""
 
+from typing import cast
+
 import pandas as pd
 
 from yieldvendor.analysis.evaluate import Evaluation
 from yieldvendor.analysis.volumes import VOLUMES
-from yieldvendor.common.phrases import amount, listing, shopping_list
+from yieldvendor.common.phrases import listing, shopping_list
 from yieldvendor.models.problem import Newsvendor
 from yieldvendor.models.profit.spread import LEVELS
 from yieldvendor.models.risk import Risk
 from yieldvendor.reports.blocks import Block, Section, units
+from yieldvendor.reports.views.plan import action_sections, probability_blocks, profit_phrase
+from yieldvendor.solvers.plan import Plan
 
 SLIGHT = 1e-4  # a leftover or a shortage below this share of sales is shown as 0
 
 
 def evaluation_view(found: Evaluation) -> list[Block]:
     problem = found.problem
+    profit = profit_phrase(problem, found.expected_profit)
+    as_a_plan = cast(Plan, found)  # it has the same tables of actions and probabilities
     return [
-        f"{problem.name}: buying {shopping_list(found.purchases, problem.unit)} has an expected "
-        f"profit of {amount(found.expected_profit, problem.currency)}.",
+        f"{problem.name}: buying {shopping_list(found.purchases, problem.unit)} has {profit}.",
         f"It breaks {listing(found.broken) or 'no limit'}.",
         *found.notes,
-        *_actions(found),
+        *action_sections(as_a_plan),
         *evaluation_sections(found),
-        _probabilities(found),
+        *probability_blocks(as_a_plan),
         Section("Limits", found.limits, len(found.limits)),
     ]
-
-
-def _actions(found: Evaluation) -> list[Section]:
-    money = units(found.problem.currency, found.problem.unit).money
-    heads = {"level": "expected level", "cost": f"expected cost{money}", "chance": "chance of use"}
-    return [
-        Section("The best actions for these purchases", found.by_action.rename(columns=heads)),
-        Section("Their mean levels, by scenario", found.actions, 12),
-    ]
-
-
-def _probabilities(found: Evaluation) -> Section:
-    money = units(found.problem.currency, found.problem.unit).money
-    table = found.probabilities.rename(columns={"profit": f"profit{money}"})
-    return Section("The worst probabilities", table, 12)
 
 
 def evaluation_sections(found: Evaluation) -> list[Section]:
