@@ -100,6 +100,8 @@ def _options(args: Namespace, problem: Problem, warnings: list[str]) -> Iterator
     with ExitStack() as stack:
         if "log" in args and not args.log:  # the command solves, and no log would garble the line
             options["progress"] = stack.enter_context(terminal.progress_line())
+        if "solver_options" in options:
+            stack.enter_context(terminal.chatter_to_standard_error())
         if "jobs" in args:
             options["executor"] = stack.enter_context(_executor(args, problem, warnings))
         yield options

@@ -17,6 +17,9 @@ CBC_INCREMENT = 1e-11  # CBC drops a node that cannot gain this much
 CBC_ROUNDING = 5e-4  # its closing lines give the bound to three decimals
 GLPK_PRUNING = 1e-7  # GLPK drops a node that cannot gain this share, and has no option for it
 
+# What a solver's Python package raises if an option that takes a number is given a word.
+WRONG_TYPE = "an integer is required|must be real number|could not convert string|invalid literal"
+
 
 @dataclass(frozen=True)
 class Run:
@@ -123,14 +126,14 @@ DIALECTS = {
         {"FeasibilityTol": PRIMAL, "OptimalityTol": DUAL, "IntFeasTol": INTEGER},
         gap="MIPGap",
         seconds="TimeLimit",
-        refusal=r"No parameters matching|Unknown parameter|Unable to set parameter",
+        refusal=r"No parameters matching|Unknown parameter|Unable to set parameter|" + WRONG_TYPE,
         bound=_as_reported,
     ),
     "scip": Dialect(
         {"numerics/feastol": PRIMAL, "numerics/dualfeastol": PRIMAL},
         gap="limits/gap",
         has_duals=False,
-        refusal=r"Not a valid parameter name|Invalid value <.*> for \w+ parameter",
+        refusal=r"Not a valid parameter name|Invalid value <.*> for \w+ parameter|" + WRONG_TYPE,
         bound=_as_reported,
     ),
     "cplex": Dialect(

@@ -12,7 +12,13 @@ import subprocess
 import sys
 import threading
 from collections.abc import Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import (
+    AbstractContextManager,
+    contextmanager,
+    nullcontext,
+    redirect_stderr,
+    redirect_stdout,
+)
 from typing import Any
 
 import numpy as np
@@ -71,14 +77,17 @@ class PyomoSolver:
     def _solve(self, program: Program, clock: Clock, gap: float) -> Solution:
         if _plainly_infeasible(program):
             return Solution("infeasible")
+        if clock.expired:
+            return Solution("stopped")
         is_mip = bool(program.integer.any())
         m = as_model(program, with_duals=self._dialect.has_duals and not is_mip)
-        if clock.expired:
+        seconds = clock.remaining
+        if not seconds:  # which many solvers would take for no limit
             return Solution("stopped")
         log = io.StringIO()
         try:
             with _recording(log, echo=self._log):
-                results = self._run(m, clock.remaining, gap)
+                results = self._run(m, seconds, gap)
         except Exception as error:  # each interface has its own, and passes on its solver's
             self._check_options(f"{log.getvalue()}\n{error}")
             if clock.expired or isinstance(error, subprocess.TimeoutExpired):
@@ -183,6 +192,7 @@ def _is_installed(name: str) -> bool:
 
 
 def quietly() -> AbstractContextManager[None]:
+    """Drop all that Pyomo and the solver say."""
     return _recording(io.StringIO())
 
 
@@ -192,6 +202,8 @@ def _recording(log: io.StringIO, echo: bool = False) -> Iterator[None]:
     streams = [log, sys.stderr] if echo and sys.stderr else [log]
     with (
         ONE_AT_A_TIME,
+        redirect_stdout(sys.stdout or io.StringIO()),  # Pyomo cannot capture a closed stream
+        redirect_stderr(sys.stderr or io.StringIO()),
         capture_output(TeeStream(*streams), capture_fd=True),
         LoggingIntercept(io.StringIO(), "pyomo"),
         TempfileManager,

@@ -175,7 +175,7 @@ def test_a_report_in_several_files_is_solved_once(cli):
     ("line", "mark"),
     [
         ("solve rice-mill --method saa", "HiGHS"),
-        ("solve rice-mill --method cuts", "HiGHS"),
+        ("solve rice-mill --method cuts --solver-option log_to_console=true", "HiGHS"),
         ("solve rice-mill --method nlp --solver-option max_iter=99", "Ipopt"),
         ("solve rice-mill --solver highs --solver-option presolve=off", "HiGHS"),
         ("compare rice-mill --solver glpk --solver cbc --solver-option dual", "--dual"),

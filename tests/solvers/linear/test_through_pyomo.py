@@ -198,6 +198,12 @@ def test_a_crash_is_a_clear_error(last_words, advice, capfd):
     assert capfd.readouterr() == ("", "")
 
 
+@pytest.mark.parametrize("stream", ["stdout", "stderr"])
+def test_a_closed_stream_does_not_hide_the_solver(monkeypatch, stream):
+    monkeypatch.setattr(sys, stream, None)
+    assert yv.solve(farmer(), solver="highs", log=True).expected_profit == approx(108_390)
+
+
 def test_threads_do_not_share_scratch_files(solver):
     with ThreadPoolExecutor(3) as pool:
         plans = list(pool.map(lambda _: yv.solve(farmer(), solver=solver), range(3)))
