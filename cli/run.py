@@ -14,6 +14,7 @@ from yieldvendor.cli.arguments import COMMANDS
 from yieldvendor.cli.commands import Request
 from yieldvendor.cli.output import Result, check_paths, write
 from yieldvendor.common.errors import InputError
+from yieldvendor.common.streams import chatter_to_standard_error
 from yieldvendor.data.problem import Problem
 from yieldvendor.reports.blocks import as_text
 from yieldvendor.reports.files import json_text
@@ -100,8 +101,8 @@ def _options(args: Namespace, problem: Problem, warnings: list[str]) -> Iterator
     with ExitStack() as stack:
         if "log" in args and not args.log:  # the command solves, and no log would garble the line
             options["progress"] = stack.enter_context(terminal.progress_line())
-        if "solver_options" in options:
-            stack.enter_context(terminal.chatter_to_standard_error())
+        if "solver_options" in options:  # one of them may turn on a log
+            stack.enter_context(chatter_to_standard_error())
         if "jobs" in args:
             options["executor"] = stack.enter_context(_executor(args, problem, warnings))
         yield options

@@ -57,18 +57,6 @@ def _write(stream: TextIO, text: str) -> None:
 
 
 @contextmanager
-def chatter_to_standard_error() -> Iterator[None]:
-    """An option can make a solver write from C to standard output, which is for the answer."""
-    saved = os.dup(1)
-    os.dup2(2, 1)
-    try:
-        yield
-    finally:
-        os.dup2(saved, 1)
-        os.close(saved)
-
-
-@contextmanager
 def progress_line() -> Iterator[Callable[[str], None] | None]:
     """One line on a terminal, redrawn as the work goes on."""
     due = time.monotonic() + FIRST_PROGRESS
