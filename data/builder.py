@@ -110,7 +110,8 @@ def _read_yields(parts: Parts, named: Named, listed: Chances | None) -> Yields:
         parts.sources["yields"] = Source("yields", None, None, None, count, {}, ())
     else:
         in_stock = named.outputs.columns["output"][named.outputs.given("stock")]
-        optional = {*in_stock, *named.actions.columns}  # these need not come from any input
+        acted_on = named.actions.columns.keys() - actions.COLUMNS.keys()
+        optional = {*in_stock, *acted_on}  # these need not come from any input
         yields = parts.read(yields_layout(named.outputs.names), read_yields, *names, optional)
     if yields is None:
         parts.faults.stop()

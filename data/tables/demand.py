@@ -26,7 +26,12 @@ from yieldvendor.data.tables.long_demand import LONG, widen
 from yieldvendor.data.tables.lookups import UNKNOWN, is_long, locate, mentions, read_numbers
 from yieldvendor.data.tables.scenarios import COLUMNS as SCENARIO_COLUMNS
 from yieldvendor.data.tables.scenarios import Chances
-from yieldvendor.data.tables.slips import check_group_sizes, check_repeats, check_summaries
+from yieldvendor.data.tables.slips import (
+    check_group_sizes,
+    check_last_dashes,
+    check_repeats,
+    check_summaries,
+)
 from yieldvendor.models.demand.history import History
 
 QUANTITY = Column("quantity", within=NOT_NEGATIVE)
@@ -72,6 +77,7 @@ def read_demand(table: Table, outputs: Sequence[str], lacking: Sequence[str]) ->
     if "probability" in table.columns:
         weight = read_numbers(table, SCENARIO_COLUMNS["probability"])
     check_summaries(table, names, values)
+    check_last_dashes(table, names)
     labels = {name: _as_labels(table, name) for name in table.labels if name != "scenario"}
     return Observations(table, tuple(covered), values, weight, labels)
 

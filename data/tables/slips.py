@@ -63,6 +63,7 @@ class Signs(NamedTuple):
     certain: Array  # that it is a summary
     worded: Array  # it has a summary's word
     odd: Array  # it is blank, or unlike the others
+    undated: Array  # it is a word among dates
 
 
 def check_unused_attribute(table: Table, header: str, rules: Collection[str]) -> None:
@@ -160,11 +161,23 @@ def check_summaries(table: Table, outputs: list[str], values: Array) -> None:
     fix = "a summary row is no observation; delete it"
     table.fault(refused, column, lambda k: f"{evidence.get(k, 'is labelled as a summary')}; {fix}")
     doubt = "if it is a summary row and no observation, delete it"
-    table.warn(computed & ~refused, column, lambda k: f"{evidence[k]}; {doubt}")
+    doubtful = (computed | signs.undated) & ~refused
+    table.warn(
+        doubtful, column, lambda k: f"{evidence.get(k, 'is unlike the other labels')}; {doubt}"
+    )
+
+
+def check_last_dashes(table: Table, outputs: list[str]) -> None:
+    """A dash is 0, but the last rows of a history may hold dashes for the weeks to come."""
+    if all(isinstance(table.columns[name][-1], str) for name in outputs):
+        dashes = np.all([table.dashes(name) for name in outputs], axis=0)
+        at_the_end = np.logical_and.accumulate(dashes[::-1])[::-1]
+        cause = "a row of dashes is read as no demand; if it is no observation, delete it"
+        table.warn(at_the_end, outputs[0], cause)
 
 
 def _label_signs(table: Table, outputs: list[str]) -> Signs:
-    certain, worded, odd = np.zeros((3, len(table)), dtype=bool)
+    certain, worded, odd, undated = np.zeros((4, len(table)), dtype=bool)
     for header in table.columns.keys() - {*outputs, "scenario", "probability"}:
         blank = table.blank(header)
         if header in table.labels and blank.mean() < 0.5:
@@ -183,8 +196,9 @@ def _label_signs(table: Table, outputs: list[str]) -> Signs:
             odd |= dated != (dated.mean() >= 0.5)
         if is_calendar(header) and dated[:LEAST_ROWS].all():
             below_all_dates = np.cumsum(dated) == dated.sum()  # which holds in any language
+            undated |= ~dated & ~blank
             certain |= ~dated & ~blank & (has_word | (below_all_dates & is_label(header)))
-    return Signs(certain, worded, odd)
+    return Signs(certain, worded, odd, undated)
 
 
 def _found(pattern: str | re.Pattern[str], texts: list[str]) -> Array:
@@ -256,6 +270,9 @@ def _subtotals(values: Array, suspect: Array) -> list[int]:
 
 def yield_warnings(problem: Newsvendor, yields: Yields, listed: bool) -> Iterator[str]:
     """Large yields can be right, as in tonnes per acre, so none of these is a fault."""
+    sold = [n for n in yields.absent if problem.mean_demand[:, problem.outputs.index(n)].any()]
+    if sold:
+        yield f"{yields.source}: no input is read as making {listing(sold)}; yields of 0 confirm it"
     if yields.largest > 1:
         yield from list(_percent_numbers(problem, yields)) or _hundredfold(problem, yields)
     if yields.lines is not None and not listed:

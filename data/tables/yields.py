@@ -46,6 +46,7 @@ class Yields:
     scenarios: pd.Index | None
     by_output: Array
     largest: float
+    absent: tuple[str, ...] = ()  # the outputs that a file or a DataFrame does not mention
     lines: Array | None = None  # the row of each yield, in a shape that broadcasts to theirs
 
 
@@ -78,8 +79,17 @@ def read_yields(
         values, lines = _from_long(table, slot, shape, outputs, needed)
     else:
         values, lines = _from_wide(table, slot, shape, outputs)
-    by_output = values.reshape(shape)
-    return Yields(table.source, scenarios, by_output, values.max(), lines.reshape(-1, *shape[1:]))
+    lines = lines.reshape(-1, *shape[1:])
+    stated = lines.any(axis=(1, 2)) if long else [name in table.columns for name in outputs]
+    absent = tuple(name for name, found in zip(outputs, stated, strict=True) if not found)
+    return Yields(
+        source=table.source,
+        scenarios=scenarios,
+        by_output=values.reshape(shape),
+        largest=values.max(),
+        absent=() if table.kind == "records" else absent,
+        lines=lines,
+    )
 
 
 def _match(table: Table, inputs: Sequence[str], outputs: Sequence[str], needed: list[str]) -> bool:

@@ -133,3 +133,12 @@ def test_a_row_of_totals_among_the_actions():
 def test_a_product_that_is_nearly_an_output_is_pointed_out(load_history):
     problem = load_history("day,output,quantity\n1,rice,5\n1,bran,2\n1,rice.,3\n1,bags,1\n")
     assert problem.warnings[0].endswith("is 'rice.' the same as 'rice'?")
+
+
+@pytest.mark.parametrize(
+    ("rows", "warning"),
+    [("Easter,5,9\n4,7,1\n", "unlike the other labels"), ("4,-,-\n5,-,-\n", "row of dashes")],
+)
+def test_rows_that_may_be_no_observations(rows, warning, load_history):
+    (found,) = load_history("week,rice,bran\n1,8,3\n2,9,4\n3,7,2\n" + rows).warnings
+    assert "row 5" in found and warning in found

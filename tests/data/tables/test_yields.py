@@ -48,3 +48,12 @@ def test_inputs_that_are_not_on_offer_get_one_warning(load, clean_files, profit)
 def test_years_must_be_called_scenarios(load):
     with pytest.raises(yv.InputError, match="call the column scenario"):
         load(lambda text: text.replace("scenario", "year"))
+
+
+def test_an_output_with_another_source_needs_no_column(frames):
+    outputs = [*frames["outputs"].to_dict("records"), {"output": "hours", "stock": 8}]
+    actions = [{"action": "grind", "hours": -1, "rice": -1, "bran": 1}]
+    tables = frames | {"outputs": outputs, "actions": actions}
+    assert not yv.from_tables(**tables).warnings
+    problem = yv.from_tables(**tables | {"yields": frames["yields"].drop(columns="bran")})
+    assert "no input is read as making bran" in problem.warnings[0]
