@@ -18,7 +18,7 @@ from yieldvendor.data.tables import actions, constraints, inputs, outputs, scena
 from yieldvendor.data.tables.columns import layout_of
 from yieldvendor.data.tables.demand import Observations, build_history, demand_layout, read_demand
 from yieldvendor.data.tables.scenarios import Chances, equally_likely
-from yieldvendor.data.tables.slips import yield_warnings
+from yieldvendor.data.tables.slips.odd_yields import yield_warnings
 from yieldvendor.data.tables.stated import Stated
 from yieldvendor.data.tables.yield_array import read_yield_array
 from yieldvendor.data.tables.yields import Yields, read_yields, yields_layout

@@ -55,7 +55,7 @@ class Rows:
         """Add a fault for each row that the mask picks. An unreadable cell gets no second one."""
         if column in self.faulty:
             where = where & ~self.faulty[column]
-        if not where.any():
+        if not np.count_nonzero(where):
             return
         picked = np.flatnonzero(where).tolist()
         messages = (self.about(k, column, cause(k) if callable(cause) else cause) for k in picked)

@@ -14,7 +14,7 @@ from yieldvendor.data.files.matching import reject
 from yieldvendor.data.files.table import Table
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, Kind, Schema, schema
 from yieldvendor.data.tables.items import SCENARIO, Items
-from yieldvendor.data.tables.slips import check_totals_row
+from yieldvendor.data.tables.slips.summaries import check_totals_row
 from yieldvendor.data.tables.stated import Stated, match_columns, read_columns
 from yieldvendor.models.actions import Actions
 

@@ -16,7 +16,7 @@ from yieldvendor.data.files.table import Table
 from yieldvendor.data.tables.columns import FRACTION, Column, Kind, schema
 from yieldvendor.data.tables.inputs import own_limits
 from yieldvendor.data.tables.items import Items
-from yieldvendor.data.tables.slips import check_totals_row
+from yieldvendor.data.tables.slips.summaries import check_totals_row
 from yieldvendor.data.tables.stated import Stated, match_columns, read_columns
 from yieldvendor.models.limits import Limit
 from yieldvendor.models.output_limits import FillRate, InStock, Made, OutputLimit
@@ -118,10 +118,11 @@ def _sound_rows(table: Stated, faults: Faults) -> list[Constraint]:
     table.report(faults, unlimited, "max", "give a min, a max or both")
     crossed = np.greater(low, high)
     table.report(faults, crossed, "min", lambda k: f"{low[k]:g} is above max ({high[k]:g})")
-    kinds = (*ON_INPUTS, *ON_OUTPUTS)
-    given = np.array([table.given(kind) for kind in kinds])
+    choices = (*ON_INPUTS, *ON_OUTPUTS)
+    kinds = [kind for kind in choices if kind in table.columns]
+    given = np.array([table.given(kind) for kind in kinds]).reshape(len(kinds), len(table))
     single = given.sum(axis=0) == 1
-    table.report(faults, ~single, "per_unit", f"give exactly one of {listing(kinds)}")
+    table.report(faults, ~single, "per_unit", lambda _: f"give exactly one of {listing(choices)}")
     rows = []
     for k in np.flatnonzero(single).tolist():
         kind = kinds[given[:, k].argmax()]

@@ -26,12 +26,8 @@ from yieldvendor.data.tables.long_demand import LONG, widen
 from yieldvendor.data.tables.lookups import UNKNOWN, is_long, locate, mentions, read_numbers
 from yieldvendor.data.tables.scenarios import COLUMNS as SCENARIO_COLUMNS
 from yieldvendor.data.tables.scenarios import Chances
-from yieldvendor.data.tables.slips import (
-    check_group_sizes,
-    check_last_dashes,
-    check_repeats,
-    check_summaries,
-)
+from yieldvendor.data.tables.slips.labels import check_group_sizes, check_last_dashes, check_repeats
+from yieldvendor.data.tables.slips.summaries import check_summaries
 from yieldvendor.models.demand.history import History
 
 QUANTITY = Column("quantity", within=NOT_NEGATIVE)

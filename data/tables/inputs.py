@@ -17,7 +17,7 @@ from yieldvendor.data.files.cells import Unreadable, as_name
 from yieldvendor.data.files.table import Table
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, Kind, schema
 from yieldvendor.data.tables.items import SCENARIO, Items
-from yieldvendor.data.tables.slips import check_unused_attribute
+from yieldvendor.data.tables.slips.labels import check_unused_attribute
 from yieldvendor.data.tables.stated import Stated, match_columns, read_columns
 from yieldvendor.models.limits import Limit
 

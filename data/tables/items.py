@@ -65,7 +65,7 @@ class Items:
         """[s, item] from a value for each row, with a single s where every scenario is alike."""
         table = by_row[self.main][None]
         item, values = self.item[self.overrides], by_row[self.overrides]
-        if (values != table[0, item]).any():
+        if len(item) and (values != table[0, item]).any():
             table = table.repeat(self.scenario_count, axis=0)
             table[self.scenario[self.overrides], item] = values
         return frozen(table)
@@ -87,8 +87,8 @@ class Items:
 
     def _scenario_of_each_row(self, scenarios: pd.Index) -> Array:
         scenario = np.full(len(self.stated), PLAIN)
-        named = ~self.stated.blank("scenario")
-        if named.any():
+        if "scenario" in self.stated.columns:
+            named = ~self.stated.blank("scenario")
             cells, at = self.stated.columns["scenario"], positions(scenarios)
             scenario[named] = [at.get(name_key(name), UNKNOWN) for name in cells[named]]
             self.stated.report(
@@ -116,6 +116,8 @@ class Items:
         """The plain row, unless every scenario overrides it."""
         main = np.empty(len(self.names), dtype=int)
         main[self.item] = np.arange(len(self.item))  # any row will do for an item with a fault
+        if not len(self.overrides):
+            return np.where(plain >= 0, plain, main)
         main[self.item[self.overrides]] = self.overrides
         covered = np.bincount(self.item[self.overrides], minlength=len(self.names))
         needs_plain = covered < len(scenarios)

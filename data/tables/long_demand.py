@@ -14,7 +14,7 @@ from yieldvendor.data.files.matching import drop_footer, name_corner, not_unders
 from yieldvendor.data.files.rows import MISSING
 from yieldvendor.data.files.table import Table
 from yieldvendor.data.tables.lookups import UNKNOWN, look_up
-from yieldvendor.data.tables.slips import check_times_of_day, lookalikes
+from yieldvendor.data.tables.slips.labels import check_times_of_day, lookalikes
 from yieldvendor.models.scenarios import MOST_YIELDS
 
 LONG = ("label", "output", "quantity")

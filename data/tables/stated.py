@@ -55,6 +55,8 @@ class Stated(Rows):
 
     def given(self, column: str) -> Array:
         """Which cells hold something, readable or not."""
+        if column not in self.columns:
+            return np.zeros(len(self), dtype=bool)
         filled = ~self.blank(column)
         return filled | self.faulty[column] if column in self.faulty else filled
 

@@ -80,7 +80,7 @@ def read_yields(
     else:
         values, lines = _from_wide(table, slot, shape, outputs)
     lines = lines.reshape(-1, *shape[1:])
-    stated = lines.any(axis=(1, 2)) if long else [name in table.columns for name in outputs]
+    stated = [own.any() for own in lines] if long else [name in table.columns for name in outputs]
     absent = tuple(name for name, found in zip(outputs, stated, strict=True) if not found)
     return Yields(
         source=table.source,

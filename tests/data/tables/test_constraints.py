@@ -25,6 +25,7 @@ def test_each_kind_from_a_text_file(load):
     [
         ({"made": "z", "max": 1}, "'z' is no output"),
         ({"made": "x", "per_unit": 1, "max": 1}, "exactly one of"),
+        ({"max": 1}, "exactly one of"),
         ({"fill_rate": "x", "min": 95}, "between 0 and 1, not 95"),
         ({"in_stock": "x", "max": 0.9}, "takes only a min"),
         ({"fill_rate": {"x": 1}, "min": 0.9}, "a single name"),

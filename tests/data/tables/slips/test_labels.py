@@ -1,0 +1,47 @@
+"""Doubtful headers and labels."""
+
+import re
+
+import pytest
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "warning"),
+    [("cost,max", "cost,supply", "has no effect"), ("500.25", "20%", "is read as 0.2")],
+)
+def test_likely_slips_get_a_warning(old, new, warning, load):
+    assert warning in load(lambda text: text.replace(old, new)).warnings[0]
+
+
+def test_groups_of_very_different_sizes_keep_their_weights(load_history):
+    text = "scenario,rice,bran\npoor,0,0\n" + "good,8,3\n" * 6
+    problem = load_history(text)
+    assert problem.scenarios.probability.tolist() == [0.5, 0.5]
+    assert re.search(r"50.0%.*good 85.7% and poor 14.3%.*scenarios table", problem.warnings[0])
+    stated = "scenarios = [{ scenario = 'good' }, { scenario = 'poor' }]\ndemand = 'demand.csv'"
+    assert not load_history(text, stated).warnings
+
+
+@pytest.mark.parametrize("header", ["Cap", "At most", "SupplyLimit"])
+def test_an_unused_column_that_sounds_like_a_limit(header, load):
+    assert (
+        f"'{header}': has no effect" in load(lambda t: t.replace(",max", f",{header}")).warnings[0]
+    )
+
+
+def test_a_product_that_is_nearly_an_output_is_pointed_out(load_history):
+    problem = load_history("day,output,quantity\n1,rice,5\n1,bran,2\n1,rice.,3\n1,bags,1\n")
+    assert problem.warnings[0].endswith("is 'rice.' the same as 'rice'?")
+
+
+@pytest.mark.parametrize(
+    ("rows", "warning"),
+    [("Easter,5,9\n4,7,1\n", "unlike the other labels"), ("4,-,-\n5,-,-\n", "row of dashes")],
+)
+def test_rows_that_may_be_no_observations(rows, warning, load_history):
+    (found,) = load_history("week,rice,bran\n1,8,3\n2,9,4\n3,7,2\n" + rows).warnings
+    assert "row 5" in found and warning in found
+
+
+def test_repeated_labels(load_history):
+    assert "row 3 (Jan)" in load_history("month,rice,bran\nJan,8,3\nJan,9,4\n").warnings[0]

@@ -1,0 +1,67 @@
+"""Summary rows are flagged, and sound data is not."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import yieldvendor as yv
+
+from problems import two_products
+
+
+@pytest.mark.parametrize("label", ["Total", "2025 total", "Std dev", "Mittelwert"])
+def test_a_summary_row_is_no_observation(label, load):
+    outputs, toml = "output,price\nrice,3000\nbran,900\n", 'demand = "demand.csv"'
+    with pytest.raises(yv.InputError, match="summary row"):
+        load(
+            outputs=outputs,
+            toml=toml,
+            demand=f"year,rice,bran\n2023,3,3\n2024,4,5\n2025,6,7\n{label},10,12\n",
+        )
+
+
+SALES = np.array([[82, 35], [91, 39], [76, 31], [104, 43], [88, 38], [69, 29]])
+MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun"]
+
+
+def as_text(values, labels=None):
+    frame = pd.DataFrame(values, columns=["rice", "bran"])
+    return (frame if labels is None else frame.assign(month=labels)).to_csv(index=False)
+
+
+@pytest.mark.parametrize("statistic", ["sum", "mean", "std"])
+@pytest.mark.parametrize("at", [0, 6])
+def test_a_statistic_at_either_end(statistic, at, load_history):
+    values = np.insert(SALES.astype(float), at, pd.DataFrame(SALES).agg(statistic).round(2), 0)
+    assert f"row {at + 2}" in load_history(as_text(values)).warnings[0]
+    for label in ("", "SD" if statistic == "std" else "average"):
+        with pytest.raises(yv.InputError, match=f"row {at + 2}.*summary row"):
+            load_history(as_text(values, [*MONTHS[:at], label, *MONTHS[at:]]))
+
+
+def test_subtotals(load_history):
+    values = np.insert(SALES, [3, 6], [SALES[:3].sum(axis=0), SALES[3:].sum(axis=0)], 0)
+    assert "row 5" in load_history(as_text(values)).warnings[0]
+    with pytest.raises(yv.InputError, match=r"(?s)row 5 \(Q1\).*row 9 \(Q2\)"):
+        load_history(as_text(values, [*MONTHS[:3], "Q1", *MONTHS[3:], "Q2"]))
+
+
+@pytest.mark.parametrize(
+    "labels", [["ND", "SD", "WY", "MT", "NE", "IA"], ["a", "b", "c", "poor", "good", "average"]]
+)
+def test_a_summarys_word_alone_is_a_name(labels, load_history):
+    assert not load_history(as_text(SALES, labels)).warnings
+
+
+def test_random_histories_raise_no_alarm(frames):
+    rng = np.random.default_rng(0)
+    frames["outputs"] = frames["outputs"][["output", "price"]]
+    for mean, weeks in zip([2, 15, 200] * 20, rng.integers(4, 40, 60), strict=True):
+        demand = pd.DataFrame(rng.poisson(mean, (weeks, 2)), columns=["rice", "bran"])
+        assert not yv.from_tables(**frames, demand=demand).warnings
+
+
+def test_a_row_of_totals_among_the_actions():
+    rows = [{"action": "buy", "x": 1, "cost": 3}, {"action": "sell", "x": -2, "cost": -1}]
+    problem = two_products(actions=[*rows, {"action": "Total", "x": -1, "cost": 2}])
+    assert "row 3 (Total), column 'action': is the sum" in problem.warnings[0]
