@@ -97,7 +97,7 @@ def as_plan(checked: Checked, settings: Settings) -> Plan:
         objective=claim.objective
         if problem.risk.neutral and settings.fixed_points
         else score.value,
-        bound=float(max(claim.bound, score.value)) if proven else None,
+        bound=float(max(claim.bound, score.value)) + 0.0 if proven else None,
         gap=max(checked.gap, 0.0) if proven else None,
         bound_scope="sample" if purchasing.objective.sampled else "exact",
         limits=limits,

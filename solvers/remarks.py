@@ -6,9 +6,9 @@ import numpy as np
 
 from yieldvendor.common.phrases import amount, listing
 from yieldvendor.models.profit.objective import Objective, Score
-from yieldvendor.solvers.check import Checked, broken_by, relative_gap
+from yieldvendor.solvers.check import Checked
+from yieldvendor.solvers.flat import never_hurt
 from yieldvendor.solvers.settings import Settings
-from yieldvendor.solvers.tolerances import ALLOWED_IN_OUR_PLAN, BOUND_BELOW_PLAN
 
 
 def plan_notes(checked: Checked, settings: Settings) -> Iterator[str]:
@@ -42,7 +42,7 @@ def plan_notes(checked: Checked, settings: Settings) -> Iterator[str]:
 def plan_warnings(checked: Checked) -> Iterator[str]:
     if np.isfinite(checked.claim.bound) and np.isinf(checked.gap):
         yield "the solver's bound fell below its own plan, so nothing is proven"
-    if names := _never_hurt(checked):
+    if names := never_hurt(checked.claim):
         yield (
             f"more of {listing(names)} never hurts, as its salvage value equals its cost, so the "
             "quantity is arbitrary: any larger one is at least as good; give it a max"
@@ -64,22 +64,3 @@ def _on_the_objective(objective: Objective, score: Score) -> Iterator[str]:
     if not outcomes.exact:
         what = "Profit" if problem.actions else "Risk"
         yield f"{what} and the bound hold for that sample; `validate` tests the plan afresh."
-
-
-def _never_hurt(checked: Checked) -> list[str]:
-    """The inputs that are bought, cost nothing left over, and meet no limit if doubled."""
-    purchasing, values, score = checked.claim.purchasing, checked.claim.best.values, checked.score
-    problem, program = purchasing.problem, purchasing.as_written
-    free = (problem.overage + purchasing.charges[: purchasing.inputs] == 0) & (score.x > 0)
-    names = []
-    for i in np.flatnonzero(free)[:20]:
-        more = values.copy()
-        more[i] *= 2
-        broken = set(program.broken_rows(more, ALLOWED_IN_OUR_PLAN)) - purchasing.rule_rows.keys()
-        doubled = purchasing.objective.score_plan(more[: purchasing.inputs], checked.extra_cost)
-        blocked = (
-            broken or more[i] > program.upper[i] or broken_by(problem, doubled, ALLOWED_IN_OUR_PLAN)
-        )
-        if not blocked and relative_gap(purchasing, doubled, score.value) <= BOUND_BELOW_PLAN:
-            names.append(problem.inputs[i])
-    return names

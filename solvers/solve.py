@@ -16,6 +16,7 @@ from yieldvendor.solvers.branching import Method, branch
 from yieldvendor.solvers.check import Checked, Status, check, relative_gap
 from yieldvendor.solvers.clock import Clock
 from yieldvendor.solvers.cuts import method as cuts
+from yieldvendor.solvers.flat import trimmed
 from yieldvendor.solvers.nlp import method as nlp
 from yieldvendor.solvers.plan import Plan, as_plan
 from yieldvendor.solvers.purchasing.diagnosis import check_attainable
@@ -116,8 +117,8 @@ def _first_proven(
                 kept.append((checked, method))
             if checked.status is not None and _is_final(checked, settings, method):
                 return _best_of(kept)
-            purchasing, values = checked.claim.purchasing, checked.claim.best.values
-            sizes = sizes_around(objective.problem, purchasing.sizes, values, checked.score.value)
+            usual, score = checked.claim.purchasing.sizes, checked.score
+            sizes = sizes_around(objective.problem, usual, score.x, score.value)
     if not kept:
         raise failure
     return _best_of(kept)
@@ -131,7 +132,7 @@ def _attempt(prepare: Callable[[Ranges], Purchasing], settings: Settings) -> Che
         second = branch(cuts.solve, prepare, settings.for_a_side_question())
         if second.best.score.value > claim.bound or claim.purchasing.clock.expired:
             claim = replace(claim, bound=second.bound)
-    return check(claim, settings.tolerance)
+    return check(trimmed(claim), settings.tolerance)
 
 
 def _is_final(checked: Checked, settings: Settings, method: str) -> bool:

@@ -11,7 +11,7 @@ from yieldvendor.solvers.cuts.master import Master
 from yieldvendor.solvers.linear.highs import Highs
 from yieldvendor.solvers.linear.program import Program
 from yieldvendor.solvers.linear.solver import Solution
-from yieldvendor.solvers.purchasing.sizes import sizes_around
+from yieldvendor.solvers.purchasing.sizes import sizes_around, sizes_of_moves
 
 ZOOM = 1e-4  # the typical size of a move, as a share of the plan's own sizes
 NUDGE = 1e-3  # as a share of that
@@ -41,9 +41,12 @@ class CloseUp:
         purchasing = master.purchasing
         self._master = master
         self._origin = np.append(best.values, best.score.planes.at(best.score.x))
-        sizes = sizes_around(purchasing.problem, purchasing.sizes, best.values, best.score.value)
+        sizes = sizes_around(purchasing.problem, purchasing.sizes, best.score.x, best.score.value)
         self._money = sizes.money
-        size = ZOOM * np.append(sizes.columns, np.full(len(master.estimates) + 1, sizes.money))
+        size = ZOOM * np.append(
+            sizes_of_moves(purchasing.problem, sizes),
+            np.full(len(master.estimates) + 1, sizes.money),
+        )
         self._program = _with_saving(self._centred(master.highs.program), leverage, size)
         self._highs = Highs(self._program, ZOOM * sizes.money, presolve="off")
         self._row_size = self._program.matrix.largest_terms(size)

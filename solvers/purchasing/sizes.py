@@ -4,7 +4,7 @@ They come from the markets. A limit can make them smaller, but only one that for
 can make them larger: a budget of 1e12 says nothing about what will be bought.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,91 +19,98 @@ AFFORDABLE = 10  # no input's typical purchase costs more than this many times t
 
 @dataclass(frozen=True, eq=False)
 class Sizes:
-    """`columns` is for each variable. `least_stake` is the smallest typical purchase's worth."""
+    """`columns` is for each variable. `money` counts any purchases that limits force, and `market`
+    does not. `least_stake` is the worth of the smallest typical purchase."""
 
     columns: Array
     money: float
+    market: float
     least_stake: float
 
 
 def typical_sizes(problem: Newsvendor, program: Program, charges: Array) -> Sizes:
     """`charges` has each variable's cost, beside the inputs' own."""
     count, links = len(problem.inputs), problem.scenarios.links
+    demand, worth = _markets(problem)
     cost = abs(problem.mean(problem.cost)) + abs(charges[:count])
-    market, worth = _markets(problem)
-    stake = np.maximum(cost, links.weighted_rows(worth))
-    least, most = _implied_range(program, count)
+    stake = np.maximum(cost, links.weighted_rows(worth))  # per unit
+    forced, most = _implied_range(program, count)
     # An input that pays for itself is bought up to its limit, however little is demanded.
     pays = (problem.overage + charges[:count] < 0) & np.isfinite(most)
-    least = np.where(pays, most, least)
-
-    enough = _enough(problem, market, worth)
-    size = np.where(np.isfinite(enough), np.minimum(enough, most), 0)
+    forced = np.where(pays, most, forced)
+    enough = _enough(problem, demand, worth)
+    wanted = np.where(np.isfinite(enough), np.minimum(enough, most), 0)
     smallest_order = np.maximum(problem.lot, problem.min_order)
-    stakes = stake * np.maximum(size, smallest_order)
-    stakes = stakes[stakes > 0]
-    money = float(worth @ np.minimum(market, links @ size))
-    money = max(money or _middle(stakes), float(stake @ least) / max(int((least > 0).sum()), 1))
-    money = max(money, min(stakes.tolist(), default=0)) or 1.0
+
+    stakes = stake * np.maximum(wanted, smallest_order)
+    least_stake = min(stakes[stakes > 0].tolist(), default=0.0)
+    market = float(worth @ np.minimum(demand, links @ wanted))
+    money = max(market, least_stake, float((stake * forced).max())) or 1.0
 
     # Neither an input priced out of reach nor a demand of almost 0 must set the scale.
-    affordable = np.divide(money, stake, out=np.full(count, np.inf), where=stake > 0)
-    least = np.maximum(least, smallest_order)
-    known = np.maximum(np.minimum(size, AFFORDABLE * affordable), least)
+    affordable = _affordable(money, stake)
+    known = np.maximum(
+        np.minimum(wanted, AFFORDABLE * affordable), np.maximum(forced, smallest_order)
+    )
     columns = _spread(program, known, charges, money)
     size = np.where(known > 0, known, np.minimum(columns[:count], np.minimum(affordable, most)))
     smallest = np.where(stake > 0, np.minimum(1e-6 * affordable, most), 0)
     columns[:count] = np.maximum(size, smallest)
-    return Sizes(columns, money, float(stakes.min(initial=money)))
+    return Sizes(columns, money, market or money, least_stake or money)
 
 
-def sizes_around(problem: Newsvendor, usual: Sizes, values: Array, value: float) -> Sizes:
+def sizes_around(problem: Newsvendor, usual: Sizes, x: Array, value: float) -> Sizes:
     """The sizes that a plan itself suggests, for a closer look at it."""
-    x = values[: len(problem.inputs)]
-    cost = abs(problem.mean(problem.cost))
-    money = float(abs(problem.overage) @ x + abs(value)) or usual.least_stake
+    involved = float(abs(problem.overage) @ x + abs(value)) or usual.least_stake
+    money = float(np.clip(usual.market, 1e-6 * involved, involved))
     columns = usual.columns.copy()
-    affordable = np.divide(money, cost, out=np.full(len(x), np.inf), where=cost > 0)
-    unbought = np.minimum(columns[: len(x)], affordable)
+    unbought = np.minimum(columns[: len(x)], _affordable(money, abs(problem.mean(problem.cost))))
     columns[: len(x)] = np.where(x > 0, np.maximum(x, 1e-3 * unbought), unbought)
-    return Sizes(columns, money, usual.least_stake)
+    return replace(usual, columns=columns, money=money)
+
+
+def sizes_of_moves(problem: Newsvendor, around: Sizes) -> Array:
+    """Sizes for changes to a plan, in which a dear input that is bought moves less."""
+    count, columns = len(problem.inputs), around.columns.copy()
+    affordable = _affordable(around.money, abs(problem.mean(problem.cost)))
+    columns[:count] = np.minimum(columns[:count], AFFORDABLE * affordable)
+    return columns
 
 
 def smaller_sizes(usual: Sizes) -> Sizes:
     """Another scale to try, when the usual one gave no plan at all."""
-    return Sizes(usual.columns / 30, min(usual.money / 30, usual.least_stake), usual.least_stake)
+    return replace(
+        usual, columns=usual.columns / 30, money=min(usual.money / 30, usual.least_stake)
+    )
+
+
+def _affordable(money: float, cost: Array) -> Array:
+    return np.divide(money, cost, out=np.full(len(cost), np.inf), where=cost > 0)
 
 
 def _markets(problem: Newsvendor) -> tuple[Array, Array]:
     """A typical quantity of each output, and what a unit of it is worth."""
     links, cost = problem.scenarios.links, abs(problem.mean(problem.cost))
-    market = problem.mean(abs(problem.mean_demand)).copy()
-    # A penalty that stands for "must deliver" counts only as far as delivering costs.
-    delivery = np.full(len(market), np.inf)
-    paid = links.where((links.value > 0) & (cost[links.column] > 0))
-    np.minimum.at(delivery, paid.row, cost[paid.column] / paid.value)
+    demand = problem.mean(abs(problem.mean_demand))
     sale = problem.mean(abs(problem.price) + abs(problem.salvage))
-    worth = np.maximum(sale, np.minimum(problem.mean(abs(problem.penalty)), delivery))
-    if actions := problem.actions:
-        # An output with no demand of its own takes its size and worth from the actions on it.
-        amounts = abs(actions.effects(problem.scenarios)).mean(axis=0)
-        most = actions.most.max(axis=0)
-        rows = Sparse.of(amounts.T * (most > 0))
-        links_and_outputs = rows.with_entries(
-            np.arange(len(market)),
-            len(most) + np.arange(len(market)),
-            np.ones(len(market)),
-            len(most) + len(market),
-        )
-        market = balanced(links_and_outputs, np.pad(market, (len(most), 0)))[len(most) :]
-        capped = rows.largest_terms(np.where(np.isfinite(most), most, 0))
-        market = np.where(market > 0, market, capped)
-        dearest = np.zeros(len(market))
-        np.maximum.at(dearest, rows.row, abs(actions.cost).mean(axis=0)[rows.column] / rows.value)
-        worth = np.where(
-            sale > 0, worth, np.maximum(dearest, np.where(delivery < np.inf, delivery, 0))
-        )
-    return market, worth
+    paid = links.where((links.value > 0) & (cost[links.column] > 0))
+    delivery = paid.holding(1 / paid.value).smallest_terms(cost)  # the cheapest way to make a unit
+    # A penalty that stands for "must deliver" counts only as far as delivering costs.
+    penalty = problem.mean(abs(problem.penalty))
+    worth = np.maximum(sale, np.where(delivery > 0, np.minimum(penalty, delivery), penalty))
+    if problem.actions is None:
+        return demand, worth
+    # An output with no demand or price of its own takes them from the actions on it.
+    most = problem.actions.most.max(axis=0)
+    amounts = abs(problem.actions.effects(problem.scenarios)).mean(axis=0).T * (most > 0)
+    by_output = Sparse.of(amounts)
+    balance = Sparse.of(np.hstack([np.eye(len(demand)), amounts]))
+    demand = balanced(balance, np.pad(demand, (0, len(most))))[: len(demand)]
+    demand = np.where(demand > 0, demand, by_output.largest_terms(np.where(most < np.inf, most, 0)))
+    dearest = by_output.holding(1 / by_output.value).largest_terms(
+        abs(problem.actions.cost).max(axis=0)
+    )
+    return demand, np.where(sale > 0, worth, np.maximum(dearest, delivery))
 
 
 def _enough(problem: Newsvendor, market: Array, worth: Array) -> Array:
