@@ -5,7 +5,6 @@ from typing import Any
 import pandas as pd
 
 from yieldvendor.common.errors import YieldvendorError
-from yieldvendor.common.phrases import listing
 from yieldvendor.models.problem import Newsvendor
 from yieldvendor.solvers.plan import Plan, value_of
 
@@ -43,12 +42,3 @@ def labelled(data: Any, kind: str, problem: Newsvendor, **more: Any) -> Any:
     labels = {"name": problem.name, "currency": problem.currency, "unit": problem.unit}
     data.attrs = {"kind": kind, **labels, "risk_averse": not problem.risk.neutral, **more}
     return data
-
-
-def guarantee_notes(problem: Newsvendor) -> list[str]:
-    if not problem.guaranteed_outputs:
-        return []
-    return [
-        "Expected profit is a guarantee: it holds for any non-negative demand for "
-        f"{listing(problem.guaranteed_outputs)} with the given mean and sd."
-    ]

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yieldvendor.analysis.cases import guarantee_notes
 from yieldvendor.analysis.standing import Standing, standing
 from yieldvendor.analysis.volumes import Volumes, volumes_of
 from yieldvendor.common.arrays import Array

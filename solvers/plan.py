@@ -117,7 +117,7 @@ def as_plan(checked: Checked, settings: Settings) -> Plan:
 
 def _shadow_prices(checked: Checked, prices: Prices) -> list[float]:
     """The master LP can lean on a limit that the plan is clear of, though only within the gap."""
-    money = checked.claim.purchasing.money
+    money = checked.claim.purchasing.sizes.market
 
     def price(name: str, use: Use) -> float:
         found = prices.shadow.get(name, np.nan)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from yieldvendor.common.phrases import amount, listing
+from yieldvendor.models.problem import Newsvendor
 from yieldvendor.models.profit.objective import Objective, Score
 from yieldvendor.solvers.check import Checked
 from yieldvendor.solvers.flat import never_hurt
@@ -17,11 +18,7 @@ def plan_notes(checked: Checked, settings: Settings) -> Iterator[str]:
     yield from _on_the_objective(purchasing.objective, score)
     if checked.extra_cost:
         yield f"Profit is net of {amount(checked.extra_cost, problem.currency)} in added costs."
-    if problem.guaranteed_outputs:
-        yield (
-            "Expected profit is a guarantee: it holds for any non-negative demand for "
-            f"{listing(problem.guaranteed_outputs)} with the given mean and sd."
-        )
+    yield from guarantee_notes(problem)
     if problem.random_yield:
         yield (
             f"Profit and the bound hold for {len(problem.scenarios):,} sampled yield scenarios "
@@ -64,3 +61,12 @@ def _on_the_objective(objective: Objective, score: Score) -> Iterator[str]:
     if not outcomes.exact:
         what = "Profit" if problem.actions else "Risk"
         yield f"{what} and the bound hold for that sample; `validate` tests the plan afresh."
+
+
+def guarantee_notes(problem: Newsvendor) -> list[str]:
+    if not problem.guaranteed_outputs:
+        return []
+    return [
+        "Expected profit is a guarantee: it holds for any non-negative demand for "
+        f"{listing(problem.guaranteed_outputs)} with the given mean and sd."
+    ]

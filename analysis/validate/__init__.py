@@ -13,7 +13,6 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from yieldvendor.analysis.cases import guarantee_notes
 from yieldvendor.analysis.parallel import run_all
 from yieldvendor.analysis.standing import Standing, standing
 from yieldvendor.analysis.validate.limits import BREAKS, measure_of

@@ -7,7 +7,7 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
-from yieldvendor.analysis.cases import guarantee_notes, labelled
+from yieldvendor.analysis.cases import labelled
 from yieldvendor.analysis.standing import standing
 from yieldvendor.analysis.value.foresight import Foresight
 from yieldvendor.analysis.value.variants import on_averages, valuing_only, with_actions_barred

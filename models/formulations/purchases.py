@@ -90,7 +90,7 @@ def add_limits(m: Model, problem: Newsvendor) -> None:
         if limit.average:  # Σ a_i x_i / Σ x_i ≤ b is linear as Σ (a_i − b) x_i ≤ 0
             used, bound = dot(net(limit.weights, np.array(bound)), buy), 0
         elif limit.spending:
-            used = m.total_spend
+            used = dot(limit.weights, buy) + m.fixed_costs_paid
         else:
             used = dot(limit.weights, buy[limit.inputs])
         if isinstance(used, int):  # every weight is 0, and Pyomo needs a variable to hold the row

@@ -85,15 +85,17 @@ class Outcomes:
         problem, s = self.problem, self.scenario
         assert problem.actions is not None
         made = output(problem, x)
-        levels = self._best_actions(made).levels
+        levels = self._best_actions(made, accuracy=1e-13).levels
         effects = problem.actions.effects(problem.scenarios)
         available = made[:, s]
         for k, level in enumerate(levels):
             available += in_rows(effects[:, k], s).T * level
         return Taken(levels, levels * in_rows(problem.actions.cost, s).T, np.maximum(available, 0))
 
-    def _best_actions(self, made: Array) -> Settlement:
-        return best_actions(self.problem, made, self.scenario, self.demand, executor=self.executor)
+    def _best_actions(self, made: Array, accuracy: float = 1e-10) -> Settlement:
+        """With smooth demand, the levels are right to about the square root of `accuracy`."""
+        case = self.scenario, self.demand
+        return best_actions(self.problem, made, *case, accuracy=accuracy, executor=self.executor)
 
     def _sell(self, made: Array) -> tuple[Array, Margins]:
         """Revenue is (p − h + g) min(D, Y) + h Y − g D."""

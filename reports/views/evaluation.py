@@ -1,7 +1,5 @@
 """What given purchases earn, sell and break, and how their profit is spread."""
 
-from typing import cast
-
 import pandas as pd
 
 from yieldvendor.analysis.evaluate import Evaluation
@@ -12,7 +10,6 @@ from yieldvendor.models.profit.spread import LEVELS
 from yieldvendor.models.risk import Risk
 from yieldvendor.reports.blocks import Block, Section, units
 from yieldvendor.reports.views.plan import action_sections, probability_blocks, profit_phrase
-from yieldvendor.solvers.plan import Plan
 
 SLIGHT = 1e-4  # a leftover or a shortage below this share of sales is shown as 0
 
@@ -20,14 +17,13 @@ SLIGHT = 1e-4  # a leftover or a shortage below this share of sales is shown as 
 def evaluation_view(found: Evaluation) -> list[Block]:
     problem = found.problem
     profit = profit_phrase(problem, found.expected_profit)
-    as_a_plan = cast(Plan, found)  # it has the same tables of actions and probabilities
     return [
         f"{problem.name}: buying {shopping_list(found.purchases, problem.unit)} has {profit}.",
         f"It breaks {listing(found.broken) or 'no limit'}.",
         *found.notes,
-        *action_sections(as_a_plan),
+        *action_sections(found),
         *evaluation_sections(found),
-        *probability_blocks(as_a_plan),
+        *probability_blocks(found),
         Section("Limits", found.limits, len(found.limits)),
     ]
 

@@ -5,6 +5,7 @@ import pandas as pd
 from yieldvendor.common.phrases import amount, amounts, shopping_list
 from yieldvendor.models.problem import Newsvendor
 from yieldvendor.reports.blocks import Block, Section, units, upright
+from yieldvendor.reports.views import Evaluation
 from yieldvendor.solvers.check import Status
 from yieldvendor.solvers.plan import Plan
 from yieldvendor.solvers.tolerances import ALLOWED_IN_OUR_PLAN
@@ -85,7 +86,7 @@ def bought_section(plan: Plan) -> Section:
     return Section("Bought", largest_first, len(largest_first))
 
 
-def action_sections(result: Plan) -> list[Section]:
+def action_sections(result: Plan | Evaluation) -> list[Section]:
     problem = result.problem
     if problem.actions is None:
         return []
@@ -99,7 +100,7 @@ def action_sections(result: Plan) -> list[Section]:
     return sections
 
 
-def probability_blocks(result: Plan) -> list[Block]:
+def probability_blocks(result: Plan | Evaluation) -> list[Block]:
     """Under the robust measure. Of many scenarios, those whose chance moves most are shown."""
     problem, table = result.problem, result.probabilities
     if table.empty:

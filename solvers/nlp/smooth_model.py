@@ -23,7 +23,7 @@ class SmoothModel:
         self._purchasing, self._settings = purchasing, settings
         self._problem = problem = purchasing.problem
         self._size = purchasing.program.size
-        self._money = purchasing.money / len(problem.outputs)
+        self._money = min(purchasing.money, 1e3 * purchasing.sizes.market) / len(problem.outputs)
         self._fill_rates = [own for own in problem.output_limits if isinstance(own, FillRate)]
         self.program = _for_ipopt(purchasing.output_rows.added_to(purchasing.program))
         self.sides = (

@@ -34,7 +34,7 @@ def typical_sizes(problem: Newsvendor, program: Program, charges: Array) -> Size
     demand, worth = _markets(problem)
     cost = abs(problem.mean(problem.cost)) + abs(charges[:count])
     stake = np.maximum(cost, links.weighted_rows(worth))  # per unit
-    forced, most = _implied_range(program, count)
+    forced, most = _implied_range(program, stake)
     # An input that pays for itself is bought up to its limit, however little is demanded.
     pays = (problem.overage + charges[:count] < 0) & np.isfinite(most)
     forced = np.where(pays, most, forced)
@@ -147,7 +147,7 @@ def _middle(values: Array) -> float:
     return float(np.median(values[values > 0])) if (values > 0).any() else 0.0
 
 
-def _implied_range(program: Program, inputs: int) -> tuple[Array, Array]:
+def _implied_range(program: Program, stake: Array) -> tuple[Array, Array]:
     """How much of each input would, alone, reach a row's lower or upper limit."""
     least, most = program.lower.copy(), np.where(program.upper > 0, program.upper, np.inf)
     matrix = program.matrix
@@ -156,10 +156,10 @@ def _implied_range(program: Program, inputs: int) -> tuple[Array, Array]:
     low, high = np.sort([program.row_lower[row] / value, program.row_upper[row] / value], axis=0)
     capped = one_sign[row] & (high > 0)
     np.minimum.at(most, column[capped], high[capped])
-    # Only the input that reaches a lower limit soonest is taken to need that much.
-    needed = (low > 0) & (column < inputs) & (matrix.row_sums(program.integer[column]) == 0)[row]
-    soonest = np.full(program.height, np.inf)
-    np.minimum.at(soonest, row[needed], low[needed])
-    first = needed & (low == soonest[row])
-    np.maximum.at(least, column[first], low[first])
+    # Only the input that reaches a lower limit most cheaply is taken to need that much.
+    inputs, has_integers = len(stake), matrix.row_sums(program.integer[column]) > 0
+    needed = matrix.holding(low).where((low > 0) & (column < inputs) & ~has_integers[row])
+    outlay = needed.value * stake[needed.column]
+    cheapest = needed.where(outlay == needed.smallest_terms(stake)[needed.row])
+    np.maximum.at(least, cheapest.column, cheapest.value)
     return least[:inputs], most[:inputs]

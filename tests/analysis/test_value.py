@@ -144,7 +144,6 @@ def test_scarf_demand_has_no_evpi():
     assert any("no EVPI: scarf" in note for note in worth.attrs["notes"])
 
 
-@pytest.mark.xfail(strict=True, reason="the budget's row takes one scenario's costs, not the mean")
 def test_with_foresight_a_budget_counts_mean_costs():
     problem = press(FEW_VALUES).with_values({"inputs.early@good.cost": 3, "budget": 100})
     # The budget buys 100 / 3.7 of the early seed, or 100 / 4.6 of the late, and all of it sells.
