@@ -66,7 +66,9 @@ def _label_columns(table: Table) -> list[str]:
     read = ("scenario", "probability", "output", "quantity")
     others = [h for h in table.columns if h not in read and not is_remark(h)]
     dated = [header for header in others if is_calendar(header)]
-    if not others:
+    # Labels repeat, which the rows' own numbers do not.
+    labelled_corner = bool(table.corner) and pd.Series(table.corner[-1]).duplicated().any()
+    if not dated and (labelled_corner or not others):
         name_corner(table, "label")
     if "label" in table.columns:
         labels = ["label"]

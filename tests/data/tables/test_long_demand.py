@@ -71,3 +71,10 @@ def test_a_receipts_number_or_time_is_not_silently_the_label(load_history):
 def test_faults(text, message, load_history):
     with pytest.raises(yv.InputError, match=message):
         load_history(text)
+
+
+def test_a_column_without_a_header_is_the_label_only_if_it_repeats(load_history):
+    text = ",shop,output,quantity\n{},a,rice,5\n{},a,bran,6\n{},a,rice,1\n{},a,bran,2\n"
+    by_day = load_history(text.format("Mon", "Mon", "Tue", "Tue"))
+    assert by_day.history.values.tolist() == [[5, 6], [1, 2]]
+    assert load_history(text.format(3, 5, 8, 9)).history.values.tolist() == [[6, 8]]
