@@ -26,6 +26,7 @@ from yieldvendor.data.plans import as_quantities
 from yieldvendor.data.problem import Problem
 from yieldvendor.models.profit.objective import Objective
 from yieldvendor.solvers.purchasing.model import FLOOR
+from yieldvendor.solvers.remarks import guarantee_notes
 from yieldvendor.solvers.settings import Options, Settings, check_whole
 from yieldvendor.solvers.solve import solve_for
 from yieldvendor.solvers.tables import as_series

@@ -19,6 +19,7 @@ from yieldvendor.common.phrases import suggestion
 from yieldvendor.models.problem import BY_SCENARIO, Newsvendor
 from yieldvendor.models.profit.objective import Objective
 from yieldvendor.solvers.plan import Plan, value_of
+from yieldvendor.solvers.remarks import guarantee_notes
 from yieldvendor.solvers.settings import Options, Settings, check_whole
 from yieldvendor.solvers.solve import solve_for, solve_with
 

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
+from yieldvendor.analysis.evaluate import Evaluation
 from yieldvendor.common.phrases import amount, amounts, shopping_list
 from yieldvendor.models.problem import Newsvendor
 from yieldvendor.reports.blocks import Block, Section, units, upright
-from yieldvendor.reports.views import Evaluation
 from yieldvendor.solvers.check import Status
 from yieldvendor.solvers.plan import Plan
 from yieldvendor.solvers.tolerances import ALLOWED_IN_OUR_PLAN

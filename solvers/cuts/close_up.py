@@ -16,6 +16,7 @@ from yieldvendor.solvers.purchasing.sizes import sizes_around, sizes_of_moves
 ZOOM = 1e-4  # the typical size of a move, as a share of the plan's own sizes
 NUDGE = 1e-3  # as a share of that
 OVERRATED = 1e-12  # a cut is missing if an estimate is too high by this share of the money
+OVERRATED_AFTER_YIELD = 5e-10  # the best actions under smooth demand are found only so closely
 MOST_CUTS = 30  # rounds of them, for one nudge
 
 
@@ -42,7 +43,10 @@ class CloseUp:
         self._master = master
         self._origin = np.append(best.values, best.score.planes.at(best.score.x))
         sizes = sizes_around(purchasing.problem, purchasing.sizes, best.score.x, best.score.value)
-        self._money = sizes.money
+        problem = master.objective.problem
+        inexact = problem.actions and not problem.acts_after_demand
+        inexact = inexact and any(demand.continuous for demand in problem.demand)
+        self._noise = sizes.money * (OVERRATED_AFTER_YIELD if inexact else OVERRATED)
         size = ZOOM * np.append(
             sizes_of_moves(purchasing.problem, sizes),
             np.full(len(master.estimates) + 1, sizes.money),
@@ -86,7 +90,7 @@ class CloseUp:
             point = self._origin + solution.values[:-1]
             x = np.maximum(point[: master.purchasing.inputs], 0)
             planes = master.objective.score(x, 0).planes
-            noise = OVERRATED * (self._money + abs(planes.intercept) / 10)
+            noise = self._noise + OVERRATED * abs(planes.intercept) / 10
             if (point[master.estimates] <= planes.at(x) + noise).all():
                 break
             rows, lower, upper = master.as_rows(planes)
