@@ -119,6 +119,9 @@ def _first_proven(
                 return _best_of(kept)
             usual, score = checked.claim.purchasing.sizes, checked.score
             sizes = sizes_around(objective.problem, usual, score.x, score.value)
+            sizes = replace(sizes, money=sizes.money / 100)  # so that the duals are that much finer
+    if not kept and settings.solver_options and not clock.expired:
+        raise NoPlanError(f"{failure}, or the solver options may be to blame", failure.names)
     if not kept:
         raise failure
     return _best_of(kept)
@@ -127,8 +130,9 @@ def _first_proven(
 def _attempt(prepare: Callable[[Ranges], Purchasing], settings: Settings) -> Checked:
     claim = branch(SOLVERS[settings.method], prepare, settings)
     risky = [name for name in settings.solver_options or () if not HARMLESS.search(str(name))]
-    if risky and claim.purchasing.program.integer.any():
-        # A MILP's bound cannot be recomputed, and an option can spoil it. So cuts must agree.
+    if (risky or settings.solver == "glpk") and claim.purchasing.program.integer.any():
+        # A MILP's bound cannot be recomputed, and an option can spoil it. So can GLPK's own
+        # tolerances, which cannot be set. Then cuts must agree.
         second = branch(cuts.solve, prepare, settings.for_a_side_question())
         if second.best.score.value > claim.bound or claim.purchasing.clock.expired:
             claim = replace(claim, bound=second.bound)

@@ -1,5 +1,7 @@
 """Problems for the tests: textbook ones with published answers, and seeded random ones."""
 
+from types import SimpleNamespace
+
 import numpy as np
 
 import yieldvendor as yv
@@ -121,3 +123,33 @@ def random_problem(seed, *, smooth=None, limits=True, rules=False, risk=None, mo
     return yv.from_tables(
         inputs, outputs, yields, scenarios=chances, constraints=constraints, risk=risk
     )
+
+
+def wide_mill(inputs, outputs, scenarios, seed=0, **rules):
+    """Dense yields, normal demand and a budget that binds. Each rule is drawn between two ends."""
+    rng = np.random.default_rng(seed)
+    shares = rng.dirichlet([2] * outputs, inputs)
+    price, mean = rng.uniform(40, 120, (2, outputs))
+    cost = shares @ price * rng.uniform(0.6, 0.75, inputs)
+    drawn = {name: rng.uniform(*ends, inputs).round() for name, ends in rules.items()}
+    demand = {"distribution": "normal", "mean": mean, "sd": mean / 6}
+    return yv.from_tables(
+        {"input": range(inputs), "cost": cost, **drawn},
+        {"output": [f"o{j}" for j in range(outputs)], "price": price, **demand},
+        shares * rng.uniform(0.85, 1.15, (scenarios, inputs, outputs)),
+    ).with_limits(budget=0.5 * price @ mean)
+
+
+def newsstand(products, seed=0, **rules):
+    """Each input is its own product. Returns the problem, and its columns by name."""
+    rng = np.random.default_rng(seed)
+    price, mean = rng.uniform(40, 120, (2, products))
+    table = {"price": price, "mean": mean, "sd": mean / 6}
+    cost = price * rng.uniform(0.4, 0.8, products)
+    drawn = {name: rng.uniform(*ends, products).round() for name, ends in rules.items()}
+    problem = yv.from_tables(
+        {"input": range(products), "cost": cost, **drawn},
+        {"output": [f"o{j}" for j in range(products)], "distribution": "normal", **table},
+        np.eye(products),
+    )
+    return problem, SimpleNamespace(cost=cost, **table, **drawn)

@@ -95,7 +95,7 @@ class Highs:
             self._users_options[str(name)] = text
         if "threads" in self._users_options:  # HiGHS keeps the count of its first run otherwise
             highspy.Highs.resetGlobalScheduler(True)
-        if log:
+        if log or "output_flag" in self._users_options:
             self.set_options(output_flag=True, log_to_console=False)
             self._highs.cbLogging.subscribe(
                 lambda call: print(call.message, end="", file=sys.stderr)

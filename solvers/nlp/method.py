@@ -1,9 +1,6 @@
 """`nlp`: the exact, smooth expected profit with its analytic gradient and Hessian, by Ipopt."""
 
-import os
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
@@ -13,9 +10,10 @@ import numpy as np
 
 from yieldvendor.common.errors import InputError, UnsupportedError
 from yieldvendor.common.phrases import listing
+from yieldvendor.common.streams import chatter_to_standard_error
 from yieldvendor.models.problem import Newsvendor
 from yieldvendor.solvers.check import relative_gap
-from yieldvendor.solvers.claim import Claim
+from yieldvendor.solvers.claim import Candidate, Claim
 from yieldvendor.solvers.cuts.master import Master
 from yieldvendor.solvers.cuts.method import prices_at
 from yieldvendor.solvers.cuts.search import Search
@@ -83,28 +81,31 @@ def solve(purchasing: Purchasing, settings: Settings) -> Claim:
         raise UnsupportedError(
             f"nlp cannot take integer variables ({listing(whole)}); use saa or cuts"
         )
+    exact = replace(settings, points=None, sampling="means", progress=None)
     # Ipopt can neither prove a bound nor say why there is no plan, so the master LP does both.
-    master = Master(purchasing, purchasing.objective, replace(settings, progress=None))
+    master = Master(purchasing, purchasing.objective, exact)
     start = master.solve()
     if start.values is None:
         raise no_plan(purchasing, start.status)
     solution = purchasing.output_rows.enforce(lambda: _run_ipopt(purchasing, settings))
-    unusable = solution.values is None or purchasing.clock.expired
-    own = master.evaluate(start.values if unusable else np.asarray(solution.values), whole=True)
+    own = master.evaluate(start.values if solution.values is None else solution.values, whole=True)
+    best, bound = _prove(master, own)
+    remarks = () if best is own or purchasing.clock.expired else (STOPPED_SHORT,)
+    prices = partial(prices_at, purchasing, exact, best.values)
+    return Claim(purchasing, best, best.score.value, bound, prices, remarks)
+
+
+def _prove(master: Master, own: Candidate) -> tuple[Candidate, float]:
+    """The tangents at Ipopt's plan are usually the whole proof. If not, cuts finishes it."""
+
+    def proves(bound: float) -> bool:
+        return relative_gap(master.purchasing, own.score, bound) <= master.settings.tolerance
+
     master.cut(own.score.planes)
-    # The tangents at Ipopt's plan are usually the whole proof. If they are not, cuts finishes it.
-    bound = master.bound(master.solve())
-    best, remarks = own, []
-    if not relative_gap(purchasing, own.score, bound) <= settings.tolerance:
-        found = Search(master).run(whole=True, starts=[own.values])
-        bound = found.bound
-        if found.best and relative_gap(purchasing, own.score, bound) > settings.tolerance:
-            best = found.best
-            remarks += [] if purchasing.clock.expired else [STOPPED_SHORT]
-    prices = partial(
-        prices_at, purchasing, replace(settings, points=None, sampling="means"), best.values
-    )
-    return Claim(purchasing, best, best.score.value, bound, prices, tuple(remarks))
+    if proves(bound := master.bound(master.solve())):
+        return own, bound
+    found = Search(master).run(whole=True, starts=[own.values])
+    return own if proves(found.bound) else found.best or own, found.bound
 
 
 def _run_ipopt(purchasing: Purchasing, settings: Settings) -> Solution:
@@ -113,16 +114,16 @@ def _run_ipopt(purchasing: Purchasing, settings: Settings) -> Solution:
     ipopt = load_cyipopt().Problem(
         len(lower), len(model.sides[0]), model, lower, upper, *model.sides
     )
-    with _log_to_standard_error(settings.log or bool(settings.solver_options)):
+    may_print = settings.log or settings.solver_options
+    with chatter_to_standard_error() if may_print else nullcontext():
         _set_options(ipopt, settings)
         z, info = ipopt.solve(np.clip(model.first_guess, lower, upper))
     # An interior point leaves dust on the inputs that it does not want. Sweep it off if we may.
     for most in (1e-5, 1e-8, 0):
         dust = (z - lower < info["mult_x_L"]) & (z - lower < most)
         values = purchasing.cleaned(np.where(dust, lower, z) * purchasing.program.size)
-        if not len(purchasing.program.broken_rows(values, ALLOWED_IN_A_SEARCH)) and model.fills(
-            values
-        ):
+        broken = purchasing.program.broken_rows(values, ALLOWED_IN_A_SEARCH)
+        if not len(broken) and model.fills(values):
             return Solution("optimal", values)
     return Solution("failed")
 
@@ -132,25 +133,11 @@ def _set_options(ipopt: Any, settings: Settings) -> None:
     for name, value in (OPTIONS | logging | dict(settings.solver_options or {})).items():
         # Ipopt takes 1.0 where it refuses 1, and the other way about.
         spellings = [value, float(value)] if isinstance(value, int) else [value]
+        if isinstance(OPTIONS.get(name), float):
+            spellings.reverse()
         for spelling in spellings:
             with suppress(TypeError):
                 ipopt.add_option(name, spelling)
                 break
         else:
             raise InputError(f"Ipopt has no option '{name}', or it cannot be {value!r}")
-
-
-@contextmanager
-def _log_to_standard_error(wanted: bool) -> Iterator[None]:
-    """Ipopt writes from C to standard output, which must hold nothing but the result."""
-    if not wanted:
-        yield
-        return
-    sys.stdout.flush()
-    saved = os.dup(1)
-    os.dup2(2, 1)
-    try:
-        yield
-    finally:
-        os.dup2(saved, 1)
-        os.close(saved)

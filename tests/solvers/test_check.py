@@ -2,6 +2,11 @@
 
 from dataclasses import replace
 
+import numpy as np
+import pytest
+from pytest import approx
+
+import yieldvendor as yv
 from yieldvendor.solvers import solve
 
 
@@ -25,3 +30,89 @@ def test_a_plan_that_breaks_a_limit_is_never_returned(cli, monkeypatch):
     monkeypatch.setitem(solve.SOLVERS, "cuts", careless)
     run = cli("solve rice-mill --method cuts --budget 3e6")
     assert run.status == 1 and "budget" in run.err
+
+
+def filler(**limit):
+    """A mill that must also take 30 of an input that yields nothing."""
+    return yv.from_tables(
+        [{"input": "cane", "cost": 16}, {"input": "chalk", "cost": 2, "min": 30}],
+        [{"output": "sugar", "price": 90, "distribution": "fixed", "mean": 40}],
+        np.array([[0.4], [0]]),
+        constraints=[{"name": "loose", **limit}],
+    )
+
+
+@pytest.mark.parametrize("method", ["saa", "cuts"])
+@pytest.mark.parametrize("per_unit", ["cost", 1])
+@pytest.mark.parametrize("top", [1e6, 1e12, 1e18])
+def test_a_huge_limit_loosens_no_other(method, per_unit, top):
+    plan = yv.solve(filler(per_unit=per_unit, max=top), method)
+    assert (plan.status, plan.purchases.tolist()) == ("optimal", approx([100, 30]))
+    assert (plan.expected_profit, plan.bound) == approx((1940, 1940))
+    assert plan.shadow_prices.to_dict() == approx({"loose": 0, "chalk.min": -2})
+
+
+@pytest.mark.parametrize("method", ["saa", "cuts", "nlp"])
+def test_a_huge_max_on_a_useless_input_does_not_inflate_the_gaps_denominator(method):
+    problem = yv.from_tables(
+        [{"input": "dud", "cost": 4, "max": 1e12}, {"input": "stock", "cost": 0.3}],
+        [
+            {
+                "output": "x",
+                "price": 1,
+                "salvage": 0.12,
+                "distribution": "normal",
+                "mean": 50,
+                "sd": 8,
+            }
+        ],
+        np.array([[0.0], [1]]),
+    )
+    plan = yv.solve(problem, method)
+    assert plan.status == "optimal"
+    assert (plan.expected_profit, plan.bound) == approx((33.0023948, 33.0023948), rel=1e-6)
+
+
+@pytest.mark.parametrize("method", ["saa", "cuts"])
+def test_a_market_without_end_hides_no_small_product(method):
+    problem = yv.from_tables(
+        {"input": ["bulk", "niche"], "cost": [11, 5]},
+        {"output": ["x", "y"], "price": 10, "distribution": "fixed", "mean": [1e13, 20]},
+        np.eye(2),
+    )
+    plan = yv.solve(problem, method)
+    assert (plan.status, plan.expected_profit) == ("optimal", approx(100))
+
+
+def test_a_loose_bound_is_not_called_optimal(monkeypatch):
+    def vague(*arguments):
+        claim = solve.SOLVERS["saa"](*arguments)
+        return replace(claim, bound=claim.bound + 1)
+
+    monkeypatch.setitem(solve.SOLVERS, "cuts", vague)
+    plan = yv.solve(filler(per_unit=1, max=1e12), "cuts")
+    assert (plan.status, plan.gap) == ("feasible", approx(1 / 1940))
+
+
+def test_a_bound_below_its_own_plan_proves_nothing(monkeypatch):
+    def boastful(*arguments):
+        return replace(solve.SOLVERS["saa"](*arguments), bound=0.0)
+
+    monkeypatch.setitem(solve.SOLVERS, "cuts", boastful)
+    plan = yv.solve(filler(per_unit=1, max=1e12), "cuts")
+    assert (plan.status, plan.bound) == ("feasible", None) and "nothing is proven" in plan.warnings[
+        0
+    ]
+
+
+def test_a_failed_check_leads_to_a_second_solve(monkeypatch):
+    honest, calls = solve.SOLVERS["cuts"], []
+
+    def careless_at_first(*arguments):
+        calls.append(claim := honest(*arguments))
+        slip = 0.9 if len(calls) == 1 else 1
+        return replace(claim, best=replace(claim.best, values=slip * claim.best.values))
+
+    monkeypatch.setitem(solve.SOLVERS, "cuts", careless_at_first)
+    plan = yv.solve(filler(per_unit=1, max=1e12), "cuts")
+    assert (len(calls), plan.status, plan.purchases["chalk"]) == (2, "optimal", 30)

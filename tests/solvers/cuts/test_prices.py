@@ -69,3 +69,49 @@ def test_a_shadow_price_at_a_kink_is_the_slope_to_the_right(method):
     assert low.shadow_prices["budget"] == approx(
         (high.expected_profit - low.expected_profit) / 0.01
     )
+
+
+@METHODS
+def test_a_ratio_has_a_price(method):
+    problem = yv.from_tables(
+        {"input": ["fruit", "water"], "cost": [10, 3]},
+        [{"output": "x", "price": 50, "distribution": "uniform", "low": 0, "high": 100}],
+        np.array([[0.5], [0]]),
+        constraints=[{"name": "ratio", "per_unit": {"water": 4, "fruit": -1}, "min": 0}],
+    )
+    # One more unit on the right needs a quarter of a unit more water.
+    assert yv.solve(problem, method).shadow_prices["ratio"] == approx(-3 / 4, rel=1e-4)
+
+
+@pytest.mark.parametrize("method", ["saa", "cuts"])
+def test_a_reduced_cost_under_a_floor_that_any_purchase_would_break(method):
+    risk = {"risk": {"alpha": 0.5, "floor": 0}}
+    problem = newsvendor(12, 9, 0, tables=risk, distribution="fixed", mean=50)
+    assert yv.solve(problem, method).reduced_costs["stock"] == approx(3)
+
+
+@pytest.mark.parametrize("method", ["saa", "cuts"])
+@pytest.mark.parametrize("seed", range(8))
+def test_reduced_costs_at_kinks_under_a_budget(method, seed):
+    problem = random_problem(seed, smooth=False, limits=False)
+    spend = yv.solve(problem).purchases @ problem.mean(problem.cost)
+    problem = problem.with_limits(budget=spend)  # it binds just where demand has a kink
+    plan, costs = yv.solve(problem, method), problem.mean(problem.cost)
+    for name, cost in zip(problem.inputs, costs, strict=True):
+        fall = plan.reduced_costs[name]
+        for share, enters in ((0.99, False), (1.01, True)) * int(
+            name != "i0" and 0 < fall < cost / 1.02
+        ):
+            cheaper = problem.with_values({f"inputs.{name}.cost": cost - share * fall})
+            assert (yv.solve(cheaper).expected_profit > plan.expected_profit + 1e-6) == enters
+    assert (plan.reduced_costs[plan.purchases > 0] == 0).all()
+
+
+@pytest.mark.parametrize("method", ["saa", "cuts"])
+def test_an_input_priced_out_of_reach_blurs_no_other_price(method):
+    problem = yv.from_tables(
+        [{"input": "gold", "cost": 1e8, "min": 3}, {"input": "sand", "cost": 1}],
+        [{"output": "x", "price": 50, "distribution": "fixed", "mean": 10}],
+        np.array([[1], [1e-7]]),
+    )
+    assert yv.solve(problem, method).reduced_costs["sand"] == approx(1 - 50e-7)
