@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
-from extensive_form import draw, in_other_units, optimum
 from pytest import approx
 
 import yieldvendor as yv
+
+from extensive_form import draw, in_other_units, optimum
 
 MIXES = [
     "awkward", "awkward rules", "awkward normal", "awkward cvar",

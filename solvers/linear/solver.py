@@ -10,6 +10,7 @@ from yieldvendor.solvers.clock import Clock
 from yieldvendor.solvers.linear.program import Program
 
 REACH = 10  # typical sizes: how far a variable with no bound of its own is taken to be able to move
+FLAT_REACH = 1000  # the same, if nothing pulls it back: a heavy tail gains little, but for long
 CANCELLED = 1e-13  # a sum that is this small beside its terms is 0 but for rounding
 
 
@@ -46,7 +47,8 @@ def proven_bound(program: Program, solution: Solution) -> float:
     reduced = program.cost - program.matrix.weighted_rows(y)
     terms = abs(program.cost) + abs(program.matrix).weighted_rows(abs(y))
     reduced[abs(reduced) <= CANCELLED * terms] = 0
-    reach = REACH * np.maximum(program.size, abs(solution.values))
+    reach = np.where(abs(reduced) > terms / 2, FLAT_REACH, REACH)
+    reach = reach * np.maximum(program.size, abs(solution.values))
     furthest = np.where(reduced > 0, program.upper, program.lower)
     furthest = np.where(np.isinf(furthest), solution.values + np.sign(reduced) * reach, furthest)
     return float(program.offset + y[y != 0] @ sides[y != 0] + reduced @ furthest)

@@ -60,6 +60,16 @@ def _estimate(purchasing: Purchasing, settings: Settings) -> Candidate:
     return optimise(Master(purchasing, purchasing.objective, finer))[0]
 
 
+def _sized(program: Program) -> Program:
+    """With a typical size for each variable that the scenario model added."""
+    size = balanced(program.matrix, program.size)
+    # Where only a trace of an output is made, its sales would be too small for a dual to show.
+    span = program.upper - program.lower
+    wide = (program.size == 0) & (span < np.inf)
+    size = np.where(wide, np.clip(span, size, 1e3 * size), size)
+    return replace(program, size=np.where(size > 0, size, 1))
+
+
 class _Rounds:
     """Solving the LP, and refining it around each plan."""
 
@@ -77,9 +87,7 @@ class _Rounds:
         spare = SPARE_ROUNDS
         for count in range(1, MOST_ROUNDS + 1):
             settings.report(f"saa: building and solving LP {count}")
-            program = purchasing.with_objective(self._approximation.add_to)
-            size = balanced(program.matrix, program.size)
-            program = replace(program, size=np.where(size > 0, size, 1))
+            program = _sized(purchasing.with_objective(self._approximation.add_to))
             solution = purchasing.output_rows.enforce(partial(self._solve, program))
             self.status = solution.status
             if solution.values is None:
