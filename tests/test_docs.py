@@ -82,6 +82,6 @@ def test_risk_aversion(script):
 
 
 def test_the_benchmarks_contenders_agree():
-    cases = ["smooth", "million", "lp", "cvar", "reading"]
+    cases = ["smooth", "million", "lp", "cvar", "wide_cvar", "made", "lands", "reading"]
     command = [sys.executable, ROOT / "scripts" / "benchmark.py", "--small", *cases]
     assert subprocess.run(command, capture_output=True).returncode == 0

@@ -1,0 +1,134 @@
+"""The benchmark's seeded problems. All are invented, except the rice mill and LandS."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import yieldvendor as yv
+
+
+@dataclass
+class Case:
+    """Invented data. Demand is normal, unless `observed[k, j]` lists it."""
+
+    yields: np.ndarray
+    cost: np.ndarray
+    price: np.ndarray
+    salvage: np.ndarray
+    mean: np.ndarray
+    sd: np.ndarray
+    budget: float
+    observed: np.ndarray | None = None
+    rules: dict[str, np.ndarray] = field(default_factory=dict)  # more columns of `inputs`
+
+    @property
+    def overage(self) -> np.ndarray:
+        return self.cost - self.yields.mean(axis=0) @ self.salvage
+
+
+def make_case(
+    inputs: int, outputs: int, scenarios: int, observations: int = 0, seed: int = 0
+) -> Case:
+    """Unlike inputs at like margins, so the best plan is a blend. The budget binds."""
+    rng = np.random.default_rng(seed)
+    shares = rng.dirichlet(np.full(outputs, 2.0), inputs)
+    price, mean = rng.uniform(20, 60, outputs), rng.uniform(50, 150, outputs)
+    cost = shares @ price * rng.uniform(0.55, 0.7, inputs)
+    yields = rng.uniform(0.7, 1.3, (scenarios, inputs, outputs))
+    yields *= shares
+    observed = rng.gamma(25, mean / 25, (observations, outputs)) if observations else None
+    return Case(yields, cost, price, 0.2 * price, mean, mean / 5, 0.45 * price @ mean, observed)
+
+
+def mill(inputs: int, outputs: int, scenarios: int, seed: int = 0) -> Case:
+    """Each input's yields are Dirichlet shares of one unit, and its margin is thin."""
+    rng = np.random.default_rng(seed)
+    shares = rng.dirichlet(np.full(outputs, 2.0), inputs)
+    draws = rng.gamma(200 * shares + 1e-3, size=(scenarios, inputs, outputs))
+    price, mean = rng.uniform(50, 150, (2, outputs))
+    cost = rng.uniform(0.65, 0.8, inputs) * (shares @ price)
+    salvage = rng.uniform(0.1, 0.5, outputs) * price
+    sd = rng.uniform(0.1, 0.25, outputs) * mean
+    draws /= draws.sum(axis=2, keepdims=True)
+    return Case(draws, cost, price, salvage, mean, sd, 0.8 * cost.mean() * mean.sum())
+
+
+def newsstand(products: int, seed: int = 0) -> Case:
+    """Each input is its own product, and all share a budget."""
+    markets = mill(1, products, 1, seed)
+    cost = np.random.default_rng(seed + 1).uniform(0.55, 0.8, products) * markets.price
+    return replace(
+        markets, yields=np.eye(products)[None], cost=cost, budget=0.7 * cost @ markets.mean
+    )
+
+
+def with_rule(column: str, low: int, high: int, seed: int = 0) -> Case:
+    """100 x 10 x 100, with a whole number between `low` and `high` in this column of `inputs`."""
+    values = np.random.default_rng(seed + 2).uniform(low, high, 100).round()
+    return replace(mill(100, 10, 100, seed), rules={column: values})
+
+
+def tables(case: Case) -> dict[str, Any]:
+    """The arguments of `from_tables`."""
+    names = [f"out{j}" for j in range(len(case.price))]
+    outputs = pd.DataFrame({"output": names, "price": case.price, "salvage": case.salvage})
+    if case.observed is None:
+        outputs = outputs.assign(distribution="normal", mean=case.mean, sd=case.sd)
+    inputs = {"input": [f"in{i}" for i in range(len(case.cost))], "cost": case.cost, **case.rules}
+    return {
+        "inputs": pd.DataFrame(inputs),
+        "outputs": outputs,
+        "yields": case.yields,
+        "demand": None if case.observed is None else pd.DataFrame(case.observed, columns=names),
+        "constraints": [{"name": "budget", "per_unit": "cost", "max": case.budget}],
+    }
+
+
+def rice_mill_with_actions(scenarios: int) -> dict[str, Any]:
+    """The paper's mill with Dirichlet yields, and three invented actions after yield."""
+    stated = yv.load("rice-mill").to_tables()
+    means = stated["yields"].drop(columns=["scenario", "input"]).to_numpy().reshape(3, 12, 4)
+    shares = np.dstack([means, np.maximum(1 - means.sum(axis=2), 1e-9)])  # the last is lost
+    draws = np.random.default_rng(0).gamma(200 * shares[np.arange(scenarios) % 3])
+    actions = [
+        {"action": "spot_paddy", "input": "paddy10", "cost": 20_300, "max": 40},
+        {"action": "buy_head", "cost": 34_500, "max": 10, "head": 1},
+        {"action": "downgrade", "cost": 500, "head": -1, "broken": 1},
+    ]
+    yields = (draws / draws.sum(axis=2, keepdims=True))[:, :, :4]
+    return {key: stated[key] for key in ("inputs", "outputs")} | {
+        "yields": yields,
+        "actions": actions,
+    }
+
+
+# LandS (Louveaux and Smeers, 1988): four kinds of power plant meet three modes of demand.
+BUILD_COST = np.array([10, 7, 16, 6])
+RUN_COST = np.outer([40, 45, 32, 55], [1, 0.6, 0.1])
+
+
+def lands_demands(values: int) -> np.ndarray:
+    return 4 * np.arange(values) / values
+
+
+def lands(values: int) -> dict[str, Any]:
+    """Each demand takes this many equally likely values."""
+    demand = {"distribution": "discrete", "values": lands_demands(values)}
+    demand |= {"probabilities": np.full(values, 1 / values), "price": 0, "penalty": 1000}
+    return {
+        "inputs": [{"input": f"plant{i}", "cost": cost} for i, cost in enumerate(BUILD_COST)],
+        "outputs": [{"output": f"capacity{i}"} for i in range(4)]
+        + [{"output": f"mode{j}", **demand} for j in range(3)],
+        "yields": np.eye(4, 7),
+        "actions": [
+            {"action": f"run{i}{j}", "cost": cost, f"capacity{i}": -1, f"mode{j}": 1}
+            for (i, j), cost in np.ndenumerate(RUN_COST)
+        ],
+        "actions_after": "demand",
+        "constraints": [
+            {"name": "total", "per_unit": 1, "min": 12},
+            {"name": "budget", "per_unit": "cost", "max": 120},
+        ],
+    }
