@@ -11,7 +11,7 @@ from yieldvendor.models.demand.base import Demand
 from yieldvendor.models.demand.discrete import Discrete
 from yieldvendor.models.demand.families import Family
 
-MANY = 8  # outputs of one kind: from here, one call for all beats a call for each
+MANY = 3  # outputs of one kind: from here, one call for all beats a call for each
 FEW_SCENARIOS = 2000  # beyond this, a call for one output already has enough to do
 
 
@@ -21,11 +21,12 @@ class Markets:
     def __init__(self, demands: Sequence[Demand], scenarios: int) -> None:
         self._alone: dict[int, Demand] = dict(enumerate(demands))
         self._joined: list[tuple[list[int], Demand]] = []
+        self._repeated: dict[int, list[tuple[Array, Demand]]] = {}  # by the number of scenarios
         if scenarios > FEW_SCENARIOS:
             return
         kinds: dict[type, list[int]] = {}
         for j, demand in enumerate(demands):
-            if isinstance(demand, Family | Discrete) and not demand.varies:
+            if _can_join(demand, len(demands)):
                 kinds.setdefault(type(demand), []).append(j)
         for outputs in kinds.values():
             if len(outputs) >= MANY:
@@ -50,8 +51,19 @@ class Markets:
         """Some rows of `made`, and a demand with an element for each of their cells."""
         for j, demand in self._alone.items():
             yield j, demand.at(scenarios)
-        for outputs, demand in self._joined:
-            yield outputs, demand.at(np.repeat(np.arange(len(outputs)), made.shape[1]))
+        count = made.shape[1]
+        if count not in self._repeated:
+            self._repeated[count] = [
+                (np.array(outputs), demand.at(np.repeat(np.arange(len(outputs)), count)))
+                for outputs, demand in self._joined
+            ]
+        yield from self._repeated[count]
+
+
+def _can_join(demand: Demand, outputs: int) -> bool:
+    """Searching one list for all outputs is slower than a short list for each, unless many."""
+    joinable = isinstance(demand, Family) or (isinstance(demand, Discrete) and outputs >= 30)
+    return joinable and not demand.varies
 
 
 def _join(demands: list[Any]) -> Demand:

@@ -39,16 +39,17 @@ def add_sales(m: Model, problem: Newsvendor, available: Any) -> None:
 
     m.segments = pyo.Set(dimen=3, initialize=list(width))
     m.sold = pyo.Var(m.segments, bounds=lambda m, s, j, k: (0, width[s, j, k]))
+    sold = {key: [m.sold[segment] for segment in own] for key, own in segments_of.items()}
 
     @m.Constraint(m.scenarios, m.outputs)
     def sell_no_more_than_is_made(m: Model, s: Any, j: str) -> Any:
-        if not segments_of[s, j]:
+        if not sold[s, j]:
             return pyo.Constraint.Skip
-        return sum(m.sold[segment] for segment in segments_of[s, j]) <= available[s, j]
+        return sum(sold[s, j]) <= available[s, j]
 
     @m.Expression(m.scenarios, m.outputs)
     def expected_sales_of(m: Model, s: Any, j: str) -> Any:
-        return at_zero[s, j] + sum(chance[k] * m.sold[k] for k in segments_of[s, j])
+        return at_zero[s, j] + dot(np.array([chance[k] for k in segments_of[s, j]]), sold[s, j])
 
 
 def add_expected_profit(m: Model, problem: Newsvendor) -> None:

@@ -112,7 +112,7 @@ def actions_with_cvxpy(tables: dict[str, Any], count: int, **options: object) ->
 
 
 def lands_lp(values: int) -> float:
-    """The full LP, straight to HiGHS. Its columns are the plants, then 12 flows for each outcome."""
+    """The full LP, straight to HiGHS. Its columns are the plants, then each outcome's flows."""
     demand = np.array(list(itertools.product(lands_demands(values), repeat=3)))
     each = sparse.eye(len(demand))
     rows = sparse.bmat([

@@ -1,6 +1,8 @@
 """A problem's purchase model, ready for any method to build on."""
 
-from collections.abc import Callable, Mapping
+import gc
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -64,9 +66,10 @@ class Purchasing:
         self.inputs = len(self.problem.inputs)
         self.clock = clock or Clock()
         self.ranges = ranges or {}
-        self.model = purchase_model(self.problem)
-        self.extension = self._extend(extend)
-        self._read(sizes)
+        with _collector_paused():
+            self.model = purchase_model(self.problem)
+            self.extension = self._extend(extend)
+            self._read(sizes)
         self._name_rows()
         self.deferred_rows = self._big_m_rows(big_m)
         self.program = self.as_written.without_rows(list(self.deferred_rows))
@@ -94,8 +97,9 @@ class Purchasing:
         """The program of a method's whole model. The purchase model is left as it was."""
         m = self.model
         before = {id(part) for part in m.component_map().values()}
-        self.complete(add_profit)
-        program = compile_model(m, self.program)
+        with _collector_paused():
+            self.complete(add_profit)
+            program = compile_model(m, self.program)
         for part in [part for part in m.component_map().values() if id(part) not in before]:
             m.del_component(part)
         return program
@@ -222,3 +226,15 @@ class Purchasing:
         if values[switch] or self._count_broken(values) > before or self.charges[switch] < 0:
             values[switch] = 1
             values[i] = TRACE * self.program.size[i]
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Looking for garbage while Pyomo makes many small objects takes a quarter of the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
