@@ -14,8 +14,8 @@ from yieldvendor.solvers.clock import Clock
 from yieldvendor.solvers.cuts.master import Master
 from yieldvendor.solvers.cuts.search import Found, Search
 from yieldvendor.solvers.linear.highs import Highs
-from yieldvendor.solvers.linear.program import Rows
-from yieldvendor.solvers.linear.solver import Solution
+from yieldvendor.solvers.linear.program import Program, Rows
+from yieldvendor.solvers.linear.solver import Solution, near_limits_first
 
 CHORDS = range(-3, 4)  # in lots, either side of the relaxed plan
 
@@ -55,10 +55,14 @@ def _propose(master: Master, chords: list[Rows], clock: Clock) -> Solution:
     program = replace(master.highs.program, integer=master.integer)
     for rows in chords:
         program = program.with_rows(*rows)
-    highs = Highs(program, master.purchasing.money)
-    if settings.method == "cuts":
-        highs.obey(settings.solver_options, settings.log)
-    return highs.solve(clock, settings.tolerance / 4)
+
+    def solve(program: Program) -> Solution:
+        highs = Highs(program, master.purchasing.money)
+        if settings.method == "cuts":
+            highs.obey(settings.solver_options, settings.log)
+        return highs.solve(clock, settings.tolerance / 4)
+
+    return near_limits_first(solve, program)
 
 
 def _chords(master: Master, x: Array) -> Iterator[Rows]:

@@ -91,8 +91,9 @@ class Tree:
             self._report(plunge + waiting[:1])
         unexplored = plunge + waiting[:1]
         status = "stopped" if unexplored else "failed" if self._closed > -np.inf else "infeasible"
-        gave_up = bool(unexplored) and not self._out_of_time
-        return Found(self._best, self._bound(unexplored), Solution(status)), gave_up
+        bound = self._bound(unexplored)
+        settled = status == "infeasible" or self._cannot_improve(bound, share=1)
+        return Found(self._best, bound, Solution(status)), not (settled or self._out_of_time)
 
     @property
     def _out_of_time(self) -> bool:
@@ -107,13 +108,10 @@ class Tree:
         reached = self._best.score.value if self._best else -np.inf
         return max(self._closed, reached, *(node.bound for node in waiting))
 
-    def _cannot_improve(self, bound: float) -> bool:
-        if self._best is None:
-            return False
-        return (
-            relative_gap(self._purchasing, self._best.score, bound)
-            <= self._master.settings.tolerance / 2
-        )
+    def _cannot_improve(self, bound: float, share: float = 0.5) -> bool:
+        """Whether the best plan is within this share of the tolerance of the bound."""
+        gap = relative_gap(self._purchasing, self._best.score, bound) if self._best else np.inf
+        return gap <= share * self._master.settings.tolerance
 
     def _explore(self, node: Node) -> list[Node]:
         """Solve a node, and return its children, the more promising first."""

@@ -158,9 +158,8 @@ class Highs:
         size = self._program.width + self.height + 100
         self.set_options(mip_rel_gap=gap, simplex_iteration_limit=min(PATIENCE * size, 2**31 - 1))
         status = self._run(clock)
-        if status == "failed":  # a warm start can stall where a fresh one does not
-            self._highs.clearSolver()
-            status = self._run(clock)
+        if status == "failed":
+            status = self._run_afresh(clock)
         return self._scaling.unscaled(self._solution(status))
 
     def degenerate(self, columns: int, rows: Array) -> bool:
@@ -190,6 +189,18 @@ class Highs:
         status = self._highs.addRows(len(matrix), lower, upper, len(matrix.value), *entries)
         if status == highspy.HighsStatus.kError:
             raise NoPlanError("HiGHS refused the model: its numbers span too wide a range")
+
+    def _run_afresh(self, clock: Clock | None) -> str:
+        """A warm start can stall where a fresh one does not; and presolve can help or harm."""
+        usual = self._highs.getOptions().presolve
+        for presolve in (usual, "on" if usual == "off" else "off"):
+            self._highs.clearSolver()
+            self.set_options(presolve=presolve)
+            status = self._run(clock)
+            if status != "failed":
+                break
+        self.set_options(presolve=usual)
+        return status
 
     def _run(self, clock: Clock | None) -> str:
         highs = self._highs

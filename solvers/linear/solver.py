@@ -1,5 +1,6 @@
 """What an LP or MILP solver must do, and the bound that its duals prove."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -8,6 +9,7 @@ import numpy as np
 from yieldvendor.common.arrays import Array
 from yieldvendor.solvers.clock import Clock
 from yieldvendor.solvers.linear.program import Program
+from yieldvendor.solvers.tolerances import FAR
 
 REACH = 10  # typical sizes: how far a variable with no bound of its own is taken to be able to move
 FLAT_REACH = 1000  # the same, if nothing pulls it back: a heavy tail gains little, but for long
@@ -52,3 +54,18 @@ def proven_bound(program: Program, solution: Solution) -> float:
     furthest = np.where(reduced > 0, program.upper, program.lower)
     furthest = np.where(np.isinf(furthest), solution.values + np.sign(reduced) * reach, furthest)
     return float(program.offset + y[y != 0] @ sides[y != 0] + reduced @ furthest)
+
+
+def near_limits_first(solve: Callable[[Program], Solution], program: Program) -> Solution:
+    """Leave out limits such as 1e12 unless they matter, as they can mislead a MILP's presolve."""
+    nearest_side = np.minimum(abs(program.row_lower), abs(program.row_upper))
+    terms = program.matrix.largest_terms(program.size)
+    far = np.flatnonzero((nearest_side > FAR * terms) & (terms > 0))
+    if not len(far):
+        return solve(program)
+    solution = solve(program.without_rows(far))
+    if solution.values is None:
+        return solution if solution.status == "stopped" else solve(program)
+    return (
+        solve(program) if np.isin(far, program.broken_rows(solution.values, 0)).any() else solution
+    )

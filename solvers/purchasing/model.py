@@ -24,7 +24,7 @@ from yieldvendor.solvers.clock import Clock
 from yieldvendor.solvers.linear.from_pyomo import as_weights, columns_of, compile_model
 from yieldvendor.solvers.linear.highs import Highs
 from yieldvendor.solvers.linear.program import Program
-from yieldvendor.solvers.linear.solver import Solution
+from yieldvendor.solvers.linear.solver import Solution, near_limits_first
 from yieldvendor.solvers.purchasing import extension
 from yieldvendor.solvers.purchasing.caps import order_caps
 from yieldvendor.solvers.purchasing.extension import Extension
@@ -112,7 +112,11 @@ class Purchasing:
         """A point of this program that keeps the limits on outputs too. It need not be the best."""
         rows = self.output_rows
         clock = self.clock.with_grace()
-        return rows.enforce(lambda: Highs(rows.added_to(program), self.money).solve(clock, 0.5))
+
+        def solve(program: Program) -> Solution:
+            return Highs(program, self.money).solve(clock, gap=0.5)
+
+        return rows.enforce(lambda: near_limits_first(solve, rows.added_to(program)))
 
     def cleaned(self, values: Array, whole: bool = True) -> Array:
         """The purchase model's variables, without a solver's rounding."""

@@ -33,7 +33,8 @@ def typical_sizes(problem: Newsvendor, program: Program, charges: Array) -> Size
     count, links = len(problem.inputs), problem.scenarios.links
     demand, worth = _markets(problem)
     cost = abs(problem.mean(problem.cost)) + abs(charges[:count])
-    stake = np.maximum(cost, links.weighted_rows(worth))  # per unit
+    fetches = links.weighted_rows(worth)
+    stake = np.maximum(cost, fetches)  # per unit
     forced, most = _implied_range(program, stake)
     # An input that pays for itself is bought up to its limit, however little is demanded.
     pays = (problem.overage + charges[:count] < 0) & np.isfinite(most)
@@ -42,8 +43,8 @@ def typical_sizes(problem: Newsvendor, program: Program, charges: Array) -> Size
     wanted = np.where(np.isfinite(enough), np.minimum(enough, most), 0)
     smallest_order = np.maximum(problem.lot, problem.min_order)
 
-    stakes = stake * np.maximum(wanted, smallest_order)
-    least_stake = min(stakes[stakes > 0].tolist(), default=0.0)
+    usual = np.maximum(wanted, smallest_order)
+    least_stake = _least(fetches * usual) or _least(cost * usual)
     market = float(worth @ np.minimum(demand, links @ wanted))
     money = max(market, least_stake, float((stake * forced).max())) or 1.0
 
@@ -141,6 +142,10 @@ def _spread(program: Program, inputs: Array, charges: Array, money: float) -> Ar
         np.full(len(inputs), _middle(inputs) or 1), np.ones(len(size) - len(inputs))
     )
     return np.where(size > 0, size, unknown)
+
+
+def _least(values: Array) -> float:
+    return float(values[values > 0].min()) if (values > 0).any() else 0.0
 
 
 def _middle(values: Array) -> float:

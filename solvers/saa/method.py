@@ -18,7 +18,7 @@ from yieldvendor.solvers.cuts.method import optimise, prices_at
 from yieldvendor.solvers.linear.choice import choose_solver
 from yieldvendor.solvers.linear.program import Program
 from yieldvendor.solvers.linear.scaling import Scaling, balanced
-from yieldvendor.solvers.linear.solver import Solution, proven_bound
+from yieldvendor.solvers.linear.solver import Solution, near_limits_first, proven_bound
 from yieldvendor.solvers.purchasing.diagnosis import no_plan
 from yieldvendor.solvers.purchasing.model import Purchasing
 from yieldvendor.solvers.saa.approximation import Approximation, lp_size
@@ -133,9 +133,12 @@ class _Rounds:
         return solution
 
     def _in_scale(self, program: Program, clock: Clock) -> Solution:
-        scaling = Scaling.of(program, self._purchasing.money)
-        gap = self._settings.tolerance / 4
-        return scaling.unscaled(self._solver.solve(scaling.scaled(program), clock, gap))
+        def solve(program: Program) -> Solution:
+            scaling = Scaling.of(program, self._purchasing.money)
+            gap = self._settings.tolerance / 4
+            return scaling.unscaled(self._solver.solve(scaling.scaled(program), clock, gap))
+
+        return near_limits_first(solve, program)
 
     def _consider(self, values: Array, own_objective: float) -> Candidate:
         purchasing = self._purchasing
