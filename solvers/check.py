@@ -48,7 +48,9 @@ def check(claim: Claim, tolerance: float) -> Checked:
     problem, clock = purchasing.problem, purchasing.clock
     own_uses, extra_cost = read_extension(purchasing, values)
     score = _exact_score(claim, extra_cost)
-    uses = limit_uses(problem, score.x) | own_uses | floor_use(problem, score)
+    delivered = score.x.copy()
+    delivered[purchasing.traces(score.x)] = 0
+    uses = limit_uses(problem, delivered, ordered=score.x) | own_uses | floor_use(problem, score)
     broken = broken_among(uses | rule_uses(problem, score.x), ALLOWED_IN_OUR_PLAN)
     gap = relative_gap(purchasing, score, claim.bound)
     if not gap >= -BOUND_BELOW_PLAN:
@@ -82,8 +84,9 @@ def broken_among(uses: Mapping[str, Use], allowance: float) -> list[str]:
     return [name for name, use in uses.items() if not use.excess <= allowance * use.terms]
 
 
-def limit_uses(problem: Newsvendor, x: Array) -> dict[str, Use]:
-    paid = problem.fixed_costs_of(x)
+def limit_uses(problem: Newsvendor, x: Array, ordered: Array | None = None) -> dict[str, Use]:
+    """Fixed costs are paid on whatever is `ordered`, which is x unless an order is empty."""
+    paid = problem.fixed_costs_of(x if ordered is None else ordered)
     on_purchases = {limit.name: limit.use(x, paid) for limit in problem.limits}
     return on_purchases | {limit.name: limit.use(problem, x) for limit in problem.output_limits}
 

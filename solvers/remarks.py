@@ -18,6 +18,11 @@ def plan_notes(checked: Checked, settings: Settings) -> Iterator[str]:
     yield from _on_the_objective(purchasing.objective, score)
     if checked.extra_cost:
         yield f"Profit is net of {amount(checked.extra_cost, problem.currency)} in added costs."
+    if empty := [problem.inputs[i] for i in purchasing.traces(score.x)]:
+        yield (
+            f"The trace of {listing(empty)} stands for an order with nothing in it: a constraint "
+            "is met by placing that order, and paying any fixed cost."
+        )
     yield from guarantee_notes(problem)
     if problem.random_yield:
         yield (

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Unpack
 
 from yieldvendor.common.errors import InfeasibleError, NoPlanError, UnboundedError
-from yieldvendor.common.phrases import amount
+from yieldvendor.common.phrases import amounts
 from yieldvendor.models.problem import Newsvendor
 from yieldvendor.models.profit.objective import Objective
 from yieldvendor.solvers import theorem2
@@ -173,9 +173,9 @@ def _check_the_floor(objective: Objective, settings: Settings, clock: Clock) -> 
     except UnboundedError:
         return
     if safest.objective < floor:
+        wanted, best = amounts([floor, safest.objective], problem.currency)
         raise InfeasibleError(
-            f"no plan reaches the floor of {amount(floor, problem.currency)}: "
-            f"the best {problem.risk.label} that can be had is "
-            f"{amount(safest.objective, problem.currency)}",
+            f"no plan reaches the floor of {wanted}: "
+            f"the best {problem.risk.label} that can be had is {best}",
             [FLOOR],
         ) from None

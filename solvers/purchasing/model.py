@@ -72,8 +72,8 @@ class Purchasing:
             self._read(sizes)
         self._name_rows()
         self.deferred_rows = self._big_m_rows(big_m)
-        self.program = self.as_written.without_rows(list(self.deferred_rows))
-        self.output_rows = OutputRows(self.problem)
+        self.program: Program = self.as_written.without_rows(list(self.deferred_rows))
+        self.output_rows: OutputRows = OutputRows(self.problem)
         if self.problem.output_limits:
             self.output_rows.add_broken(np.zeros(self.inputs))
             self.output_rows.add_broken(FAR * self.program.size[: self.inputs])
@@ -107,6 +107,12 @@ class Purchasing:
     def other_costs(self, values: Array) -> float:
         """Fixed costs, and those that the user added."""
         return float(self.charges @ values[: len(self.charges)] + self.constant_charge)
+
+    def traces(self, x: Array) -> Array:
+        """The inputs of which x holds a trace, which stands for an order with nothing in it."""
+        inputs = self.orders.inputs
+        trace = TRACE * self.program.size[inputs]
+        return inputs[np.isclose(x[inputs], trace, rtol=1e-9, atol=0)]
 
     def any_solution(self, program: Program) -> Solution:
         """A point of this program that keeps the limits on outputs too. It need not be the best."""

@@ -110,6 +110,7 @@ def test_an_empty_order_cannot_meet_a_minimum_spend_for_free(method):
     )
     plan = yv.solve(problem, method)
     assert plan.expected_profit == approx(450) and not yv.evaluate(problem, plan.purchases).broken
+    assert "an order with nothing in it" in plan.notes[0]
 
 
 @METHODS
