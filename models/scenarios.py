@@ -51,7 +51,7 @@ class Scenarios:
     def links(self) -> Sparse:
         """E A[j, i], with an entry wherever input i makes output j in some scenario."""
         linked = self.mean_yield > 0 if self.probability.all() else self.by_output.any(axis=2)
-        row, column = np.nonzero(linked)
+        row, column = np.divmod(np.flatnonzero(linked), linked.shape[1])
         return Sparse(linked.shape, row, column, self.mean_yield[row, column])
 
     @property

@@ -17,6 +17,7 @@ from yieldvendor.solvers.tolerances import ALLOWED_IN_A_SEARCH
 MOST_STEPS = 60
 ENTERING = 32  # inputs at a bound that may leave it in one step, at the least
 SETTLED = 1e-11  # a step that promises less than this share of the typical money is the last
+DEAR = 2_000_000  # yields: from here, a step costs more than asking the master if one is needed
 NOISE = 1e-13  # a change in profit below this share of the typical money is rounding
 
 
@@ -41,6 +42,7 @@ class Newton:
         size = self._purchasing.program.size[: len(worth)]
         stake = np.maximum(worth, abs(problem.overage)) * size
         self._stiffness = np.where(stake > 0, stake, self._purchasing.money) / size**2
+        self._steps_are_dear = len(problem.scenarios.links.value) * len(problem.scenarios) > DEAR
         self._damping = 1e-3
         self._entering = max(ENTERING, len(problem.outputs))
         self._charge = np.zeros(self._purchasing.program.width)  # by the rows, at the last step
@@ -61,9 +63,8 @@ class Newton:
             here = there
             if step.promise < SETTLED * money:
                 break
-            if not master.cheap and step.promise < master.settings.tolerance * abs(
-                here.score.value
-            ):
+            near_enough = step.promise < master.settings.tolerance * abs(here.score.value)
+            if self._steps_are_dear and near_enough:
                 self.unfinished = True
                 break
         return here

@@ -103,6 +103,15 @@ class Program:
         bounded = replace(self, lower=np.minimum(lower, upper), upper=upper)
         return bounded.without_rows(np.flatnonzero(count <= 1))
 
+    def implied_upper(self) -> Array:
+        """The most that each variable can be, by any one row whose terms all have one sign."""
+        matrix, upper = self.matrix, self.upper.copy()
+        for sign, side in ((1, self.row_upper), (-1, self.row_lower)):
+            helps = (sign * matrix.value < 0) | (self.lower[matrix.column] < 0)
+            own = matrix.where((matrix.row_sums(helps) == 0)[matrix.row])
+            np.minimum.at(upper, own.column, side[own.row] / own.value)
+        return upper
+
     def broken_rows(self, values: Array, allowance: float) -> Array:
         """Those that the values break by more than this share of the row's terms."""
         terms = self.matrix.value * values[self.matrix.column]

@@ -17,23 +17,31 @@ from yieldvendor.common.sparse import Sparse
 from yieldvendor.models.profit.expected import past_the_peak
 from yieldvendor.models.profit.objective import Objective
 from yieldvendor.solvers.linear.highs import Highs
+from yieldvendor.solvers.linear.program import Program
 from yieldvendor.solvers.tolerances import FAR
 
 if TYPE_CHECKING:
     from yieldvendor.solvers.purchasing.model import Purchasing
+
+MOST_LPS = 200  # with more orders than this, caps come from one row at a time, not from an LP each
 
 
 def order_caps(purchasing: "Purchasing") -> Array:
     """A cap for each input that has an order, which is infinite if none follows from the data."""
     problem, program = purchasing.problem, purchasing.program
     rivals = _Rivals(purchasing)
+    by_one_row = rivals.program.implied_upper()
+    few = len(purchasing.orders.inputs) <= MOST_LPS
     caps = []
     for i in purchasing.orders.inputs.tolist():
-        enough = _needed(purchasing, i)
+        in_a_hurry = purchasing.clock.expired and np.isfinite(by_one_row[i])
+        by_lp = not in_a_hurry and (few or np.isinf(by_one_row[i]))
+        most = rivals.most(i) if by_lp else by_one_row[i] * (1 + 1e-7)
+        enough = np.inf if in_a_hurry else _needed(purchasing, i)
         if np.isfinite(enough):
             saturation = _saturation(purchasing.objective, i, program.size[i])
             enough = max(enough, saturation, problem.min_order[i]) + problem.lot[i]
-        caps.append(max(min(rivals.most(i), enough), 0))
+        caps.append(max(min(most, enough), 0))
     return np.array(caps)
 
 
@@ -47,6 +55,10 @@ class _Rivals:
         program = purchasing.output_rows.added_to(purchasing.program).relaxed()
         self._highs = Highs(program, purchasing.money, presolve="off")
         self._exclude_around(FAR * program.size[: purchasing.inputs])
+
+    @property
+    def program(self) -> Program:
+        return self._highs.program
 
     def most(self, i: int) -> float:
         purchasing = self._purchasing

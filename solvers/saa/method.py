@@ -28,7 +28,7 @@ from yieldvendor.solvers.tolerances import ALLOWED_IN_OUR_PLAN
 SMALL_LP = 20_000  # coefficients: up to here, the LP is cheap enough to solve again and again
 MOST_ROUNDS = 40
 SPARE_ROUNDS = 3  # once the gap is proven, to sharpen the purchases
-SECONDS_TO_BUILD = 1.5e-6  # for each coefficient, on a fast machine
+SECONDS_TO_BUILD = 4e-6  # for each coefficient; Pyomo cannot be stopped once it has begun
 
 
 def solve(purchasing: Purchasing, settings: Settings) -> Claim:
@@ -37,19 +37,19 @@ def solve(purchasing: Purchasing, settings: Settings) -> Claim:
     small = lp_size(objective, None) < SMALL_LP
     approximation = Approximation(objective, settings)
     estimate = None
-    if not small and (approximation.refinable or settings.time_limit):
+    if (not small and approximation.refinable) or (size > SMALL_LP and settings.time_limit):
         # A large LP should be solved once. A quick estimate says where its points must be.
         estimate = _estimate(purchasing, settings)
         approximation.focus(estimate.score.x)
-    rounds = _Rounds(purchasing, settings, approximation)
+    rounds = _Rounds(purchasing, settings, approximation, needs_a_plan=estimate is None)
     if estimate is None or SECONDS_TO_BUILD * size < clock.remaining:
         rounds.run(aim=settings.tolerance * (1e-3 if small else 1))
-    if rounds.best is not None:
-        return rounds.claim(rounds.best)
-    if estimate is not None and rounds.status == "stopped":
+    if estimate and rounds.status == "stopped" and better(rounds.best, estimate) is estimate:
         clock.expire()
         remark = "time ran out before the scenario LP was solved, so this plan is from cuts"
         return replace(rounds.claim(estimate), objective=estimate.score.value, remarks=(remark,))
+    if rounds.best is not None:
+        return rounds.claim(rounds.best)
     if rounds.status != "stopped":
         _estimate(purchasing, settings)  # the small master can tell why, and then raises
     raise no_plan(purchasing, "failed" if rounds.status == "infeasible" else rounds.status)
@@ -74,9 +74,14 @@ class _Rounds:
     """Solving the LP, and refining it around each plan."""
 
     def __init__(
-        self, purchasing: Purchasing, settings: Settings, approximation: Approximation
+        self,
+        purchasing: Purchasing,
+        settings: Settings,
+        approximation: Approximation,
+        needs_a_plan: bool,
     ) -> None:
         self._purchasing, self._settings, self._approximation = purchasing, settings, approximation
+        self._needs_a_plan = needs_a_plan
         self._solver = choose_solver(settings)
         self.best: Candidate | None = None
         self.status = "stopped"
@@ -119,7 +124,10 @@ class _Rounds:
     def _solve(self, program: Program) -> Solution:
         purchasing = self._purchasing
         program = purchasing.output_rows.added_to(program)
-        clock = purchasing.clock if self.best else purchasing.clock.with_grace()
+        empty_handed = self._needs_a_plan and self.best is None
+        clock = purchasing.clock.with_grace() if empty_handed else purchasing.clock
+        if clock.expired:
+            return Solution("stopped")
         solution = self._in_scale(program, clock)
         if not program.integer.any():
             self._bound = min(self._bound, proven_bound(program, solution))
