@@ -25,6 +25,7 @@ OPTIONS = {
     "mip_feasibility_tolerance": 1e-9,
     "mip_abs_gap": 1e-9,
 }
+BASIC = highspy.HighsBasisStatus.kBasic
 STATUS = {
     "kOptimal": "optimal",
     "kInfeasible": "infeasible",
@@ -165,9 +166,12 @@ class Highs:
     def degenerate(self, columns: int, rows: Array) -> bool:
         """Whether one of the first columns, or of these rows, is basic yet at a bound."""
         program, scaling = self.program, self._scaling
-        solution, (_, basic) = self._highs.getSolution(), self._highs.getBasicVariables()
-        own = basic[(basic >= 0) & (basic < columns)]
-        slacks = np.intersect1d(-1 - basic, rows)
+        # Not getBasicVariables, which crashes the process after an interior-point solve.
+        solution, basis = self._highs.getSolution(), self._highs.getBasis()
+        if not basis.valid:
+            return True
+        own = _basic(basis.col_status[:columns])
+        slacks = np.intersect1d(_basic(basis.row_status), rows)
         ends = np.array([program.lower, program.upper]) / scaling.column
         row_ends = np.array([program.row_lower, program.row_upper]) / scaling.row
         room = abs(ends - solution.col_value)[:, own]
@@ -248,6 +252,10 @@ def ray(program: Program, money: float, columns: int) -> Array | None:
     if solution.values is None or solution.objective <= 1e-11 * money:
         return None
     return solution.values[:columns]
+
+
+def _basic(statuses: list[Any]) -> Array:
+    return np.flatnonzero(np.array(list(map(int, statuses))) == int(BASIC))
 
 
 def _indices(count: int) -> Array:

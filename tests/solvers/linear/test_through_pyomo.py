@@ -160,6 +160,13 @@ def test_no_option_buys_a_false_optimal(program, name, rules):
         assert plan.status != "optimal" or plan.expected_profit == approx(best, rel=2e-6), options
 
 
+@pytest.mark.parametrize("crossover", ["on", "off"])
+def test_cuts_has_prices_after_an_interior_point_solve(crossover):
+    mill = yv.load("rice-mill").with_limits(silo=150)
+    plan = yv.solve(mill, "cuts", solver_options={"solver": "ipm", "run_crossover": crossover})
+    assert plan.shadow_prices["silo"] == approx(yv.solve(mill, "nlp").shadow_prices["silo"], 1e-4)
+
+
 def test_a_solver_with_no_duals_gives_no_bound_and_no_prices(monkeypatch):
     monkeypatch.setitem(dialects.DIALECTS, "highs", replace(dialects.UNKNOWN, has_duals=False))
     plan = yv.solve(farmer(), solver="highs")
