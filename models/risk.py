@@ -84,6 +84,11 @@ def worst_probabilities(profit: Array, probability: Array, radius: float) -> Arr
 
 
 def quantile(profit: Array, probability: Array, level: float | Array) -> Array:
+    # Sorting is the dear step, and a low level needs only the low outcomes.
+    count = min(int(2 * np.max(level) * len(profit)), len(profit) - 1)
+    low = profit <= np.partition(profit, count)[count]
+    if probability @ low > np.max(level):
+        profit, probability = profit[low], probability[low]
     order = np.argsort(profit)
     k = np.cumsum(probability[order]).searchsorted(np.multiply(level, 1 - 1e-12))
     return profit[order[np.minimum(k, len(order) - 1)]]

@@ -45,7 +45,10 @@ class Scenarios:
     @cached_property
     def mean_yield(self) -> Array:
         """E A[j, i]."""
-        return frozen(self.by_output @ self.probability)
+        if len(self) == 1:
+            return self.by_output[:, :, 0]
+        by_pair = self.by_output.reshape(-1, len(self))  # one long product beats many short ones
+        return frozen(by_pair @ self.probability).reshape(self.by_output.shape[:2])
 
     @cached_property
     def links(self) -> Sparse:

@@ -70,8 +70,10 @@ class Discrete(Demand):
         return self._values[np.clip(k, self._first[self._list], self._last[self._list] - 1)]
 
     def at(self, scenarios: Array | slice) -> "Discrete":
+        if self._lists is None:
+            return self
         chosen = copy(self)
-        chosen._lists = None if self._lists is None else self._lists[scenarios]
+        chosen._lists = self._lists[scenarios]
         return chosen
 
     def scaled(self, factor: float) -> "Discrete":

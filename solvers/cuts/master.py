@@ -99,7 +99,8 @@ class Master:
 
     def forget_idle_cuts(self, solves: int) -> None:
         """Drop the tangents that have not bound for this many solves, to keep the LP small."""
-        self.highs.delete_rows(self.ledger.drop_idle(solves))
+        if len(idle := self.ledger.drop_idle(solves)):
+            self.highs.delete_rows(idle)
 
     def as_rows(self, planes: Planes, among: Array | None = None) -> Rows:
         """estimate_k − slope_k · x ≤ intercept_k, as a matrix and its two sides."""

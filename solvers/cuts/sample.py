@@ -7,6 +7,7 @@ import numpy as np
 from yieldvendor.common.arrays import Array
 from yieldvendor.models.problem import Newsvendor
 from yieldvendor.models.profit.objective import Objective
+from yieldvendor.models.scenarios import Scenarios
 
 MANY_SCENARIOS = 4000
 MANY_WITH_ACTIONS = {"yield": 1000, "demand": 50_000}  # outcomes
@@ -36,9 +37,11 @@ def _with_fewer_scenarios(problem: Newsvendor) -> Newsvendor:
     """Their yields are rescaled to keep the mean."""
     scenarios = problem.scenarios
     chosen = _spread_over(scenarios.probability)
-    some = scenarios.take(chosen, np.full(len(chosen), 1 / len(chosen)))
-    ratio = scenarios.mean_yield / np.where(some.mean_yield > 0, some.mean_yield, np.inf)
-    return problem.in_scenarios(replace(some, by_output=some.by_output * ratio[..., None]), chosen)
+    chance = np.full(len(chosen), 1 / len(chosen))
+    yields = scenarios.by_output.take(chosen, axis=2)
+    mean = yields @ chance
+    yields *= (scenarios.mean_yield / np.where(mean > 0, mean, np.inf))[..., None]
+    return problem.in_scenarios(Scenarios(scenarios.names[chosen], chance, yields), chosen)
 
 
 def _spread_over(probability: Array) -> Array:

@@ -93,7 +93,7 @@ class Search:
             best = self._visit(point, whole, best)
             if not master.cheap and self._rounds % 3 == 0:
                 # The memory grows with the search, so that forgetting cannot make it cycle.
-                master.forget_idle_cuts(max(6, self._rounds // 4))
+                master.forget_idle_cuts(max(3, self._rounds // 6))
         return Found(best, master.bound(solution), solution)
 
     def _visit(self, values: Array, whole: bool, best: Candidate | None) -> Candidate | None:

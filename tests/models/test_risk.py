@@ -6,6 +6,7 @@ from pytest import approx
 from scipy.optimize import minimize_scalar
 
 import yieldvendor as yv
+from yieldvendor.models.risk import quantile
 
 from problems import farmer, newsvendor, random_problem
 
@@ -88,3 +89,12 @@ def test_a_sampled_bound_is_labelled(mill):
     plan = yv.solve(mill.with_values({"risk.weight": 0.5}))
     assert plan.bound_scope == "sample" and "for the sample" in str(plan)
     assert plan.expected_profit == approx(yv.evaluate(mill, plan.purchases).expected_profit)
+
+
+@pytest.mark.parametrize("level", [0.001, 0.05, 0.4, 0.99])
+def test_a_quantile_counts_probability_and_not_outcomes(level):
+    rng = np.random.default_rng(0)
+    profit = rng.integers(1, 60, 300)
+    for counts in (profit**2 // 50, 60 - profit):  # the low outcomes are rare, and then common
+        expected = np.quantile(profit.repeat(counts), level, method="inverted_cdf")
+        assert quantile(profit, counts / counts.sum(), level) == expected
