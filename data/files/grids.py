@@ -12,7 +12,7 @@ from yieldvendor.common.names import column_key, name_key
 from yieldvendor.common.phrases import listing
 from yieldvendor.data.files.cells import Unreadable, as_name, blanks, is_blank, objects
 from yieldvendor.data.files.headers import find_header, letters, split_unit
-from yieldvendor.data.files.matching import not_understood
+from yieldvendor.data.files.matching import not_understood, note_unit
 from yieldvendor.data.files.numerals import read_numeral
 from yieldvendor.data.files.table import Table
 
@@ -69,7 +69,17 @@ def fill_from_columns(
         if not filled.all():
             filled |= ~blanks(cells)
     table.keep(filled)
+    _drop_repeated_headers(table)
     return table
+
+
+def _drop_repeated_headers(table: Table) -> None:
+    """Exports that were joined end to end, or printed in pages, have their header again."""
+    if len(table.columns) < 2 or any(cells.dtype == float for cells in table.columns.values()):
+        return
+    if table.header_row:
+        same = [cells == table.header_of(name) for name, cells in table.columns.items()]
+        table.keep(~np.all(same, axis=0))
 
 
 def picked_places(table: Table, headers: Sequence[str]) -> dict[str, list[int]]:
@@ -90,11 +100,18 @@ def _take_picked(table: Table, headers: Sequence[str], columns: Sequence[Array])
         for k in places:
             table.columns[name] = columns[k]
             table.headers[name] = headers[k]
-            if split_unit(headers[k])[1] == "%":
-                table.percent.add(name)
+            _note_picked_unit(table, headers[k], name)
     if absent := [f"'{header}'" for name, header in picked.items() if name not in table.columns]:
         cause = f"column {listing(absent)}: missing from the header"
         raise not_understood(table, cause, listing(picked.values()), list(picked))
+
+
+def _note_picked_unit(table: Table, header: str, name: str) -> None:
+    """The author has seen this header, so only a clash with the problem's own unit is news."""
+    unit, reading = split_unit(header)[1], table.reading
+    clashes = unit and reading.unit and not reading.is_own_unit(unit)
+    if unit == "%" or (clashes and name in table.layout.known):
+        note_unit(table, header, name)
 
 
 def _take_all(table: Table, headers: Sequence[str], columns: Sequence[Array]) -> None:
@@ -107,7 +124,7 @@ def _take_all(table: Table, headers: Sequence[str], columns: Sequence[Array]) ->
             continue
         elif not table.columns:
             table.corner.append(cells)
-        else:
+        elif not header:  # or else it is a pandas index that was saved, and then moved
             stray = ~blanks(cells)
             stray[stray] = [not _is_remark(cell) for cell in cells[stray]]
             table.fault(stray, letters(k), "has a value but no header")

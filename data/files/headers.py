@@ -87,7 +87,7 @@ def split_unit(header: str) -> tuple[str, str]:
     if not found:
         return header, ""
     name, unit = (part.strip() for part in found.groups() if part is not None)
-    percent = re.match(r"(in )?(%|per ?cent|pct)", unit, re.IGNORECASE)
+    percent = re.match(r"(in |wt\.? ?|vol\.? ?)?(%|per ?cent|pct)", unit, re.IGNORECASE)
     return name, "%" if percent else unit
 
 

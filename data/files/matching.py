@@ -39,7 +39,7 @@ def respell(table: Table, known: Collection[str], literal: Collection[str] = ())
     for meant, (header, *rivals) in with_units.items():
         if meant not in taken and not rivals:
             names[header] = meant
-            _note_unit(table, header, meant)
+            note_unit(table, header, meant)
     for header, name in names.items():
         if name and name != header:
             rename(table, header, name)
@@ -55,7 +55,7 @@ def rename(table: Table, header: str, name: str) -> None:
         table.percent.add(name)
 
 
-def _note_unit(table: Table, header: str, name: str) -> None:
+def note_unit(table: Table, header: str, name: str) -> None:
     unit = split_unit(header)[1]
     if unit == "%":
         table.percent.add(name)
@@ -102,7 +102,7 @@ def require(table: Table, names: Sequence[str], across: Collection[str] = ()) ->
     if not missing:
         return
     quoted = listing(f"'{name}'" for name in missing)
-    cause = f"column {quoted}: missing from the header"
+    cause = f"column {quoted}: missing from {'`columns`' if table.layout.picked else 'the header'}"
     strays = [header for header in table.columns if header not in table.layout.known]
     close = [h for h in strays[:MOST_COMPARED] if any(resembles(h, m) for m in missing[:20])]
     if close:
@@ -140,7 +140,9 @@ def not_understood(table: Table, cause: str, needed: str, names: Sequence[str]) 
     if layout.file:
         present = [name for name in table.columns if name in layout.known]
         names = list(dict.fromkeys([*names, *present]))[:MOST_SHOWN]
-        columns = {n: table.header_of(n) if n in table.columns else "..." for n in names}
+        found_as = {column_key(header): header for header in table.found}
+        found_as |= {column_key(name): table.header_of(name) for name in table.columns}
+        columns = {name: found_as.get(column_key(name), "...") for name in names}
         sheet = {"sheet": layout.sheet} if layout.sheet else {}
         line = as_toml({"file": layout.file, **sheet, "columns": columns})
         lines.append(f"Say which is which: {layout.name} = {line}")
@@ -176,21 +178,29 @@ def ignore_remarks(table: Table, column: str) -> None:
     del table.columns[column]
 
 
-def drop_footer(table: Table, after_gap: bool) -> None:
-    """Leave out the last rows that hold only a phrase, such as a title below the figures."""
+def drop_footer(table: Table, names: str | None = None) -> None:
+    """Leave out the last rows that hold only a phrase, such as a title below the figures.
+
+    A phrase could be one more of the column `names`, unless it stands apart or is much longer.
+    """
     end = len(table)
-    while end > 1 and _is_phrase(table, end - 1):
+    while end > 1 and _lone_words(table, end - 1) > 1:
         end -= 1
-    gap = end < len(table) and table.lines[end] > table.lines[end - 1] + 1
-    if table.header_row and end < len(table) and (gap or not after_gap):
-        place = f"{table.source}, row {table.lines[end]}"
-        table.reading.faults.warn(f"{place}: holds only text, and is left out")
-        table.keep(np.arange(len(table)) < end)
+    if not table.header_row or end == len(table):
+        return
+    if names and table.lines[end] == table.lines[end - 1] + 1:
+        longest = max(len(as_name(name).split()) for name in table.columns[names][:end])
+        if _lone_words(table, end) <= longest + 1:
+            return
+    place = f"{table.source}, row {table.lines[end]}"
+    table.reading.faults.warn(f"{place}: holds only text, and is left out")
+    table.keep(np.arange(len(table)) < end)
 
 
-def _is_phrase(table: Table, k: int) -> bool:
+def _lone_words(table: Table, k: int) -> int:
+    """The number of words in a row that holds one text and nothing else; or else 0."""
     cells = [own[k] for own in (*table.corner, *table.columns.values())]
     filled = [cell for cell in cells if cell is not None and cell == cell]
     if not all(isinstance(cell, str) for cell in filled) or len(set(filled)) != 1:
-        return False
-    return sum(any(map(str.isalpha, word)) for word in filled[0].split()) > 1
+        return 0
+    return sum(any(map(str.isalpha, word)) for word in filled[0].split())

@@ -47,7 +47,17 @@ def read_constraints(table: Table, outputs: Sequence[str]) -> Stated:
     reject(table, others, COLUMNS)
     stated = read_columns(table, COLUMNS)
     check_totals_row(stated, table.reading.faults)
+    _check_percentages(table)
     return stated
+
+
+def _check_percentages(table: Table) -> None:
+    """A limit on a sum is an amount, though one on an average or on service may be a share."""
+    on_a_sum = ~table.blank("per_unit") | ~table.blank("made")
+    for side in ("min", "max"):
+        signs = [table.reader.sign(cell) for cell in table.columns.get(side, np.zeros(len(table)))]
+        cause = "a percentage is read as an amount, such as 0.6 for 60%; for a share, use average"
+        table.warn(on_a_sum & (np.array(signs) == "%"), side, cause)
 
 
 def _holds_remarks(table: Table, name: str, outputs: Sequence[str]) -> bool:

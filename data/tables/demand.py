@@ -86,7 +86,7 @@ def _match_wide(table: Table, outputs: Sequence[str], lacking: Sequence[str]) ->
     others = [header for header in table.columns if header not in read]
     labels = _label_columns(table, [header for header in others if not is_remark(header)])
     table.labels = ("scenario", *labels)
-    drop_footer(table, after_gap=False)
+    drop_footer(table)
     _ignore(table, [h for h in others if h not in labels and not is_label(h)], lacking)
     check_repeats(table)
 
@@ -106,6 +106,10 @@ def _holds_figures(table: Table, name: str) -> bool:
 def _take_lone_column(table: Table, outputs: Sequence[str], lacking: Sequence[str]) -> None:
     """Textbooks print scenario, probability and demand. Anything else is not understood."""
     lone = [name for name in ALONE if name in table.columns]
+    own = [header for header in table.columns if header not in table.index]
+    if table.kind == "frame" and not lone and len(own) == len(lacking) == 1:  # such as a Series
+        lone = own
+        table.reading.faults.warn(f"{table.source}, column '{own[0]}': is read as '{lacking[0]}'")
     by_product = any(mentions(table, header, outputs) for header in table.columns)
     if len(lone) == 1 and len(lacking) == 1 and not by_product:
         rename(table, lone[0], lacking[0])

@@ -8,7 +8,9 @@ import pandas as pd
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError
+from yieldvendor.common.names import name_key
 from yieldvendor.common.phrases import listing, suggestion
+from yieldvendor.data.files.cells import as_name
 from yieldvendor.data.files.headers import is_calendar, is_remark, resembles
 from yieldvendor.data.files.matching import drop_footer, name_corner, not_understood
 from yieldvendor.data.files.rows import MISSING
@@ -25,12 +27,8 @@ def widen(table: Table, outputs: Sequence[str], lacking: Sequence[str]) -> Table
     """The wide table of sums. Each of its rows is known by the first row that has its label."""
     keys = _label_columns(table)
     table.labels = (*keys, "output")
-    drop_footer(table, after_gap=False)
-    no_sale = table.blank("quantity")
-    if no_sale.any():
-        no_sale &= table.blank("output")
-    table.warn(no_sale, "quantity", "this row has no figures, and is left out")
-    table.keep(~no_sale)
+    drop_footer(table)
+    _drop_rows_without_figures(table, outputs)
     j, others = look_up(table, "output", outputs)
     ours = j != UNKNOWN
     covered = np.flatnonzero(np.bincount(j[ours], minlength=len(outputs)))
@@ -60,6 +58,16 @@ def widen(table: Table, outputs: Sequence[str], lacking: Sequence[str]) -> Table
     return wide
 
 
+def _drop_rows_without_figures(table: Table, outputs: Sequence[str]) -> None:
+    """Another product needs no quantity, and its row still shows that the shop was open."""
+    empty = table.blank("quantity")
+    if empty.any():
+        ours = {"", *map(name_key, outputs)}
+        empty[empty] = [name_key(as_name(cell)) in ours for cell in table.columns["output"][empty]]
+    table.warn(empty, "quantity", "this row has no figures, and is left out")
+    table.keep(~empty)
+
+
 def _label_columns(table: Table) -> list[str]:
     """The columns that tell one observation from another."""
     scenario = [] if table.blank("scenario").all() else ["scenario"]
@@ -70,9 +78,11 @@ def _label_columns(table: Table) -> list[str]:
     labelled_corner = bool(table.corner) and pd.Series(table.corner[-1]).duplicated().any()
     if not dated and (labelled_corner or not others):
         name_corner(table, "label")
+    # A year and a week make one label. An order date and a delivery date are rivals.
+    rivals = sum("date" in header.casefold() for header in dated) > 1
     if "label" in table.columns:
         labels = ["label"]
-    elif dated or len(others) <= 1:
+    elif (dated and not rivals) or len(others) <= 1:
         labels = dated or others
     else:
         raise not_understood(

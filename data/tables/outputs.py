@@ -43,7 +43,7 @@ class Market:
 
 def read_outputs(table: Table, with_actions: bool) -> Stated:
     price = replace(COLUMNS["price"], required=not with_actions)
-    others = match_columns(table, COLUMNS | {"price": price})
+    others = match_columns(table, COLUMNS | {"price": price}, name_suffices=with_actions)
     for name in _unneeded(table):
         if name in table.columns and holds_only_words(table, name):
             ignore_remarks(table, name)

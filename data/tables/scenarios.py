@@ -7,7 +7,7 @@ import pandas as pd
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError
-from yieldvendor.data.files.matching import reject
+from yieldvendor.data.files.matching import check_not_transposed, reject
 from yieldvendor.data.files.rows import MISSING
 from yieldvendor.data.files.table import Table
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, Kind, schema, sums_to_one
@@ -32,6 +32,8 @@ def read_scenarios(table: Table) -> Chances:
     faults = table.reading.faults
     others = match_columns(table, COLUMNS)
     table.labels = ("scenario",)
+    if "probability" not in table.columns:
+        check_not_transposed(table, ["probability"])
     reject(table, others, COLUMNS)
     stated = read_columns(table, COLUMNS)
     if not len(stated):

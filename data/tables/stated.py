@@ -91,8 +91,13 @@ class Stated(Rows):
         return np.nan if self.schema[column].kind is Kind.NUMBER else None
 
 
-def match_columns(table: Table, schema: Schema, literal: Collection[str] = ()) -> list[str]:
-    """Respell the table's headers as in the schema, and return the others."""
+def match_columns(
+    table: Table, schema: Schema, literal: Collection[str] = (), name_suffices: bool = False
+) -> list[str]:
+    """Respell the table's headers as in the schema, and return the others.
+
+    Unless a `name_suffices` for a row, a phrase below the table is taken for a title.
+    """
     key = next(iter(schema))
     required = [name for name, column in schema.items() if column.required]
     table.check_has_rows()
@@ -100,8 +105,8 @@ def match_columns(table: Table, schema: Schema, literal: Collection[str] = ()) -
     name_corner(table, key)
     require(table, required)
     table.labels = (key, "scenario")
-    if len(required) > 1:  # so a name alone is no row
-        drop_footer(table, after_gap=True)
+    if not name_suffices and not table.columns.keys().isdisjoint(schema.keys() - {key}):
+        drop_footer(table, names=key)
     drop_corner(table)
     return others
 

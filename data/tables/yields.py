@@ -31,6 +31,7 @@ from yieldvendor.data.tables.lookups import (
     read_numbers,
     report_strangers,
 )
+from yieldvendor.data.tables.slips.labels import check_percent_headers
 from yieldvendor.models.scenarios import check_size
 
 YIELD = Column("yield", within=NOT_NEGATIVE, share=True)
@@ -67,10 +68,10 @@ def read_yields(
     table.check_has_rows()
     needed = [name for name in outputs if name not in optional]
     long = _match(table, inputs, outputs, needed)
-    s, scenarios = _scenarios(table, listed)
+    i, strangers = look_up(table, "input", inputs)
+    s, scenarios = _scenarios(table, listed, offered=i != UNKNOWN)
     shape = len(outputs), len(inputs), 1 if scenarios is None else len(scenarios)
     check_size(table.source, *shape[::-1])
-    i, strangers = look_up(table, "input", inputs)
     placed = (s != UNKNOWN) & (i != UNKNOWN)
     slot = (i * shape[2] + s)[placed]  # in the yields of one output, flattened
     _check_every_input(table, slot, inputs, scenarios, strangers)
@@ -79,6 +80,7 @@ def read_yields(
         values, lines = _from_long(table, slot, shape, outputs, needed)
     else:
         values, lines = _from_wide(table, slot, shape, outputs)
+    check_percent_headers(table)
     lines = lines.reshape(-1, *shape[1:])
     stated = [own.any() for own in lines] if long else [name in table.columns for name in outputs]
     absent = tuple(name for name, found in zip(outputs, stated, strict=True) if not found)
@@ -102,7 +104,7 @@ def _match(table: Table, inputs: Sequence[str], outputs: Sequence[str], needed: 
     wide = () if table.kind == "records" else needed
     require(table, ["input", *(LONG if long else wide)], across=inputs)
     table.labels = (*KEYS, "output") if long else KEYS
-    drop_footer(table, after_gap=False)
+    drop_footer(table)
     _drop_headings(table)
     if "scenario" not in table.columns and table.repeats(table.labels).any():
         name_corner(table, "scenario")
@@ -137,8 +139,10 @@ def _check_no_other_scenario_column(table: Table, others: list[str]) -> None:
             raise not_understood(table, cause, "scenario, as its inputs repeat", KEYS)
 
 
-def _scenarios(table: Table, listed: pd.Index | None) -> tuple[Array, pd.Index | None]:
-    """Each row's scenario, and their names if the table has any."""
+def _scenarios(
+    table: Table, listed: pd.Index | None, offered: Array
+) -> tuple[Array, pd.Index | None]:
+    """Each row's scenario, and their names if the table has any. Only `offered` rows make one."""
     if table.blank("scenario").all():
         return np.zeros(len(table), dtype=int), None
     if listed is not None:
@@ -146,7 +150,16 @@ def _scenarios(table: Table, listed: pd.Index | None) -> tuple[Array, pd.Index |
     s, names = table.names("scenario")
     if not names:
         raise InputError(f"{table.source}, column 'scenario': no scenario has a name")
-    return s, pd.Index(names, dtype=object)
+    scenarios = pd.Index(names, dtype=object)
+    kept = np.bincount(s[offered & (s != UNKNOWN)], minlength=len(names)) > 0
+    if kept.all() or not kept.any():
+        return s, scenarios
+    table.reading.faults.warn(
+        f"{table.source}: scenario {listing(scenarios[~kept])} has no row for any input on offer, "
+        "and is left out"
+    )
+    renumbered = np.append(np.where(kept, np.cumsum(kept) - 1, UNKNOWN), UNKNOWN)
+    return renumbered[s], scenarios[kept]
 
 
 def _check_every_input(

@@ -14,8 +14,9 @@ from yieldvendor.data.files.headers import is_calendar, resembles
 from yieldvendor.data.files.table import Table
 
 LIMIT_WORDS = re.compile(
-    r"\b(m(ax|in)(imum)?|supply|availab\w+|cap(acity)?|limit|quota|upper|lower|bound|moq|truckload"
-    r"|at (most|least)|up to|no (more|less) than|ceiling|batch|setup|fixed|order|silo)\b"
+    r"\b(m(ax|in)(imum)?|suppl(y|ie)|avail\w*|cap(acity|acitie)?|limit|quota|upper|lower|bound|ub"
+    r"|at (most|least)|up to|not? (more|less) than|ceiling|floor|allocation|on offer|contracted"
+    r"|moq|truckload|batch|setup|fixed|order|silo)s?\b"
 )
 MOST_NAMES_COMPARED = 1000
 
@@ -39,16 +40,31 @@ def check_unused_attribute(table: Table, header: str, rules: Collection[str]) ->
         )
 
 
+def check_percent_headers(table: Table) -> None:
+    """A header may say % over figures that are shares already."""
+    headed = [name for name in table.columns if name in table.percent and name in table.used]
+    for name in headed:
+        cells = table.columns[name][~table.blank(name)]
+        if any(table.reader.sign(c) or table.reader.read(c, quiet=True)[0] > 1 for c in cells):
+            return
+    if headed:
+        table.reading.faults.warn(
+            f"{table.source}, column '{table.header_of(headed[0])}': is read as percentages, "
+            "all of them 1% or less; if 0.5 stands for 50%, take the % out of the header"
+        )
+
+
 def check_repeats(table: Table) -> None:
     """In a wide history, two rows with one label may be parts of one observation."""
     labels = [name for name in table.labels if is_calendar(name)] or table.labels[1:]
-    if not labels or any(table.blank(name).any() for name in labels):
-        return
+    if not labels or (table.corner and table.kind == "frame" and "label" in labels):
+        return  # the second is an unnamed index, whose outer levels may tell the rows apart
+    labelled = ~np.any([table.blank(name) for name in labels], axis=0)
     cause = (
         "repeats an earlier label, and each row is pooled as its own observation; "
         "to add them up, use the columns label, output and quantity"
     )
-    table.warn(table.repeats(["scenario", *labels]), labels[0], cause)
+    table.warn(table.repeats(["scenario", *labels]) & labelled, labels[0], cause)
 
 
 def lookalikes(products: Sequence[str], outputs: Sequence[str]) -> str:

@@ -56,3 +56,47 @@ def test_the_line_that_a_message_offers_works_once_filled_in(load_history):
 def test_transposed_tables(table, load_history):
     with pytest.raises(yv.InputError, match="looks transposed"):
         load_history(**table)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("inputs", "input,cost\nwet,1\ndry,2\nPrices as of March\n"),
+        ("scenarios", "scenario,probability\ngood,.5\npoor,.5\n\nOur guess\n"),
+        ("constraints", "name,per_unit,max\nbudget,cost,9\n\nAs agreed\n"),
+    ],
+)
+def test_a_title_below_a_table_of_names(name, text, load):
+    toml = "" if name == "inputs" else f'{name} = "{name}.csv"'
+    (warning,) = load(toml=toml, **{name: text}).warnings
+    assert "holds only text" in warning
+
+
+def test_a_last_name_of_two_words_is_no_title(load):
+    with pytest.raises(yv.InputError, match=r"row 4 \(very dry\), column 'cost'"):
+        load(inputs="input,cost\nwet,1\ndry,2\nvery dry,\n")
+
+
+def test_a_saved_index_may_stand_in_any_column(load):
+    problem = load(inputs="input,Unnamed: 0,cost\nwet,0,5\ndry,1,6\n")
+    assert problem.cost.tolist() == [[5, 6]] and not problem.warnings
+
+
+def test_a_named_column_in_a_unit_that_is_not_the_problems(load_history):
+    columns = '{ rice = "A (t)", bran = "B (kg)" }'
+    toml = f'unit = "t"\ndemand = {{ file = "demand.csv", columns = {columns} }}'
+    (warning,) = load_history("A (t),B (kg)\n8,3000\n9,4000\n", toml).warnings
+    assert "'B (kg)'" in warning
+
+
+def test_a_column_that_is_there_but_not_named(load):
+    toml = 'scenarios = { file = "scenarios.csv", columns = { probability = "P" } }'
+    with pytest.raises(yv.InputError, match=r'(?s)missing from `columns`.*scenario = "Scenario"'):
+        load(toml=toml, scenarios="Scenario,P\ngood,.5\npoor,.5\n")
+
+
+def test_transposed_scenarios(load):
+    with pytest.raises(yv.InputError, match="looks transposed"):
+        load(
+            toml='scenarios = "scenarios.csv"', scenarios="scenario,good,poor\nprobability,.5,.5\n"
+        )

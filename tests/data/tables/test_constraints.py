@@ -45,3 +45,8 @@ def test_a_fill_rate_needs_some_demand():
 def test_a_column_of_remarks_may_be_called_made():
     rows = [{"name": "c", "per_unit": 1, "max": 9, "made": "in June"}]
     assert newsvendor(tables={"constraints": rows}).limits[0].high == 9
+
+
+def test_a_percentage_is_no_limit_on_a_sum(load):
+    toml = "constraints = [{ name = 'mostly_dry', per_unit = { wet = 1 }, max = '40%' }]"
+    assert "column 'max': a percentage is read as an amount" in load(toml=toml).warnings[0]

@@ -1,5 +1,6 @@
 """A wide history."""
 
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -46,3 +47,10 @@ def test_scenario_probability_and_demand_as_in_a_textbook(column):
     }
     problem = newsvendor(12, 40, 2, distribution=None, tables={"demand": table})
     assert yv.solve(problem).expected_profit == approx(8920) and not problem.warnings
+
+
+def test_a_series_of_any_name_is_the_only_demand_that_is_lacking():
+    sales = pd.Series([650, 400, 200], name="sales")
+    problem = newsvendor(12, 40, 2, distribution=None, tables={"demand": sales})
+    assert problem.history.values.tolist() == [[650], [400], [200]]
+    assert "'sales': is read as 'item'" in problem.warnings[0]

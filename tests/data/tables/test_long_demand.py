@@ -65,6 +65,8 @@ def test_a_receipts_number_or_time_is_not_silently_the_label(load_history):
         ("day,output,quantity\n1,rice,x\n1,bran,2\n", "'x' is not a number"),
         ("day,output,quantity\n1,rice,1\n1,barn,2\n", "did you mean 'barn'"),
         ("day,output,quantity\n1,rice,1\n1,bran,2\nTotal,rice,1\n", "summary row"),
+        ("day,output,quantity\n1,rice,\n", "no row is for rice and bran"),
+        ("Order date,Due date,output,quantity\n1,2,rice,1\n", "could be the label"),
         ("day,output,quantity\n1,oats,1\n", "no row is for rice and bran"),
     ],
 )
@@ -78,3 +80,15 @@ def test_a_column_without_a_header_is_the_label_only_if_it_repeats(load_history)
     by_day = load_history(text.format("Mon", "Mon", "Tue", "Tue"))
     assert by_day.history.values.tolist() == [[5, 6], [1, 2]]
     assert load_history(text.format(3, 5, 8, 9)).history.values.tolist() == [[6, 8]]
+
+
+@pytest.mark.parametrize("days", [2, 10_000])
+def test_exports_joined_end_to_end(days, load_history):
+    export = "day,output,quantity\n" + "".join(f"{d},rice,5\n{d},bran,2\n" for d in range(days))
+    problem = load_history(export * 2)
+    assert problem.history.values.tolist() == [[10, 4]] * days and not problem.warnings
+
+
+def test_days_to_come_are_left_out(load_history):
+    problem = load_history("day,output,quantity\n1,rice,5\n1,bran,2\n2,rice,\n2,bran,\n")
+    assert problem.history.values.tolist() == [[5, 2]] and "row 4" in problem.warnings[0]

@@ -57,3 +57,8 @@ def test_an_output_with_another_source_needs_no_column(frames):
     assert not yv.from_tables(**tables).warnings
     problem = yv.from_tables(**tables | {"yields": frames["yields"].drop(columns="bran")})
     assert "no input is read as making bran" in problem.warnings[0]
+
+
+def test_a_year_with_only_other_inputs_is_no_scenario(load, clean_files, profit):
+    problem = load(yields=clean_files["yields.csv"].replace("good,wet", "trial,red,1,1\ngood,wet"))
+    assert "scenario trial" in problem.warnings[0] and profit(problem) == approx(profit(load()))

@@ -2,7 +2,10 @@
 
 import re
 
+import pandas as pd
 import pytest
+
+import yieldvendor as yv
 
 
 @pytest.mark.parametrize(
@@ -22,7 +25,7 @@ def test_groups_of_very_different_sizes_keep_their_weights(load_history):
     assert not load_history(text, stated).warnings
 
 
-@pytest.mark.parametrize("header", ["Cap", "At most", "SupplyLimit"])
+@pytest.mark.parametrize("header", ["Cap", "At most", "SupplyLimit", "Limits", "Not more than"])
 def test_an_unused_column_that_sounds_like_a_limit(header, load):
     assert (
         f"'{header}': has no effect" in load(lambda t: t.replace(",max", f",{header}")).warnings[0]
@@ -45,3 +48,19 @@ def test_rows_that_may_be_no_observations(rows, warning, load_history):
 
 def test_repeated_labels(load_history):
     assert "row 3 (Jan)" in load_history("month,rice,bran\nJan,8,3\nJan,9,4\n").warnings[0]
+
+
+def test_a_blank_label_hides_no_repeats(load_history):
+    assert "row 4 (2)" in load_history("week,rice,bran\n,1,9\n2,8,3\n2,9,4\n").warnings[0]
+
+
+def test_an_inner_level_of_an_index_may_repeat(frames):
+    index = pd.MultiIndex.from_product([[2030, 2031], ["Jan", "Feb"]])
+    demand = pd.DataFrame({"rice": [8, 9, 5, 7], "bran": [3, 1, 4, 4]}, index)
+    frames["outputs"] = frames["outputs"][["output", "price"]]
+    assert not yv.from_tables(**frames, demand=demand).warnings
+
+
+def test_a_percent_header_over_shares(load):
+    problem = load(lambda text: text.replace("rice,bran", "rice (%),bran"))
+    assert "'rice (%)': is read as percentages, all of them 1% or less" in problem.warnings[0]
