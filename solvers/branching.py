@@ -24,52 +24,74 @@ Method = Callable[[Purchasing, Settings], Claim]
 
 
 def branch(method: Method, prepare: Callable[[Ranges], Purchasing], settings: Settings) -> Claim:
-    waiting: list[tuple[float, Ranges]] = [(np.inf, {})]  # each with its parent's bound
-    best: Claim | None = None
-    bound = -np.inf
-    errors: list[InfeasibleError] = []
-    enforced: list[str] = []
-    while waiting:
-        ceiling, ranges = waiting.pop()
-        if best and _is_settled(best, ceiling, settings):
-            bound = max(bound, ceiling)
-            continue
-        purchasing = prepare(ranges)
+    return _Branches(method, prepare, settings).search()
+
+
+class _Branches:
+    def __init__(
+        self, method: Method, prepare: Callable[[Ranges], Purchasing], settings: Settings
+    ) -> None:
+        self._method, self._prepare, self._settings = method, prepare, settings
+        self._waiting: list[tuple[Ranges, float]] = [({}, np.inf)]  # each with its parent's bound
+        self._best: Claim | None = None
+        self._bound = -np.inf  # the highest of any branch that is done with
+        self._errors: list[InfeasibleError] = []
+        self._enforced: list[str] = []
+
+    def search(self) -> Claim:
+        while self._waiting:
+            ranges, ceiling = self._waiting.pop()
+            if self._is_settled(ceiling):
+                self._close(ceiling)
+            else:
+                self._explore(self._prepare(ranges), ceiling)
+        if self._best is None:
+            raise _infeasible(self._errors, self._enforced)
+        return replace(self._best, bound=self._bound)
+
+    def _is_settled(self, ceiling: float) -> bool:
+        if self._best is None:
+            return False
+        purchasing = self._best.purchasing
+        gap = relative_gap(purchasing, self._best.best.score, ceiling)
+        return gap <= self._settings.tolerance or purchasing.clock.expired
+
+    def _explore(self, purchasing: Purchasing, ceiling: float) -> None:
         try:
-            claim = method(purchasing, settings)
+            claim = self._method(purchasing, self._settings)
         except InfeasibleError as error:
-            errors.append(error)
-            continue
+            self._errors.append(error)
         except UnboundedError:
             if not (loose := _all_loose(purchasing)):
                 raise
-            values, ceiling = np.maximum(purchasing.program.lower, 0), np.inf
+            self._split(purchasing, loose[0], np.maximum(purchasing.program.lower, 0), np.inf)
         except NoPlanError:
-            if best is None:
+            if self._best is None:
                 raise
-            bound = max(bound, ceiling)
-            continue
+            self._close(ceiling)
         else:
-            values, ceiling = claim.best.values, min(ceiling, claim.bound)
-            if not (loose := _broken(purchasing, values)):
-                bound = max(bound, ceiling)
-                if best is None or claim.best.score.value > best.best.score.value:
-                    best = claim
-                continue
-        if best is None and purchasing.clock.with_grace().expired:
+            self._consider(claim, min(ceiling, claim.bound))
+
+    def _consider(self, claim: Claim, ceiling: float) -> None:
+        if broken := _broken(claim.purchasing, claim.best.values):
+            self._split(claim.purchasing, broken[0], claim.best.values, ceiling)
+            return
+        self._close(ceiling)
+        if self._best is None or claim.best.score.value > self._best.best.score.value:
+            self._best = claim
+
+    def _close(self, ceiling: float) -> None:
+        self._bound = max(self._bound, ceiling)
+
+    def _split(
+        self, purchasing: Purchasing, row: tuple[str, int], values: Array, ceiling: float
+    ) -> None:
+        if self._best is None and purchasing.clock.with_grace().expired:
             raise no_plan(purchasing, "stopped")
-        name, column = loose[0]
-        enforced.append(name)
-        parts = _parts(purchasing.program, column, values[column])
-        waiting += [(ceiling, {**ranges, column: part}) for part in parts]
-    if best is None:
-        raise _infeasible(errors, enforced)
-    return replace(best, bound=bound)
-
-
-def _is_settled(best: Claim, ceiling: float, settings: Settings) -> bool:
-    gap = relative_gap(best.purchasing, best.best.score, ceiling)
-    return gap <= settings.tolerance or best.purchasing.clock.expired
+        name, column = row
+        self._enforced.append(name)
+        for part in _parts(purchasing.program, column, values[column]):
+            self._waiting.append(({**purchasing.ranges, column: part}, ceiling))
 
 
 def _all_loose(purchasing: Purchasing) -> list[tuple[str, int]]:
@@ -100,8 +122,9 @@ def _parts(program: Program, column: int, value: float) -> list[tuple[float, flo
 
 
 def _infeasible(errors: list[InfeasibleError], enforced: list[str]) -> InfeasibleError:
-    if len(errors) == 1 or any(error.names == (FLOOR,) for error in errors):
-        return next((error for error in errors if error.names == (FLOOR,)), errors[0])
+    for error in errors:
+        if len(errors) == 1 or error.names == (FLOOR,):
+            return error
     names = list(dict.fromkeys([*(name for error in errors for name in error.names), *enforced]))
     return InfeasibleError(
         f"no plan is feasible: {listing(names, 30)} cannot be met together", names

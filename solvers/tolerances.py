@@ -29,5 +29,8 @@ DIGITS = 13
 # size of its row's other terms, the row could leak, and we branch on the variable ourselves.
 BIG_M = 1e5
 
+# The same, on a second try, when the first did not satisfy the check.
+CAREFUL_BIG_M = 30.0
+
 # This many typical purchases are enough to meet any demand.
 FAR = 1e6

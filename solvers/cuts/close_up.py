@@ -6,6 +6,7 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.sparse import Sparse
+from yieldvendor.models.problem import Newsvendor
 from yieldvendor.solvers.claim import Candidate
 from yieldvendor.solvers.cuts.master import Master
 from yieldvendor.solvers.linear.highs import Highs
@@ -43,10 +44,7 @@ class CloseUp:
         self._master = master
         self._origin = np.append(best.values, best.score.planes.at(best.score.x))
         sizes = sizes_around(purchasing.problem, purchasing.sizes, best.score.x, best.score.value)
-        problem = master.objective.problem
-        inexact = problem.actions and not problem.acts_after_demand
-        inexact = inexact and any(demand.continuous for demand in problem.demand)
-        self._noise = sizes.money * (OVERRATED_AFTER_YIELD if inexact else OVERRATED)
+        self._noise = sizes.money * _overrated(master.objective.problem)
         size = ZOOM * np.append(
             sizes_of_moves(purchasing.problem, sizes),
             np.full(len(master.estimates) + 1, sizes.money),
@@ -102,9 +100,8 @@ class CloseUp:
         """With the plan at 0. What it misses a limit by through rounding is taken as 0."""
         master, origin = self._master, self._origin
         is_cut = program.matrix.row_sums(program.matrix.column >= master.estimates[0]) > 0
-        is_cut[
-            : master.purchasing.program.height + (master.objective.problem.risk.floor is not None)
-        ] = False
+        if master.objective.problem.risk.floor is not None:
+            is_cut[master.floor_row] = False
         used = program.matrix @ origin
         rounding = np.where(is_cut, 0, 1e-9) * (abs(program.matrix) @ abs(origin))
 
@@ -119,6 +116,12 @@ class CloseUp:
             row_upper=room(program.row_upper - used, rounding),
             offset=0.0,
         )
+
+
+def _overrated(problem: Newsvendor) -> float:
+    acts_after_yield = problem.actions and not problem.acts_after_demand
+    smooth = any(demand.continuous for demand in problem.demand)
+    return OVERRATED_AFTER_YIELD if acts_after_yield and smooth else OVERRATED
 
 
 def _with_saving(program: Program, leverage: Array, size: Array) -> Program:

@@ -59,6 +59,11 @@ class Master:
         return work <= 100_000
 
     @property
+    def floor_row(self) -> int:
+        """The floor on the risk measure, if there is one, follows the purchase model's rows."""
+        return self.purchasing.program.height
+
+    @property
     def region(self) -> Program:
         """The purchase model, within the master's present bounds."""
         program, now = self.purchasing.program, self.highs

@@ -7,6 +7,7 @@ then raised by a hair in a close-up of that corner, which gives the gain from ad
 import numpy as np
 
 from yieldvendor.common.arrays import Array
+from yieldvendor.common.sparse import Sparse
 from yieldvendor.solvers.claim import Candidate, Prices
 from yieldvendor.solvers.cuts.close_up import CloseUp, LimitRows
 from yieldvendor.solvers.cuts.master import Master
@@ -64,17 +65,15 @@ def _limit_rows(master: Master, x: Array) -> dict[str, LimitRows]:
     purchasing = master.purchasing
     problem, output_rows = purchasing.problem, purchasing.output_rows
     averages = {limit.name for limit in problem.limits if limit.average}
-    limits = {
-        name: LimitRows(
-            np.array(rows, dtype=int), np.full(len(rows), x.sum() if name in averages else 1)
-        )
-        for name, rows in purchasing.named.items()
-    }
+    limits = {}
+    for name, rows in purchasing.named.items():
+        rate = x.sum() if name in averages else 1  # an average's row is multiplied through by this
+        limits[name] = LimitRows(np.array(rows, dtype=int), np.full(len(rows), rate))
     for limit in problem.output_limits:
         own = np.array([name == limit.name for name in output_rows.names], dtype=bool)
         limits[limit.name] = LimitRows(master.ledger.output_rows[own], output_rows.rates[own])
     if problem.risk.floor is not None:
-        limits[FLOOR] = LimitRows(np.array([purchasing.program.height]), np.ones(1))
+        limits[FLOOR] = LimitRows(np.array([master.floor_row]), np.ones(1))
     return limits
 
 
@@ -101,15 +100,17 @@ def _cost_leverage(master: Master, limits: dict[str, LimitRows]) -> Array:
         leverage[limits[limit.name].rows] = limit.on_cost
     if FLOOR in limits:
         leverage[limits[FLOOR].rows] = -1
-    cost = problem.mean(problem.cost)
-    if purchasing.own_constraints and np.count_nonzero(cost) > 1:
-        # A user's row is on cost if its weights on the inputs are a multiple of their costs.
-        matrix = purchasing.program.matrix
-        weights = matrix.where(matrix.column < len(cost))
-        factor = (weights @ cost) / (cost @ cost)
-        expected = factor[weights.row] * cost[weights.column]
-        matches = weights.row_sums(np.isclose(weights.value, expected, rtol=1e-9, atol=0))
-        own = [purchasing.named[name][0] for name in purchasing.own_constraints]
-        on_cost = matches == np.count_nonzero(cost)
-        leverage[own] = (factor * on_cost)[own]
+    if own := [purchasing.named[name][0] for name in purchasing.own_constraints]:
+        leverage[own] = _multiples_of(problem.mean(problem.cost), purchasing.program.matrix)[own]
     return leverage
+
+
+def _multiples_of(cost: Array, matrix: Sparse) -> Array:
+    """For each row, k if its weights on the inputs are k times their costs, and otherwise 0."""
+    if np.count_nonzero(cost) <= 1:  # then any row would be
+        return np.zeros(len(matrix))
+    weights = matrix.where(matrix.column < len(cost))
+    factor = (weights @ cost) / (cost @ cost)
+    expected = factor[weights.row] * cost[weights.column]
+    matches = weights.row_sums(np.isclose(weights.value, expected, rtol=1e-9, atol=0))
+    return factor * (matches == np.count_nonzero(cost))

@@ -103,7 +103,8 @@ class _Rounds:
             gap = relative_gap(purchasing, self.best.score, top) if self.best else np.inf
             if gap <= settings.tolerance:
                 spare -= 1
-            if gap <= aim or spare < 0 or purchasing.clock.expired:
+            stopped = purchasing.clock.expired or solution.status == "stopped"
+            if gap <= aim or spare < 0 or stopped:
                 return
             if not self._approximation.refinable:
                 return
