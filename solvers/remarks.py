@@ -55,7 +55,10 @@ def _on_the_objective(objective: Objective, score: Score) -> Iterator[str]:
     problem, outcomes, risk = objective.problem, objective.outcomes, objective.problem.risk
     if outcomes is None:
         return
-    if not risk.neutral:
+    if risk.weight == 1:
+        value = amount(score.value, problem.currency)
+        yield f"The objective is the {risk.label}, which is {value} over {outcomes.description}."
+    elif not risk.neutral:
         yield (
             f"Objective {amount(score.value, problem.currency)} = {1 - risk.weight:.4g} × mean + "
             f"{risk.weight:.4g} × {risk.label}, which is {amount(score.risk, problem.currency)} "
