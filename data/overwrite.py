@@ -12,7 +12,7 @@ from yieldvendor.common.faults import Faults
 from yieldvendor.common.names import column_key
 from yieldvendor.data.files.cells import as_name
 from yieldvendor.data.files.delimited import first_rows
-from yieldvendor.data.files.headers import is_calendar, split_unit
+from yieldvendor.data.files.headers import FIGURE, is_calendar, split_unit
 from yieldvendor.data.files.toml import read_toml
 from yieldvendor.data.files.workbook import SUFFIXES, first_rows_of_sheets
 from yieldvendor.data.parts import is_pointer, table_path
@@ -20,7 +20,7 @@ from yieldvendor.data.statement import REQUIRED_TABLES, TABLES
 
 TEXT_TABLES = (".csv", ".tsv", ".txt")
 TOP_ROWS = 20  # searched for a header
-MOST_NEIGHBOURS = 200  # TOML files that are read in each folder
+MOST_NEIGHBOURS = 200  # TOML files that are read in each search
 # A header with all the columns of one of these sets belongs to a table of ours.
 SIGNATURES = (
     {"input", "cost"},
@@ -74,10 +74,10 @@ def _same_file(path: Path, other: Path) -> bool:
 
 
 def _named_nearby(path: Path) -> Iterator[Path]:
-    """The tables of the problem files beside this file, above it, and in the working folder."""
-    folder = path.absolute().parent
-    for near in dict.fromkeys([folder, folder.parent, Path.cwd()]):
-        for problem_file in islice(near.glob("*.toml"), MOST_NEIGHBOURS):
+    """The tables of the problem files above this file, and in or just below the working folder."""
+    searches = [(folder, "*.toml") for folder in (*path.absolute().parents[:3], Path.cwd())]
+    for folder, pattern in dict.fromkeys([*searches, (Path.cwd(), "*/*.toml")]):
+        for problem_file in islice(folder.glob(pattern), MOST_NEIGHBOURS):
             with suppress(InputError):
                 yield from _tables_named_by(problem_file)
 
@@ -107,8 +107,14 @@ def _is_our_table(rows: Sequence[Sequence[Any]]) -> bool:
             return False
         if any(keys >= signature for signature in SIGNATURES):
             return True
-        if len(headers) > 1 and (is_calendar(headers[0]) or column_key(headers[0]) == "label"):
-            return True  # a history
+        if len(headers) > 1 and _heads_a_history(headers):
+            return True
         if len(headers) > 1 and column_key(headers[0]) == "input" and "quantity" not in keys:
             return True  # yields without scenarios
     return False
+
+
+def _heads_a_history(headers: list[str]) -> bool:
+    """A result's row may name a dry season too, but beside figures or in its last cell."""
+    labels = headers[:1] if any(map(FIGURE.fullmatch, headers)) else headers[:-1]
+    return any(is_calendar(header) or column_key(header) == "label" for header in labels)

@@ -16,8 +16,9 @@ from yieldvendor.common.phrases import suggestion
 from yieldvendor.data.files.cells import FORMULA_STARTS
 from yieldvendor.data.files.disk import decode, read_bytes
 from yieldvendor.data.files.layout import Layout, Reading
-from yieldvendor.data.files.matching import name_corner, require, respell
+from yieldvendor.data.files.matching import drop_footer, name_corner, require, respell
 from yieldvendor.data.files.opening import read_table
+from yieldvendor.data.files.table import Table
 from yieldvendor.data.problem import Problem
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column
 from yieldvendor.data.tables.lookups import locate, read_numbers
@@ -42,6 +43,8 @@ def read_plan(path: Path, problem: Problem, faults: Faults) -> dict[str, Any]:
     require(table, known)
     table.check_has_rows()
     table.labels = known[:1]
+    drop_footer(table, names="input")
+    _drop_total(table, problem)
     # Our own CSV files put an apostrophe before a name that a spreadsheet would run as a formula.
     guarded = {f"'{name}": name for name in problem.inputs if name.startswith(FORMULA_STARTS)}
     if guarded:
@@ -53,6 +56,13 @@ def read_plan(path: Path, problem: Problem, faults: Faults) -> dict[str, Any]:
     table.fault(pd.Series(index).duplicated().to_numpy() & (index >= 0), "input", "appears twice")
     reading.faults.raise_any()
     return {problem.inputs[i]: q for i, q in zip(index, quantity.tolist(), strict=True)}
+
+
+def _drop_total(table: Table, problem: Problem) -> None:
+    """A plan from a spreadsheet often ends with its sum."""
+    last = name_key(table.columns["input"][-1])
+    if len(table) > 1 and last in ("total", "sum") and last not in positions(problem.inputs):
+        table.keep(table.lines < table.lines[-1])
 
 
 def _from_json(text: str, path: Path) -> dict[str, Any]:

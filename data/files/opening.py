@@ -12,6 +12,7 @@ from yieldvendor.common.phrases import listing, suggestion
 from yieldvendor.data.files.delimited import read_delimited
 from yieldvendor.data.files.disk import decode, read_bytes
 from yieldvendor.data.files.grids import fill_from_grid
+from yieldvendor.data.files.headers import find_header
 from yieldvendor.data.files.layout import Layout, Reading
 from yieldvendor.data.files.table import Table
 from yieldvendor.data.files.workbook import SUFFIXES, Sheet, read_sheets
@@ -25,7 +26,7 @@ def read_table(
     reading: Reading,
     sheets_of: Callable[[Path], list[Sheet]] = read_sheets,
 ) -> Table:
-    """A text file, or a sheet: the one that is stated, or has the table's name, or is alone."""
+    """A text file, or a sheet: the one that is stated, or has the table's name, or alone fits."""
     if path.suffix.lower() in SUFFIXES:
         return read_sheet(_chosen(sheets_of(path), path, layout), layout, reading)
     if layout.sheet:
@@ -69,9 +70,18 @@ def _chosen(sheets: list[Sheet], path: Path, layout: Layout) -> Sheet:
             if key(sheet.title) == key(wanted):
                 return sheet
     visible = [sheet for sheet in filled if not sheet.hidden] or filled
-    if len(visible) == 1 and not layout.sheet:
-        return visible[0]
+    fitting = visible if len(visible) == 1 else [s for s in visible if _has_columns(s, layout)]
+    if len(fitting) == 1 and not layout.sheet:
+        return fitting[0]
     hint = suggestion(wanted, [sheet.title for sheet in filled])
     if layout.file and not layout.sheet:
         hint += f' (name one, as in {layout.name} = {{ file = "{layout.file}", sheet = "..." }})'
     raise InputError(f"{path}: there is no sheet called '{wanted}'; {hint}")
+
+
+def _has_columns(sheet: Sheet, layout: Layout) -> bool:
+    """Whether some row names any of the table's columns, which a sheet of notes does not."""
+    try:
+        return find_header(sheet.grid, layout, sheet.source).score > 0
+    except InputError:
+        return False

@@ -41,3 +41,15 @@ def test_results_are_not_data(cli, command):
 def test_a_report_is_not_data():
     yv.report(newsvendor(), "report.xlsx")
     assert not holds_a_problems_data(Path("report.xlsx"))
+
+
+@pytest.mark.parametrize("header", ["Wann,Was,Menge", "Receipt,Order date,Article"])
+def test_an_export_in_another_folder_is_kept(header, cli):
+    export = Path("exports/2031/till.csv")
+    export.parent.mkdir(parents=True)
+    export.write_text(f"{header}\n1,rice,5\n")
+    if "date" not in header:
+        Path("shop").mkdir()
+        Path("shop/problem.toml").write_text(f'demand = "../{export.as_posix()}"')
+    assert "holds a problem's data" in cli("solve rice-mill --output", export).err
+    assert export.read_text().startswith(header)
