@@ -9,8 +9,8 @@ import pandas as pd
 from yieldvendor.common.names import column_key
 from yieldvendor.common.plain import plain
 from yieldvendor.common.printable import Printable
+from yieldvendor.data.contents import Source
 from yieldvendor.data.problem import Problem
-from yieldvendor.data.statement import Source
 from yieldvendor.data.tables.constraints import ON_INPUTS, ON_OUTPUTS
 from yieldvendor.models.demand.base import Demand
 from yieldvendor.models.demand.discrete import Discrete

@@ -10,7 +10,7 @@ import numpy as np
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.names import column_key, name_key, positions
 from yieldvendor.common.phrases import suggestion
-from yieldvendor.data.statement import ROW_TABLES, SECTIONS, Tables
+from yieldvendor.data.contents import ROW_TABLES, SECTIONS, Tables
 from yieldvendor.data.tables import scenarios, yields
 from yieldvendor.data.tables.actions import read_moment
 from yieldvendor.data.tables.columns import Column, sums_to_one

@@ -7,14 +7,14 @@ from typing import Any
 
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.phrases import suggestion
-from yieldvendor.data.builder import build
+from yieldvendor.data.assemble import assemble
 from yieldvendor.data.files import workbook
 from yieldvendor.data.files.layout import Reading
 from yieldvendor.data.files.opening import refuse_other_spreadsheets
 from yieldvendor.data.files.toml import read_toml
-from yieldvendor.data.parts import Parts
 from yieldvendor.data.problem import Problem
-from yieldvendor.data.sheets import workbook_parts
+from yieldvendor.data.problem_file import Parts
+from yieldvendor.data.problem_workbook import workbook_parts
 
 EXAMPLES = Path(__file__).parent / "examples"
 
@@ -40,8 +40,8 @@ def load(source: str | os.PathLike[str]) -> Problem:
             f"{path}: a problem is a TOML file that names its tables, or an .xlsx file"
         )
     if path.suffix.lower() in workbook.SUFFIXES:
-        return build(Parts(workbook_parts(path, reading), path, reading))
-    return build(Parts(read_toml(path, reading.faults), path, reading))
+        return assemble(Parts(workbook_parts(path, reading), path, reading))
+    return assemble(Parts(read_toml(path, reading.faults), path, reading))
 
 
 def from_tables(
@@ -65,4 +65,4 @@ def from_tables(
     `yields` may also be an array of shape (scenarios, inputs, outputs), which is copied.
     """
     parts = {key: value for key, value in locals().items() if value is not None}
-    return build(Parts(parts, None, Reading()))
+    return assemble(Parts(parts, None, Reading()))

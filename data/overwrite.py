@@ -10,13 +10,13 @@ from typing import Any
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.faults import Faults
 from yieldvendor.common.names import column_key
+from yieldvendor.data.contents import REQUIRED_TABLES, TABLES
 from yieldvendor.data.files.cells import as_name
 from yieldvendor.data.files.delimited import first_rows
 from yieldvendor.data.files.headers import FIGURE, is_calendar, split_unit
 from yieldvendor.data.files.toml import read_toml
 from yieldvendor.data.files.workbook import SUFFIXES, first_rows_of_sheets
-from yieldvendor.data.parts import is_pointer, table_path
-from yieldvendor.data.statement import REQUIRED_TABLES, TABLES
+from yieldvendor.data.problem_file import is_pointer, table_path
 
 TEXT_TABLES = (".csv", ".tsv", ".txt")
 TOP_ROWS = 20  # searched for a header

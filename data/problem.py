@@ -11,8 +11,7 @@ from yieldvendor.common.errors import UnsupportedError
 from yieldvendor.common.faults import Faults
 from yieldvendor.common.printable import Printable
 from yieldvendor.data.changes import changed
-from yieldvendor.data.frames import as_keywords
-from yieldvendor.data.statement import Tables
+from yieldvendor.data.contents import Tables
 from yieldvendor.data.tables.actions import build_actions
 from yieldvendor.data.tables.constraints import build_limits
 from yieldvendor.data.tables.inputs import check_inputs
@@ -20,6 +19,7 @@ from yieldvendor.data.tables.items import Items
 from yieldvendor.data.tables.outputs import Market, build_market
 from yieldvendor.data.tables.random_yield import build_random_yield
 from yieldvendor.data.tables.risk import build_risk
+from yieldvendor.data.to_tables import as_keywords
 from yieldvendor.models.output_limits import FillRate, InStock
 from yieldvendor.models.problem import Newsvendor
 

@@ -10,13 +10,13 @@ from typing import Any
 import pandas as pd
 
 from yieldvendor.common.errors import InputError, UnsupportedError
+from yieldvendor.data.contents import FORMAT, SECTIONS, TABLES
 from yieldvendor.data.files.cells import FORMULA_STARTS
 from yieldvendor.data.files.disk import replacing
 from yieldvendor.data.files.toml import as_toml
 from yieldvendor.data.files.workbook import write_sheets
 from yieldvendor.data.load import EXAMPLES, example_names, load
 from yieldvendor.data.problem import Problem
-from yieldvendor.data.statement import FORMAT, SECTIONS, TABLES
 from yieldvendor.data.tables import constraints
 
 OTHER_FILES = (".csv", ".tsv", ".txt", ".xls", ".xlsm", ".xlsb", ".ods", ".json", ".html")

@@ -16,7 +16,12 @@ from yieldvendor.common.faults import Faults
 from yieldvendor.common.names import column_key
 from yieldvendor.data.files.cells import as_name
 from yieldvendor.data.files.disk import decode
-from yieldvendor.data.files.grids import FOOTNOTE, fill_from_columns, fill_from_grid, picked_places
+from yieldvendor.data.files.filling import (
+    FOOTNOTE,
+    fill_from_columns,
+    fill_from_grid,
+    picked_places,
+)
 from yieldvendor.data.files.headers import MOST_TITLE_ROWS, Header, find_header, split_unit
 from yieldvendor.data.files.layout import Layout, Reading
 from yieldvendor.data.files.memory import from_series

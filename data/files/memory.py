@@ -11,7 +11,7 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.names import name_key, positions
 from yieldvendor.data.files.cells import as_name, objects
-from yieldvendor.data.files.grids import fill_from_columns
+from yieldvendor.data.files.filling import fill_from_columns
 from yieldvendor.data.files.layout import Layout, Reading
 from yieldvendor.data.files.table import Table
 

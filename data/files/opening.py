@@ -11,7 +11,7 @@ from yieldvendor.common.names import column_key, name_key
 from yieldvendor.common.phrases import listing, suggestion
 from yieldvendor.data.files.delimited import read_delimited
 from yieldvendor.data.files.disk import decode, read_bytes
-from yieldvendor.data.files.grids import fill_from_grid
+from yieldvendor.data.files.filling import fill_from_grid
 from yieldvendor.data.files.headers import find_header
 from yieldvendor.data.files.layout import Layout, Reading
 from yieldvendor.data.files.table import Table

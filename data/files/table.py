@@ -16,11 +16,11 @@ from yieldvendor.common.errors import InputError
 from yieldvendor.common.names import column_key, name_key
 from yieldvendor.common.phrases import listing
 from yieldvendor.data.files.cells import Percentage, Unreadable, as_name, distinct_cells
-from yieldvendor.data.files.decimals import NumberReader
+from yieldvendor.data.files.decimal_mark import NumberReader
 from yieldvendor.data.files.headers import is_calendar, is_label
 from yieldvendor.data.files.layout import Layout, Reading
 from yieldvendor.data.files.numerals import is_dash
-from yieldvendor.data.files.rows import MISSING, Cause, Rows
+from yieldvendor.data.files.places import MISSING, Cause, Rows
 
 LARGEST = 1e100  # products of larger numbers overflow
 NAME_TYPES = (str, Real, datetime.date, datetime.time, np.datetime64, pd.Period, pd.Interval)

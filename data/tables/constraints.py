@@ -11,7 +11,7 @@ from yieldvendor.common.faults import Faults
 from yieldvendor.common.names import column_key, name_key, positions
 from yieldvendor.common.phrases import listing, suggestion
 from yieldvendor.data.files.matching import ignore_remarks, reject
-from yieldvendor.data.files.rows import MISSING
+from yieldvendor.data.files.places import MISSING
 from yieldvendor.data.files.table import Table
 from yieldvendor.data.tables.columns import FRACTION, Column, Kind, schema
 from yieldvendor.data.tables.inputs import own_limits

@@ -14,7 +14,7 @@ from yieldvendor.common.errors import InputError
 from yieldvendor.common.names import column_key
 from yieldvendor.common.phrases import listing
 from yieldvendor.data.files.headers import resembles
-from yieldvendor.data.files.rows import MISSING
+from yieldvendor.data.files.places import MISSING
 from yieldvendor.data.tables.columns import Column, Kind, schema, sums_to_one
 from yieldvendor.data.tables.items import Items
 from yieldvendor.models.demand.base import Demand, Mixed

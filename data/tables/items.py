@@ -9,7 +9,7 @@ from yieldvendor.common.arrays import Array, frozen
 from yieldvendor.common.faults import Faults
 from yieldvendor.common.names import name_key, positions
 from yieldvendor.common.phrases import listing, suggestion
-from yieldvendor.data.files.rows import MISSING, Cause
+from yieldvendor.data.files.places import MISSING, Cause
 from yieldvendor.data.tables.columns import Column, Kind
 from yieldvendor.data.tables.stated import Stated
 

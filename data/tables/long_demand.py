@@ -13,7 +13,7 @@ from yieldvendor.common.phrases import listing, suggestion
 from yieldvendor.data.files.cells import as_name
 from yieldvendor.data.files.headers import is_calendar, is_remark, resembles
 from yieldvendor.data.files.matching import drop_footer, name_corner, not_understood
-from yieldvendor.data.files.rows import MISSING
+from yieldvendor.data.files.places import MISSING
 from yieldvendor.data.files.table import Table
 from yieldvendor.data.tables.lookups import UNKNOWN, look_up
 from yieldvendor.data.tables.slips.labels import check_times_of_day, lookalikes

@@ -8,7 +8,7 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.names import column_key, name_key
 from yieldvendor.common.phrases import listing
 from yieldvendor.data.files.matching import holds_only_words, ignore_remarks, reject
-from yieldvendor.data.files.rows import MISSING
+from yieldvendor.data.files.places import MISSING
 from yieldvendor.data.files.table import Table
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, Kind, schema
 from yieldvendor.data.tables.distributions import DEMAND_COLUMNS, NEEDS, PARAMETERS, build_demands

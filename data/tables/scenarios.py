@@ -8,7 +8,7 @@ import pandas as pd
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError
 from yieldvendor.data.files.matching import check_not_transposed, reject
-from yieldvendor.data.files.rows import MISSING
+from yieldvendor.data.files.places import MISSING
 from yieldvendor.data.files.table import Table
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, Kind, schema, sums_to_one
 from yieldvendor.data.tables.stated import match_columns, read_columns

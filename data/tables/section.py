@@ -8,7 +8,7 @@ from yieldvendor.common.errors import InputError
 from yieldvendor.common.faults import Faults
 from yieldvendor.common.names import column_key, name_key
 from yieldvendor.common.phrases import suggestion
-from yieldvendor.data.files.decimals import NumberReader
+from yieldvendor.data.files.decimal_mark import NumberReader
 from yieldvendor.data.files.layout import Reading
 from yieldvendor.data.tables.columns import Schema
 

@@ -11,7 +11,7 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.faults import Faults
 from yieldvendor.data.files.matching import drop_corner, drop_footer, name_corner, require, respell
-from yieldvendor.data.files.rows import Rows
+from yieldvendor.data.files.places import Rows
 from yieldvendor.data.files.table import Table
 from yieldvendor.data.tables.columns import Column, Kind, Schema
 

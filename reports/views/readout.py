@@ -8,7 +8,7 @@ import pandas as pd
 from yieldvendor.analysis.readout import TAIL, Readout
 from yieldvendor.common.names import column_key
 from yieldvendor.common.phrases import counted, listing
-from yieldvendor.data.statement import Source
+from yieldvendor.data.contents import Source
 from yieldvendor.reports.blocks import Block, Section, units
 
 MOST_NAMES = 20  # in a sentence

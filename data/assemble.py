@@ -11,9 +11,9 @@ import pandas as pd
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.names import name_key
 from yieldvendor.common.phrases import listing
-from yieldvendor.data.parts import Parts
+from yieldvendor.data.contents import TABLES, Source, Tables
 from yieldvendor.data.problem import Problem, build_problem
-from yieldvendor.data.statement import TABLES, Source, Tables
+from yieldvendor.data.problem_file import Parts
 from yieldvendor.data.tables import actions, constraints, inputs, outputs, scenarios
 from yieldvendor.data.tables.columns import layout_of
 from yieldvendor.data.tables.demand import Observations, build_history, demand_layout, read_demand
@@ -35,7 +35,7 @@ class Named:
     actions: Stated
 
 
-def build(parts: Parts) -> Problem:
+def assemble(parts: Parts) -> Problem:
     listed = parts.read(layout_of("scenarios", scenarios.COLUMNS), scenarios.read_scenarios)
     random_yield = parts.section("random_yield")
     risk = parts.section("risk")

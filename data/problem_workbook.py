@@ -8,13 +8,13 @@ import numpy as np
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.names import column_key, name_key
 from yieldvendor.common.phrases import suggestion
+from yieldvendor.data.contents import SECTIONS, TABLES
 from yieldvendor.data.files.cells import as_name, is_blank
 from yieldvendor.data.files.headers import MOST_TITLE_ROWS, resembles
 from yieldvendor.data.files.layout import Layout, Reading
 from yieldvendor.data.files.matching import require, respell
 from yieldvendor.data.files.opening import read_sheet
 from yieldvendor.data.files.workbook import Sheet, read_sheets
-from yieldvendor.data.statement import SECTIONS, TABLES
 
 SETTINGS = Layout("settings", ("key", "value"), texts=("key",))
 KEYED = ("settings", *SECTIONS)  # the sheets of keys and values

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.names import column_key, name_key
 from yieldvendor.common.phrases import suggestion
+from yieldvendor.data.contents import FORMAT, REQUIRED_TABLES, SECTIONS, TABLES, TEXTS, Source
 from yieldvendor.data.files.cells import Unreadable, as_name
 from yieldvendor.data.files.disk import check_encoding, read_bytes
 from yieldvendor.data.files.layout import Layout, Reading
@@ -18,7 +19,6 @@ from yieldvendor.data.files.memory import read_object
 from yieldvendor.data.files.opening import read_sheet, read_table
 from yieldvendor.data.files.table import Table
 from yieldvendor.data.files.workbook import Sheet, read_sheets
-from yieldvendor.data.statement import FORMAT, REQUIRED_TABLES, SECTIONS, TABLES, TEXTS, Source
 from yieldvendor.data.tables.section import Section, known_keys, read_section
 
 POINTER_KEYS = ("file", "sheet", "header_row", "columns")

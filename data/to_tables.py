@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yieldvendor.data.statement import ROW_TABLES, SECTIONS, TABLES, Tables
+from yieldvendor.data.contents import ROW_TABLES, SECTIONS, TABLES, Tables
 from yieldvendor.data.tables.columns import Kind
 from yieldvendor.data.tables.stated import Stated
 
