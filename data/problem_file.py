@@ -111,7 +111,8 @@ class Parts:
             part, layout = self._follow(part, layout, source)
         if isinstance(part, Sheet):
             assert self.path
-            return read_sheet(part, replace(layout, file=self.path.name), self.reading)
+            layout = replace(layout, file=self.path.name, in_problem_workbook=True)
+            return read_sheet(part, layout, self.reading)
         if isinstance(part, str | os.PathLike):
             self.files.append(table_path(part, self.path))
             layout = replace(layout, file=str(part))

@@ -115,19 +115,24 @@ def _note_picked_unit(table: Table, header: str, name: str) -> None:
 
 
 def _take_all(table: Table, headers: Sequence[str], columns: Sequence[Array]) -> None:
+    apart = False  # past an empty column of a sheet, where people keep their own sums
     for k, (header, cells) in enumerate(zip(headers, columns, strict=False)):
         if header in table.columns:
             raise InputError(f"{table.source}, column '{header}': appears twice")
         if not NO_HEADER.fullmatch(header):
             table.columns[header] = cells
+            apart = False
         elif blanks(cells).all():
-            continue
+            apart = table.kind == "sheet" and bool(table.columns)
         elif not table.columns:
             table.corner.append(cells)
         elif not header:  # or else it is a pandas index that was saved, and then moved
             stray = ~blanks(cells)
             stray[stray] = [not _is_remark(cell) for cell in cells[stray]]
-            table.fault(stray, letters(k), "has a value but no header")
+            if apart:
+                table.warn(stray, letters(k), "has no header, and is ignored")
+            else:
+                table.fault(stray, letters(k), "has a value but no header")
 
 
 def _is_remark(cell: object) -> bool:

@@ -32,6 +32,7 @@ class Layout:
     lists: Collection[str] = ()  # the columns that hold lists of numbers
     minor: Collection[str] = ()  # the known columns whose names are common in titles too
     sparse: Collection[str] = ()  # the columns that are 0 where a row leaves them out
+    in_problem_workbook: bool = False  # and so not named in a TOML file
     file: str | None = None
     sheet: str | None = None
     header_row: int | None = None

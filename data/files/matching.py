@@ -145,6 +145,9 @@ def not_understood(table: Table, cause: str, needed: str, names: Sequence[str]) 
         columns = {name: found_as.get(column_key(name), "...") for name in names}
         sheet = {"sheet": layout.sheet} if layout.sheet else {}
         line = as_toml({"file": layout.file, **sheet, "columns": columns})
+        if layout.in_problem_workbook:
+            keys = listing(f"{layout.name}.columns.{name}" for name in names)
+            lines.append(f"On a settings sheet, the keys for the line below are {keys}.")
         lines.append(f"Say which is which: {layout.name} = {line}")
     return InputError("\n".join(lines))
 

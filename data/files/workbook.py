@@ -26,7 +26,8 @@ NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 UNSAVED = Unreadable("a formula with no saved value; open the workbook, recalculate and save it")
 # A function of a range within one column of the same sheet, or the totals row of an Excel table.
 AGGREGATE = re.compile(
-    r"\b(?P<function>SUM|SUBTOTAL|AVERAGEA?|MEDIAN|STDEV[AP.S]*|VAR[AP.S]*|MIN|MAX|COUNTA?)\("
+    r"\b(?P<function>SUM|SUBTOTAL|AVERAGEA?|MEDIAN|STDEV[AP.S]*|VAR[AP.S]*|MIN|MAX|COUNTA?"
+    r"|SUMPRODUCT|GEOMEAN|TRIMMEAN|(PERCENT|QUART)ILE[.A-Z]*)\("
     r"(\d+,)?(\$?(?P<column>[A-Z]+)\$?\d+:\$?(?P=column)\$?\d+|(?<=,)\w*\[[^]@\[]+\])"
 )
 

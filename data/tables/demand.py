@@ -20,7 +20,7 @@ from yieldvendor.data.files.matching import (
     rename,
     respell,
 )
-from yieldvendor.data.files.table import Table
+from yieldvendor.data.files.table import LARGEST, Table
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, sums_to_one
 from yieldvendor.data.tables.long_demand import LONG, widen
 from yieldvendor.data.tables.lookups import UNKNOWN, is_long, locate, mentions, read_numbers
@@ -85,7 +85,7 @@ def _match_wide(table: Table, outputs: Sequence[str], lacking: Sequence[str]) ->
     read = {*SHARED, *outputs}
     others = [header for header in table.columns if header not in read]
     labels = _label_columns(table, [header for header in others if not is_remark(header)])
-    table.labels = ("scenario", *labels)
+    table.labels = ("scenario", *(labels or _counting_column(table, others)))
     drop_footer(table)
     _ignore(table, [h for h in others if h not in labels and not is_label(h)], lacking)
     check_repeats(table)
@@ -96,6 +96,16 @@ def _label_columns(table: Table, others: list[str]) -> list[str]:
     named = [h for h in others if is_calendar(h) or is_label(h) or h in table.index]
     texts = (h for h in others if not table.holds_numbers(h) and not table.blank(h).all())
     return named or list(islice(texts, 1))
+
+
+def _counting_column(table: Table, others: list[str]) -> list[str]:
+    """A first column that counts up labels the rows, in whatever language it is headed."""
+    if not others or table.header_of(others[0]) != table.found[0] or len(table) < 3:
+        return []
+    cells = table.columns[others[0]][:100]
+    numbers = [table.reader.read(cell, quiet=True)[0] for cell in cells]
+    steps = np.diff(np.clip(numbers, -LARGEST, LARGEST))
+    return others[:1] if np.isin(steps, (0, 1)).all() and steps.any() else []
 
 
 def _holds_figures(table: Table, name: str) -> bool:

@@ -77,7 +77,9 @@ def test_hidden_rows_and_sheets_are_read_with_a_warning(book):
     assert "sheet 'demand', row 4: hidden" in problem.warnings[1]
 
 
-@pytest.mark.parametrize("function", ["SUM(", "_xlfn.STDEV.S(", "SUBTOTAL(9,", "AVERAGE("])
+@pytest.mark.parametrize(
+    "function", ["SUM(", "_xlfn.STDEV.S(", "SUBTOTAL(9,", "GEOMEAN(", "AVERAGE("]
+)
 def test_a_formula_over_the_rows_above_is_no_observation(book, function):
     book["demand"].append([None, *(f"={function}{c}2:{c}13)" for c in "BCD")])
     with pytest.raises(yv.InputError, match=r"row 14.*formula over other rows"):
@@ -121,3 +123,23 @@ def test_other_spreadsheets(name, load):
     for attempt in (lambda: yv.load(name), lambda: load(toml=f'demand = "{name}"')):
         with pytest.raises(yv.InputError, match=r"save it as \.xlsx"):
             attempt()
+
+
+def test_sums_beside_a_table_are_passed_over(frames):
+    book = openpyxl.Workbook()
+    for row in [["rice", "bran"], [8, 3, None, "Mean", 8.5], [9, 4]]:
+        book.active.append(row)
+    book.save("sales.xlsx")
+    frames["outputs"] = frames["outputs"][["output", "price"]]
+    problem = yv.from_tables(**frames, demand="sales.xlsx")
+    assert problem.history.values.tolist() == [[8, 3], [9, 4]]
+    assert "row 2, column 'E': has no header" in problem.warnings[0]
+
+
+def test_a_workbook_is_told_of_its_settings_sheet(load):
+    yv.save(load(), "mill.xlsx")
+    book = openpyxl.load_workbook("mill.xlsx")
+    book["inputs"]["B1"] = "Offer"
+    book.save("mill.xlsx")
+    with pytest.raises(yv.InputError, match=r"settings sheet.*inputs\.columns\.cost"):
+        yv.load("mill.xlsx")

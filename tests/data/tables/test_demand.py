@@ -54,3 +54,9 @@ def test_a_series_of_any_name_is_the_only_demand_that_is_lacking():
     problem = newsvendor(12, 40, 2, distribution=None, tables={"demand": sales})
     assert problem.history.values.tolist() == [[650], [400], [200]]
     assert "'sales': is read as 'item'" in problem.warnings[0]
+
+
+def test_a_first_column_that_counts_up_is_the_label(load_history):
+    problem = load_history("Woche,rice,bran\n40,8,3\n41,9,4\n41,5,1\n")
+    assert "row 4 (41)" in problem.warnings[1]
+    assert problem.to_tables()["demand"]["Woche"].tolist() == ["40", "41", "41"]
