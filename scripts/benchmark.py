@@ -168,7 +168,7 @@ def actions() -> None:
     """The rice mill with three actions after yield, and 10,000 Dirichlet scenarios."""
     importlib.import_module("cvxpy")
     mill = shapes.rice_mill_with_actions(10_000 // SHRINK)
-    peer = partial(contenders.actions_with_cvxpy, mill, 100, **CLARABEL, time_limit=CUT_OFF)
+    peer = partial(contenders.actions_with_cvxpy, mill, 100, **CLARABEL)
     race(mill, {"CVXPY and Clarabel on 100 points": peer}, within=ON_POINTS)
 
 
