@@ -22,8 +22,9 @@ BOUND_BELOW_PLAN = 1e-6
 # Below this share of its typical size, a solver's value is rounding around 0.
 DUST = 1e-10
 
-# The digits of a purchase. It is rounded before it is checked, to shed binary noise.
-DIGITS = 13
+# A purchase this near to a number of this many digits becomes that number, before it is checked.
+BINARY_NOISE = 2e-13
+DIGITS = 10
 
 # A solver takes 1e-9 for 0, even in an integer variable. So with a big M this many times the
 # size of its row's other terms, the row could leak, and we branch on the variable ourselves.

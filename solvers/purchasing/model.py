@@ -30,7 +30,14 @@ from yieldvendor.solvers.purchasing.caps import order_caps
 from yieldvendor.solvers.purchasing.extension import Extension
 from yieldvendor.solvers.purchasing.output_rows import OutputRows
 from yieldvendor.solvers.purchasing.sizes import Sizes, typical_sizes
-from yieldvendor.solvers.tolerances import ALLOWED_IN_A_SEARCH, BIG_M, DIGITS, DUST, FAR
+from yieldvendor.solvers.tolerances import (
+    ALLOWED_IN_A_SEARCH,
+    BIG_M,
+    BINARY_NOISE,
+    DIGITS,
+    DUST,
+    FAR,
+)
 
 FLOOR = "risk.floor"
 TRACE = 5e-10  # of a typical purchase: what an order holds if it is open only for its fixed cost
@@ -134,9 +141,7 @@ class Purchasing:
             values = swept if self._count_broken(swept) <= self._count_broken(values) else values
         if whole and program.integer.any():
             self._follow_the_rules(values)
-        used = np.flatnonzero(values)
-        values[used] = [float(f"{value:.{DIGITS}g}") for value in values[used].tolist()]
-        return values + 0.0
+        return _without_noise(values)
 
     def _extend(self, extend: Extend | None) -> Extension:
         if extend is None:
@@ -236,6 +241,15 @@ class Purchasing:
         if values[switch] or self._count_broken(values) > before or self.charges[switch] < 0:
             values[switch] = 1
             values[i] = TRACE * self.program.size[i]
+
+
+def _without_noise(values: Array) -> Array:
+    """120 for 119.99999999999997. Other values keep every digit: a huge penalty can need them."""
+    used = np.flatnonzero(values)
+    short = np.array([float(f"{value:.{DIGITS}g}") for value in values[used].tolist()])
+    is_noise = abs(short - values[used]) <= BINARY_NOISE * abs(short)
+    values[used[is_noise]] = short[is_noise]
+    return values + 0.0
 
 
 @contextmanager

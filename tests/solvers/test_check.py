@@ -116,3 +116,14 @@ def test_a_failed_check_leads_to_a_second_solve(monkeypatch):
     monkeypatch.setitem(solve.SOLVERS, "cuts", careless_at_first)
     plan = yv.solve(filler(per_unit=1, max=1e12), "cuts")
     assert (len(calls), plan.status, plan.purchases["chalk"]) == (2, "optimal", 30)
+
+
+@pytest.mark.parametrize("method", ["saa", "cuts"])
+def test_rounding_a_purchase_incurs_no_huge_penalty(method):
+    breaking_even = yv.from_tables(
+        [{"input": "cane", "cost": 3}],
+        [{"output": "sugar", "price": 10, "penalty": 1e6, "distribution": "fixed", "mean": 40}],
+        np.array([[0.3]]),
+    )
+    plan = yv.solve(breaking_even, method)
+    assert (plan.status, plan.expected_profit) == ("optimal", approx(0, abs=1e-7))
