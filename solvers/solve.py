@@ -94,6 +94,6 @@ def _check_the_floor(objective: Objective, settings: Settings, clock: Clock) -> 
         wanted, best = amounts([floor, safest.objective], problem.currency)
         raise InfeasibleError(
             f"no plan reaches the floor of {wanted}: "
-            f"the best {problem.risk.label} that can be had is {best}",
+            f"for the {problem.risk.label}, the best that can be had is {best}",
             [FLOOR],
         ) from None

@@ -10,6 +10,7 @@ from yieldvendor.common.errors import UnboundedError
 from yieldvendor.models.demand.points import as_points
 from yieldvendor.models.profit.objective import Objective
 from yieldvendor.solvers.claim import Candidate, Claim, Prices, better
+from yieldvendor.solvers.clock import GRACE, Clock
 from yieldvendor.solvers.cuts.master import Master
 from yieldvendor.solvers.cuts.milp import propose_and_settle
 from yieldvendor.solvers.cuts.prices import read_prices
@@ -42,7 +43,10 @@ def optimise(master: Master) -> tuple[Candidate, float]:
     search, has_integers = Search(master), bool(master.integer.any())
     found = search.run(whole=not has_integers, starts=_rehearse(search))
     if has_integers and found.solution.values is not None:
+        relaxed = found.best.values if found.best else found.solution.values
         found = _choose_integers(search, found, found.solution.values)
+        if found.best is None and master.purchasing.clock.expired:
+            found = replace(found, best=_rounded(master, relaxed))
     if found.best is None:
         raise no_plan(master.purchasing, found.solution.status)
     return found.best, found.bound
@@ -72,6 +76,20 @@ def _choose_integers(search: Search, relaxed: Found, values: Array) -> Found:
         if not gave_up:
             return found
     return propose_and_settle(search, found, values[: purchasing.inputs])
+
+
+def _rounded(master: Master, relaxed: Array) -> Candidate | None:
+    """When time has run out: a whole plan just below the relaxed one, or else any whole plan."""
+    purchasing, program = master.purchasing, master.purchasing.program
+    outlay = np.zeros(program.width)
+    outlay[: purchasing.inputs] = abs(purchasing.problem.overage)
+    at_most = np.where(outlay > 0, relaxed[: program.width], program.upper)
+    clock = Clock(GRACE)
+    for trial in (replace(program, cost=outlay, upper=at_most), replace(program, cost=-outlay)):
+        values = purchasing.any_solution(trial, clock).values
+        if values is not None and master.reaches_the_floor(plan := master.evaluate(values, True)):
+            return plan
+    return None
 
 
 def on_points(objective: Objective, settings: Settings) -> Objective:

@@ -121,10 +121,10 @@ class Purchasing:
         trace = TRACE * self.program.size[inputs]
         return inputs[np.isclose(x[inputs], trace, rtol=1e-9, atol=0)]
 
-    def any_solution(self, program: Program) -> Solution:
+    def any_solution(self, program: Program, clock: Clock | None = None) -> Solution:
         """A point of this program that keeps the limits on outputs too. It need not be the best."""
         rows = self.output_rows
-        clock = self.clock.with_grace()
+        clock = clock or self.clock.with_grace()
 
         def solve(program: Program) -> Solution:
             return Highs(program, self.money).solve(clock, gap=0.5)

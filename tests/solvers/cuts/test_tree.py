@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 import yieldvendor as yv
+from yieldvendor.solvers.clock import Clock
 from yieldvendor.solvers.cuts import tree
 
 from problems import wide_mill
@@ -32,3 +33,11 @@ def test_a_time_limit_gives_a_whole_plan_and_a_true_bound():
     plan = yv.solve(problem, "cuts", time_limit=1e-9)
     assert plan.status == "time_limit" and not yv.evaluate(problem, plan.purchases).broken
     assert plan.bound >= yv.solve(problem, "cuts").expected_profit > plan.expected_profit
+
+
+def test_with_no_time_for_a_tree_the_relaxed_plan_is_rounded(monkeypatch):
+    monkeypatch.setattr(Clock, "with_grace", lambda clock: clock)
+    problem = wide_mill(30, 5, 4, lot=(15, 40))
+    plan = yv.solve(problem, "cuts", time_limit=1e-9)
+    assert plan.status == "time_limit" and not yv.evaluate(problem, plan.purchases).broken
+    assert plan.bound >= yv.solve(problem, "cuts").expected_profit > plan.expected_profit > 0
