@@ -1,6 +1,7 @@
 """Why there is no plan: the constraints that conflict, or the input that pays for itself."""
 
 from dataclasses import replace
+from decimal import Context
 
 import numpy as np
 from pyomo.core.expr import identify_variables
@@ -16,6 +17,7 @@ from yieldvendor.solvers.purchasing.model import FLOOR, Purchasing
 from yieldvendor.solvers.purchasing.output_rows import OutputRows
 
 HALVINGS = 24  # of the range in which the best level of a limit on outputs is sought
+SIX_DIGITS = Context(prec=6)
 
 
 def no_plan(purchasing: Purchasing, status: str) -> NoPlanError:
@@ -189,4 +191,9 @@ def _reachable(purchasing: Purchasing, limit: OutputLimit) -> str:
             unmet = middle
         else:
             met = middle
-    return f"the {'most' if too_low else 'least'} that can be had for {limit.name} is {met:.6g}"
+    # The figure will be typed back in, so rounding must not put it out of reach.
+    shown = SIX_DIGITS.create_decimal(float(met))
+    if plan_with(at(float(shown))) is None:
+        shown = SIX_DIGITS.next_minus(shown) if too_low else SIX_DIGITS.next_plus(shown)
+    extreme = "most" if too_low else "least"
+    return f"the {extreme} that can be had for {limit.name} is {float(shown):.6g}"

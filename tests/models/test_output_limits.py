@@ -84,6 +84,19 @@ def test_a_target_out_of_reach_says_what_can_be_had(method, limit, best):
     assert set(caught.value.names) == {"goal", "budget"}
 
 
+def test_what_can_be_had_is_rounded_so_that_it_can():
+    """Ten meet demand two times in three, and 0.666667 would take thirty."""
+    limits = [
+        {"name": "goal", "in_stock": "item", "min": 0.9},
+        {"name": "shelf", "per_unit": 1, "max": 20},
+    ]
+    demand = {"distribution": "discrete", "values": [5, 10, 30], "probabilities": [1 / 3] * 3}
+    problem = newsvendor(tables={"constraints": limits}, **demand)
+    with pytest.raises(yv.InfeasibleError, match=r"goal is 0\.666666$"):
+        yv.solve(problem)
+    assert yv.solve(problem.with_values({"constraints.goal.min": 0.666666})).status == "optimal"
+
+
 @pytest.mark.parametrize("kind", ["fill_rate", "in_stock"])
 def test_certainty_needs_demand_with_a_largest_value(kind):
     limits = {"constraints": [{"name": "always", kind: "item", "min": 1}]}
