@@ -83,7 +83,9 @@ def explain(
     if not broken:
         finding = look_for_better(problem, x, rows, np.maximum(usual.columns, x), money)
 
-    radius = NEAR_AN_OPTIMUM if finding.optimal else ALLOWED_IN_A_GIVEN_PLAN
+    # A best plan that was rounded can break a limit by a hair, and has the same multipliers.
+    barely_broken = bool(broken) and not broken_among(uses, NEAR_AN_OPTIMUM)
+    radius = NEAR_AN_OPTIMUM if finding.optimal or barely_broken else ALLOWED_IN_A_GIVEN_PLAN
     sizes = sizes_around(problem, usual, x, max(money, BREAK_EVEN * usual.least_stake))
     found = find_multipliers(problem, x, rows, sizes, radius, keeps_limits=not broken)
     scenarios = problem.scenarios.names.rename("scenario")
@@ -91,7 +93,7 @@ def explain(
     return Explanation(
         problem=problem,
         optimal=finding.optimal,
-        message=_message(problem, x, broken, finding),
+        message=_breach(broken, barely_broken) if broken else _verdict(problem, x, finding),
         purchases=as_series(problem, x, "purchases"),
         expected_profit=profit,
         multipliers=pd.Series(found.by_limit, dtype=float, name="multiplier").rename_axis("limit"),
@@ -137,9 +139,12 @@ def _by_input(problem: Newsvendor, x: Array, found: Multipliers) -> pd.DataFrame
     return pd.DataFrame(columns, pd.Index(problem.inputs, name="input"))
 
 
-def _message(problem: Newsvendor, x: Array, broken: list[str], finding: Finding) -> str:
-    if broken:
-        return f"The plan is not optimal: it breaks {listing(broken)}."
+def _breach(broken: list[str], barely: bool) -> str:
+    hint = ", though so slightly that rounding may be the cause" if barely else ""
+    return f"The plan is not optimal: it breaks {listing(broken)}{hint}."
+
+
+def _verdict(problem: Newsvendor, x: Array, finding: Finding) -> str:
     if finding.optimal:
         allowed = " within the limits" if problem.limits or problem.output_limits else ""
         return f"The plan is optimal: no change to its purchases{allowed} would earn more."

@@ -226,3 +226,13 @@ def test_some_optimal_plan_buys_no_more_inputs_than_the_rank(seed):
     found = yv.explain(problem, dict(zip(problem.inputs, vertex.clip(0), strict=True)))
     assert found.optimal
     assert found.expected_profit == approx(plan.expected_profit, rel=1e-6)
+
+
+def test_a_rounded_plan_that_barely_breaks_a_limit_keeps_its_multipliers(mill):
+    """The floor on paddy1 is rounded clear of, and the budget past."""
+    problem = mill.with_values({"inputs.paddy1.min": 19.996, "budget": 3e6})
+    plan = yv.solve(problem)
+    found = yv.explain(problem, np.ceil(plan.purchases * 100) / 100)
+    assert (found.optimal, found.broken) == (False, ("budget",))
+    assert "rounding may be the cause" in found.message
+    assert found.multipliers.to_dict() == approx(plan.shadow_prices.to_dict(), rel=1e-2)
