@@ -67,10 +67,10 @@ def judge(objective: Objective, best: Plan, settings: Settings) -> Verdict:
         cause = (
             f"Adding {listing(better)} does better" if better else f"It ignores {listing(ignored)}"
         )
-        message = (
-            f"Theorem 2 fails: {buys}, and loses {amount(loss, problem.currency)} "
-            f"({100 * fraction:.3g}%) against the best plan. {cause}."
-        )
+        lost = f"{amount(loss, problem.currency)} ({100 * fraction:.3g}%)"
+        # Under risk the loss is in the objective; the theorem's plan may well earn more on average.
+        shortfall = f"loses {lost} against" if problem.risk.neutral else f"scores {lost} less than"
+        message = f"Theorem 2 fails: {buys}, and {shortfall} the best plan. {cause}."
     return Verdict(False, message, loss, fraction, better, purchases=purchases)
 
 

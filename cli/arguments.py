@@ -69,7 +69,7 @@ COMMANDS = {
         "VSS, EVPI, and the loss from ignoring by-products", own=(flags.PRIMARY, flags.OUTCOMES)
     ),
     "frontier": Command(
-        "trade mean profit against CVaR", writes=TABLES + PLOTS, own=(flags.WEIGHTS,)
+        "trade mean profit against risk", writes=TABLES + PLOTS, own=(flags.WEIGHTS,)
     ),
     "report": Command(
         "write a page or a workbook to hand to a manager",

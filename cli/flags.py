@@ -190,7 +190,7 @@ OUTCOMES = _option(
 )
 WEIGHTS = _option(
     "--weights",
-    "on CVaR: FIRST:LAST:COUNT or A,B,C (default 0:1:11)",
+    "on risk: FIRST:LAST:COUNT or A,B,C (default 0:1:11)",
     type=_values,
     metavar="VALUES",
 )

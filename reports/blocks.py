@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from yieldvendor.common.phrases import amounts, counted
+from yieldvendor.common.phrases import TRACE, amounts, counted
 
 WIDEST = 8  # columns of figures that fit side by side
 
@@ -21,11 +21,15 @@ BELOW_THE_FOLD = 500
 
 @dataclass(frozen=True)
 class Section:
-    """A titled table, of which the first `most` rows are shown. An empty one is left out."""
+    """A titled table, of which the first `most` rows are shown. An empty one is left out.
+
+    The columns named in `fine` get all the decimals that any figure can.
+    """
 
     title: str
     table: pd.DataFrame
     most: int = 40
+    fine: Sequence[str] = ()
 
 
 Block = str | Section
@@ -63,9 +67,10 @@ class _Grid:
         table = section.table.head(section.most)
         labels = [table.index.get_level_values(k) for k in range(table.index.nlevels)]
         columns = [*labels, *(column for _, column in table.items())]
+        cells = [_cells(column, column.name in section.fine) for column in columns]
         return cls(
             header=["" if column.name is None else str(column.name) for column in columns],
-            rows=list(zip(*map(_cells, columns), strict=True)),
+            rows=list(zip(*cells, strict=True)),
             numeric=[_holds_numbers(column) for column in columns],
             hidden=len(section.table) - len(table),
         )
@@ -79,8 +84,9 @@ def _holds_numbers(column: Any) -> bool:
     return column.dtype.kind in "iu" or any(isinstance(value, float) for value in column)
 
 
-def _cells(column: Any) -> list[str]:
-    figures = iter(amounts(value for value in column if isinstance(value, float)))
+def _cells(column: Any, fine: bool) -> list[str]:
+    numbers = [value for value in column if isinstance(value, float)]
+    figures = iter(amounts([*numbers, TRACE] if fine else numbers))  # a trace takes every decimal
     return [next(figures) if isinstance(value, float) else _word(value) for value in column]
 
 

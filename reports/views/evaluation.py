@@ -9,7 +9,12 @@ from yieldvendor.models.problem import Newsvendor
 from yieldvendor.models.profit.spread import LEVELS
 from yieldvendor.models.risk import Risk
 from yieldvendor.reports.blocks import Block, Section, units
-from yieldvendor.reports.views.plan import action_sections, probability_blocks, profit_phrase
+from yieldvendor.reports.views.plan import (
+    action_sections,
+    limit_rows,
+    probability_blocks,
+    profit_phrase,
+)
 
 SLIGHT = 1e-4  # a leftover or a shortage below this share of sales is shown as 0
 
@@ -24,7 +29,7 @@ def evaluation_view(found: Evaluation) -> list[Block]:
         *action_sections(found),
         *evaluation_sections(found),
         *probability_blocks(found),
-        Section("Limits", found.limits, len(found.limits)),
+        limit_rows("Limits", found.limits),
     ]
 
 

@@ -51,13 +51,15 @@ def sensitivity_view(table: pd.DataFrame) -> list[Block]:
     money, quantity, _ = units_of(table)
     profit = swings(table, "expected_profit").rename(columns=_percent)
     bought = swings(table, "quantity").rename(columns=_percent)
-    return [
+    blocks: list[Block] = [
         f"{table.attrs['name']}: profit moves most with {profit.index[0]}, "
         f"and quantity with {bought.index[0]}.",
         Section(f"Expected profit{money}", profit),
-        Section(f"Quantity bought{quantity}", bought),
-        _failures(table),
     ]
+    if table.attrs["risk_averse"]:  # a dearer input can then raise the mean, but never this
+        objective = swings(table, "objective").rename(columns=_percent)
+        blocks.append(Section(f"Objective{money}, which each plan maximises", objective))
+    return [*blocks, Section(f"Quantity bought{quantity}", bought), _failures(table)]
 
 
 def _percent(change: float) -> str:

@@ -130,8 +130,14 @@ def priced_limits(
     table = table.assign(slack=table["slack"].mask(is_rounding, 0.0))
     table.insert(0, head, prices)
     table = table.sort_values(head, key=lambda price: price == 0, kind="stable")
-    table = table.rename(columns={"scenario": "tightest in"})
-    return Section("Limits, with the gain per unit added to each", table, len(table))
+    return limit_rows("Limits, with the gain per unit added to each", table)
+
+
+def limit_rows(title: str, table: pd.DataFrame) -> Section:
+    """Beside a budget, a fill rate of 0.996 would otherwise be shown as 1.00."""
+    has_a_share = table["used"].abs().between(0, 1, inclusive="neither").any()
+    fine = ("used", "min", "max") if has_a_share else ()
+    return Section(title, table.rename(columns={"scenario": "tightest in"}), len(table), fine)
 
 
 def not_bought_section(plan: Plan) -> Section:

@@ -27,7 +27,8 @@ def _headline(found: Validation) -> str:
     low, high, gap = amounts([interval["low"], interval["high"], found.table.loc["gap", "high"]])
     profit = f"{low} to {high}" if interval["low"] < interval["high"] else high
     currency = f" {problem.currency}" if problem.currency else ""
+    verb = "is" if problem.risk.neutral else "scores"  # the gap is in the objective
     return (
         f"{problem.name}: buying {shopping_list(found.purchases, problem.unit)} has an expected "
-        f"profit of {profit}{currency}, and is within {gap}{currency} of the best plan."
+        f"profit of {profit}{currency}, and {verb} within {gap}{currency} of the best plan."
     )

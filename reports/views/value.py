@@ -7,6 +7,8 @@ from yieldvendor.common.phrases import amount
 from yieldvendor.reports.blocks import Block, Section
 from yieldvendor.reports.frames import prefixed, units_of
 
+ROUNDING = 1e-9  # a worth below this share of the objective is shown as 0
+
 
 def value_view(data: pd.Series) -> list[Block]:
     about = data.attrs
@@ -28,8 +30,10 @@ def _worth(data: pd.Series) -> Section:
     }
     if "actions" in data:
         names["actions"] = "being able to take the actions"
+    worth = data[list(names)]
+    worth = worth.mask(worth < ROUNDING * abs(data["objective"]), 0.0)
     columns = {
-        f"worth{units_of(data).money}": data[list(names)].to_numpy(),
+        f"worth{units_of(data).money}": worth.to_numpy(),
         "standard error": [data.get(f"{key}_standard_error") or np.nan for key in names],
     }
     return Section("", pd.DataFrame(columns, pd.Index(names.values())).dropna(axis=1, how="all"))

@@ -151,3 +151,9 @@ def test_with_foresight_a_budget_counts_mean_costs():
     late = 100 / 4.6 * (17 * np.array([0.5, 0.5, 0.46]) + 1.2 - 4.6)
     gain = (np.maximum(early, late) - early) @ [0.3, 0.5, 0.2]
     assert yv.value(problem)["yield_information"] == approx(gain)
+
+
+def test_a_worth_that_is_only_rounding_is_shown_as_nothing(mill):
+    worth = yv.value(mill, samples=2)
+    worth["vss"] = 6e-8
+    assert "e-08" not in render(worth, "text")

@@ -52,3 +52,12 @@ def test_an_added_cost_and_another_solver_are_named():
     plan = yv.solve(newsvendor(), "saa", extend=rent)
     assert "net of 6.000 in added costs" in repr(plan)
     assert "Method saa on cbc," in repr(replace(plan, solver="cbc"))
+
+
+def test_a_fill_rate_keeps_its_digits_beside_a_budget(mill):
+    service = [{"name": "service", "fill_rate": "head", "min": 0.996}]
+    problem = yv.from_tables(**mill.to_tables(), constraints=service).with_limits(budget=9e6)
+    plan = yv.solve(problem)
+    for result in (plan, yv.evaluate(problem, plan.purchases)):
+        [row] = [row for row in rows(result) if row[:1] == ["service"]]
+        assert row.count("0.9960") == 2
