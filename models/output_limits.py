@@ -105,10 +105,11 @@ class FillRate(OutputLimit):
 
     output: int
 
-    @property
-    def _unmet(self) -> float:
-        """Near 1 it is the unmet share that matters, so an excess is judged against that."""
-        return max(1 - self.low, 0.01)
+    def _terms(self, slope: Array, x: Array) -> float:
+        """What an excess is judged against. Near 1, it is the unmet share that matters. Far out in
+        the tail, a hair of that is worth much of the plan, so the tangent's own terms take over."""
+        unmet = max(1 - self.low, 0.01)
+        return min(unmet, max(float(slope @ x), 1e-6))
 
     def tangent(self, problem: "Newsvendor", x: Array) -> tuple[float, Array]:
         """The fill rate, as an intercept and a slope that touch it at x."""
@@ -122,12 +123,12 @@ class FillRate(OutputLimit):
     def use(self, problem: "Newsvendor", x: Array) -> Use:
         intercept, slope = self.tangent(problem, x)
         rate = float(intercept + slope @ x)
-        return Use(rate, self.low, self.high, self.low - rate, self._unmet)
+        return Use(rate, self.low, self.high, self.low - rate, self._terms(slope, x))
 
     def conditions(self, problem: "Newsvendor", x: Array, allowance: float) -> Conditions:
         intercept, slope = self.tangent(problem, x)
         excess = self.low - intercept - slope @ x
-        count = int(excess > allowance * self._unmet)
+        count = int(excess > allowance * self._terms(slope, x))
         ones = np.ones(count)
         return Conditions(np.outer(ones, slope), ones * (self.low - intercept), ones * np.inf, ones)
 

@@ -84,6 +84,13 @@ def test_a_target_out_of_reach_says_what_can_be_had(method, limit, best):
     assert set(caught.value.names) == {"goal", "budget"}
 
 
+def test_the_methods_agree_on_a_fill_rate_far_out_in_the_tail(mill):
+    service = [{"name": "service", "fill_rate": "head", "min": 0.999999}]
+    found = yv.compare(yv.from_tables(**mill.to_tables(), constraints=service))
+    assert found.contradictions == ()
+    assert {plan.status for plan in found.results.values()} == {"optimal"}
+
+
 def test_what_can_be_had_is_rounded_so_that_it_can():
     """Ten meet demand two times in three, and 0.666667 would take thirty."""
     limits = [
