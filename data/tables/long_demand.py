@@ -17,6 +17,7 @@ from yieldvendor.data.files.places import MISSING
 from yieldvendor.data.files.table import Table
 from yieldvendor.data.tables.lookups import UNKNOWN, look_up
 from yieldvendor.data.tables.slips.labels import check_times_of_day, lookalikes
+from yieldvendor.data.tables.slips.summaries import check_subtotals_among_sales
 from yieldvendor.models.scenarios import MOST_YIELDS
 
 LONG = ("label", "output", "quantity")
@@ -152,6 +153,8 @@ def _check_one_probability(table: Table, group: Array, first: Array) -> None:
 def _sums(table: Table, wide: Table, slot: Array, names: list[str]) -> Array:
     """[label, output]. A negative row is a refund, and only a negative sum is a fault."""
     quantity = np.nan_to_num(table.numbers("quantity", required=True))
+    if len(slot):
+        check_subtotals_among_sales(table, slot, quantity)
     shape = len(wide), len(names)
     sums = np.bincount(slot, quantity, np.prod(shape))
     sums[abs(sums) <= CANCELLED * np.bincount(slot, abs(quantity), len(sums))] = 0

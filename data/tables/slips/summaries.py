@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,6 +39,9 @@ ORDER_STATISTICS: dict[str, Callable[..., Any]] = {
 EDGE = 6  # rows at either end of a history where summaries are looked for
 LEAST_ROWS = 3  # that a summary is taken to be of
 UNLIKELY = 0.01  # the chance below which a match is taken for no coincidence
+TOWERING = 2.5  # times the largest observation: a total of three or more is seldom less
+ROUGHLY = 0.2  # of a sum
+MOST_BLOCKS = 100
 SMALL_COUNT = 12  # counts up to this often add up by chance
 
 
@@ -64,12 +68,16 @@ def check_totals_row(stated: Stated, faults: Faults) -> None:
 def check_summaries(table: Table, outputs: list[str], values: Array) -> None:
     """A row of totals or averages would pass for one more observation."""
     signs = _label_signs(table, outputs)
-    suspect = signs.worded | signs.odd
     evidence = {} if np.isnan(values).any() else dict(_by_arithmetic(values, signs))
+    if evidence and 2 * signs.worded[list(evidence)].sum() < signs.worded.sum():
+        # A word that is mostly on plain rows, like average for the weather, is only a name.
+        signs = Signs(signs.certain, signs.worded & signs.certain, signs.odd, signs.undated)
+        evidence = dict(_by_arithmetic(values, signs))
+    suspect = signs.worded | signs.odd
     for name in outputs if table.kind == "sheet" else ():
         for k, cell in enumerate(table.columns[name]):
             if isinstance(cell, Aggregate):
-                evidence[k] = f"holds a {cell.function} formula over other rows"
+                evidence[k] = f"holds a formula over other rows, {cell.function}"
                 may_fill_a_gap = len(table.labels) > 1 and cell.function.startswith("AVERAGE")
                 suspect[k] |= not may_fill_a_gap
     computed = np.isin(np.arange(len(table)), list(evidence))
@@ -115,6 +123,10 @@ def _found(pattern: str | re.Pattern[str], texts: list[str]) -> Array:
 
 def _by_arithmetic(values: Array, signs: Signs) -> Iterator[tuple[int, str]]:
     """Subtotals anywhere, and a block of statistics at the foot or the head."""
+    for k in _rough_totals(values):
+        yield k, "is about the sum of the other rows"
+    for k in _block_means(values, signs.worded | signs.odd):
+        yield k, "is the mean of the rows above"
     downward = np.arange(len(values))
     for order, side in ((downward, "above"), (downward[::-1], "below")):
         rows = np.asfortranarray(values[order])
@@ -173,4 +185,43 @@ def _subtotals(values: Array, suspect: Array) -> list[int]:
     # Small counts often add up by chance, but they do not go on doing so to the table's end.
     tiled = len(found) > 1 and len(values) - start <= max(np.diff(found)) + 1
     unlikely = values[found].max(initial=0) > SMALL_COUNT
-    return found if tiled and unlikely else [k for k in found if suspect[k]]
+    if tiled and unlikely:
+        return found
+    return [k for k in found if suspect[k] or _towers(values[k], values[starts[k] : k])]
+
+
+def _towers(row: Array, rest: Array) -> bool:
+    """Whether some figure is far above all the rest of its column, and is no small count."""
+    return bool((row > np.maximum(TOWERING * rest.max(axis=0), SMALL_COUNT)).any())
+
+
+def _rough_totals(values: Array) -> Iterator[int]:
+    """A total at either end may be rounded, or out of date."""
+    for k, rest in ((0, values[1:]), (len(values) - 1, values[:-1])):
+        if len(rest) >= LEAST_ROWS:
+            near = abs(values[k] - rest.sum(axis=0)) < ROUGHLY * rest.sum(axis=0)
+            if near.any() and _towers(values[k, near], rest[:, near]):
+                yield k
+
+
+def _block_means(values: Array, suspect: Array) -> list[int]:
+    """The suspect rows, if there are several, and each is the mean of those since the last."""
+    ends = np.flatnonzero(suspect)[:MOST_BLOCKS].tolist()
+    blocks = {k: values[last + 1 : k] for last, k in pairwise([-1, *ends]) if k - last > 2}
+    means = all(_statistic(values[k], rows, True, False) == "mean" for k, rows in blocks.items())
+    return list(blocks) if means and len(blocks) > 1 else []
+
+
+def check_subtotals_among_sales(table: Table, slot: Array, quantity: Array) -> None:
+    """In a long history, a subtotal would be added to the sales that it sums up."""
+    if table.kind == "sheet":
+        formulas = np.array([isinstance(c, Aggregate) for c in table.columns["quantity"]], bool)
+        table.fault(formulas, "quantity", "holds a formula over other rows; delete the row")
+    count, sums = np.bincount(slot), np.bincount(slot, quantity)
+    last = np.zeros(len(count), dtype=int)
+    last[slot] = np.arange(len(slot))
+    several = count > 2
+    doubling = several & (sums > 0) & np.isclose(2 * quantity[last], sums, rtol=1e-9, atol=0)
+    if doubling.sum() >= LEAST_ROWS and doubling.sum() > 0.9 * several.sum():
+        cause = "is the sum of the rows above with its label; if it is a subtotal, delete it"
+        table.warn(np.isin(np.arange(len(slot)), last[doubling]), "quantity", cause)

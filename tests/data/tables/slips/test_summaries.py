@@ -65,3 +65,31 @@ def test_a_row_of_totals_among_the_actions():
     rows = [{"action": "buy", "x": 1, "cost": 3}, {"action": "sell", "x": -2, "cost": -1}]
     problem = two_products(actions=[*rows, {"action": "Total", "x": -1, "cost": 2}])
     assert "row 3 (Total), column 'action': is the sum" in problem.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("at", "row"),
+    [(6, SALES[:-1].sum(axis=0)), (0, SALES.sum(axis=0) + 1), (4, SALES[:4].sum(axis=0))],
+)
+def test_a_total_that_is_stale_rounded_or_alone(at, row, load_history):
+    (warning,) = load_history(as_text(np.insert(SALES, at, row, 0))).warnings
+    assert f"row {at + 2}" in warning and "sum of the" in warning
+
+
+def test_the_mean_of_each_quarter(load_history):
+    means = SALES.reshape(2, 3, 2).mean(axis=1).round(1)
+    values = np.insert(SALES.astype(float), [3, 6], means, 0)
+    with pytest.raises(yv.InputError, match=r"(?s)row 5 \(Q1\).*mean.*row 9 \(Q2\)"):
+        load_history(as_text(values, [*MONTHS[:3], "Q1", *MONTHS[3:], "Q2"]))
+
+
+def test_subtotals_among_sales(load_history):
+    sales = "".join(f"{d},rice,{d}\n{d},rice,7\n{d},rice,{d + 7}\n{d},bran,1\n" for d in (1, 2, 3))
+    (warning,) = load_history("day,output,quantity\n" + sales).warnings
+    assert "row 4 (1, rice)" in warning and "subtotal" in warning
+
+
+def test_an_average_day_may_happen_to_be_a_sum(load_history):
+    rows = ["hot,1,2", "cold,2,1", "average,3,3", "hot,4,1", "average,1,4", "average,2,5"]
+    text = "day,weather,rice,bran\n" + "".join(f"{k},{row}\n" for k, row in enumerate(rows))
+    assert len(load_history(text).history.values) == 6
