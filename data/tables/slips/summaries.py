@@ -73,7 +73,8 @@ def check_summaries(table: Table, outputs: list[str], values: Array) -> None:
         # A word that is mostly on plain rows, like average for the weather, is only a name.
         signs = Signs(signs.certain, signs.worded & signs.certain, signs.odd, signs.undated)
         evidence = dict(_by_arithmetic(values, signs))
-    suspect = signs.worded | signs.odd
+    mostly_computed = 2 * signs.worded[list(evidence)].sum() > signs.worded.sum()
+    suspect = (signs.worded & mostly_computed) | signs.odd
     for name in outputs if table.kind == "sheet" else ():
         for k, cell in enumerate(table.columns[name]):
             if isinstance(cell, Aggregate):

@@ -93,3 +93,9 @@ def test_an_average_day_may_happen_to_be_a_sum(load_history):
     rows = ["hot,1,2", "cold,2,1", "average,3,3", "hot,4,1", "average,1,4", "average,2,5"]
     text = "day,weather,rice,bran\n" + "".join(f"{k},{row}\n" for k, row in enumerate(rows))
     assert len(load_history(text).history.values) == 6
+
+
+def test_one_of_two_average_years_may_happen_to_be_the_mean(load_history):
+    rows = ["poor,80,40", "average,100,50", "good,120,60", "average,100,50"]
+    text = "year,weather,rice,bran\n" + "".join(f"{k},{row}\n" for k, row in enumerate(rows))
+    assert len(load_history(text).history.values) == 4
