@@ -48,6 +48,7 @@ class Master:
             self.highs.obey(settings.solver_options, settings.log)
         self.ledger = Ledger(program.height)
         self._output_rows_seen = 0
+        self._sharp = False
 
     @property
     def cheap(self) -> bool:
@@ -123,6 +124,12 @@ class Master:
         if solution.row_duals is not None:
             self.ledger.record(solution.row_duals)
         return solution
+
+    def sharpen(self) -> bool:
+        """Ask for the solver's finest tolerance, which a very steep cut can need. False if done."""
+        was_blunt, self._sharp = not self._sharp, True
+        self.highs.set_options(primal_feasibility_tolerance=1e-10)
+        return was_blunt
 
     def bound(self, solution: Solution) -> float:
         return proven_bound(self.highs.program, solution)

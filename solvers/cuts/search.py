@@ -88,6 +88,8 @@ class Search:
             if progress.converged or progress.stalled or out_of_time:
                 break
             point = guide.next_point(solution.values, best, progress.proven)
+            if point is None and not progress.proven and master.sharpen():
+                continue
             if point is None:
                 break
             best = self._visit(point, whole, best)

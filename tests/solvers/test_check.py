@@ -127,3 +127,17 @@ def test_rounding_a_purchase_incurs_no_huge_penalty(method):
     )
     plan = yv.solve(breaking_even, method)
     assert (plan.status, plan.expected_profit) == ("optimal", approx(0, abs=1e-7))
+
+
+def test_a_cut_as_steep_as_a_huge_penalty_is_still_enforced():
+    """Demand for y must be met, by all that there is of a, b and d, and then 30 of c."""
+    inputs = {"input": list("abcd"), "cost": [4, 8, 23, 20], "max": [70, 100, 160, 60]}
+    outputs = [
+        {"output": "x", "price": 45 * 2.0**-17, "distribution": "discrete"}
+        | {"values": [30, 80], "probabilities": [0.5, 0.5]},
+        {"output": "y", "price": 50, "salvage": -10, "penalty": 1e6}
+        | {"distribution": "fixed", "mean": 80},
+    ]
+    yields = np.array([[0.2, 0.1], [0, 0.4], [0.3, 0.3], [0.3, 0.4]])
+    plan = yv.solve(yv.from_tables(inputs, outputs, yields, risk={"alpha": 0.75}), "cuts")
+    assert (plan.status, plan.objective) == ("optimal", approx(1030 + 30 * 45 * 2.0**-17))
