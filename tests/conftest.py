@@ -2,6 +2,7 @@ import json
 import os
 import runpy
 import shutil
+import signal
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -16,6 +17,20 @@ SCRIPTS = Path(__file__).parents[1] / "scripts"
 @pytest.fixture(autouse=True)
 def in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def ctrl_c():
+    """A progress function that presses Ctrl-C once, even in a background job, which ignores it."""
+    pressed = []
+
+    def press(line):
+        if not pressed:
+            pressed.append(os.kill(os.getpid(), signal.SIGINT))
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield press
+    signal.signal(signal.SIGINT, before)
 
 
 @pytest.fixture(scope="session")

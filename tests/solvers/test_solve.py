@@ -1,8 +1,5 @@
 """The methods against published answers and against each other."""
 
-import os
-import signal
-
 import numpy as np
 import pytest
 from pytest import approx
@@ -83,10 +80,10 @@ def test_a_huge_lp_is_refused_at_once():
 
 
 @pytest.mark.parametrize("status", ["time_limit", "interrupted"])
-def test_stopping_early_gives_the_best_plan_so_far_and_its_true_gap(status):
+def test_stopping_early_gives_the_best_plan_so_far_and_its_true_gap(status, ctrl_c):
     problem = many_scenarios(scenarios=50)
-    ctrl_c = {"progress": lambda line: os.kill(os.getpid(), signal.SIGINT)}
-    plan = yv.solve(problem, "cuts", **{"time_limit": 1e-9} if status == "time_limit" else ctrl_c)
+    stop = {"time_limit": 1e-9} if status == "time_limit" else {"progress": ctrl_c}
+    plan = yv.solve(problem, "cuts", **stop)
     assert plan.status == status
     assert plan.bound >= yv.solve(problem, "nlp").expected_profit > plan.expected_profit
     assert plan.gap >= 1 - plan.expected_profit / plan.bound > 1e-6

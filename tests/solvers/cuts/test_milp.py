@@ -1,8 +1,5 @@
 """Integers by outer approximation."""
 
-import os
-import signal
-
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -34,13 +31,7 @@ def market_split(m):
 
 @pytest.mark.parametrize("method", ["saa", "cuts"])
 @pytest.mark.parametrize("cause", ["time limit", "interrupted"])
-def test_stopping_before_any_whole_plan_is_found(method, cause):
-    sent = []
-
-    def ctrl_c(line):
-        if not sent:
-            sent.append(os.kill(os.getpid(), signal.SIGINT))
-
+def test_stopping_before_any_whole_plan_is_found(method, cause, ctrl_c):
     stop = {"time_limit": 0.01} if cause == "time limit" else {"progress": ctrl_c}
     with pytest.raises(yv.NoPlanError, match=cause):
         yv.solve(wide_mill(3, 2, 2), method, extend=market_split, **stop)
