@@ -29,6 +29,8 @@ def plan_notes(checked: Checked, settings: Settings) -> Iterator[str]:
             f"Profit and the bound hold for {len(problem.scenarios):,} sampled yield scenarios "
             f"(seed {problem.random_yield.seed}); `validate` tests the plan afresh."
         )
+    if settings.fixed_points and problem.acts_after_demand:
+        yield "Demand points are not used: actions after demand are taken in joint outcomes."
     if settings.sampled and settings.method in ("saa", "cuts"):
         yield "Sampled demand proves no bound; `validate` estimates the gap."
     if purchasing.program.integer.any():
