@@ -16,8 +16,7 @@ import pandas as pd
 from yieldvendor.analysis.parallel import run_all
 from yieldvendor.analysis.standing import Standing, standing
 from yieldvendor.analysis.validate.limits import BREAKS, measure_of
-from yieldvendor.analysis.validate.replication import Trial, replicate
-from yieldvendor.common.arrays import Array
+from yieldvendor.analysis.validate.replication import Trial, pilot_threshold, replicate
 from yieldvendor.common.errors import InputError, UnsupportedError
 from yieldvendor.common.phrases import amount, listing
 from yieldvendor.common.plain import plain
@@ -86,8 +85,8 @@ def validate(
         settings=replace(settings, progress=None),
         samples=samples,
         floor_price=max(-float(np.nan_to_num(plan.shadow_prices.get(FLOOR, 0))), 0),
-        threshold=_threshold(objective, x),
     )
+    trial = replace(trial, threshold=pilot_threshold(trial))
     seeds = np.random.default_rng([settings.seed, 1]).integers(2**52, size=replications).tolist()
     tasks = seeds if trial.sampled else seeds[:1]
     rows = pd.DataFrame(run_all(partial(replicate, trial), tasks, executor, settings, "validate"))
@@ -113,13 +112,6 @@ def _refuse_a_sampled_worst_scenario(problem: Problem) -> None:
             "worst scenario drawn, which gets worse with the size of the sample, so no interval "
             "would hold; use cvar, or set risk.weight to 0 to test the mean alone"
         )
-
-
-def _threshold(objective: Objective, x: Array) -> float:
-    risk, outcomes = objective.problem.risk, objective.outcomes
-    if outcomes is None or risk.neutral or risk.measure == "robust":
-        return np.nan
-    return risk.threshold(outcomes.profits(x), outcomes.probability)
 
 
 def _intervals(rows: pd.DataFrame, confidence: float) -> pd.DataFrame:

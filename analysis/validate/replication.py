@@ -17,6 +17,8 @@ from yieldvendor.models.profit.outcomes import by_scenario
 from yieldvendor.solvers.settings import Settings
 from yieldvendor.solvers.solve import solve_for
 
+PILOTS = 8  # samples that settle the risk threshold
+
 
 @dataclass(frozen=True, eq=False)
 class Trial:
@@ -29,7 +31,7 @@ class Trial:
     samples: int
     floor_price: float
     # The risk threshold is part of the decision. Keeping it makes each estimate a plain mean.
-    threshold: float
+    threshold: float = np.nan
 
     @property
     def draws_yields(self) -> bool:
@@ -52,6 +54,24 @@ class Trial:
             "joint outcomes": outcomes is not None and not outcomes.exact,
         }
         return [name for name, is_drawn in drawn.items() if is_drawn]
+
+
+def pilot_threshold(trial: Trial) -> float:
+    """The plan's risk threshold, from samples that are used for nothing else.
+
+    Any but the true one makes the measure look worse, and the plan's own sample may be small.
+    """
+    risk = trial.objective.problem.risk
+    if risk.neutral or risk.measure == "robust":
+        return np.nan
+    seeds = np.random.default_rng([trial.settings.seed, 2]).integers(2**52, size=PILOTS).tolist()
+    profits, chances = [], []
+    for seed in seeds if trial.sampled else seeds[:1]:
+        outcomes = _redrawn(trial, seed).outcomes
+        assert outcomes is not None
+        profits.append(outcomes.profits(trial.x))
+        chances.append(outcomes.probability)
+    return risk.threshold(np.concatenate(profits), np.concatenate(chances) / len(chances))
 
 
 def replicate(trial: Trial, seed: int) -> dict[str, float]:

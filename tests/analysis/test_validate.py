@@ -132,3 +132,18 @@ def test_the_robust_gap_is_exact(sampling):
 def test_a_sampled_worst_scenario_is_refused():
     with pytest.raises(yv.UnsupportedError, match="robust measure with random_yield"):
         yv.validate(press(risk=ROBUST, random_yield={"concentration": 20, "samples": 9}))
+
+
+def test_the_interval_for_cvar_owes_nothing_to_the_plans_own_sample():
+    """Everything sells, so profit is 1,000 × share − 300, and the share is Beta(5, 5)."""
+    problem = yv.from_tables(
+        inputs=[{"input": "seed", "cost": 3, "max": 100}],
+        outputs=[{"output": "oil", "price": 10, "distribution": "fixed", "mean": 100}],
+        yields=[{"input": "seed", "oil": 0.5}],
+        random_yield={"concentration": 10, "samples": 2},
+        risk={"measure": "cvar", "alpha": 0.9},
+    )
+    cvar = 1000 * 0.5 * beta(6, 5).cdf(beta(5, 5).ppf(0.1)) / 0.1 - 300
+    found = yv.validate(problem, {"seed": 100}, replications=8, samples=1000, confidence=0.99)
+    low, high = found.table.loc["risk", ["low", "high"]]
+    assert low < cvar < high < low + 30
