@@ -46,6 +46,7 @@ class Validation(Printable):
     confidence: float
     notes: tuple[str, ...]
     limits: pd.DataFrame
+    broken: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """What `yieldvendor validate --json` prints."""
@@ -101,6 +102,7 @@ def validate(
         confidence=confidence,
         notes=tuple(_notes(trial, replications, found, table)),
         limits=_limits(problem, intervals, replications * samples, confidence),
+        broken=found.broken,
     )
 
 

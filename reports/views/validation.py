@@ -28,7 +28,10 @@ def _headline(found: Validation) -> str:
     profit = f"{low} to {high}" if interval["low"] < interval["high"] else high
     currency = f" {problem.currency}" if problem.currency else ""
     verb = "is" if problem.risk.neutral else "scores"  # the gap is in the objective
+    standing = f"and {verb} within {gap}{currency} of the best plan"
+    if found.broken:  # it may earn more than the best plan, and so have no gap
+        standing = "but is not feasible"
     return (
         f"{problem.name}: buying {shopping_list(found.purchases, problem.unit)} has an expected "
-        f"profit of {profit}{currency}, and {verb} within {gap}{currency} of the best plan."
+        f"profit of {profit}{currency}, {standing}."
     )

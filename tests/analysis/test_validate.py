@@ -147,3 +147,8 @@ def test_the_interval_for_cvar_owes_nothing_to_the_plans_own_sample():
     found = yv.validate(problem, {"seed": 100}, replications=8, samples=1000, confidence=0.99)
     low, high = found.table.loc["risk", ["low", "high"]]
     assert low < cvar < high < low + 30
+
+
+def test_a_plan_that_breaks_a_limit_is_not_called_near_the_best(mill):
+    found = yv.validate(mill.with_limits(budget=1e6), {"paddy10": 187})
+    assert repr(found).splitlines()[0].endswith("but is not feasible.")
