@@ -1,5 +1,6 @@
 """HiGHS, called directly: a model that stays warm between solves, in the user's units."""
 
+import os
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -97,7 +98,8 @@ class Highs:
         if "threads" in self._users_options:  # HiGHS keeps the count of its first run otherwise
             highspy.Highs.resetGlobalScheduler(True)
         if log or "output_flag" in self._users_options:
-            self.set_options(output_flag=True, log_to_console=False)
+            # Without a file, HiGHS 1.11 logs nothing at all.
+            self.set_options(output_flag=True, log_to_console=False, log_file=os.devnull)
             self._highs.cbLogging.subscribe(
                 lambda call: print(call.message, end="", file=sys.stderr)
             )

@@ -193,7 +193,7 @@ def test_a_missing_solver_lists_those_found_and_nothing_else_is_said(name, capfd
     ("last_words", "advice"), [("Oh no", "log"), ("Model too large", "too large for its licence")]
 )
 def test_a_crash_is_a_clear_error(last_words, advice, capfd):
-    fake = Path("glpsol").absolute()
+    fake = Path("crashing").absolute()
     fake.write_text(f'#!/bin/sh\necho "GLPK 5.0 {last_words}"\n[ "$1" = --version ]\n')
     fake.chmod(0o755)
     Executable("glpsol").set_path(str(fake))
