@@ -41,7 +41,8 @@ def read_prices(master: Master, best: Candidate) -> Prices:
                 shadow[name] = limits[name].price(duals)
         unbought = np.flatnonzero((x == 0) & ~ruled)
         for i in unbought[np.argsort(reduced[unbought])][:MOST_PROBES].tolist():
-            reduced[i] = close_up.fall_that_buys(i)
+            # Any valid duals give a lower bound, which can see a loss too small for the probe.
+            reduced[i] = np.maximum(close_up.fall_that_buys(i), np.nan_to_num(reduced[i]))
     return Prices(shadow, reduced + 0.0)
 
 

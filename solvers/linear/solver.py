@@ -9,10 +9,10 @@ import numpy as np
 from yieldvendor.common.arrays import Array
 from yieldvendor.solvers.clock import Clock
 from yieldvendor.solvers.linear.program import Program
-from yieldvendor.solvers.tolerances import FAR
 
 REACH = 10  # typical sizes: how far a variable with no bound of its own is taken to be able to move
 FLAT_REACH = 1000  # the same, if nothing pulls it back: a heavy tail gains little, but for long
+FAR_LIMIT = 1e4  # times a row's typical terms: out there, rounding passes a MILP's tolerance
 CANCELLED = 1e-13  # a sum that is this small beside its terms is 0 but for rounding
 
 
@@ -60,7 +60,7 @@ def near_limits_first(solve: Callable[[Program], Solution], program: Program) ->
     """Leave out limits such as 1e12 unless they matter, as they can mislead a MILP's presolve."""
     nearest_side = np.minimum(abs(program.row_lower), abs(program.row_upper))
     terms = program.matrix.largest_terms(program.size)
-    far = np.flatnonzero((nearest_side > FAR * terms) & (terms > 0))
+    far = np.flatnonzero((nearest_side > FAR_LIMIT * terms) & (terms > 0))
     if not len(far):
         return solve(program)
     solution = solve(program.without_rows(far))

@@ -15,6 +15,7 @@ from yieldvendor.solvers.linear.program import Program
 from yieldvendor.solvers.linear.scaling import balanced
 
 AFFORDABLE = 10  # no input's typical purchase costs more than this many times the typical money
+PLENTY = 1000  # times what fills its market: the most that an unbought input's size can be
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +67,7 @@ def sizes_around(problem: Newsvendor, usual: Sizes, x: Array, value: float) -> S
     money = float(np.clip(usual.market, 1e-6 * involved, involved))
     columns = usual.columns.copy()
     unbought = np.minimum(columns[: len(x)], _affordable(money, abs(problem.mean(problem.cost))))
+    unbought = np.minimum(unbought, PLENTY * _enough(problem, *_markets(problem)))
     columns[: len(x)] = np.where(x > 0, np.maximum(x, 1e-3 * unbought), unbought)
     return replace(usual, columns=columns, money=money)
 

@@ -141,3 +141,17 @@ def test_a_cut_as_steep_as_a_huge_penalty_is_still_enforced():
     yields = np.array([[0.2, 0.1], [0, 0.4], [0.3, 0.3], [0.3, 0.4]])
     plan = yv.solve(yv.from_tables(inputs, outputs, yields, risk={"alpha": 0.75}), "cuts")
     assert (plan.status, plan.objective) == ("optimal", approx(1030 + 30 * 45 * 2.0**-17))
+
+
+@pytest.mark.parametrize("method", ["saa", "cuts"])
+def test_a_free_input_with_a_huge_max_hides_no_conflict(method):
+    inputs = [
+        {"input": "a", "cost": 15, "max": 76, "moisture": 3.5},
+        {"input": "b", "cost": 0, "min": 28, "max": 1e12, "moisture": 3.7},
+    ]
+    demand = {"distribution": "fixed", "mean": 90}
+    outputs = [{"output": "x", "price": 60, "salvage": 12, **demand}]
+    dry = {"name": "dry", "average": "moisture", "max": 3}
+    problem = yv.from_tables(inputs, outputs, np.array([[0.2], [0.3]]), constraints=[dry])
+    with pytest.raises(yv.InfeasibleError, match="dry"):
+        yv.solve(problem, method)
