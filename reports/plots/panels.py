@@ -17,8 +17,9 @@ MOST_MARKERS = 40
 
 def heading(table: pd.DataFrame, column: str) -> str:
     money, quantity, _ = units_of(table)
-    heads = {"expected_profit": f"expected profit{money}", "quantity": f"quantity bought{quantity}"}
-    return heads[column]
+    if column == "quantity":
+        return f"quantity bought{quantity}"
+    return f"{column.replace('_', ' ')}{money}"
 
 
 def marker(table: pd.DataFrame) -> str:

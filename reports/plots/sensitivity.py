@@ -28,7 +28,7 @@ def sensitivity_plot(table: pd.DataFrame) -> Figure:
     figure = new_figure(12.5, 8)
     figure.suptitle(literal(table.attrs["name"]), fontweight="bold")
     rows = figure.subplots(2, 2)
-    for (left, right), column in zip(rows, ("expected_profit", "quantity"), strict=True):
+    for (left, right), column in zip(rows, (_maximised(table), "quantity"), strict=True):
         _draw_tornado(left, table, column, "Tornado")
         _draw_spider(right, table, column)
     return finish(figure)
@@ -36,8 +36,13 @@ def sensitivity_plot(table: pd.DataFrame) -> Figure:
 
 def tornado_plot(table: pd.DataFrame, width: float) -> Figure:
     figure = new_figure(width, 4.2)
-    _draw_tornado(figure.subplots(), table, "expected_profit", "")
+    _draw_tornado(figure.subplots(), table, _maximised(table), "")
     return finish(figure)
+
+
+def _maximised(table: pd.DataFrame) -> str:
+    """Under risk a dearer input can raise the mean, which would look like a mistake."""
+    return "objective" if table.attrs["risk_averse"] else "expected_profit"
 
 
 def _draw_tornado(axes: Any, table: pd.DataFrame, column: str, title: str) -> None:

@@ -97,11 +97,12 @@ def _distribution(study: Study) -> str:
 
 
 def _sensitivity(study: Study) -> str:
+    figure = "profit" if study.problem.risk.neutral else "objective"
     caption = _html(
-        "Each bar is the best plan's profit when one factor is 10% lower or higher. "
+        f"Each bar is the best plan's {figure} when one factor is 10% lower or higher. "
         "Of the inputs' costs, the four that matter most are shown."
     )
-    return caption + _figure(tornado_plot, study.sensitivity, "Tornado diagram of expected profit")
+    return caption + _figure(tornado_plot, study.sensitivity, f"Tornado diagram of {figure}")
 
 
 def _page(study: Study) -> str:

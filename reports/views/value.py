@@ -31,7 +31,7 @@ def _worth(data: pd.Series) -> Section:
     if "actions" in data:
         names["actions"] = "being able to take the actions"
     worth = data[list(names)]
-    worth = worth.mask(worth < ROUNDING * abs(data["objective"]), 0.0)
+    worth = worth.mask(worth.abs() < ROUNDING * abs(data["objective"]), 0.0)
     columns = {
         f"worth{units_of(data).money}": worth.to_numpy(),
         "standard error": [data.get(f"{key}_standard_error") or np.nan for key in names],

@@ -7,6 +7,7 @@ import yieldvendor as yv
 from problems import newsvendor
 from variations import (
     FEW_VALUES,
+    ROBUST,
     SPOT,
     press,
 )
@@ -45,3 +46,10 @@ def test_stock_and_the_costs_of_actions_are_factors():
     for factor, values in same.items():
         assert table[factor, -0.1] == approx(yv.solve(problem.with_values(values)).expected_profit)
         assert table[factor, -0.1] != approx(table[factor, 0])
+
+
+def test_under_risk_the_tornado_shows_what_is_maximised():
+    table = yv.sensitivity(press(risk=ROBUST), [0.1])
+    tornado = yv.plot(table).axes[0]
+    assert tornado.get_xlabel() == "objective"
+    assert tornado.patches[0].get_x() == approx(yv.solve(press(risk=ROBUST)).objective)
