@@ -63,15 +63,18 @@ def _delimiter_and_header(head: str, source: str, layout: Layout) -> tuple[str, 
     hint = re.match(r'"?sep=(.)"?\n', head)  # Excel's
     most = max(MOST_TITLE_ROWS, layout.header_row or 0)
     headers: dict[str, Header] = {}
+    even_rows: dict[str, int] = {}  # those as long as the header, which settle a tie
     failure = None
     for delimiter in hint[1] if hint else DELIMITERS:
         try:
-            headers[delimiter] = find_header(_rows(head, delimiter, source, most), layout, source)
+            rows = _rows(head, delimiter, source, most)
+            headers[delimiter] = header = find_header(rows, layout, source)
+            even_rows[delimiter] = sum(len(row) == len(rows[header.row]) for row in rows)
         except InputError as error:
             failure = error
     if failure and not headers:
         raise failure
-    best = max(headers, key=lambda d: (headers[d].score, headers[d].width))
+    best = max(headers, key=lambda d: (headers[d].score, headers[d].width, even_rows[d]))
     return best, headers[best].row
 
 

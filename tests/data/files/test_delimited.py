@@ -80,3 +80,9 @@ def test_a_long_file_reports_the_right_row(load):
     rows[15_001] = "s7500,dry,oops,0.25"
     with pytest.raises(yv.InputError, match=r"row 15005 \(s7500, dry\), column 'rice'"):
         load(yields="A title\n\nscenario,input,rice,bran\n" + "\n".join(rows))
+
+
+def test_an_unknown_header_over_decimal_commas_is_still_the_header(load_history):
+    sales = "Sold on;Article;Litres\n1 May;rice;1,5\n2 May;bran;2,5\n"
+    with pytest.raises(yv.InputError, match=r"Row 1 .* Sold on, Article and Litres"):
+        load_history(sales)
