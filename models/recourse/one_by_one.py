@@ -30,7 +30,7 @@ OPTIONS = {
 
 
 def solve_in_turn(cases: Cases, accuracy: float) -> Answers:
-    program = Program(cases)
+    program = CaseProgram(cases)
     solutions = [program.solve(c, accuracy) for c in range(cases.count)]
     z, sales, left, values = (np.column_stack(own) for own in zip(*solutions, strict=True))
     worth = cases.margin * (sales + program.least_sales) + cases.salvage * (sales + left)
@@ -40,7 +40,7 @@ def solve_in_turn(cases: Cases, accuracy: float) -> Answers:
     return Answers(cases.revenue(levels), intercept, values, levels)
 
 
-class Program:
+class CaseProgram:
     """The program of any one of these cases, in units that suit them all."""
 
     def __init__(self, cases: Cases) -> None:

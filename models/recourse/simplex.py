@@ -17,7 +17,7 @@ from yieldvendor.models.recourse.cases import Answers, Cases
 ROUNDING = 2e-15  # of a tangent's height
 STRAY = 1e-13  # how far rounding may carry a basic variable past its bound
 DRIFT = 1e-11  # how far the answer may be from the original equations, after all the pivots
-FAR = 1e9  # an action with no max starts at this many times all the money in its case
+NO_MAX = 1e9  # an action with no max starts at this many times all the money in its case
 STEPS_PER_VARIABLE = 40  # a smooth demand takes up to 20, so a case that needs more is cycling
 # A corner is cut only once it matters this much beside the worst basic variable. Fine corners
 # would make the prices crawl while they still have far to go.
@@ -102,7 +102,7 @@ def _caps(cases: Cases) -> Array:
     capped = np.isfinite(cases.most)
     money = (cases.unit_worth * (cases.made + abs(cases.mean_demand))).sum(axis=0)
     money += (cases.turnover * np.where(capped, cases.most, 0)).sum(axis=0)
-    return np.where(capped, cases.most, FAR * np.where(money > 0, money, 1) / cases.turnover)
+    return np.where(capped, cases.most, NO_MAX * np.where(money > 0, money, 1) / cases.turnover)
 
 
 def _stakes(cases: Cases, intercept: Array) -> Array:
