@@ -6,10 +6,13 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
 from yieldvendor.common.errors import NoPlanError
 from yieldvendor.models.profit.objective import Objective
 from yieldvendor.solvers.branching import Method, branch
 from yieldvendor.solvers.check import Checked, Status, check, relative_gap
+from yieldvendor.solvers.claim import Claim
 from yieldvendor.solvers.clock import Clock
 from yieldvendor.solvers.cuts import method as cuts
 from yieldvendor.solvers.flat import trimmed
@@ -101,12 +104,29 @@ def _solve_and_check(
     method: Method, prepare: Callable[[Ranges], Purchasing], settings: Settings
 ) -> Checked:
     claim = branch(method, prepare, settings)
-    if claim.purchasing.program.integer.any() and _may_spoil_a_bound(settings):
-        # A MILP's bound cannot be recomputed, so it counts only as far as cuts proves it too.
-        finer = replace(settings.for_a_side_question(), tolerance=settings.tolerance / 10)
-        second = branch(cuts.solve, prepare, finer)
-        claim = replace(claim, bound=max(claim.bound, second.bound))
+    if claim.purchasing.program.integer.any():
+        claim = replace(claim, bound=_confirmed_bound(claim, prepare, settings))
     return check(trimmed(claim), settings.tolerance)
+
+
+def _confirmed_bound(
+    claim: Claim, prepare: Callable[[Ranges], Purchasing], settings: Settings
+) -> float:
+    """A MILP solver's bound cannot be recomputed, so `cuts` gives a second opinion.
+
+    A doubtful bound counts only as far as that proves it. HiGHS's own stands unless it is beaten.
+    """
+    purchasing, doubtful = claim.purchasing, _may_spoil_a_bound(settings)
+    from_our_milp = settings.method == "saa" and not settings.solver and purchasing.rules_alone
+    if not (doubtful or (from_our_milp and not purchasing.clock.expired)):
+        return claim.bound
+    finer = replace(settings.for_a_side_question(), tolerance=settings.tolerance / 10)
+    try:
+        second = branch(cuts.solve, prepare, finer)
+    except NoPlanError:
+        return np.inf if doubtful else claim.bound
+    beaten = relative_gap(purchasing, second.best.score, claim.bound) < -BOUND_BELOW_PLAN
+    return max(claim.bound, second.bound) if doubtful or beaten else claim.bound
 
 
 def _may_spoil_a_bound(settings: Settings) -> bool:

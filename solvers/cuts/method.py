@@ -69,9 +69,8 @@ def _settle(purchasing: Purchasing, settings: Settings, values: Array) -> tuple[
 def _choose_integers(search: Search, relaxed: Found, values: Array) -> Found:
     """Our own tree suits dense yields. A MILP solver's cuts suit sparse ones, and users' logic."""
     purchasing = search.purchasing
-    ours = len(purchasing.lots.integers) + len(purchasing.orders.integers)
     found = replace(relaxed, best=None)
-    if ours == search.master.integer.sum() and not purchasing.problem.scenarios.is_sparse:
+    if purchasing.rules_alone and not purchasing.problem.scenarios.is_sparse:
         found, gave_up = Tree(search.master).search(relaxed.bound)
         if not gave_up:
             return found

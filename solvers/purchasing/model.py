@@ -93,6 +93,12 @@ class Purchasing:
     def money(self) -> float:
         return self.sizes.money
 
+    @property
+    def rules_alone(self) -> bool:
+        """Whether every integer variable is a purchasing rule's, and none the user's own."""
+        ours = len(self.lots.integers) + len(self.orders.integers)
+        return bool(ours == self.program.integer.sum())
+
     def complete(self, add_profit: Callable[[Model], None]) -> None:
         """Add a method's account of profit, and the objective, to the model."""
         with self.extension.set_aside(self.model):

@@ -46,13 +46,14 @@ def solve(purchasing: Purchasing, settings: Settings) -> Claim:
         rounds.run(aim=settings.tolerance * (1e-3 if small else 1))
     if estimate and rounds.status == "stopped" and better(rounds.best, estimate) is estimate:
         clock.expire()
-        remark = "time ran out before the scenario LP was solved, so this plan is from cuts"
-        return replace(rounds.claim(estimate), objective=estimate.score.value, remarks=(remark,))
+        return rounds.stand_in(estimate, "time ran out before the scenario LP was solved")
     if rounds.best is not None:
         return rounds.claim(rounds.best)
     if rounds.status != "stopped":
-        _estimate(purchasing, settings)  # the small master can tell why, and then raises
-    raise no_plan(purchasing, "failed" if rounds.status == "infeasible" else rounds.status)
+        estimate = _estimate(purchasing, settings)  # if there is no plan, this raises and says why
+        if rounds.status == "infeasible":  # so the scale was poor, and this plan shows a better one
+            return rounds.stand_in(estimate, "the solver took the scenario LP for infeasible")
+    raise no_plan(purchasing, rounds.status)
 
 
 def _estimate(purchasing: Purchasing, settings: Settings) -> Candidate:
@@ -67,6 +68,8 @@ def _sized(program: Program) -> Program:
     span = program.upper - program.lower
     wide = (program.size == 0) & (span < np.inf)
     size = np.where(wide, np.clip(span, size, 1e3 * size), size)
+    # A range as narrow as a MILP's tolerance can make its presolve cut off the optimum.
+    size = np.where(wide & (span > 0), np.minimum(size, 1e6 * span), size)
     return replace(program, size=np.where(size > 0, size, 1))
 
 
@@ -121,6 +124,10 @@ class _Rounds:
 
         bound = np.inf if settings.sampled else self._bound
         return Claim(purchasing, best, self._own_objective, bound, find_prices)
+
+    def stand_in(self, estimate: Candidate, cause: str) -> Claim:
+        remark = f"{cause}, so this plan is from cuts"
+        return replace(self.claim(estimate), objective=estimate.score.value, remarks=(remark,))
 
     def _solve(self, program: Program) -> Solution:
         purchasing = self._purchasing

@@ -8,6 +8,9 @@ from pytest import approx
 
 import yieldvendor as yv
 from yieldvendor.solvers import solve
+from yieldvendor.solvers.linear.highs import HighsSolver
+
+from problems import newsvendor
 
 
 def test_methods_that_contradict_each_other_give_status_3(cli, monkeypatch):
@@ -155,3 +158,17 @@ def test_a_free_input_with_a_huge_max_hides_no_conflict(method):
     problem = yv.from_tables(inputs, outputs, np.array([[0.2], [0.3]]), constraints=[dry])
     with pytest.raises(yv.InfeasibleError, match="dry"):
         yv.solve(problem, method)
+
+
+def test_a_milp_that_misses_the_best_lot_count_is_not_called_optimal(monkeypatch):
+    honest = HighsSolver.solve
+
+    def blinkered(solver, program, clock, gap):
+        upper = np.where(program.integer, 1, program.upper)
+        return honest(solver, replace(program, upper=upper), clock, gap)
+
+    monkeypatch.setattr(HighsSolver, "solve", blinkered)
+    problem = newsvendor(buying={"lot": 20}, distribution="fixed", mean=60)
+    assert yv.solve(problem, "saa").status == "feasible"
+    plan = yv.solve(problem)
+    assert (plan.status, plan.purchases["stock"]) == ("optimal", 60)
