@@ -42,7 +42,7 @@ def read_prices(master: Master, best: Candidate) -> Prices:
         unbought = np.flatnonzero((x == 0) & ~ruled)
         for i in unbought[np.argsort(reduced[unbought])][:MOST_PROBES].tolist():
             # Any valid duals give a lower bound, which can see a loss too small for the probe.
-            reduced[i] = np.maximum(close_up.fall_that_buys(i), np.nan_to_num(reduced[i]))
+            reduced[i] = np.maximum(close_up.fall_that_buys(i), reduced[i])
     return Prices(shadow, reduced + 0.0)
 
 

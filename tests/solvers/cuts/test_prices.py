@@ -115,3 +115,15 @@ def test_an_input_priced_out_of_reach_blurs_no_other_price(method):
         np.array([[1], [1e-7]]),
     )
     assert yv.solve(problem, method).reduced_costs["sand"] == approx(1 - 50e-7)
+
+
+@pytest.mark.parametrize("method", ["saa", "cuts"])
+def test_no_fall_in_cost_pays_when_the_money_must_be_spent_anyway(method):
+    problem = yv.from_tables(
+        {"input": ["a", "b"], "cost": [4, 4]},
+        [{"output": "x", "price": 10, "distribution": "fixed", "mean": 20}],
+        np.ones((2, 1)),
+        constraints=[{"name": "spend", "per_unit": "cost", "min": 400}],
+    )
+    plan = yv.solve(problem, method)
+    assert plan.reduced_costs[plan.purchases == 0].isna().tolist() == [True]
