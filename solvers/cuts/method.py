@@ -109,15 +109,16 @@ def _rehearse(search: Search) -> list[Array]:
         return []
     quiet = Settings("cuts", tolerance=REHEARSAL_GAP)
     master = Master(search.purchasing, sample, quiet)
+    rehearsal = Search(master)
     try:
-        found = Search(master).run(whole=False, tolerance=REHEARSAL_GAP)
+        found = rehearsal.run(whole=False, tolerance=REHEARSAL_GAP)
     except UnboundedError:  # the sample may be, though the problem is not
         return []
     duals = found.solution.row_duals
     if found.best is None or duals is None:
         return []
-    if search.newton:
-        search.newton.curved = sample.problem
+    if search.newton and rehearsal.newton:
+        search.newton.learn_from(rehearsal.newton)
         return [found.best.values]
     holding = master.ledger.points_holding(duals)
     return [found.best.values, *(point for point in holding if point is not found.best.values)]

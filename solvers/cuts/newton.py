@@ -35,7 +35,7 @@ class Newton:
     def __init__(self, master: Master) -> None:
         self._master, self._purchasing = master, master.purchasing
         problem = master.objective.problem
-        self.curved = problem  # or a sample of it, which is enough for the Hessian
+        self._curved = problem  # or a sample of it, which is enough for the Hessian
         self.unfinished = False  # whether the last climb only paused, in case it was enough
         # Damping is a share of the curvature that would use up an input's worth over its size.
         worth = problem.scenarios.links.weighted_rows(problem.mean(problem.margin))
@@ -46,6 +46,12 @@ class Newton:
         self._damping = 1e-3
         self._entering = max(ENTERING, len(problem.outputs))
         self._charge = np.zeros(self._purchasing.program.width)  # by the rows, at the last step
+
+    def learn_from(self, rehearsal: "Newton") -> None:
+        """Go on from steps on a sample, with its Hessian and the damping that it found."""
+        self._curved = rehearsal._curved
+        self._damping = rehearsal._damping
+        self._charge = rehearsal._charge
 
     def climb(self, start: Candidate, whole: bool) -> Candidate:
         """The best point that Newton steps reach from a feasible one."""
@@ -128,7 +134,7 @@ class Newton:
 
     def _curvature(self, x: Array, among: Array) -> Sparse:
         """The Hessian, damped."""
-        exact = hessian(self.curved, x, among)
+        exact = hessian(self._curved, x, among)
         diagonal = exact.row == exact.column
         own = -self._damping * self._stiffness[among]
         own[exact.row[diagonal]] += exact.value[diagonal]
