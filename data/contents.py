@@ -7,7 +7,7 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.data.tables import random_yield, risk
 from yieldvendor.data.tables.section import Section
 from yieldvendor.data.tables.stated import Stated
-from yieldvendor.models.demand.history import History
+from yieldvendor.models.demand.discrete import History
 from yieldvendor.models.scenarios import Scenarios
 
 FORMAT = 1

@@ -20,7 +20,7 @@ from yieldvendor.data.tables.outputs import Market, build_market
 from yieldvendor.data.tables.random_yield import build_random_yield
 from yieldvendor.data.tables.risk import build_risk
 from yieldvendor.data.to_tables import as_keywords
-from yieldvendor.models.output_limits import FillRate, InStock
+from yieldvendor.models.constraints import FillRate, InStock
 from yieldvendor.models.problem import Newsvendor
 
 

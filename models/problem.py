@@ -10,17 +10,53 @@ from typing import Any, Self
 import numpy as np
 
 from yieldvendor.common.arrays import Array, frozen, in_rows, net
-from yieldvendor.models.actions import Actions
+from yieldvendor.models.constraints import Limit, OutputLimit
 from yieldvendor.models.demand.base import Demand
-from yieldvendor.models.demand.history import History
+from yieldvendor.models.demand.discrete import History
 from yieldvendor.models.demand.markets import Markets
-from yieldvendor.models.limits import Limit
-from yieldvendor.models.output_limits import OutputLimit
 from yieldvendor.models.risk import Risk
 from yieldvendor.models.scenarios import RandomYield, Scenarios
 
 PRICES = ("price", "salvage", "penalty")
 BY_SCENARIO = ("cost", *PRICES, "stock")
+
+
+@dataclass(frozen=True, eq=False)
+class Actions:
+    """Recourse: action k is taken at a level z_k from 0 to its `most`. What then meets demand is
+    Y_sj + Σ_k B_skj z_k, which may not be negative.
+
+    `cost` and `most` are [s, k], and `amounts` is [s, k, j]. Each has a single row if it is
+    the same in every scenario. Action k also yields as input `source[k]` does, unless that is -1.
+
+    `after` is "yield" if only the scenario is known when they are taken, or else "demand".
+    """
+
+    names: tuple[str, ...]
+    after: str
+    cost: Array
+    most: Array
+    amounts: Array
+    source: Array
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def at(self, scenarios: Array) -> "Actions":
+        """The actions in these scenarios, in this order."""
+        return replace(
+            self,
+            cost=in_rows(self.cost, scenarios),
+            most=in_rows(self.most, scenarios),
+            amounts=in_rows(self.amounts, scenarios),
+        )
+
+    def effects(self, scenarios: Scenarios) -> Array:
+        """B[s, k, j]: what a unit of each action adds to each output."""
+        sourced = self.source >= 0
+        if not sourced.any():
+            return self.amounts
+        return self.amounts + scenarios.yields[:, self.source] * sourced[:, None]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from yieldvendor.common.errors import NoPlanError
-from yieldvendor.models.profit.objective import Objective
 from yieldvendor.solvers.branching import Method, branch
 from yieldvendor.solvers.check import Checked, Status, check, relative_gap
 from yieldvendor.solvers.claim import Claim
 from yieldvendor.solvers.clock import Clock
 from yieldvendor.solvers.cuts import method as cuts
 from yieldvendor.solvers.flat import trimmed
+from yieldvendor.solvers.objective import Objective
 from yieldvendor.solvers.purchasing.model import Purchasing, Ranges
 from yieldvendor.solvers.purchasing.sizes import Sizes, sizes_around, smaller_sizes
 from yieldvendor.solvers.settings import Settings

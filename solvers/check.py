@@ -14,11 +14,11 @@ import numpy as np
 import pyomo.environ as pyo
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.models.limits import Use
+from yieldvendor.models.constraints import Use
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit.objective import Score
 from yieldvendor.solvers.claim import Claim
 from yieldvendor.solvers.linear.from_pyomo import sides_of
+from yieldvendor.solvers.objective import Score
 from yieldvendor.solvers.purchasing.model import FLOOR, Purchasing
 from yieldvendor.solvers.tolerances import ALLOWED_IN_OUR_PLAN, BOUND_BELOW_PLAN, BREAK_EVEN
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.models.profit.objective import Score
+from yieldvendor.solvers.objective import Score
 from yieldvendor.solvers.purchasing.model import Purchasing
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from yieldvendor.common.errors import InputError
 from yieldvendor.models.formulations.purchases import Model
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit.objective import Objective
+from yieldvendor.solvers.objective import Objective
 from yieldvendor.solvers.purchasing.diagnosis import check_feasible
 from yieldvendor.solvers.purchasing.model import Purchasing
 from yieldvendor.solvers.saa.approximation import Approximation, check_lp_size

@@ -8,12 +8,12 @@ import pandas as pd
 
 from yieldvendor.common.plain import plain
 from yieldvendor.common.printable import Printable
-from yieldvendor.models.limits import Use
+from yieldvendor.models.constraints import Use
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit.spread import profit_distribution
 from yieldvendor.solvers.check import Checked, Status
 from yieldvendor.solvers.claim import Prices
 from yieldvendor.solvers.linear.from_pyomo import columns_of
+from yieldvendor.solvers.outcome_profit import profit_distribution
 from yieldvendor.solvers.remarks import plan_notes, plan_warnings
 from yieldvendor.solvers.settings import Settings
 from yieldvendor.solvers.tables import action_tables, as_series, limit_table, probability_table

@@ -6,9 +6,9 @@ import numpy as np
 
 from yieldvendor.common.phrases import amount, listing
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit.objective import Objective, Score
 from yieldvendor.solvers.check import Checked
 from yieldvendor.solvers.flat import never_hurt
+from yieldvendor.solvers.objective import Objective, Score
 from yieldvendor.solvers.settings import Settings
 
 

@@ -6,7 +6,6 @@ from typing import Unpack
 from yieldvendor.common.errors import InfeasibleError, UnboundedError
 from yieldvendor.common.phrases import amounts
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit.objective import Objective
 from yieldvendor.solvers import theorem2
 from yieldvendor.solvers.attempts import Attempts
 from yieldvendor.solvers.branching import Method
@@ -14,6 +13,7 @@ from yieldvendor.solvers.check import Status
 from yieldvendor.solvers.clock import Clock
 from yieldvendor.solvers.cuts import method as cuts
 from yieldvendor.solvers.nlp import method as nlp
+from yieldvendor.solvers.objective import Objective
 from yieldvendor.solvers.plan import Plan, as_plan
 from yieldvendor.solvers.purchasing.diagnosis import check_attainable
 from yieldvendor.solvers.purchasing.model import FLOOR

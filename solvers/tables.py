@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.models.limits import Use
+from yieldvendor.models.constraints import Use
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit.objective import Objective
+from yieldvendor.solvers.objective import Objective
+from yieldvendor.solvers.outcome_profit import net_profits, take_actions
 
 ROUNDING = 1e-12  # a slack within this share of its limit's terms is shown as 0
 
@@ -39,7 +40,7 @@ def action_tables(objective: Objective, x: Array) -> tuple[pd.DataFrame, pd.Data
     problem, outcomes = objective.problem, objective.outcomes
     if problem.actions is None or outcomes is None:
         return pd.DataFrame(), pd.DataFrame()
-    taken, chance = outcomes.take_actions(x), outcomes.probability
+    taken, chance = take_actions(outcomes, x, objective.executor), outcomes.probability
     used = taken.levels > 1e-9 * taken.levels.max(axis=1, keepdims=True)
     names = pd.Index(problem.actions.names, name="action")
     summary = {
@@ -57,7 +58,7 @@ def probability_table(objective: Objective, x: Array, extra_cost: float = 0.0) -
     problem, outcomes = objective.problem, objective.outcomes
     if outcomes is None or problem.risk.measure != "robust" or problem.risk.neutral:
         return pd.DataFrame()
-    profit = outcomes.net_profits(x) - extra_cost
+    profit = net_profits(outcomes, x) - extra_cost
     _, worst = problem.risk.stress(profit, outcomes.probability)
     columns = {"stated": outcomes.probability, "worst": worst, "profit": profit}
     return pd.DataFrame(columns, problem.scenarios.names.rename("scenario"))

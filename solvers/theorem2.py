@@ -17,7 +17,7 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import NoPlanError, UnsupportedError
 from yieldvendor.common.phrases import listing
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit.expected import (
+from yieldvendor.models.profit import (
     marginal_profit,
     output,
     past_the_peak,

@@ -7,11 +7,10 @@ from pytest import approx
 from scipy.optimize import linprog
 
 import yieldvendor as yv
-from yieldvendor.models.actions import Actions
 from yieldvendor.models.demand.discrete import Discrete
 from yieldvendor.models.demand.points import bin_means, equal_bins
-from yieldvendor.models.problem import PRICES
-from yieldvendor.models.recourse.best import money_cycle
+from yieldvendor.models.problem import PRICES, Actions
+from yieldvendor.solvers.recourse.solve import money_cycle
 
 from problems import random_demand
 

@@ -7,7 +7,7 @@ from pytest import approx
 from scipy.stats import norm
 
 import yieldvendor as yv
-from yieldvendor.models.profit.expected import expected_profit, hessian, profit_and_gradient
+from yieldvendor.models.profit import expected_profit, hessian, profit_and_gradient
 
 from problems import example_2, newsvendor, random_problem, two_products
 

@@ -16,7 +16,7 @@ from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, Kind, Schema, 
 from yieldvendor.data.tables.items import SCENARIO, Items
 from yieldvendor.data.tables.slips.summaries import check_totals_row
 from yieldvendor.data.tables.stated import Stated, match_columns, read_columns
-from yieldvendor.models.actions import Actions
+from yieldvendor.models.problem import Actions
 
 COLUMNS = schema(
     Column("action", Kind.NAME, required=True),

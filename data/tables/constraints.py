@@ -18,8 +18,7 @@ from yieldvendor.data.tables.inputs import own_limits
 from yieldvendor.data.tables.items import Items
 from yieldvendor.data.tables.slips.summaries import check_totals_row
 from yieldvendor.data.tables.stated import Stated, match_columns, read_columns
-from yieldvendor.models.limits import Limit
-from yieldvendor.models.output_limits import FillRate, InStock, Made, OutputLimit
+from yieldvendor.models.constraints import FillRate, InStock, Limit, Made, OutputLimit
 
 COLUMNS = schema(
     Column("name", Kind.NAME, required=True),

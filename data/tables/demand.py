@@ -28,7 +28,7 @@ from yieldvendor.data.tables.scenarios import COLUMNS as SCENARIO_COLUMNS
 from yieldvendor.data.tables.scenarios import Chances
 from yieldvendor.data.tables.slips.labels import check_group_sizes, check_last_dashes, check_repeats
 from yieldvendor.data.tables.slips.summaries import check_summaries
-from yieldvendor.models.demand.history import History
+from yieldvendor.models.demand.discrete import History
 
 QUANTITY = Column("quantity", within=NOT_NEGATIVE)
 SHARED = ("scenario", "probability")

@@ -18,10 +18,9 @@ from yieldvendor.data.files.places import MISSING
 from yieldvendor.data.tables.columns import Column, Kind, schema, sums_to_one
 from yieldvendor.data.tables.items import Items
 from yieldvendor.models.demand.base import Demand, Mixed
-from yieldvendor.models.demand.discrete import Discrete
+from yieldvendor.models.demand.discrete import Discrete, History
 from yieldvendor.models.demand.families import FAMILIES
 from yieldvendor.models.demand.from_scipy import from_scipy
-from yieldvendor.models.demand.history import History
 
 LISTS = ("values", "probabilities")
 NEEDS = {name: tuple(f.name for f in fields(family)) for name, family in FAMILIES.items()}

@@ -19,7 +19,7 @@ from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, Kind, schema
 from yieldvendor.data.tables.items import SCENARIO, Items
 from yieldvendor.data.tables.slips.labels import check_unused_attribute
 from yieldvendor.data.tables.stated import Stated, match_columns, read_columns
-from yieldvendor.models.limits import Limit
+from yieldvendor.models.constraints import Limit
 
 RULES = schema(
     Column("min", default=0.0, within=NOT_NEGATIVE),

@@ -15,7 +15,7 @@ from yieldvendor.data.tables.distributions import DEMAND_COLUMNS, NEEDS, PARAMET
 from yieldvendor.data.tables.items import SCENARIO, Items
 from yieldvendor.data.tables.stated import Stated, match_columns, read_columns
 from yieldvendor.models.demand.base import Demand
-from yieldvendor.models.demand.history import History
+from yieldvendor.models.demand.discrete import History
 from yieldvendor.models.problem import breaks_concavity
 
 COLUMNS = schema(

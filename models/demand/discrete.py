@@ -1,6 +1,7 @@
-"""Demand with finitely many values."""
+"""Demand with finitely many values: a list of them, or a history of observations."""
 
 from copy import copy
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -102,3 +103,13 @@ def _running_total(values: Array, owner: Array) -> Array:
     if owner[0] == owner[-1]:
         return np.cumsum(values)
     return pd.Series(values).groupby(owner).cumsum().to_numpy()
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Joint observations of demand, one to a row. With `scenario`, probability is conditional."""
+
+    outputs: tuple[int, ...]
+    values: Array
+    probability: Array
+    scenario: Array | None

@@ -3,7 +3,7 @@
 import pyomo.environ as pyo
 
 from yieldvendor.models.formulations.purchases import Model, dot, purchases
-from yieldvendor.models.profit.objective import Objective
+from yieldvendor.solvers.objective import Objective
 
 
 def add_estimates(m: Model, objective: Objective) -> None:

@@ -8,8 +8,8 @@ import pyomo.environ as pyo
 from yieldvendor.common.arrays import Array, in_each, net
 from yieldvendor.models.formulations.actions import add_actions
 from yieldvendor.models.formulations.purchases import Model, dot, purchases
+from yieldvendor.models.outcomes import Outcomes
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit.outcomes import Outcomes
 
 
 def add_joint_outcomes(m: Model, outcomes: Outcomes) -> None:

@@ -4,8 +4,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from yieldvendor.models.constraints import FillRate, InStock, Made
 from yieldvendor.models.formulations.purchases import Model, dot
-from yieldvendor.models.output_limits import FillRate, InStock, Made
 from yieldvendor.models.problem import Newsvendor
 
 

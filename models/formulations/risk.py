@@ -7,7 +7,7 @@ import pyomo.environ as pyo
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.models.formulations.purchases import Model, dot
-from yieldvendor.models.profit.outcomes import Outcomes
+from yieldvendor.models.outcomes import Outcomes
 
 
 def add_cvar(m: Model, outcomes: Outcomes) -> None:

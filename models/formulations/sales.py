@@ -9,7 +9,7 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.models.demand.discrete import Discrete
 from yieldvendor.models.formulations.purchases import Model, dot, purchases
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit.expected import expected_sales, sunk
+from yieldvendor.models.profit import expected_sales, sunk
 
 
 def add_output(m: Model, problem: Newsvendor) -> None:

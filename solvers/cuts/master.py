@@ -7,14 +7,14 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.models.formulations.master import add_estimates
-from yieldvendor.models.profit.expected import Planes, if_all_were_sold
-from yieldvendor.models.profit.objective import Objective
+from yieldvendor.models.profit import Planes, if_all_were_sold
 from yieldvendor.solvers.check import broken_among, floor_use
 from yieldvendor.solvers.claim import Candidate
 from yieldvendor.solvers.cuts.ledger import Ledger
 from yieldvendor.solvers.linear.highs import Highs, ray
 from yieldvendor.solvers.linear.program import Program, Rows
 from yieldvendor.solvers.linear.solver import Solution, proven_bound
+from yieldvendor.solvers.objective import Objective
 from yieldvendor.solvers.purchasing.diagnosis import check_feasible, unbounded
 from yieldvendor.solvers.purchasing.model import Purchasing
 from yieldvendor.solvers.settings import Settings

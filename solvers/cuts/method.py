@@ -8,7 +8,6 @@ import numpy as np
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import UnboundedError
 from yieldvendor.models.demand.points import as_points
-from yieldvendor.models.profit.objective import Objective
 from yieldvendor.solvers.claim import Candidate, Claim, Prices, better
 from yieldvendor.solvers.clock import GRACE, Clock
 from yieldvendor.solvers.cuts.master import Master
@@ -17,6 +16,7 @@ from yieldvendor.solvers.cuts.prices import read_prices
 from yieldvendor.solvers.cuts.sample import sample_of
 from yieldvendor.solvers.cuts.search import Found, Search
 from yieldvendor.solvers.cuts.tree import Tree
+from yieldvendor.solvers.objective import Objective
 from yieldvendor.solvers.purchasing.diagnosis import no_plan
 from yieldvendor.solvers.purchasing.model import Purchasing
 from yieldvendor.solvers.settings import Settings

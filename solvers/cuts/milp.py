@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.models.profit.expected import Planes, tangents
+from yieldvendor.models.profit import Planes, tangents
 from yieldvendor.solvers.check import relative_gap
 from yieldvendor.solvers.claim import better
 from yieldvendor.solvers.clock import Clock

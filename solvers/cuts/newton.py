@@ -6,7 +6,7 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.sparse import Sparse
-from yieldvendor.models.profit.expected import hessian
+from yieldvendor.models.profit import hessian
 from yieldvendor.solvers.claim import Candidate
 from yieldvendor.solvers.cuts.master import Master
 from yieldvendor.solvers.linear.program import Program

@@ -6,8 +6,8 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit.objective import Objective
 from yieldvendor.models.scenarios import Scenarios
+from yieldvendor.solvers.objective import Objective
 
 MANY_SCENARIOS = 4000
 MANY_WITH_ACTIONS = {"yield": 1000, "demand": 50_000}  # outcomes
@@ -28,7 +28,6 @@ def sample_of(objective: Objective) -> Objective | None:
         scenario=outcomes.scenario[chosen],
         demand=None if outcomes.demand is None else outcomes.demand[:, chosen],
         probability=np.full(len(chosen), 1 / len(chosen)),
-        executor=None,
     )
     return Objective(problem, fewer)
 

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.models.output_limits import FillRate
-from yieldvendor.models.profit.expected import hessian, profit_and_gradient
+from yieldvendor.models.constraints import FillRate
+from yieldvendor.models.profit import hessian, profit_and_gradient
 from yieldvendor.solvers.check import broken_among
 from yieldvendor.solvers.linear.program import Program
 from yieldvendor.solvers.linear.scaling import Scaling

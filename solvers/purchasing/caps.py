@@ -14,10 +14,10 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.sparse import Sparse
-from yieldvendor.models.profit.expected import past_the_peak
-from yieldvendor.models.profit.objective import Objective
+from yieldvendor.models.profit import past_the_peak
 from yieldvendor.solvers.linear.highs import Highs
 from yieldvendor.solvers.linear.program import Program
+from yieldvendor.solvers.objective import Objective
 from yieldvendor.solvers.tolerances import FAR
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ from pyomo.core.expr import identify_variables
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InfeasibleError, NoPlanError, UnboundedError
 from yieldvendor.common.phrases import amount, listing
-from yieldvendor.models.output_limits import FillRate, InStock, OutputLimit
+from yieldvendor.models.constraints import FillRate, InStock, OutputLimit
 from yieldvendor.models.problem import Newsvendor
 from yieldvendor.solvers.linear.highs import Highs
 from yieldvendor.solvers.linear.program import Program

@@ -19,12 +19,12 @@ from yieldvendor.models.formulations.purchases import (
     add_other_costs,
     purchase_model,
 )
-from yieldvendor.models.profit.objective import Objective
 from yieldvendor.solvers.clock import Clock
 from yieldvendor.solvers.linear.from_pyomo import as_weights, columns_of, compile_model
 from yieldvendor.solvers.linear.highs import Highs
 from yieldvendor.solvers.linear.program import Program
 from yieldvendor.solvers.linear.solver import Solution, near_limits_first
+from yieldvendor.solvers.objective import Objective
 from yieldvendor.solvers.purchasing import extension
 from yieldvendor.solvers.purchasing.caps import order_caps
 from yieldvendor.solvers.purchasing.extension import Extension

@@ -6,7 +6,7 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.sparse import Sparse
-from yieldvendor.models.output_limits import Conditions
+from yieldvendor.models.constraints import Conditions
 from yieldvendor.models.problem import Newsvendor
 from yieldvendor.solvers.linear.program import Program, Rows
 from yieldvendor.solvers.linear.solver import Solution

@@ -20,12 +20,13 @@ from yieldvendor.models.formulations.output_limits import add_output_limits
 from yieldvendor.models.formulations.purchases import Model
 from yieldvendor.models.formulations.risk import add_certainty_equivalent, add_cvar, add_robust_mean
 from yieldvendor.models.formulations.sales import add_expected_profit, add_output, add_sales
-from yieldvendor.models.profit.expected import output
-from yieldvendor.models.profit.objective import Objective
-from yieldvendor.models.profit.outcomes import Outcomes
+from yieldvendor.models.outcomes import Outcomes
+from yieldvendor.models.profit import output
 from yieldvendor.solvers.cuts.method import on_points
 from yieldvendor.solvers.linear.from_pyomo import columns_of
 from yieldvendor.solvers.linear.program import Program
+from yieldvendor.solvers.objective import Objective
+from yieldvendor.solvers.outcome_profit import gross_profits, take_actions
 from yieldvendor.solvers.settings import Settings
 
 MOST_TERMS = 10_000_000  # about 4 GB
@@ -119,7 +120,7 @@ class Approximation:
         if self.edges:
             self._split_bins(self._meeting_demand(x), available)
         if self.outcomes and self.slopes is not None:
-            risk, profits = self.problem.risk, self.outcomes.profits(x)
+            risk, profits = self.problem.risk, gross_profits(self.outcomes, x)
             threshold = risk.threshold(profits, self.outcomes.probability)
             logs = (threshold - profits) / risk.risk_tolerance
             window = logs[:, None] + min(logs.std(), 2) * self._width * np.array([-1, 0, 1])
@@ -128,7 +129,7 @@ class Approximation:
 
     def _meeting_demand(self, x: Array) -> Array:
         if self.outcomes and self.problem.actions:
-            return self.outcomes.take_actions(x).available
+            return take_actions(self.outcomes, x).available
         return output(self.problem, x)
 
     def _split_bins(self, centre: Array, also_at: Array | None) -> None:

@@ -7,7 +7,7 @@ from pytest import approx
 
 import yieldvendor as yv
 from yieldvendor.analysis.standing import standing
-from yieldvendor.models.profit.objective import Objective
+from yieldvendor.solvers.objective import Objective
 
 from variations import press
 

@@ -16,8 +16,8 @@ from yieldvendor.common.phrases import amount, listing
 from yieldvendor.common.plain import plain
 from yieldvendor.common.printable import Printable
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit.objective import Objective
 from yieldvendor.solvers.nlp import method as nlp
+from yieldvendor.solvers.objective import Objective
 from yieldvendor.solvers.plan import Plan, value_of
 from yieldvendor.solvers.saa.approximation import lp_size
 from yieldvendor.solvers.settings import Settings, Tuning

@@ -17,9 +17,9 @@ from yieldvendor.common.printable import Printable
 from yieldvendor.data.plans import as_quantities
 from yieldvendor.models.formulations.purchases import Extend
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit.objective import Objective
-from yieldvendor.models.profit.spread import profit_distribution
 from yieldvendor.solvers.check import limit_uses
+from yieldvendor.solvers.objective import Objective
+from yieldvendor.solvers.outcome_profit import profit_distribution
 from yieldvendor.solvers.remarks import guarantee_notes
 from yieldvendor.solvers.settings import Settings, UnknownKeywordError
 from yieldvendor.solvers.tables import action_tables, as_series, limit_table, probability_table

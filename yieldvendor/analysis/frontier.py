@@ -13,7 +13,7 @@ from yieldvendor.analysis.cases import as_frame, failure_row, labelled, plan_row
 from yieldvendor.analysis.parallel import run_all
 from yieldvendor.common.errors import InputError, NoPlanError
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit.objective import Objective
+from yieldvendor.solvers.objective import Objective
 from yieldvendor.solvers.settings import Options, Settings
 from yieldvendor.solvers.solve import solve_for
 

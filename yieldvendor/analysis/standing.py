@@ -7,9 +7,9 @@ from yieldvendor.common.errors import InfeasibleError, NoPlanError
 from yieldvendor.common.phrases import amount
 from yieldvendor.models.formulations.purchases import Extend, Model
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit.objective import Objective, Score
 from yieldvendor.models.risk import Risk
 from yieldvendor.solvers.check import broken_among, broken_by, limit_uses
+from yieldvendor.solvers.objective import Objective, Score
 from yieldvendor.solvers.settings import Settings
 from yieldvendor.solvers.solve import solve_with
 from yieldvendor.solvers.tolerances import ALLOWED_IN_A_GIVEN_PLAN

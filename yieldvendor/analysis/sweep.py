@@ -13,7 +13,7 @@ from yieldvendor.analysis.parallel import run_all
 from yieldvendor.analysis.verdict import judge
 from yieldvendor.common.errors import InputError, NoPlanError, UnsupportedError
 from yieldvendor.data.problem import Problem
-from yieldvendor.models.profit.objective import Objective
+from yieldvendor.solvers.objective import Objective
 from yieldvendor.solvers.settings import Options, Settings
 from yieldvendor.solvers.solve import solve_for
 

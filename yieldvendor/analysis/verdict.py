@@ -11,7 +11,7 @@ from yieldvendor.common.errors import NoPlanError
 from yieldvendor.common.phrases import amount, listing, shopping_list
 from yieldvendor.common.plain import plain
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit.objective import Objective
+from yieldvendor.solvers.objective import Objective
 from yieldvendor.solvers.plan import Plan, value_of
 from yieldvendor.solvers.settings import Settings
 from yieldvendor.solvers.tables import as_series

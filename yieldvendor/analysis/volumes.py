@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.models.profit.expected import expected_sales, output
-from yieldvendor.models.profit.objective import Objective
+from yieldvendor.models.profit import expected_sales, output
+from yieldvendor.solvers.objective import Objective
+from yieldvendor.solvers.outcome_profit import take_actions
 
 VOLUMES = ("made", "available", "demand", "sales", "leftovers", "shortages")
 
@@ -34,7 +35,7 @@ def volumes_of(objective: Objective, x: Array) -> Volumes:
     available, weights = made, problem.scenarios.probability
     action_costs = np.zeros(len(weights))
     if problem.actions and outcomes:
-        taken = outcomes.take_actions(x)
+        taken = take_actions(outcomes, x)
         available = outcomes.mean_by_scenario(taken.available)
         action_costs = outcomes.mean_by_scenario(taken.cost[None])[0]
     if problem.actions and outcomes and outcomes.demand is not None:

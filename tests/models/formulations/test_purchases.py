@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import yieldvendor as yv
-from yieldvendor.models.profit.expected import expected_profit
+from yieldvendor.models.profit import expected_profit
 from yieldvendor.solvers.check import broken_among, limit_uses, rule_uses
 
 from problems import newsvendor, random_problem

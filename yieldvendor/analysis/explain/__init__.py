@@ -22,7 +22,7 @@ from yieldvendor.common.plain import plain
 from yieldvendor.common.printable import Printable
 from yieldvendor.data.plans import as_quantities
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit.expected import expected_profit
+from yieldvendor.models.profit import expected_profit
 from yieldvendor.solvers.check import broken_among, limit_uses
 from yieldvendor.solvers.linear.program import Program
 from yieldvendor.solvers.purchasing.sizes import Sizes, sizes_around, typical_sizes

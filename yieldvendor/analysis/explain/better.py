@@ -11,7 +11,7 @@ import numpy as np
 from yieldvendor.analysis.explain.steps import Rows, Steps
 from yieldvendor.common.arrays import Array
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit.expected import Planes, tangents
+from yieldvendor.models.profit import Planes, tangents
 from yieldvendor.solvers.check import broken_among, limit_uses
 from yieldvendor.solvers.linear.solver import REACH, Solution
 from yieldvendor.solvers.tolerances import ALLOWED_IN_A_GIVEN_PLAN

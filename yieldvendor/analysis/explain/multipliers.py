@@ -7,9 +7,9 @@ import numpy as np
 from yieldvendor.analysis.explain.steps import MOST_ROUNDS, Rows, Steps
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import NoPlanError
-from yieldvendor.models.output_limits import FillRate
+from yieldvendor.models.constraints import FillRate
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit.expected import output, tangents
+from yieldvendor.models.profit import output, tangents
 from yieldvendor.solvers.linear.solver import Solution
 from yieldvendor.solvers.purchasing.sizes import Sizes
 

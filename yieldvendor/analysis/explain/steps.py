@@ -14,10 +14,9 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.sparse import Sparse
-from yieldvendor.models.limits import Limit
-from yieldvendor.models.output_limits import OutputLimit
+from yieldvendor.models.constraints import Limit, OutputLimit
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit.expected import Planes, tangents
+from yieldvendor.models.profit import Planes, tangents
 from yieldvendor.solvers.linear.highs import Highs
 from yieldvendor.solvers.linear.program import Program
 from yieldvendor.solvers.linear.solver import Solution, proven_bound

@@ -23,7 +23,7 @@ from yieldvendor.common.plain import plain
 from yieldvendor.common.printable import Printable
 from yieldvendor.data.plans import as_quantities
 from yieldvendor.data.problem import Problem
-from yieldvendor.models.profit.objective import Objective
+from yieldvendor.solvers.objective import Objective
 from yieldvendor.solvers.purchasing.model import FLOOR
 from yieldvendor.solvers.remarks import guarantee_notes
 from yieldvendor.solvers.settings import Options, Settings, check_whole

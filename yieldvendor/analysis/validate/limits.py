@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.models.output_limits import FillRate, InStock, Made, OutputLimit
+from yieldvendor.models.constraints import FillRate, InStock, Made, OutputLimit
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit.expected import output
+from yieldvendor.models.profit import output
 from yieldvendor.solvers.tolerances import ALLOWED_IN_A_GIVEN_PLAN
 
 BREAKS = "chance_of_breaking"

@@ -11,9 +11,9 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InfeasibleError, UnboundedError
 from yieldvendor.data.problem import Problem
 from yieldvendor.models.demand.points import as_points
-from yieldvendor.models.profit.joint import joint_outcomes
-from yieldvendor.models.profit.objective import Objective
-from yieldvendor.models.profit.outcomes import by_scenario
+from yieldvendor.models.outcomes import by_scenario, joint_outcomes
+from yieldvendor.solvers.objective import Objective
+from yieldvendor.solvers.outcome_profit import gross_profits
 from yieldvendor.solvers.settings import Settings
 from yieldvendor.solvers.solve import solve_for
 
@@ -69,7 +69,7 @@ def pilot_threshold(trial: Trial) -> float:
     for seed in seeds if trial.sampled else seeds[:1]:
         outcomes = _redrawn(trial, seed).outcomes
         assert outcomes is not None
-        profits.append(outcomes.profits(trial.x))
+        profits.append(gross_profits(outcomes, trial.x))
         chances.append(outcomes.probability)
     return risk.threshold(np.concatenate(profits), np.concatenate(chances) / len(chances))
 
@@ -120,7 +120,7 @@ def _risk(trial: Trial, fresh: Objective) -> float:
     """Before fixed and added costs."""
     risk, outcomes = fresh.problem.risk, fresh.outcomes
     assert outcomes is not None
-    profits = outcomes.profits(trial.x)
+    profits = gross_profits(outcomes, trial.x)
     if risk.measure == "robust":
         return risk.value(profits, outcomes.probability)
     return float(outcomes.probability @ risk.utility(profits, trial.threshold))

@@ -17,7 +17,7 @@ from yieldvendor.common.errors import InputError, NoPlanError
 from yieldvendor.common.names import name_key, positions
 from yieldvendor.common.phrases import suggestion
 from yieldvendor.models.problem import BY_SCENARIO, Newsvendor
-from yieldvendor.models.profit.objective import Objective
+from yieldvendor.solvers.objective import Objective
 from yieldvendor.solvers.plan import Plan, value_of
 from yieldvendor.solvers.remarks import guarantee_notes
 from yieldvendor.solvers.settings import Options, Settings, check_whole

@@ -12,11 +12,11 @@ from yieldvendor.analysis.value.variants import one_scenario, with_known_demand
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InfeasibleError, UnboundedError
 from yieldvendor.common.phrases import listing
-from yieldvendor.models.output_limits import FillRate, InStock
+from yieldvendor.models.constraints import FillRate, InStock
+from yieldvendor.models.outcomes import Outcomes, by_scenario, joint_outcomes
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit.joint import joint_outcomes
-from yieldvendor.models.profit.objective import Objective
-from yieldvendor.models.profit.outcomes import Outcomes, by_scenario
+from yieldvendor.solvers.objective import Objective
+from yieldvendor.solvers.outcome_profit import net_profits
 from yieldvendor.solvers.plan import Plan
 from yieldvendor.solvers.settings import Settings
 from yieldvendor.solvers.solve import solve_for
@@ -141,7 +141,7 @@ class Foresight:
         informed = blind.copy()
         for s in np.unique(outcomes.scenario):
             own = outcomes.scenario == s
-            informed[own] = _only(outcomes, own).net_profits(plans[s].x) - plans[s].extra_cost
+            informed[own] = net_profits(_only(outcomes, own), plans[s].x) - plans[s].extra_cost
         if risk.floor is not None and risk.value(informed, outcomes.probability) < risk.floor:
             return np.zeros(len(chosen))
         gains = self._gains(informed, blind, outcomes.probability)
@@ -171,7 +171,7 @@ class Foresight:
         return Estimate(worth, np.sqrt(weights**2 @ variance))
 
     def _blind_profits(self, outcomes: Outcomes) -> Array:
-        return outcomes.net_profits(self.plan.purchases.to_numpy()) - self.plan.extra_cost
+        return net_profits(outcomes, self.plan.purchases.to_numpy()) - self.plan.extra_cost
 
     def _limits_of(self, kind: type) -> str:
         return listing(own.name for own in self.problem.output_limits if isinstance(own, kind))

@@ -7,11 +7,9 @@ import numpy as np
 import pandas as pd
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.models.actions import Actions
+from yieldvendor.models.constraints import Conditions, OutputLimit, ProblemData, Use
 from yieldvendor.models.demand.discrete import Discrete
-from yieldvendor.models.limits import Use
-from yieldvendor.models.output_limits import Conditions, OutputLimit
-from yieldvendor.models.problem import BY_SCENARIO, PRICES, Newsvendor
+from yieldvendor.models.problem import BY_SCENARIO, PRICES, Actions, Newsvendor
 from yieldvendor.models.risk import Risk
 from yieldvendor.models.scenarios import Scenarios
 
@@ -24,10 +22,10 @@ class Inherited(OutputLimit):
     limit: OutputLimit
     origin: Newsvendor
 
-    def use(self, problem: Newsvendor, x: Array) -> Use:
+    def use(self, problem: ProblemData, x: Array) -> Use:
         return replace(self._at_this_level.use(self.origin, x), scenario=None)
 
-    def conditions(self, problem: Newsvendor, x: Array, allowance: float) -> Conditions:
+    def conditions(self, problem: ProblemData, x: Array, allowance: float) -> Conditions:
         return self._at_this_level.conditions(self.origin, x, allowance)
 
     @property

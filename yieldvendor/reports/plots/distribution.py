@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.models.profit.joint import joint_outcomes
+from yieldvendor.models.outcomes import joint_outcomes
 from yieldvendor.models.risk import Risk, quantile
 from yieldvendor.reports.blocks import units
 from yieldvendor.reports.plots.style import (
@@ -18,6 +18,7 @@ from yieldvendor.reports.plots.style import (
     legend,
     new_figure,
 )
+from yieldvendor.solvers.outcome_profit import net_profits
 from yieldvendor.solvers.plan import Plan
 
 BARS = 40
@@ -28,7 +29,7 @@ FLAT = 1e-9  # a profit whose spread is below this share of it is certain, but f
 def distribution_plot(plan: Plan, width: float = 7) -> Figure:
     problem = plan.problem
     outcomes = joint_outcomes(problem, plan.seed)
-    profit = outcomes.net_profits(plan.purchases.to_numpy()) - plan.extra_cost
+    profit = net_profits(outcomes, plan.purchases.to_numpy()) - plan.extra_cost
     figure = new_figure(width, 3)
     axes = figure.subplots()
     _draw_bars(axes, profit, outcomes.probability)

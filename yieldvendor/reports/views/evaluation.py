@@ -6,7 +6,6 @@ from yieldvendor.analysis.evaluate import Evaluation
 from yieldvendor.analysis.volumes import VOLUMES
 from yieldvendor.common.phrases import listing, shopping_list
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit.spread import LEVELS
 from yieldvendor.models.risk import Risk
 from yieldvendor.reports.blocks import Block, Section, units
 from yieldvendor.reports.views.plan import (
@@ -15,6 +14,7 @@ from yieldvendor.reports.views.plan import (
     probability_blocks,
     profit_phrase,
 )
+from yieldvendor.solvers.outcome_profit import LEVELS
 
 SLIGHT = 1e-4  # a leftover or a shortage below this share of sales is shown as 0
 

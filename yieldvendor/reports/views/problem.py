@@ -6,7 +6,7 @@ import pandas as pd
 from yieldvendor.analysis.readout import readout
 from yieldvendor.common.phrases import counted
 from yieldvendor.data.problem import Problem
-from yieldvendor.models.output_limits import FillRate, InStock, Made, OutputLimit
+from yieldvendor.models.constraints import FillRate, InStock, Made, OutputLimit
 from yieldvendor.models.problem import PRICES, Newsvendor
 from yieldvendor.reports.blocks import Block, Section, units
 from yieldvendor.reports.views.readout import actions_section, in_words

@@ -4,10 +4,10 @@ import numpy as np
 from pytest import approx
 
 import yieldvendor as yv
-from yieldvendor.models.recourse import simplex
-from yieldvendor.models.recourse.best import best_actions
-from yieldvendor.models.recourse.one_by_one import solve_in_turn
-from yieldvendor.models.recourse.stage import second_stage
+from yieldvendor.solvers.recourse import simplex
+from yieldvendor.solvers.recourse.solve import best_actions
+from yieldvendor.solvers.recourse.subproblems import second_stage
+from yieldvendor.solvers.recourse.warm_lps import solve_in_turn
 
 from second_stages import check, lands, with_actions
 

@@ -11,10 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.models.recourse.basis import SLOPE, Basis
-from yieldvendor.models.recourse.cases import Cases
-from yieldvendor.models.recourse.simplex import STRAY, answers_from, best_bases
-from yieldvendor.models.recourse.stage import Stage
+from yieldvendor.solvers.recourse.simplex import SLOPE, STRAY, Basis, answers_from, best_bases
+from yieldvendor.solvers.recourse.subproblems import Cases, Stage
 
 BLOCK = 32_768  # cases at a time, so that their data stay in cache
 SAMPLE = 192  # the cases that are solved in one round, at first

@@ -14,11 +14,10 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.recourse.cases import Answers, Cases
-from yieldvendor.models.recourse.one_by_one import solve_in_turn
-from yieldvendor.models.recourse.shared_bases import WORTH_SHARING, SharedBases
-from yieldvendor.models.recourse.simplex import answers_from, best_bases
-from yieldvendor.models.recourse.stage import Stage, second_stage
+from yieldvendor.solvers.recourse.bunching import WORTH_SHARING, SharedBases
+from yieldvendor.solvers.recourse.simplex import answers_from, best_bases
+from yieldvendor.solvers.recourse.subproblems import Answers, Cases, Stage, second_stage
+from yieldvendor.solvers.recourse.warm_lps import solve_in_turn
 
 FINEST = 1e-14  # the closest that tangents can be drawn, as a share of the money at stake
 BREAKS_EVEN = 1e-11  # the share of its turnover that rounding may let a cycle gain

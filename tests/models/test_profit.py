@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import yieldvendor as yv
-from yieldvendor.models.profit.expected import expected_profit, hessian, profit_and_gradient
+from yieldvendor.models.profit import expected_profit, hessian, profit_and_gradient
 
 from problems import random_problem
 

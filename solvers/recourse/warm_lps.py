@@ -9,7 +9,7 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import NoPlanError
-from yieldvendor.models.recourse.cases import Answers, Cases, Known, in_columns
+from yieldvendor.solvers.recourse.subproblems import Answers, Cases, Known, in_columns
 
 # HiGHS's tolerances are absolute. So every column is measured by the money that it moves, with a
 # typical quantity and price of these sizes: far above the tolerance, as that is above rounding.

@@ -1,21 +1,75 @@
-"""Joint outcomes of yield and every demand: all of them, or a seeded sample."""
+"""Outcomes: the scenarios themselves, or joint outcomes of yield and every demand.
+
+Risk measures and actions after demand need joint outcomes. The plain mean does not.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from yieldvendor.common.arrays import Array
+from yieldvendor.common.arrays import Array, in_rows
 from yieldvendor.common.errors import UnsupportedError
 from yieldvendor.common.phrases import counted, listing
 from yieldvendor.models.demand.base import Demand
 from yieldvendor.models.demand.discrete import Discrete
 from yieldvendor.models.demand.points import uniforms
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit.outcomes import Outcomes
 
 MOST_ENUMERATED = 200_000
 MOST_WITH_ACTIONS = 2_000_000  # with actions after demand, even the mean rests on the outcomes
 SAMPLES = 4096
 
 Draws = tuple[Array, list[Array], Array]  # each outcome's scenario, its sources' values, its chance
+
+
+@dataclass(frozen=True, eq=False)
+class Outcomes:
+    """Outcome o has the yields and prices of `scenario[o]`, and `demand[j, o]`.
+
+    Without `demand`, each outcome is a whole scenario, and its profit is the mean over demand.
+    """
+
+    problem: Newsvendor
+    scenario: Array
+    demand: Array | None
+    probability: Array
+    exact: bool
+    description: str
+
+    def __len__(self) -> int:
+        return len(self.probability)
+
+    def mean_by_scenario(self, figures: Array) -> Array:
+        """From [k, o] to [k, s], with NaN for a scenario that has no outcome."""
+        count = len(self.problem.scenarios)
+        chance = np.ones(len(self)) if self.demand is None else self.probability
+        totals = np.array([np.bincount(self.scenario, own * chance, count) for own in figures])
+        mass = np.bincount(self.scenario, chance, count)
+        return totals / np.where(mass > 0, mass, np.nan)
+
+    def worth(self, prices: Array, amounts: Array) -> Array:
+        """Σ_j prices[s, j] amounts[j, o], for each outcome."""
+        if len(prices) == 1:
+            return prices[0] @ amounts
+        return np.einsum("oj,jo->o", prices[self.scenario], amounts)
+
+    @cached_property
+    def penalties(self) -> Array:
+        """Σ_j g D."""
+        problem, s = self.problem, self.scenario
+        if self.demand is not None:
+            return self.worth(problem.penalty, self.demand)
+        return np.zeros(len(s)) + in_rows((problem.penalty * problem.mean_demand).sum(axis=1), s)
+
+
+def by_scenario(problem: Newsvendor) -> Outcomes:
+    """Each scenario as one outcome, with its demand exact."""
+    scenarios = problem.scenarios
+    every = np.arange(len(scenarios))
+    return Outcomes(
+        problem, every, None, scenarios.probability, True, counted(len(every), "scenario")
+    )
 
 
 def joint_outcomes(

@@ -1,20 +1,88 @@
-"""Limits on what is made and sold. Each is a set of linear conditions on the purchases, too many
-to write out, so it gives those that a plan breaks most."""
+"""Constraints on what is bought, and on what is made and sold.
+
+A limit on outputs stands for very many linear constraints on the purchases. It is enforced
+lazily: it gives the rows that a plan breaks most.
+"""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field
+from typing import Protocol
 
 import numpy as np
 
 from yieldvendor.common.arrays import Array, in_rows
+from yieldvendor.models.demand.base import Demand
 from yieldvendor.models.demand.points import quantiles
-from yieldvendor.models.limits import Use
-
-if TYPE_CHECKING:
-    from yieldvendor.models.problem import Newsvendor
+from yieldvendor.models.scenarios import Scenarios
 
 MOST_AT_ONCE = 8  # conditions: more would swell the LP, and fewer would take more rounds
+
+
+class ProblemData(Protocol):
+    """What a limit on outputs needs to know of the problem."""
+
+    @property
+    def scenarios(self) -> Scenarios: ...
+    @property
+    def stock(self) -> Array: ...
+    @property
+    def demand(self) -> tuple[Demand, ...]: ...
+    @property
+    def mean_demand(self) -> Array: ...
+    def mean(self, table: Array) -> Array: ...
+
+
+@dataclass(frozen=True)
+class Use:
+    """Where a plan stands against a limit.
+
+    `excess` is above 0 if the limit is broken, and is to be judged against `terms`: the size of
+    what was added up at this plan. `scenario` is the one that comes nearest, if that matters.
+    """
+
+    used: float
+    low: float
+    high: float
+    excess: float
+    terms: float
+    scenario: int | None = None
+
+    @classmethod
+    def of(cls, used: float, low: float, high: float, terms: float) -> "Use":
+        return cls(used, low, high, max(low - used, used - high), terms)
+
+
+@dataclass(frozen=True, eq=False)
+class Limit:
+    """low ≤ Σ_i weights_i x_i ≤ high.
+
+    An `average` limit divides the sum by Σ_i x_i. `on_cost` says that the weights are the costs.
+    The weights are those of `inputs`, and every other input's is 0.
+    """
+
+    name: str
+    weights: Array
+    low: float = -np.inf
+    high: float = np.inf
+    average: bool = False
+    on_cost: bool = False
+    inputs: slice = field(default_factory=lambda: slice(None))
+
+    @property
+    def spending(self) -> bool:
+        """Whether this limits all that is spent, and so counts fixed costs too."""
+        return self.on_cost and not self.average
+
+    def use(self, x: Array, fixed_costs: float) -> Use:
+        terms = self.weights * x[self.inputs]
+        used, size = float(terms.sum()), float(abs(terms).sum())
+        if self.spending:
+            return Use.of(used + fixed_costs, self.low, self.high, size + fixed_costs)
+        if not self.average:
+            return Use.of(used, self.low, self.high, size)
+        if not x.any():
+            return Use(np.nan, self.low, self.high, 0, 0)
+        return Use.of(used / x.sum(), self.low, self.high, size / x.sum())
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,11 +102,11 @@ class OutputLimit(ABC):
     high: float
 
     @abstractmethod
-    def use(self, problem: "Newsvendor", x: Array) -> Use:
+    def use(self, problem: ProblemData, x: Array) -> Use:
         """Where the plan stands against the limit."""
 
     @abstractmethod
-    def conditions(self, problem: "Newsvendor", x: Array, allowance: float) -> Conditions:
+    def conditions(self, problem: ProblemData, x: Array, allowance: float) -> Conditions:
         """Conditions that x breaks by more than this share of their terms, which may be below 0."""
 
 
@@ -48,13 +116,13 @@ class Made(OutputLimit):
 
     weights: Array
 
-    def use(self, problem: "Newsvendor", x: Array) -> Use:
+    def use(self, problem: ProblemData, x: Array) -> Use:
         level, terms = _level(problem, self.weights, x)
         excess = np.maximum(self.low - level, level - self.high)
         s = int(excess.argmax())
         return Use(level[s], self.low, self.high, excess[s], terms[s], s)
 
-    def conditions(self, problem: "Newsvendor", x: Array, allowance: float) -> Conditions:
+    def conditions(self, problem: ProblemData, x: Array, allowance: float) -> Conditions:
         level, terms = _level(problem, self.weights, x)
         s = _worst(np.maximum(self.low - level, level - self.high) - allowance * terms)
         weights, stock = _in_purchases(problem, self.weights, s)
@@ -67,7 +135,7 @@ class InStock(OutputLimit):
 
     output: int
 
-    def needed(self, problem: "Newsvendor") -> Array:
+    def needed(self, problem: ProblemData) -> Array:
         """The least Y in each scenario."""
         demand, scenarios = problem.demand[self.output], len(problem.scenarios)
         # A hair below, so that rounding in a sum of probabilities does not skip to the next value.
@@ -75,7 +143,7 @@ class InStock(OutputLimit):
         least = np.maximum(quantiles(demand, level, scenarios)[:, 0], 0) * (self.low > 0)
         return np.broadcast_to(least, scenarios)
 
-    def use(self, problem: "Newsvendor", x: Array) -> Use:
+    def use(self, problem: ProblemData, x: Array) -> Use:
         made, _ = _level(problem, _only(problem, self.output), x)
         # Output that lands on a value of discrete demand meets it, whatever the rounding.
         chance = 1 - problem.demand[self.output].split(made * (1 + 1e-9))[1]
@@ -83,7 +151,7 @@ class InStock(OutputLimit):
         s = int(excess.argmax() if chance.min() == chance[excess.argmax()] else chance.argmin())
         return Use(chance[s], self.low, self.high, excess[s], made[s], s)
 
-    def conditions(self, problem: "Newsvendor", x: Array, allowance: float) -> Conditions:
+    def conditions(self, problem: ProblemData, x: Array, allowance: float) -> Conditions:
         only, needed = _only(problem, self.output), self.needed(problem)
         made, _ = _level(problem, only, x)
         s = _worst(needed - made - allowance * made)
@@ -111,7 +179,7 @@ class FillRate(OutputLimit):
         unmet = max(1 - self.low, 0.01)
         return min(unmet, max(float(slope @ x), 1e-6))
 
-    def tangent(self, problem: "Newsvendor", x: Array) -> tuple[float, Array]:
+    def tangent(self, problem: ProblemData, x: Array) -> tuple[float, Array]:
         """The fill rate, as an intercept and a slope that touch it at x."""
         j, scenarios = self.output, problem.scenarios
         made, _ = _level(problem, _only(problem, j), x)
@@ -120,12 +188,12 @@ class FillRate(OutputLimit):
         intercept = weight @ (below + above * problem.stock[:, j])
         return float(intercept), scenarios.by_output[j] @ (weight * above)
 
-    def use(self, problem: "Newsvendor", x: Array) -> Use:
+    def use(self, problem: ProblemData, x: Array) -> Use:
         intercept, slope = self.tangent(problem, x)
         rate = float(intercept + slope @ x)
         return Use(rate, self.low, self.high, self.low - rate, self._terms(slope, x))
 
-    def conditions(self, problem: "Newsvendor", x: Array, allowance: float) -> Conditions:
+    def conditions(self, problem: ProblemData, x: Array, allowance: float) -> Conditions:
         intercept, slope = self.tangent(problem, x)
         excess = self.low - intercept - slope @ x
         count = int(excess > allowance * self._terms(slope, x))
@@ -133,11 +201,11 @@ class FillRate(OutputLimit):
         return Conditions(np.outer(ones, slope), ones * (self.low - intercept), ones * np.inf, ones)
 
 
-def _only(problem: "Newsvendor", j: int) -> Array:
-    return np.eye(1, len(problem.outputs), j)[0]
+def _only(problem: ProblemData, j: int) -> Array:
+    return np.eye(1, len(problem.demand), j)[0]
 
 
-def _level(problem: "Newsvendor", weights: Array, x: Array) -> tuple[Array, Array]:
+def _level(problem: ProblemData, weights: Array, x: Array) -> tuple[Array, Array]:
     """Σ_j weights_j Y_sj in each scenario, and the size of its terms."""
     bought, outputs = np.flatnonzero(x), np.flatnonzero(weights)
     made = np.zeros((len(outputs), len(problem.scenarios))) + problem.stock.T[outputs]
@@ -146,10 +214,12 @@ def _level(problem: "Newsvendor", weights: Array, x: Array) -> tuple[Array, Arra
     return weights[outputs] @ made, abs(weights[outputs]) @ made
 
 
-def _in_purchases(problem: "Newsvendor", weights: Array, s: Array) -> tuple[Array, Array]:
+def _in_purchases(problem: ProblemData, weights: Array, s: Array) -> tuple[Array, Array]:
     """Σ_j weights_j Y_sj in these scenarios, as a row of weights on x and the stock's part."""
     outputs = np.flatnonzero(weights)
-    yields = problem.scenarios.by_output[np.ix_(outputs, np.arange(len(problem.inputs)), s)]
+    yields = problem.scenarios.by_output[
+        np.ix_(outputs, np.arange(problem.scenarios.by_output.shape[1]), s)
+    ]
     stock = np.zeros(len(s)) + in_rows(problem.stock, s) @ weights
     return np.einsum("j,jis->si", weights[outputs], yields), stock
 

@@ -9,8 +9,8 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from yieldvendor.models.recourse import best
-from yieldvendor.models.recourse.best import best_actions, money_cycle
+from yieldvendor.solvers.recourse import solve as recourse
+from yieldvendor.solvers.recourse.solve import best_actions, money_cycle
 
 from problems import newsvendor, two_products
 from second_stages import (
@@ -31,10 +31,10 @@ ONE = np.array([0])
 @pytest.fixture(params=["simplex", "highs"])
 def engine(request, monkeypatch):
     if request.param == "highs":
-        monkeypatch.setattr(best, "LARGE", 0)
-        monkeypatch.setattr(best, "LARGE_WITH_KNOWN_DEMAND", 0)
+        monkeypatch.setattr(recourse, "LARGE", 0)
+        monkeypatch.setattr(recourse, "LARGE_WITH_KNOWN_DEMAND", 0)
     else:
-        monkeypatch.delattr(best, "solve_in_turn")  # or it would hide the simplex method's faults
+        monkeypatch.delattr(recourse, "solve_in_turn")  # or it would hide the simplex method's faults
 
 
 def bound(found, made):
@@ -128,7 +128,7 @@ def test_a_free_cycle_is_not_run_round(most, engine):
 @pytest.mark.parametrize("known", [False, True])
 @pytest.mark.parametrize("seed", range(8))
 def test_unlinked_parts_are_solved_apart(seed, known, monkeypatch):
-    monkeypatch.setattr(best, "WORTH_PARTING", 0)
+    monkeypatch.setattr(recourse, "WORTH_PARTING", 0)
     problem, made = random_stage(seed, outputs=9, actions=4)
     scenario, demand = random_outcomes(np.random.default_rng(seed), problem, 3)
     demand = demand if known else None
@@ -136,7 +136,7 @@ def test_unlinked_parts_are_solved_apart(seed, known, monkeypatch):
 
 
 def test_processes_give_the_same_digits(monkeypatch):
-    monkeypatch.setattr(best, "CHUNK", 500)
+    monkeypatch.setattr(recourse, "CHUNK", 500)
     problem, made = random_stage(4)
     scenario, demand = random_outcomes(np.random.default_rng(0), problem, 300)
     alone = best_actions(problem, made, scenario, demand)

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from yieldvendor.models.recourse.best import best_actions
-from yieldvendor.models.recourse.shared_bases import SharedBases
-from yieldvendor.models.recourse.stage import second_stage
+from yieldvendor.solvers.recourse.bunching import SharedBases
+from yieldvendor.solvers.recourse.solve import best_actions
+from yieldvendor.solvers.recourse.subproblems import second_stage
 
 from second_stages import check, lands, random_outcomes, random_stage
 

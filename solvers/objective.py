@@ -12,11 +12,11 @@ from yieldvendor.common.errors import UnboundedError, UnsupportedError
 from yieldvendor.common.phrases import listing
 from yieldvendor.common.sparse import Sparse
 from yieldvendor.models.demand.base import Demand
+from yieldvendor.models.outcomes import Outcomes, by_scenario, joint_outcomes
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit.expected import Planes, ceilings, tangents
-from yieldvendor.models.profit.joint import joint_outcomes
-from yieldvendor.models.profit.outcomes import Margins, Outcomes, by_scenario
-from yieldvendor.models.recourse.best import money_cycle
+from yieldvendor.models.profit import Planes, ceilings, tangents
+from yieldvendor.solvers.outcome_profit import Duals, optimality_cut, profits_and_duals
+from yieldvendor.solvers.recourse.solve import money_cycle
 
 MOST_GROUPS = 8  # with actions, the mean is a sum over this many groups of outcomes
 
@@ -38,6 +38,7 @@ class Objective:
 
     problem: Newsvendor
     outcomes: Outcomes | None
+    executor: Executor | None = None  # for the second stage
 
     @classmethod
     def of(cls, problem: Newsvendor, seed: int, executor: Executor | None = None) -> "Objective":
@@ -50,7 +51,7 @@ class Objective:
                 "change a cost, or give an action a max",
                 cycle,
             )
-        return cls(problem, outcomes and replace(outcomes, executor=executor))
+        return cls(problem, outcomes, executor)
 
     @property
     def smooth(self) -> bool:
@@ -73,16 +74,16 @@ class Objective:
         if outcomes is None:
             planes, mean = self._exact_mean(x)
             return Score(x, mean - other_costs, np.nan, mean - other_costs, planes)
-        profits, margins = outcomes.settle(x)
+        profits, duals = profits_and_duals(outcomes, x, self.executor)
         if problem.actions:
-            planes, mean = self._grouped(margins), float(outcomes.probability @ profits)
+            planes, mean = self._grouped(duals), float(outcomes.probability @ profits)
         else:
             planes, mean = self._exact_mean(x)
         mean -= other_costs
         if problem.risk.neutral:
             return Score(x, mean, np.nan, mean, planes)
         offset, q = problem.risk.stress(profits, outcomes.probability)
-        intercept, slope = outcomes.plane(margins, q, np.flatnonzero(q))
+        intercept, slope = optimality_cut(outcomes, duals, q, np.flatnonzero(q))
         risk = float(offset + q @ profits) - other_costs
         value = (1 - problem.risk.weight) * mean + problem.risk.weight * risk
         slopes = Sparse.stacked([planes.slope, Sparse.of(slope[None])])
@@ -98,12 +99,13 @@ class Objective:
         problem = replace(self.problem, risk=replace(self.problem.risk, **changes))
         if self.outcomes is None or (problem.risk.neutral and not problem.actions):
             return Objective(problem, None)
-        return Objective(problem, replace(self.outcomes, problem=problem))
+        return Objective(problem, replace(self.outcomes, problem=problem), self.executor)
 
     def with_demand(self, demand: tuple[Demand, ...]) -> "Objective":
         """With other distributions wherever demand is exact. Joint outcomes stay as they are."""
         problem = replace(self.problem, demand=demand)
-        return Objective(problem, self.outcomes and replace(self.outcomes, problem=problem))
+        outcomes = self.outcomes and replace(self.outcomes, problem=problem)
+        return Objective(problem, outcomes, self.executor)
 
     def _exact_mean(self, x: Array) -> tuple[Planes, float]:
         planes = tangents(self.problem, x)
@@ -116,12 +118,12 @@ class Objective:
         ends = np.linspace(0, count, min(count, MOST_GROUPS) + 1).astype(int).tolist()
         return [slice(start, end) for start, end in pairwise(ends)]
 
-    def _grouped(self, margins: Margins) -> Planes:
+    def _grouped(self, duals: Duals) -> Planes:
         """A plane for each group's share of the mean, with its share of c° added back."""
         assert self.outcomes is not None
         chance, intercepts, slopes = self.outcomes.probability, [], []
         for group in self._groups:
-            intercept, slope = self.outcomes.plane(margins, chance, group)
+            intercept, slope = optimality_cut(self.outcomes, duals, chance, group)
             intercepts.append(intercept)
             slopes.append(net(slope, -chance[group].sum() * self.problem.overage))
         return Planes(np.array(intercepts), Sparse.of(np.array(slopes)))

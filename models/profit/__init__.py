@@ -1,1 +1,0 @@
-"""What a plan earns: its exact mean, its outcomes, and the objective."""
