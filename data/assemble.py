@@ -15,11 +15,11 @@ from yieldvendor.data.contents import TABLES, Source, Tables
 from yieldvendor.data.problem import Problem, build_problem
 from yieldvendor.data.problem_file import Parts
 from yieldvendor.data.tables import actions, constraints, inputs, outputs, scenarios
+from yieldvendor.data.tables.checks.odd_yields import yield_warnings
 from yieldvendor.data.tables.columns import layout_of
 from yieldvendor.data.tables.demand import Observations, build_history, demand_layout, read_demand
 from yieldvendor.data.tables.scenarios import Chances, equally_likely
-from yieldvendor.data.tables.slips.odd_yields import yield_warnings
-from yieldvendor.data.tables.stated import Stated
+from yieldvendor.data.tables.typed import TypedTable
 from yieldvendor.data.tables.yield_array import read_yield_array
 from yieldvendor.data.tables.yields import Yields, read_yields, yields_layout
 from yieldvendor.models.scenarios import Scenarios, check_size
@@ -29,10 +29,10 @@ from yieldvendor.models.scenarios import Scenarios, check_size
 class Named:
     """The tables that give things their names. The tables of figures refer to these."""
 
-    inputs: Stated
-    outputs: Stated
-    constraints: Stated
-    actions: Stated
+    inputs: TypedTable
+    outputs: TypedTable
+    constraints: TypedTable
+    actions: TypedTable
 
 
 def assemble(parts: Parts) -> Problem:
@@ -80,12 +80,12 @@ def _read_named(parts: Parts) -> Named:
     names = sold.names if sold else ()
     layout = layout_of("constraints", constraints.COLUMNS)
     limits = parts.read(layout, constraints.read_constraints, names)
-    limits = limits or Stated.empty("constraints", constraints.COLUMNS)
+    limits = limits or TypedTable.empty("constraints", constraints.COLUMNS)
     attributes = constraints.columns_used(limits)
     bought = parts.read(layout_of("inputs", inputs.COLUMNS), inputs.read_inputs, attributes)
     if not bought or not sold or any(name_key(name) in outputs.RESERVED for name in names):
         parts.faults.stop()
-    later: Stated | None = Stated.empty("actions", actions.COLUMNS)
+    later: TypedTable | None = TypedTable.empty("actions", actions.COLUMNS)
     if with_actions:
         layout = layout_of("actions", actions.columns_for(names))
         later = parts.read(layout, actions.read_actions, names)

@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 
 from yieldvendor.common.errors import InputError
-from yieldvendor.common.names import column_key, name_key, positions
+from yieldvendor.common.names import column_key, matcher, name_key, positions
 from yieldvendor.common.phrases import suggestion
 from yieldvendor.data.contents import ROW_TABLES, SECTIONS, Tables
 from yieldvendor.data.tables import scenarios, yields
 from yieldvendor.data.tables.actions import read_moment
 from yieldvendor.data.tables.columns import Column, sums_to_one
 from yieldvendor.data.tables.constraints import SHORTHANDS
-from yieldvendor.data.tables.section import Section
-from yieldvendor.data.tables.stated import Stated
+from yieldvendor.data.tables.sections import Section
+from yieldvendor.data.tables.typed import TypedTable
 from yieldvendor.models.scenarios import Scenarios
 
-ROUNDING = 1e-12  # probabilities this near a sum of 1 are left exactly as they are
+EXACT_SUM = 1e-12  # probabilities this near a sum of 1 are left exactly as they are
 
 
 def changed(tables: Tables, values: Mapping[str, Any]) -> Tables:
@@ -32,7 +32,7 @@ def changed(tables: Tables, values: Mapping[str, Any]) -> Tables:
     total = tables.scenarios.probability.sum()
     if not sums_to_one(total):
         raise InputError(f"scenarios, column 'probability': they now sum to {total:g}, not 1")
-    if abs(total - 1) > ROUNDING:
+    if abs(total - 1) > EXACT_SUM:
         rescaled = replace(tables.scenarios, probability=tables.scenarios.probability / total)
         tables = replace(tables, scenarios=rescaled)
     return replace(tables, changes=(*tables.changes, *values.items()))
@@ -71,10 +71,8 @@ def _column(name: str, known: Collection[str], kind: str) -> str:
     """The column as `known` spells it."""
     if name in known:
         return name
-    for key in (name_key, column_key):
-        for column in known:
-            if key(column) == key(name):
-                return column
+    if column := matcher(known)(name):
+        return column
     raise InputError(f"there is no {kind} '{name}'; {suggestion(name, known)}")
 
 
@@ -96,26 +94,26 @@ def _row_and_scenario(name: str, names: tuple[str, ...], tables: Tables) -> tupl
     return _find(name, names, "row"), _find(scenario, tables.scenarios.names, "scenario")
 
 
-def _with_cell(tables: Tables, table: Stated, path: str, value: Any) -> Stated:
+def _with_cell(tables: Tables, table: TypedTable, path: str, value: Any) -> TypedTable:
     settable = [name for name in table.schema if name not in (table.key, "scenario")]
     row, column = _row_and_column(path, settable, "column")
     item, s = _row_and_scenario(row, table.names, tables)
-    own = np.flatnonzero(table.columns[table.key] == table.names[item])
+    item_rows = np.flatnonzero(table.columns[table.key] == table.names[item])
     if s is None:  # in every scenario, so also in any override that has a value of its own
-        holding = own[(table.blank("scenario") | table.given(column))[own]]
-        rows = (holding if len(holding) else own).tolist()
+        holding = item_rows[(table.blank("scenario") | table.given(column))[item_rows]]
+        rows = (holding if len(holding) else item_rows).tolist()
     elif "scenario" not in table.schema:
         raise InputError("a constraint cannot change by scenario")
     else:
         scenario, cells = str(tables.scenarios.names[s]), table.cells("scenario")
-        rows = [k for k in own.tolist() if name_key(cells[k] or "") == name_key(scenario)]
+        rows = [k for k in item_rows.tolist() if name_key(cells[k] or "") == name_key(scenario)]
         if not rows:
             rows = [len(table)]
             table = table.with_row({table.key: table.names[item], "scenario": scenario})
     return table.with_cells(rows, column, _typed(table.schema[column], value))
 
 
-def _with_limit(table: Stated, name: str, value: Any) -> Stated:
+def _with_limit(table: TypedTable, name: str, value: Any) -> TypedTable:
     """Set the max of the constraint called budget or silo, adding it if there is none."""
     k = positions(table.columns["name"]).get(name)
     if k is None:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.data.tables import random_yield, risk
-from yieldvendor.data.tables.section import Section
-from yieldvendor.data.tables.stated import Stated
+from yieldvendor.data.tables import random_yield
+from yieldvendor.data.tables.sections import RISK_KEYS, Section
+from yieldvendor.data.tables.typed import TypedTable
 from yieldvendor.models.demand.discrete import History
 from yieldvendor.models.scenarios import Scenarios
 
@@ -15,7 +15,7 @@ TEXTS = ("name", "currency", "unit", "encoding", "decimal", "actions_after")
 REQUIRED_TABLES = ("inputs", "outputs", "yields")
 TABLES = (*REQUIRED_TABLES, "scenarios", "demand", "constraints", "actions")
 ROW_TABLES = ("inputs", "outputs", "constraints", "actions")  # those that are kept row by row
-SECTIONS = {"random_yield": random_yield.KEYS, "risk": risk.KEYS}
+SECTIONS = {"random_yield": random_yield.KEYS, "risk": RISK_KEYS}
 
 
 @dataclass(frozen=True)
@@ -36,10 +36,10 @@ class Tables:
     name: str
     currency: str
     unit: str
-    inputs: Stated
-    outputs: Stated
-    constraints: Stated
-    actions: Stated
+    inputs: TypedTable
+    outputs: TypedTable
+    constraints: TypedTable
+    actions: TypedTable
     actions_after: str
     scenarios: Scenarios
     chances_stated: bool  # or else the scenarios are equally likely by default

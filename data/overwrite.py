@@ -7,8 +7,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from yieldvendor.common.errors import InputError
-from yieldvendor.common.faults import Faults
+from yieldvendor.common.errors import Faults, InputError
 from yieldvendor.common.names import column_key
 from yieldvendor.data.contents import REQUIRED_TABLES, TABLES
 from yieldvendor.data.files.cells import as_name

@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.common.errors import InputError
-from yieldvendor.common.faults import Faults
+from yieldvendor.common.errors import Faults, InputError
 from yieldvendor.common.names import name_key, positions
 from yieldvendor.common.phrases import suggestion
 from yieldvendor.data.files.cells import FORMULA_STARTS
@@ -18,7 +17,7 @@ from yieldvendor.data.files.disk import decode, read_bytes
 from yieldvendor.data.files.layout import Layout, Reading
 from yieldvendor.data.files.matching import drop_footer, name_corner, require, respell
 from yieldvendor.data.files.opening import read_table
-from yieldvendor.data.files.table import Table
+from yieldvendor.data.files.table import RawTable
 from yieldvendor.data.problem import Problem
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column
 from yieldvendor.data.tables.lookups import locate, read_numbers
@@ -58,7 +57,7 @@ def read_plan(path: Path, problem: Problem, faults: Faults) -> dict[str, Any]:
     return {problem.inputs[i]: q for i, q in zip(index, quantity.tolist(), strict=True)}
 
 
-def _drop_total(table: Table, problem: Problem) -> None:
+def _drop_total(table: RawTable, problem: Problem) -> None:
     """A plan from a spreadsheet often ends with its sum."""
     last = name_key(table.columns["input"][-1])
     if len(table) > 1 and last in ("total", "sum") and last not in positions(problem.inputs):

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.common.errors import UnsupportedError
-from yieldvendor.common.faults import Faults
+from yieldvendor.common.errors import Faults
 from yieldvendor.common.printable import Printable
 from yieldvendor.data.changes import changed
 from yieldvendor.data.contents import Tables
@@ -18,9 +17,9 @@ from yieldvendor.data.tables.inputs import check_inputs
 from yieldvendor.data.tables.items import Items
 from yieldvendor.data.tables.outputs import Market, build_market
 from yieldvendor.data.tables.random_yield import build_random_yield
-from yieldvendor.data.tables.risk import build_risk
+from yieldvendor.data.tables.sections import build_risk
 from yieldvendor.data.to_tables import as_keywords
-from yieldvendor.models.constraints import FillRate, InStock
+from yieldvendor.models.features import check_takes
 from yieldvendor.models.problem import Newsvendor
 
 
@@ -89,8 +88,7 @@ def build_problem(tables: Tables, faults: Faults) -> Problem:
         warnings=tuple(dict.fromkeys([*tables.warnings, *faults.warnings])),
         tables=tables,
     )
-    _refuse_service_with_actions(problem)
-    _refuse_tails_of_a_worst_case(problem)
+    check_takes("load", problem)
     return problem.in_scenarios(*random_yield.draw(scenarios)) if random_yield else problem
 
 
@@ -101,34 +99,3 @@ def _mean_demand(tables: Tables, market: Market) -> Array:
         return np.full(count, np.nan)
     probability = tables.scenarios.probability
     return np.array([(probability * demand.expected).sum() for demand in market.demand])
-
-
-def _refuse_service_with_actions(problem: Problem) -> None:
-    for limit in problem.output_limits:
-        if problem.actions and isinstance(limit, FillRate | InStock):
-            kind = "fill_rate" if isinstance(limit, FillRate) else "in_stock"
-            raise UnsupportedError(
-                f"constraint '{limit.name}': {kind} cannot be combined with actions; "
-                "a penalty on shortages can stand in for it"
-            )
-
-
-def _refuse_tails_of_a_worst_case(problem: Problem) -> None:
-    worst = [j for j, demand in enumerate(problem.demand) if demand.worst_case]
-    if not worst:
-        return
-    clashes = [
-        (limit.output, f"in_stock (constraint '{limit.name}')")
-        for limit in problem.output_limits
-        if isinstance(limit, InStock) and limit.output in worst
-    ]
-    if problem.actions and problem.actions.after == "demand":
-        clashes.append((worst[0], "actions after demand"))
-    if not problem.risk.neutral and problem.risk.measure != "robust":
-        clashes.append((worst[0], f"the {problem.risk.measure} risk measure"))
-    if clashes:
-        j, feature = clashes[0]
-        raise UnsupportedError(
-            f"the scarf demand of '{problem.outputs[j]}' cannot be combined with {feature}: the "
-            "worst case for mean sales is not the worst for the tail; name a distribution instead"
-        )

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from yieldvendor.common.errors import InputError
-from yieldvendor.common.names import column_key, name_key
+from yieldvendor.common.names import column_key, matcher, name_key
 from yieldvendor.common.phrases import suggestion
 from yieldvendor.data.contents import FORMAT, REQUIRED_TABLES, SECTIONS, TABLES, TEXTS, Source
 from yieldvendor.data.files.cells import Unreadable, as_name
@@ -17,9 +17,9 @@ from yieldvendor.data.files.disk import check_encoding, read_bytes
 from yieldvendor.data.files.layout import Layout, Reading
 from yieldvendor.data.files.memory import read_object
 from yieldvendor.data.files.opening import read_sheet, read_table
-from yieldvendor.data.files.table import Table
+from yieldvendor.data.files.table import RawTable
 from yieldvendor.data.files.workbook import Sheet, read_sheets
-from yieldvendor.data.tables.section import Section, known_keys, read_section
+from yieldvendor.data.tables.sections import Section, known_keys, read_section
 
 POINTER_KEYS = ("file", "sheet", "header_row", "columns")
 T = TypeVar("T")
@@ -71,7 +71,7 @@ class Parts:
             read_section, self.given[name], SECTIONS[name], place, self.reading, top_level
         )
 
-    def _source(self, table: Table, rows: int) -> Source:
+    def _source(self, table: RawTable, rows: int) -> Source:
         layout = table.layout
         read = [name for name in table.columns if name in table.used or name in table.labels]
         names = {table.header_of(name): name for name in read}
@@ -104,7 +104,7 @@ class Parts:
         if self.text["encoding"]:
             self.reading.encoding = check_encoding(self.text["encoding"], self.place)
 
-    def _open(self, layout: Layout) -> Table:
+    def _open(self, layout: Layout) -> RawTable:
         part = self.given[layout.name]
         source = f"{self.path}, {layout.name}" if self.path else layout.name
         if is_pointer(part):
@@ -170,11 +170,10 @@ def _picked(columns: object, layout: Layout, place: str) -> dict[str, str]:
         isinstance(h, Mapping | list) for h in columns.values()
     ):
         raise InputError(f'{place}: must give a header for each column, as in {{ cost = "Price" }}')
-    exact = {name_key(name): name for name in layout.known}
-    loose = {column_key(name): name for name in layout.known}
+    match = matcher(layout.known)
     picked: dict[str, str] = {}
     for key, header in columns.items():
-        name = exact.get(name_key(key)) or loose.get(column_key(key))
+        name = match(key)
         if not name and layout.name != "inputs":  # which may have any attribute
             raise InputError(f"{place}: '{key}' is unknown; {suggestion(key, layout.known)}")
         if (name or as_name(key)) in picked:

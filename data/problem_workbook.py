@@ -55,22 +55,22 @@ def _read_keys(sheet: Sheet, parts: dict[str, Any], reading: Reading) -> None:
     for k in np.flatnonzero(~table.blank("value")).tolist():
         dotted = f"{prefix}.{as_name(table.columns['key'][k])}".removeprefix("settings.")
         *sections, key = dotted.split(".", 2)
-        own = parts
+        section_keys = parts
         for section in sections:
-            own = own.setdefault(column_key(section), {})
-            if not isinstance(own, dict):
+            section_keys = section_keys.setdefault(column_key(section), {})
+            if not isinstance(section_keys, dict):
                 break
         key = key if len(sections) == 2 else column_key(key)
-        if not isinstance(own, dict) or key in own:
+        if not isinstance(section_keys, dict) or key in section_keys:
             raise InputError(f"{table.place(k)}, column 'key': '{key}' appears twice")
-        own[key] = table.columns["value"][k]
+        section_keys[key] = table.columns["value"][k]
 
 
 def _holds_actions(sheet: Sheet, sheets: list[Sheet]) -> bool:
     """A sheet called Actions may be a list of things to do. Ours mentions an input or an output."""
 
-    def words(own: Sheet, rows: int | None = None) -> set[str]:
-        return {column_key(as_name(cell)) for row in own.grid[:rows] for cell in row} - {""}
+    def words(candidate: Sheet, rows: int | None = None) -> set[str]:
+        return {column_key(as_name(cell)) for row in candidate.grid[:rows] for cell in row} - {""}
 
     ours = {"input", "cost", "max"}
     for other in sheets:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from yieldvendor.data.contents import ROW_TABLES, SECTIONS, TABLES, Tables
 from yieldvendor.data.tables.columns import Kind
-from yieldvendor.data.tables.stated import Stated
+from yieldvendor.data.tables.typed import TypedTable
 
 
 def as_keywords(tables: Tables) -> dict[str, Any]:
@@ -26,7 +26,7 @@ def as_keywords(tables: Tables) -> dict[str, Any]:
     return keywords | {"name": tables.name, "currency": tables.currency, "unit": tables.unit}
 
 
-def _rows(table: Stated) -> pd.DataFrame:
+def _rows(table: TypedTable) -> pd.DataFrame:
     columns = {}
     for name, column in table.schema.items():
         if name in table.columns and not table.blank(name).all():

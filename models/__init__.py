@@ -1,1 +1,1 @@
-"""The problem, its demand, its exact profit and its Pyomo formulations."""
+"""What the problem is: its data, its exact profit and its Pyomo model. Nothing here solves."""

@@ -6,7 +6,7 @@ lazily: it gives the rows that a plan breaks most.
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import ClassVar, Protocol
 
 import numpy as np
 
@@ -33,7 +33,7 @@ class ProblemData(Protocol):
 
 
 @dataclass(frozen=True)
-class Use:
+class Activity:
     """Where a plan stands against a limit.
 
     `excess` is above 0 if the limit is broken, and is to be judged against `terms`: the size of
@@ -48,7 +48,7 @@ class Use:
     scenario: int | None = None
 
     @classmethod
-    def of(cls, used: float, low: float, high: float, terms: float) -> "Use":
+    def of(cls, used: float, low: float, high: float, terms: float) -> "Activity":
         return cls(used, low, high, max(low - used, used - high), terms)
 
 
@@ -73,20 +73,20 @@ class Limit:
         """Whether this limits all that is spent, and so counts fixed costs too."""
         return self.on_cost and not self.average
 
-    def use(self, x: Array, fixed_costs: float) -> Use:
+    def activity(self, x: Array, fixed_costs: float) -> Activity:
         terms = self.weights * x[self.inputs]
         used, size = float(terms.sum()), float(abs(terms).sum())
         if self.spending:
-            return Use.of(used + fixed_costs, self.low, self.high, size + fixed_costs)
+            return Activity.of(used + fixed_costs, self.low, self.high, size + fixed_costs)
         if not self.average:
-            return Use.of(used, self.low, self.high, size)
+            return Activity.of(used, self.low, self.high, size)
         if not x.any():
-            return Use(np.nan, self.low, self.high, 0, 0)
-        return Use.of(used / x.sum(), self.low, self.high, size / x.sum())
+            return Activity(np.nan, self.low, self.high, 0, 0)
+        return Activity.of(used / x.sum(), self.low, self.high, size / x.sum())
 
 
 @dataclass(frozen=True, eq=False)
-class Conditions:
+class LazyRows:
     """lower ≤ weights · x ≤ upper, a row each. Both ends move by `rate` per unit of the limit."""
 
     weights: Array
@@ -97,16 +97,17 @@ class Conditions:
 
 @dataclass(frozen=True, eq=False)
 class OutputLimit(ABC):
+    kind: ClassVar[str]  # its column in the constraints table
     name: str
     low: float
     high: float
 
     @abstractmethod
-    def use(self, problem: ProblemData, x: Array) -> Use:
+    def activity(self, problem: ProblemData, x: Array) -> Activity:
         """Where the plan stands against the limit."""
 
     @abstractmethod
-    def conditions(self, problem: ProblemData, x: Array, allowance: float) -> Conditions:
+    def lazy_rows(self, problem: ProblemData, x: Array, allowance: float) -> LazyRows:
         """Conditions that x breaks by more than this share of their terms, which may be below 0."""
 
 
@@ -114,25 +115,27 @@ class OutputLimit(ABC):
 class Made(OutputLimit):
     """low ≤ Σ_j weights_j Y_sj ≤ high, in every scenario."""
 
+    kind = "made"
     weights: Array
 
-    def use(self, problem: ProblemData, x: Array) -> Use:
+    def activity(self, problem: ProblemData, x: Array) -> Activity:
         level, terms = _level(problem, self.weights, x)
         excess = np.maximum(self.low - level, level - self.high)
         s = int(excess.argmax())
-        return Use(level[s], self.low, self.high, excess[s], terms[s], s)
+        return Activity(level[s], self.low, self.high, excess[s], terms[s], s)
 
-    def conditions(self, problem: ProblemData, x: Array, allowance: float) -> Conditions:
+    def lazy_rows(self, problem: ProblemData, x: Array, allowance: float) -> LazyRows:
         level, terms = _level(problem, self.weights, x)
         s = _worst(np.maximum(self.low - level, level - self.high) - allowance * terms)
         weights, stock = _in_purchases(problem, self.weights, s)
-        return Conditions(weights, self.low - stock, self.high - stock, np.ones(len(s)))
+        return LazyRows(weights, self.low - stock, self.high - stock, np.ones(len(s)))
 
 
 @dataclass(frozen=True, eq=False)
 class InStock(OutputLimit):
     """P(D_sj ≤ Y_sj) ≥ low in every scenario, for j = `output`: Y must reach that quantile."""
 
+    kind = "in_stock"
     output: int
 
     def needed(self, problem: ProblemData) -> Array:
@@ -143,15 +146,15 @@ class InStock(OutputLimit):
         least = np.maximum(quantiles(demand, level, scenarios)[:, 0], 0) * (self.low > 0)
         return np.broadcast_to(least, scenarios)
 
-    def use(self, problem: ProblemData, x: Array) -> Use:
+    def activity(self, problem: ProblemData, x: Array) -> Activity:
         made, _ = _level(problem, _only(problem, self.output), x)
         # Output that lands on a value of discrete demand meets it, whatever the rounding.
         chance = 1 - problem.demand[self.output].split(made * (1 + 1e-9))[1]
         excess = self.needed(problem) - made
         s = int(excess.argmax() if chance.min() == chance[excess.argmax()] else chance.argmin())
-        return Use(chance[s], self.low, self.high, excess[s], made[s], s)
+        return Activity(chance[s], self.low, self.high, excess[s], made[s], s)
 
-    def conditions(self, problem: ProblemData, x: Array, allowance: float) -> Conditions:
+    def lazy_rows(self, problem: ProblemData, x: Array, allowance: float) -> LazyRows:
         only, needed = _only(problem, self.output), self.needed(problem)
         made, _ = _level(problem, only, x)
         s = _worst(needed - made - allowance * made)
@@ -161,7 +164,7 @@ class InStock(OutputLimit):
         # Where demand is discrete, a slightly higher chance needs no more output, or else a leap.
         spare = 1 - demand.split(needed[s])[1] > self.low + 1e-9
         rate = np.divide(1, density, out=np.full(len(s), np.nan), where=density > 0)
-        return Conditions(
+        return LazyRows(
             weights, needed[s] - stock, np.full(len(s), np.inf), np.where(spare, 0, rate)
         )
 
@@ -171,6 +174,7 @@ class FillRate(OutputLimit):
     """E min(D_j, Y_j) / E D_j ≥ low, for j = `output`. The left side is concave in x, so this
     holds exactly when it holds for each of its tangents."""
 
+    kind = "fill_rate"
     output: int
 
     def _terms(self, slope: Array, x: Array) -> float:
@@ -188,17 +192,17 @@ class FillRate(OutputLimit):
         intercept = weight @ (below + above * problem.stock[:, j])
         return float(intercept), scenarios.by_output[j] @ (weight * above)
 
-    def use(self, problem: ProblemData, x: Array) -> Use:
+    def activity(self, problem: ProblemData, x: Array) -> Activity:
         intercept, slope = self.tangent(problem, x)
         rate = float(intercept + slope @ x)
-        return Use(rate, self.low, self.high, self.low - rate, self._terms(slope, x))
+        return Activity(rate, self.low, self.high, self.low - rate, self._terms(slope, x))
 
-    def conditions(self, problem: ProblemData, x: Array, allowance: float) -> Conditions:
+    def lazy_rows(self, problem: ProblemData, x: Array, allowance: float) -> LazyRows:
         intercept, slope = self.tangent(problem, x)
         excess = self.low - intercept - slope @ x
         count = int(excess > allowance * self._terms(slope, x))
         ones = np.ones(count)
-        return Conditions(np.outer(ones, slope), ones * (self.low - intercept), ones * np.inf, ones)
+        return LazyRows(np.outer(ones, slope), ones * (self.low - intercept), ones * np.inf, ones)
 
 
 def _only(problem: ProblemData, j: int) -> Array:
@@ -209,8 +213,8 @@ def _level(problem: ProblemData, weights: Array, x: Array) -> tuple[Array, Array
     """Σ_j weights_j Y_sj in each scenario, and the size of its terms."""
     bought, outputs = np.flatnonzero(x), np.flatnonzero(weights)
     made = np.zeros((len(outputs), len(problem.scenarios))) + problem.stock.T[outputs]
-    for own, j in zip(made, outputs, strict=True):
-        own += x[bought] @ problem.scenarios.by_output[j, bought]
+    for of_output, j in zip(made, outputs, strict=True):
+        of_output += x[bought] @ problem.scenarios.by_output[j, bought]
     return weights[outputs] @ made, abs(weights[outputs]) @ made
 
 

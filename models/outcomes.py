@@ -9,11 +9,11 @@ from functools import cached_property
 import numpy as np
 
 from yieldvendor.common.arrays import Array, in_rows
-from yieldvendor.common.errors import UnsupportedError
-from yieldvendor.common.phrases import counted, listing
+from yieldvendor.common.phrases import counted
 from yieldvendor.models.demand.base import Demand
 from yieldvendor.models.demand.discrete import Discrete
 from yieldvendor.models.demand.points import uniforms
+from yieldvendor.models.features import check_takes
 from yieldvendor.models.problem import Newsvendor
 
 MOST_ENUMERATED = 200_000
@@ -44,7 +44,9 @@ class Outcomes:
         """From [k, o] to [k, s], with NaN for a scenario that has no outcome."""
         count = len(self.problem.scenarios)
         chance = np.ones(len(self)) if self.demand is None else self.probability
-        totals = np.array([np.bincount(self.scenario, own * chance, count) for own in figures])
+        totals = np.array(
+            [np.bincount(self.scenario, figure * chance, count) for figure in figures]
+        )
         mass = np.bincount(self.scenario, chance, count)
         return totals / np.where(mass > 0, mass, np.nan)
 
@@ -80,7 +82,7 @@ def joint_outcomes(
     sampling: str = "sobol",
 ) -> Outcomes:
     """Every outcome if there are no more than `most`, and otherwise a seeded sample."""
-    _refuse_worst_cases(problem)
+    check_takes("joint outcomes", problem)
     if most is None:
         most = MOST_WITH_ACTIONS if problem.acts_after_demand else MOST_ENUMERATED
     samples = samples or problem.risk.samples or max(SAMPLES, min(len(problem.scenarios), most))
@@ -98,18 +100,9 @@ def joint_outcomes(
     demand = np.empty((len(problem.outputs), len(scenario)))
     if history:
         demand[observed] = history.values[values.pop().astype(int)].T
-    for j, own in zip(alone, values, strict=True):
-        demand[j] = own
+    for j, drawn in zip(alone, values, strict=True):
+        demand[j] = drawn
     return Outcomes(problem, scenario, demand, probability, exact, description)
-
-
-def _refuse_worst_cases(problem: Newsvendor) -> None:
-    if names := problem.guaranteed_outputs:
-        raise UnsupportedError(
-            f"scarf demand ({listing(names, 4)}) has no joint outcomes, which CVaR, utility, "
-            "foresight and the profit distribution need: the worst case for mean sales is not "
-            "the worst for the tail"
-        )
 
 
 def _sources(problem: Newsvendor, alone: list[int]) -> list[Demand]:

@@ -3,7 +3,7 @@
     π(x) = Σ_s w_s Σ_j [ (p − h + g)_sj E min(D_sj, Y_sj) + h_sj I_sj − g_sj E D_sj ] − Σ_i c°_i x_i
 
 where Y_sj = I_sj + Σ_i A_sij x_i, I is the opening stock, and c°_i is input i's expected cost
-less its salvage value. Actions after the harvest add to this; see `outcomes.py`.
+less its salvage value. Actions after the harvest add to this; see `solvers/outcome_profit.py`.
 """
 
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ BLOCK = 8192  # scenarios at a time, so that the working arrays stay in cache
 
 
 @dataclass(frozen=True, eq=False)
-class Planes:
+class Cuts:
     """Linear functions of the purchases, one to a row: intercept + slope · x."""
 
     intercept: Array
@@ -39,8 +39,8 @@ def output(problem: Newsvendor, x: Array, block: slice = slice(None)) -> Array:
     return made
 
 
-def tangents(problem: Newsvendor, x: Array) -> Planes:
-    """A plane for each output's term of π, which touches it at this x and lies above it at any."""
+def tangents(problem: Newsvendor, x: Array) -> Cuts:
+    """A cut for each output's term of π, which touches it at this x and lies above it at any."""
     scenarios = problem.scenarios
     intercept = problem.mean(sunk(problem)).copy()
     slope = np.zeros(len(scenarios.links.value))
@@ -52,19 +52,17 @@ def tangents(problem: Newsvendor, x: Array) -> Planes:
             below += above * in_rows(problem.stock, block).T
         intercept += np.einsum("js,js->j", weight, below)
         slope += scenarios.slopes(weight * above, block)
-    return Planes(intercept, scenarios.links.holding(slope))
+    return Cuts(intercept, scenarios.links.holding(slope))
 
 
-def if_all_were_sold(problem: Newsvendor) -> Planes:
-    """Planes above each output's term that need no look at demand, as min(D, Y) ≤ Y."""
+def if_all_were_sold(problem: Newsvendor) -> Cuts:
+    """Cuts above each output's term that need no look at demand, as min(D, Y) ≤ Y."""
     scenarios, links = problem.scenarios, problem.scenarios.links
     if len(problem.margin) == 1:
         slope = problem.margin[0, links.row] * links.value
     else:
         slope = scenarios.slopes(scenarios.probability * problem.margin.T)
-    return Planes(
-        problem.mean(sunk(problem) + problem.margin * problem.stock), links.holding(slope)
-    )
+    return Cuts(problem.mean(sunk(problem) + problem.margin * problem.stock), links.holding(slope))
 
 
 def sunk(problem: Newsvendor) -> Array:
@@ -79,9 +77,9 @@ def ceilings(problem: Newsvendor) -> Array:
 
 def profit_and_gradient(problem: Newsvendor, x: Array) -> tuple[float, Array]:
     """π(x), fixed costs included, and its gradient (from the right, where demand is discrete)."""
-    planes = tangents(problem, x)
-    gradient = planes.total_slope - problem.overage
-    return float(planes.intercept.sum() + gradient @ x) - problem.fixed_costs_of(x), gradient
+    cuts = tangents(problem, x)
+    gradient = cuts.total_slope - problem.overage
+    return float(cuts.intercept.sum() + gradient @ x) - problem.fixed_costs_of(x), gradient
 
 
 def expected_profit(problem: Newsvendor, x: Array) -> float:

@@ -78,7 +78,7 @@ class Scenarios:
         bought = np.flatnonzero(x)
         if 4 * len(bought) > len(x) or yields.size < 10_000:
             return x @ yields
-        return np.array([x[bought] @ own[bought] for own in yields])
+        return np.array([x[bought] @ of_output[bought] for of_output in yields])
 
     def slopes(self, values: Array, block: slice = slice(None)) -> Array:
         """Σ_s values_js A_sij, for each link."""
@@ -93,8 +93,8 @@ class Scenarios:
         if self._by_link is None:
             total = np.zeros((count, count))
             for yields, weight in zip(self.by_output, weights, strict=True):
-                own = yields[among]
-                total += (own * weight) @ own.T
+                moving = yields[among]
+                total += (moving * weight) @ moving.T
             return Sparse((count, count), *np.divmod(np.arange(count**2), count), total.ravel())
         links = self.links.part(np.ones(len(weights), dtype=bool), among)
         shares = self._by_link[among[self.links.column]]

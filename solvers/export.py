@@ -6,12 +6,12 @@ from typing import Unpack
 import numpy as np
 
 from yieldvendor.common.errors import InputError
-from yieldvendor.models.formulations.purchases import Model
+from yieldvendor.models.first_stage import Model
 from yieldvendor.models.problem import Newsvendor
+from yieldvendor.solvers.first_stage.build import build_first_stage
+from yieldvendor.solvers.first_stage.diagnosis import check_feasible
 from yieldvendor.solvers.objective import Objective
-from yieldvendor.solvers.purchasing.diagnosis import check_feasible
-from yieldvendor.solvers.purchasing.model import Purchasing
-from yieldvendor.solvers.saa.approximation import Approximation, check_lp_size
+from yieldvendor.solvers.saa import Approximation, check_lp_size
 from yieldvendor.solvers.settings import Settings, Tuning
 from yieldvendor.solvers.solve import solve_for
 
@@ -31,12 +31,12 @@ def build_model(problem: Newsvendor, **options: Unpack[Tuning]) -> Model:
         x = solve_for(objective, settings.for_a_side_question()).purchases.to_numpy()
         for _ in range(5):
             approximation.refine(x)
-    purchasing = Purchasing(objective, settings.extend, big_m=np.inf)
-    for i in purchasing.orders.inputs[purchasing.deferred_orders]:
-        check_feasible(purchasing)
+    first_stage = build_first_stage(objective, settings.extend, big_m=np.inf)
+    for i in first_stage.columns.orders.inputs[first_stage.big_ms.deferred_orders]:
+        check_feasible(first_stage)
         raise InputError(
             f"input '{problem.inputs[i]}' has a min_order or fixed_cost, but nothing limits "
             "how much of it is worth buying; give it a max"
         )
-    purchasing.complete(approximation.add_to)
-    return purchasing.model
+    first_stage.formulation.complete(approximation.add_to)
+    return first_stage.formulation.model

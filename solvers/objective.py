@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from yieldvendor.common.arrays import Array, net
-from yieldvendor.common.errors import UnboundedError, UnsupportedError
+from yieldvendor.common.errors import UnboundedError
 from yieldvendor.common.phrases import listing
 from yieldvendor.common.sparse import Sparse
 from yieldvendor.models.demand.base import Demand
+from yieldvendor.models.features import check_takes
 from yieldvendor.models.outcomes import Outcomes, by_scenario, joint_outcomes
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit import Planes, ceilings, tangents
+from yieldvendor.models.profit import Cuts, ceilings, tangents
 from yieldvendor.solvers.outcome_profit import Duals, optimality_cut, profits_and_duals
 from yieldvendor.solvers.recourse.solve import money_cycle
 
@@ -23,13 +24,13 @@ MOST_GROUPS = 8  # with actions, the mean is a sum over this many groups of outc
 
 @dataclass(frozen=True, eq=False)
 class Score:
-    """A plan's exact worth. `planes` touch each term of the mean, and then the risk measure."""
+    """A plan's exact worth. `cuts` touch each term of the mean, and then the risk measure."""
 
     x: Array
     mean: float
     risk: float
     value: float
-    planes: Planes
+    cuts: Cuts
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,23 +73,23 @@ class Objective:
     def score(self, x: Array, other_costs: float) -> Score:
         problem, outcomes = self.problem, self.outcomes
         if outcomes is None:
-            planes, mean = self._exact_mean(x)
-            return Score(x, mean - other_costs, np.nan, mean - other_costs, planes)
+            cuts, mean = self._exact_mean(x)
+            return Score(x, mean - other_costs, np.nan, mean - other_costs, cuts)
         profits, duals = profits_and_duals(outcomes, x, self.executor)
         if problem.actions:
-            planes, mean = self._grouped(duals), float(outcomes.probability @ profits)
+            cuts, mean = self._grouped(duals), float(outcomes.probability @ profits)
         else:
-            planes, mean = self._exact_mean(x)
+            cuts, mean = self._exact_mean(x)
         mean -= other_costs
         if problem.risk.neutral:
-            return Score(x, mean, np.nan, mean, planes)
+            return Score(x, mean, np.nan, mean, cuts)
         offset, q = problem.risk.stress(profits, outcomes.probability)
         intercept, slope = optimality_cut(outcomes, duals, q, np.flatnonzero(q))
         risk = float(offset + q @ profits) - other_costs
         value = (1 - problem.risk.weight) * mean + problem.risk.weight * risk
-        slopes = Sparse.stacked([planes.slope, Sparse.of(slope[None])])
-        planes = Planes(np.append(planes.intercept, offset + intercept), slopes)
-        return Score(x, mean, risk, value, planes)
+        slopes = Sparse.stacked([cuts.slope, Sparse.of(slope[None])])
+        cuts = Cuts(np.append(cuts.intercept, offset + intercept), slopes)
+        return Score(x, mean, risk, value, cuts)
 
     def score_plan(self, x: Array, extra_cost: float = 0.0) -> Score:
         """The score with the fixed cost of each input that x buys."""
@@ -107,10 +108,10 @@ class Objective:
         outcomes = self.outcomes and replace(self.outcomes, problem=problem)
         return Objective(problem, outcomes, self.executor)
 
-    def _exact_mean(self, x: Array) -> tuple[Planes, float]:
-        planes = tangents(self.problem, x)
-        gradient = planes.total_slope - self.problem.overage
-        return planes, float(planes.intercept.sum() + gradient @ x)
+    def _exact_mean(self, x: Array) -> tuple[Cuts, float]:
+        cuts = tangents(self.problem, x)
+        gradient = cuts.total_slope - self.problem.overage
+        return cuts, float(cuts.intercept.sum() + gradient @ x)
 
     @property
     def _groups(self) -> list[slice]:
@@ -118,32 +119,21 @@ class Objective:
         ends = np.linspace(0, count, min(count, MOST_GROUPS) + 1).astype(int).tolist()
         return [slice(start, end) for start, end in pairwise(ends)]
 
-    def _grouped(self, duals: Duals) -> Planes:
-        """A plane for each group's share of the mean, with its share of c° added back."""
+    def _grouped(self, duals: Duals) -> Cuts:
+        """A cut for each group's share of the mean, with its share of c° added back."""
         assert self.outcomes is not None
         chance, intercepts, slopes = self.outcomes.probability, [], []
         for group in self._groups:
             intercept, slope = optimality_cut(self.outcomes, duals, chance, group)
             intercepts.append(intercept)
             slopes.append(net(slope, -chance[group].sum() * self.problem.overage))
-        return Planes(np.array(intercepts), Sparse.of(np.array(slopes)))
+        return Cuts(np.array(intercepts), Sparse.of(np.array(slopes)))
 
 
 def _outcomes_for(problem: Newsvendor, seed: int) -> Outcomes | None:
+    """None where the exact mean over demand is all that is needed."""
+    check_takes("solve", problem)
     risk = problem.risk
-    robust = not risk.neutral and risk.measure == "robust"
-    if problem.acts_after_demand:
-        if robust:
-            raise UnsupportedError(
-                "the robust measure cannot take actions after demand, as it keeps demand exact; "
-                'use cvar, or actions_after = "yield"'
-            )
+    if problem.acts_after_demand or not (risk.neutral or risk.measure == "robust"):
         return joint_outcomes(problem, seed)
-    if risk.neutral or robust:
-        return by_scenario(problem) if problem.actions or robust else None
-    if problem.actions:
-        raise UnsupportedError(
-            f"the {risk.measure} measure of risk cannot take actions after yield; "
-            'use actions_after = "demand", or the robust measure'
-        )
-    return joint_outcomes(problem, seed)
+    return by_scenario(problem) if problem.actions or not risk.neutral else None

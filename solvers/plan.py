@@ -1,22 +1,28 @@
-"""The plan that every method returns."""
+"""The plan that every method returns: its figures, its tables and its notes."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from yieldvendor.common.arrays import Array
+from yieldvendor.common.phrases import amount, listing
 from yieldvendor.common.plain import plain
 from yieldvendor.common.printable import Printable
-from yieldvendor.models.constraints import Use
+from yieldvendor.models.constraints import Activity
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.solvers.check import Checked, Status
-from yieldvendor.solvers.claim import Prices
-from yieldvendor.solvers.linear.from_pyomo import columns_of
-from yieldvendor.solvers.outcome_profit import profit_distribution
-from yieldvendor.solvers.remarks import plan_notes, plan_warnings
+from yieldvendor.solvers.alternative_optima import never_hurt
+from yieldvendor.solvers.check import Status, VerifiedResult
+from yieldvendor.solvers.first_stage.rounding import empty_orders
+from yieldvendor.solvers.linear.conversion import columns_of
+from yieldvendor.solvers.objective import Objective, Score
+from yieldvendor.solvers.outcome_profit import net_profits, profit_distribution, take_actions
+from yieldvendor.solvers.results import Prices
 from yieldvendor.solvers.settings import Settings
-from yieldvendor.solvers.tables import action_tables, as_series, limit_table, probability_table
+
+ZERO_SLACK = 1e-12  # a slack within this share of its limit's terms is shown as 0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -74,55 +80,179 @@ def value_of(plan: Plan) -> float:
     return plan.expected_profit if plan.problem.risk.neutral else plan.objective
 
 
-def as_plan(checked: Checked, settings: Settings) -> Plan:
-    claim, score = checked.claim, checked.score
-    purchasing, problem = claim.purchasing, claim.purchasing.problem
-    assert checked.status is not None
-    prices = claim.find_prices()
-    proven = bool(np.isfinite(checked.gap))
-    column = columns_of(purchasing.program) if purchasing.extension.variables else {}
+def as_plan(verified: VerifiedResult) -> Plan:
+    result, score, settings = verified.result, verified.score, verified.settings
+    first_stage, problem = result.first_stage, result.first_stage.problem
+    assert verified.status is not None
+    prices = result.find_prices()
+    proven = bool(np.isfinite(verified.gap))
+    column = columns_of(first_stage.program) if first_stage.formulation.extension.variables else {}
     variables = {
-        name: claim.best.values[column[id(variable)]]
-        for name, variable in purchasing.extension.variables.items()
+        name: result.best.values[column[id(variable)]]
+        for name, variable in first_stage.formulation.extension.variables.items()
     }
-    limits = limit_table(problem, checked.uses)
-    limits.insert(4, "shadow_price", _shadow_prices(checked, prices))
-    actions, by_action = action_tables(purchasing.objective, score.x)
+    limits = limit_table(problem, verified.activities)
+    limits.insert(4, "shadow_price", _shadow_prices(verified, prices))
+    actions, by_action = action_tables(first_stage.objective, score.x)
     return Plan(
         problem=problem,
-        status=checked.status,
+        status=verified.status,
         method=settings.method,
         purchases=as_series(problem, score.x, "purchases"),
         expected_profit=score.mean,
-        objective=claim.objective
+        objective=result.objective
         if problem.risk.neutral and settings.fixed_points
         else score.value,
-        bound=float(max(claim.bound, score.value)) + 0.0 if proven else None,
-        gap=max(checked.gap, 0.0) if proven else None,
-        bound_scope="sample" if purchasing.objective.sampled else "exact",
+        bound=float(max(result.bound, score.value)) + 0.0 if proven else None,
+        gap=max(verified.gap, 0.0) if proven else None,
+        bound_scope="sample" if first_stage.objective.sampled else "exact",
         limits=limits,
         reduced_costs=as_series(problem, np.where(score.x > 0, 0, prices.reduced), "reduced_costs"),
         variables=pd.Series(variables, dtype=float, name="value").rename_axis("variable"),
-        seconds=purchasing.clock.seconds,
+        seconds=first_stage.clock.seconds,
         seed=settings.seed,
-        notes=tuple(plan_notes(checked, settings)),
-        warnings=(*problem.warnings, *claim.remarks, *plan_warnings(checked)),
-        extra_cost=checked.extra_cost,
+        notes=tuple(plan_notes(verified, settings)),
+        warnings=(*problem.warnings, *result.remarks, *plan_warnings(verified)),
+        extra_cost=verified.extra_cost,
         solver=settings.solver,
         actions=actions,
         by_action=by_action,
-        probabilities=probability_table(purchasing.objective, score.x, checked.extra_cost),
+        probabilities=probability_table(first_stage.objective, score.x, verified.extra_cost),
     )
 
 
-def _shadow_prices(checked: Checked, prices: Prices) -> list[float]:
+def _shadow_prices(verified: VerifiedResult, prices: Prices) -> list[float]:
     """The master LP can lean on a limit that the plan is clear of, though only within the gap."""
-    money = checked.claim.purchasing.sizes.market
+    money = verified.result.first_stage.scale.market
 
-    def price(name: str, use: Use) -> float:
+    def price(name: str, activity: Activity) -> float:
         found = prices.shadow.get(name, np.nan)
-        clear = -use.excess > 1e-3 * use.terms
-        slight = -use.excess > 1e-7 * use.terms and abs(found) * use.terms < 1e-7 * money
+        clear = -activity.excess > 1e-3 * activity.terms
+        slight = (
+            -activity.excess > 1e-7 * activity.terms and abs(found) * activity.terms < 1e-7 * money
+        )
         return 0.0 if name in prices.shadow and (clear or slight) else found + 0.0
 
-    return [price(name, use) for name, use in checked.uses.items()]
+    return [price(name, activity) for name, activity in verified.activities.items()]
+
+
+def plan_notes(verified: VerifiedResult, settings: Settings) -> Iterator[str]:
+    first_stage, score = verified.result.first_stage, verified.score
+    problem = first_stage.problem
+    yield from _on_the_objective(first_stage.objective, score)
+    if verified.extra_cost:
+        yield f"Profit is net of {amount(verified.extra_cost, problem.currency)} in added costs."
+    if empty := [problem.inputs[i] for i in empty_orders(first_stage, score.x)]:
+        yield (
+            f"The trace of {listing(empty)} stands for an order with nothing in it: a constraint "
+            "is met by placing that order, and paying any fixed cost."
+        )
+    yield from guarantee_notes(problem)
+    if problem.random_yield:
+        yield (
+            f"Profit and the bound hold for {len(problem.scenarios):,} sampled yield scenarios "
+            f"(seed {problem.random_yield.seed}); `validate` tests the plan afresh."
+        )
+    if settings.fixed_points and problem.acts_after_demand:
+        yield "Demand points are not used: actions after demand are taken in joint outcomes."
+    if settings.sampled and settings.method in ("saa", "cuts"):
+        yield "Sampled demand proves no bound; `validate` estimates the gap."
+    if first_stage.program.integer.any():
+        yield "Shadow prices and reduced costs come from the LP with the integers fixed."
+    if len(problem.cost) > 1 and any(limit.on_cost for limit in problem.limits):
+        most = (problem.cost @ score.x).max() + problem.fixed_costs_of(score.x)
+        yield (
+            "Limits on cost apply to expected cost; in the dearest scenario this plan spends "
+            f"{amount(most, problem.currency)}."
+        )
+
+
+def plan_warnings(verified: VerifiedResult) -> Iterator[str]:
+    if np.isfinite(verified.result.bound) and np.isinf(verified.gap):
+        yield "the solver's bound fell below its own plan, so nothing is proven"
+    if names := never_hurt(verified.result):
+        yield (
+            f"more of {listing(names)} never hurts, as its salvage value equals its cost, so the "
+            "quantity is arbitrary: any larger one is at least as good; give it a max"
+        )
+
+
+def _on_the_objective(objective: Objective, score: Score) -> Iterator[str]:
+    problem, outcomes, risk = objective.problem, objective.outcomes, objective.problem.risk
+    if outcomes is None:
+        return
+    if risk.weight == 1:
+        value = amount(score.value, problem.currency)
+        yield f"The objective is the {risk.label}, which is {value} over {outcomes.description}."
+    elif not risk.neutral:
+        yield (
+            f"Objective {amount(score.value, problem.currency)} = {1 - risk.weight:.4g} × mean + "
+            f"{risk.weight:.4g} × {risk.label}, which is {amount(score.risk, problem.currency)} "
+            f"over {outcomes.description}."
+        )
+    elif problem.acts_after_demand:
+        yield f"Actions are taken once demand is known, in {outcomes.description}."
+    if not outcomes.exact:
+        what = "Profit" if problem.actions else "Risk"
+        yield f"{what} and the bound hold for that sample; `validate` tests the plan afresh."
+
+
+def guarantee_notes(problem: Newsvendor) -> list[str]:
+    if not problem.guaranteed_outputs:
+        return []
+    return [
+        "Expected profit is a guarantee: it holds for any non-negative demand for "
+        f"{listing(problem.guaranteed_outputs)} with the given mean and sd."
+    ]
+
+
+def as_series(problem: Newsvendor, values: Array, name: str) -> pd.Series:
+    return pd.Series(values, pd.Index(problem.inputs, name="input"), name=name)
+
+
+def limit_table(problem: Newsvendor, activities: Mapping[str, Activity]) -> pd.DataFrame:
+    """Where a limit holds in every scenario, `scenario` names the one that comes nearest."""
+    figures = [
+        (activity.used, activity.low, activity.high, activity.terms)
+        for activity in activities.values()
+    ]
+    used, low, high, terms = np.array(figures, dtype=float).reshape(-1, 4).T
+    slack = np.minimum(used - low, high - used)
+    slack[abs(slack) <= ZERO_SLACK * terms] = 0
+    columns: dict[str, Any] = {"used": used, "min": low, "max": high, "slack": slack}
+    nearest = [activity.scenario for activity in activities.values()]
+    if any(s is not None for s in nearest):
+        names = problem.scenarios.names
+        columns["scenario"] = np.array(
+            [None if s is None else str(names[s]) for s in nearest], object
+        )
+    return pd.DataFrame(columns, pd.Index(list(activities), name="limit"))
+
+
+def action_tables(objective: Objective, x: Array) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Each action's mean level by scenario; and its expected level and cost, and chance of use."""
+    problem, outcomes = objective.problem, objective.outcomes
+    if problem.actions is None or outcomes is None:
+        return pd.DataFrame(), pd.DataFrame()
+    taken, chance = take_actions(outcomes, x, objective.executor), outcomes.probability
+    used = taken.levels > 1e-9 * taken.levels.max(axis=1, keepdims=True)
+    names = pd.Index(problem.actions.names, name="action")
+    summary = {
+        "level": taken.levels @ chance,
+        "cost": taken.costs @ chance,
+        "chance": used @ chance,
+    }
+    levels = outcomes.mean_by_scenario(taken.levels).T
+    scenarios = problem.scenarios.names.rename("scenario")
+    return pd.DataFrame(levels, scenarios, names), pd.DataFrame(summary, names)
+
+
+def probability_table(objective: Objective, x: Array, extra_cost: float = 0.0) -> pd.DataFrame:
+    """Under the robust measure: each scenario's stated and worst probability, and its profit."""
+    problem, outcomes = objective.problem, objective.outcomes
+    if outcomes is None or problem.risk.measure != "robust" or problem.risk.neutral:
+        return pd.DataFrame()
+    profit = net_profits(outcomes, x) - extra_cost
+    _, worst = problem.risk.stress(profit, outcomes.probability)
+    columns = {"stated": outcomes.probability, "worst": worst, "profit": profit}
+    return pd.DataFrame(columns, problem.scenarios.names.rename("scenario"))

@@ -9,7 +9,7 @@ from typing import Any, TypedDict
 from yieldvendor.common.errors import InputError, UnsupportedError
 from yieldvendor.common.phrases import suggestion
 from yieldvendor.models.demand.points import SAMPLINGS
-from yieldvendor.models.formulations.purchases import Extend
+from yieldvendor.models.first_stage import Extend
 
 METHODS = ("auto", "saa", "cuts", "nlp", "theorem2")
 MOST_POINTS = 10_000_000

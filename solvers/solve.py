@@ -5,20 +5,19 @@ from typing import Unpack
 
 from yieldvendor.common.errors import InfeasibleError, UnboundedError
 from yieldvendor.common.phrases import amounts
+from yieldvendor.models.features import check_takes
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.solvers import theorem2
+from yieldvendor.solvers import nlp, saa, theorem2
 from yieldvendor.solvers.attempts import Attempts
 from yieldvendor.solvers.branching import Method
 from yieldvendor.solvers.check import Status
 from yieldvendor.solvers.clock import Clock
 from yieldvendor.solvers.cuts import method as cuts
-from yieldvendor.solvers.nlp import method as nlp
+from yieldvendor.solvers.first_stage.diagnosis import check_attainable
+from yieldvendor.solvers.first_stage.model import FLOOR
 from yieldvendor.solvers.objective import Objective
 from yieldvendor.solvers.plan import Plan, as_plan
-from yieldvendor.solvers.purchasing.diagnosis import check_attainable
-from yieldvendor.solvers.purchasing.model import FLOOR
-from yieldvendor.solvers.saa import method as saa
-from yieldvendor.solvers.saa.approximation import check_lp_size, lp_size
+from yieldvendor.solvers.saa import check_lp_size, lp_size
 from yieldvendor.solvers.settings import Settings, Tuning
 
 SOLVERS: dict[str, Method] = {
@@ -56,12 +55,12 @@ def solve_for(objective: Objective, settings: Settings, clock: Clock | None = No
     methods = {name: SOLVERS[name] for name in _methods(objective, settings)}
     check_attainable(objective.problem)
     try:
-        attempt = Attempts(objective, settings, clock).first_proven(methods)
+        verified = Attempts(objective, settings, clock).first_proven(methods)
     except (InfeasibleError, UnboundedError) as error:
         if error.names == (FLOOR,) or isinstance(error, UnboundedError):
             _check_the_floor(objective, settings, clock)
         raise
-    return as_plan(attempt.checked, attempt.settings)
+    return as_plan(verified)
 
 
 def _methods(objective: Objective, settings: Settings) -> list[str]:
@@ -74,9 +73,9 @@ def _methods(objective: Objective, settings: Settings) -> list[str]:
     if method == "saa":
         check_lp_size(objective, settings.fixed_points)
     if method == "nlp":
-        nlp.check_takes(objective.problem)
+        nlp.check_can_run(objective.problem)
     if method == "theorem2":
-        theorem2.check_takes(objective.problem, settings)
+        check_takes(method, objective.problem, settings.extend)
     return [method]
 
 

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.common.errors import NoPlanError, UnsupportedError
+from yieldvendor.common.errors import NoPlanError
 from yieldvendor.common.phrases import listing
 from yieldvendor.models.problem import Newsvendor
 from yieldvendor.models.profit import (
@@ -23,9 +23,9 @@ from yieldvendor.models.profit import (
     past_the_peak,
     profit_and_gradient,
 )
-from yieldvendor.solvers.claim import Candidate, Claim, Prices
-from yieldvendor.solvers.purchasing.diagnosis import salvage_pays
-from yieldvendor.solvers.purchasing.model import Purchasing
+from yieldvendor.solvers.first_stage.diagnosis import salvage_pays
+from yieldvendor.solvers.first_stage.model import FirstStage
+from yieldvendor.solvers.results import Incumbent, Prices, SolverResult
 from yieldvendor.solvers.settings import Settings
 
 
@@ -54,22 +54,6 @@ def ranking(problem: Newsvendor) -> pd.DataFrame:
     columns = {"overage": problem.overage, "underage": margin - problem.overage}
     columns |= {"critical_ratio": ratio, "rank": np.argsort(np.argsort(-ratio, kind="stable")) + 1}
     return pd.DataFrame(columns, pd.Index(problem.inputs, name="input"))
-
-
-def check_takes(problem: Newsvendor, settings: Settings) -> None:
-    causes = []
-    if limits := [limit.name for limit in problem.limits + problem.output_limits]:
-        causes.append(f"constraints ({listing(limits, 4)})")
-    if problem.actions:
-        causes.append("actions")
-    if problem.has_rules:
-        causes.append("purchasing rules (lot, min_order, fixed_cost)")
-    if not problem.risk.neutral:
-        causes.append("risk aversion")
-    if settings.extend:
-        causes.append("an extend function")
-    if causes:
-        raise UnsupportedError(f"theorem2 cannot take {listing(causes)}; use saa or cuts")
 
 
 def prescribe(problem: Newsvendor) -> Prescription:
@@ -133,14 +117,14 @@ def _multipliers(problem: Newsvendor, x: Array, best: int, scale: Array) -> Arra
     return np.where(x > 0, 0, mu)
 
 
-def solve(purchasing: Purchasing, settings: Settings) -> Claim:
-    prescription = prescribe(purchasing.problem)
-    best = Candidate(prescription.x, purchasing.objective.score(prescription.x, 0))
+def solve(first_stage: FirstStage, settings: Settings) -> SolverResult:
+    prescription = prescribe(first_stage.problem)
+    best = Incumbent(prescription.x, first_stage.objective.score(prescription.x, 0))
     value, prices = best.score.value, Prices({}, prescription.mu + 0.0)
     if prescription.holds:
-        return Claim(purchasing, best, value, value, lambda: prices)
+        return SolverResult(first_stage, best, value, value, lambda: prices)
     remark = (
         f"Theorem 2 fails here, so this plan is not optimal: adding some "
         f"{listing(prescription.better_inputs)} would earn more; use saa or cuts"
     )
-    return Claim(purchasing, best, value, np.inf, lambda: prices, (remark,))
+    return SolverResult(first_stage, best, value, np.inf, lambda: prices, (remark,))

@@ -81,6 +81,7 @@ def test_risk_aversion(script):
     assert spread.loc["mean"].idxmax() == spread.loc["cvar"].idxmin() == "risk neutral"
 
 
+@pytest.mark.slow
 def test_the_benchmarks_contenders_agree():
     cases = ["smooth", "million", "lp", "cvar", "wide_cvar", "made", "lands", "reading"]
     command = [sys.executable, ROOT / "scripts" / "benchmark.py", "--small", *cases]

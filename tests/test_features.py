@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ import pytest
 from pytest import approx
 
 import yieldvendor as yv
+from yieldvendor.models import features
 
 from variations import FEW_VALUES, ROBUST, SPOT, rent_space
 
@@ -62,7 +64,9 @@ FEATURES = {
     "Purchasing rules": Feature("lot", {"early": {"lot": 30, "fixed_cost": 5}}),
     "Discrete demand": Feature("oil", {"oil": FEW_VALUES}),
     "scarf demand": Feature("scarf", {"oil": SCARF}),
-    "random_yield": Feature("random_yield", {"random_yield": {"concentration": 30, "samples": 4}}),
+    "Sampled yields": Feature(
+        "random_yield", {"random_yield": {"concentration": 30, "samples": 4}}
+    ),
     "stock": Feature("stock", {"oil": {"stock": 12}}),
     "made": Feature("tank", {"constraints": [{"name": "tank", "made": "oil", "max": 50}]}),
     "fill_rate": Feature("service", {"constraints": FILL_RATE}),
@@ -186,11 +190,23 @@ def documented():
 
 
 CELLS = documented()
+# frontier adds CVaR to the problem, so it refuses what does not combine with that.
+STEPS = {column: column for column in CHECKS if column != "frontier"}
+STEPS["distribution"] = "joint outcomes"
 
 
 def test_the_table_is_whole():
     assert set(CELLS) == {(feature, column) for feature in FEATURES for column in CHECKS}
     assert set(CELLS.values()) == {"yes", "no", "-"}
+
+
+def test_the_table_is_the_one_that_the_code_follows():
+    for feature, (column, step) in product(features.Feature, STEPS.items()):
+        refused = feature in features.REFUSED.get(step, [()])[0]
+        assert (CELLS[feature, column] == "no") == refused, (feature, column)
+    for name in features.Feature:
+        example = FEATURES[name]
+        assert name in features.features_of(example.problem, example.options.get("extend"))
 
 
 def test_each_feature_changes_the_answer():

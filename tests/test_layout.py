@@ -1,15 +1,22 @@
 """The layout's rules: imports run downward, private names stay private, all reaches the wheel."""
 
 import ast
+import graphlib
+import shutil
+import subprocess
+import sys
 import tomllib
+import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 LAYERS = ["common", "models", "data", "solvers", "analysis", "reports", "cli"]  # lowest first
+LINKED = ["models", "data", "solvers"]  # top-level folders, which yieldvendor/ has symlinks to
+HOMES = {layer: ROOT if layer in LINKED else ROOT / "yieldvendor" for layer in LAYERS}
 MODULES = {
-    path.relative_to(ROOT): ast.parse(path.read_text(encoding="utf-8"))
-    for layer in LAYERS
-    for path in (ROOT / layer).rglob("*.py")
+    path.relative_to(home): ast.parse(path.read_text(encoding="utf-8"))
+    for layer, home in HOMES.items()
+    for path in (home / layer).rglob("*.py")
 }
 
 
@@ -52,10 +59,39 @@ def test_no_module_uses_anothers_private_names():
     assert reached == []
 
 
-def test_every_folder_reaches_the_wheel():
+def test_no_imports_form_a_cycle():
+    names = {path: ("yieldvendor", *path.with_suffix("").parts) for path in MODULES}
+    needs = {
+        names[path]: {tuple(name[:-1]) for name in imports(tree)} for path, tree in MODULES.items()
+    }
+    assert len(list(graphlib.TopologicalSorter(needs).static_order())) > len(MODULES)
+
+
+def test_every_folder_is_listed_as_a_package():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
     folders = {".".join(("yieldvendor", *path.parent.parts)) for path in MODULES}
     assert set(project["tool"]["setuptools"]["packages"]) == {"yieldvendor", *folders}
+
+
+def test_a_wheel_built_without_symlinks_is_complete(tmp_path):
+    """Where git cannot make a symlink, as on Windows, it writes a text file in its place."""
+    checkout, junk = tmp_path / "checkout", shutil.ignore_patterns("__pycache__", *LINKED)
+    for folder in ("yieldvendor", *LINKED):
+        shutil.copytree(ROOT / folder, checkout / folder, ignore=junk)
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, checkout)
+    expected = {
+        f"yieldvendor/{path.relative_to(checkout).as_posix().removeprefix('yieldvendor/')}"
+        for path in checkout.glob("*/**/*")
+        if path.is_file()
+    }
+    for folder in LINKED:
+        (checkout / "yieldvendor" / folder).write_text(f"../{folder}")
+    build = "from setuptools.build_meta import build_wheel; build_wheel('dist')"
+    subprocess.run([sys.executable, "-c", build], cwd=checkout, check=True, capture_output=True)
+    (wheel,) = checkout.glob("dist/*.whl")
+    packed = {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name}
+    assert packed == expected and "yieldvendor/models/extensive_form.py" in packed
 
 
 def test_file_readers_know_nothing_of_newsvendors():

@@ -32,8 +32,8 @@ if TYPE_CHECKING:
     from .reports.report import report
     from .solvers.check import Status
     from .solvers.export import build_model
+    from .solvers.first_stage.extension import add_cost
     from .solvers.plan import Plan
-    from .solvers.purchasing.extension import add_cost
     from .solvers.solve import solve
     from .solvers.theorem2 import ranking
 
@@ -78,7 +78,7 @@ _HOMES = {
     "UnboundedError": "common.errors",
     "UnsupportedError": "common.errors",
     "YieldvendorError": "common.errors",
-    "add_cost": "solvers.purchasing.extension",
+    "add_cost": "solvers.first_stage.extension",
     "build_model": "solvers.export",
     "compare": "analysis.compare",
     "evaluate": "analysis.evaluate",

@@ -11,8 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from yieldvendor.common.errors import InputError
-from yieldvendor.common.faults import Faults
+from yieldvendor.common.errors import Faults, InputError
 from yieldvendor.common.names import column_key
 from yieldvendor.data.files.cells import as_name
 from yieldvendor.data.files.disk import decode
@@ -25,7 +24,7 @@ from yieldvendor.data.files.filling import (
 from yieldvendor.data.files.headers import MOST_TITLE_ROWS, Header, find_header, split_unit
 from yieldvendor.data.files.layout import Layout, Reading
 from yieldvendor.data.files.memory import from_series
-from yieldvendor.data.files.table import Table
+from yieldvendor.data.files.table import RawTable
 
 DELIMITERS = "\t,;|"  # a single column ties, and gets the first, which leaves its commas alone
 HEAD = 200_000  # characters: the rows of a longer file go to pandas, which is far quicker
@@ -33,10 +32,12 @@ SAMPLE = 300  # rows that settle the decimal mark of such a file
 NO_MARK = "\x01"  # as pandas' decimal mark, this leaves all but whole numbers as text
 
 
-def read_delimited(text: str, source: str, layout: Layout, reading: Reading) -> Table:
+def read_delimited(text: str, source: str, layout: Layout, reading: Reading) -> RawTable:
     head = text if len(text) <= HEAD else text[: text.rfind("\n", 0, HEAD) + 1]
     delimiter, top = _delimiter_and_header(head or text, source, layout)
-    table = Table(source=source, reading=reading, layout=layout, kind="text", delimiter=delimiter)
+    table = RawTable(
+        source=source, reading=reading, layout=layout, kind="text", delimiter=delimiter
+    )
     if head and len(head) < len(text):
         sample = _rows(head, delimiter, source, top + SAMPLE)[:-1]
         if len(sample) > top + 1 and _fill_by_pandas(table, text, sample, top):
@@ -104,7 +105,7 @@ def _swallows_a_row(row: list[str], delimiter: str) -> bool:
     )
 
 
-def _check_lengths(table: Table, grid: list[list[str]], header: list[str]) -> None:
+def _check_lengths(table: RawTable, grid: list[list[str]], header: list[str]) -> None:
     """A row with too few or too many cells may have its values under the wrong headers."""
     faults = table.reading.faults
     lengths = np.array([len(grid[line - 1]) for line in table.lines])
@@ -122,10 +123,10 @@ def _check_lengths(table: Table, grid: list[list[str]], header: list[str]) -> No
             faults.warn(f"{finding}; {advice}")
 
 
-def _fill_by_pandas(table: Table, text: str, sample: list[list[str]], top: int) -> bool:
+def _fill_by_pandas(table: RawTable, text: str, sample: list[list[str]], top: int) -> bool:
     """pandas converts only plain numbers. False leaves the table to the csv module."""
     quiet = replace(table.reading, faults=Faults())
-    trial = Table(
+    trial = RawTable(
         source=table.source,
         reading=quiet,
         layout=table.layout,
@@ -164,12 +165,14 @@ def _fill_by_pandas(table: Table, text: str, sample: list[list[str]], top: int) 
     return True
 
 
-def _places_to_read(table: Table, headers: list[str]) -> tuple[set[int], set[int]]:
+def _places_to_read(table: RawTable, headers: list[str]) -> tuple[set[int], set[int]]:
     """The columns that are read at all, and those of them that must stay text."""
     layout = table.layout
     names = [(k, split_unit(header)[0]) for k, header in enumerate(headers)]
     if layout.picked:
-        names = [(k, name) for name, own in picked_places(table, headers).items() for k in own]
+        names = [
+            (k, name) for name, places in picked_places(table, headers).items() for k in places
+        ]
     as_text = ("", *layout.texts, *layout.lists)
     return {k for k, _ in names}, {k for k, name in names if column_key(name) in as_text}
 

@@ -9,8 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from yieldvendor.common.errors import InputError
-from yieldvendor.common.faults import Faults
+from yieldvendor.common.errors import Faults, InputError
 
 MOST_BYTES = 1_000_000_000
 MARKS = {

@@ -13,15 +13,15 @@ from yieldvendor.common.phrases import listing
 from yieldvendor.data.files.cells import Unreadable, as_name, blanks, is_blank, objects
 from yieldvendor.data.files.headers import find_header, letters, split_unit
 from yieldvendor.data.files.matching import not_understood, note_unit
-from yieldvendor.data.files.numerals import read_numeral
-from yieldvendor.data.files.table import Table
+from yieldvendor.data.files.numbers import read_numeral
+from yieldvendor.data.files.table import RawTable
 
 FOOTNOTE = re.compile(r"\s*(#\s|(sources?|notes?)\s*:)", re.IGNORECASE)
 SPREADSHEET_ERROR = re.compile(r"#(REF!|NAME\?|VALUE!|N/A)")
 NO_HEADER = re.compile(r"(Unnamed: 0(\.\d)?)?")  # pandas puts that for a blank first header
 
 
-def fill_from_grid(table: Table, grid: list[list[Any]]) -> Table:
+def fill_from_grid(table: RawTable, grid: list[list[Any]]) -> RawTable:
     """Fill an empty table from rows of cells, which may start with titles."""
     top = find_header(grid, table.layout, table.source).row
     header = grid[top]
@@ -38,7 +38,7 @@ def fill_from_grid(table: Table, grid: list[list[Any]]) -> Table:
     return fill_from_columns(table, headers, columns, np.arange(len(body)) + top + 2)
 
 
-def _check_header(table: Table, header: list[Any], row: int) -> None:
+def _check_header(table: RawTable, header: list[Any], row: int) -> None:
     for k, cell in enumerate(() if table.layout.picked else header):
         if isinstance(cell, Unreadable) or SPREADSHEET_ERROR.fullmatch(str(cell)):
             cause = getattr(cell, "cause", f"holds the spreadsheet error {cell}")
@@ -52,8 +52,8 @@ def _is_footnote(row: list[Any]) -> bool:
 
 
 def fill_from_columns(
-    table: Table, headers: Sequence[str], columns: Sequence[Array], lines: Array
-) -> Table:
+    table: RawTable, headers: Sequence[str], columns: Sequence[Array], lines: Array
+) -> RawTable:
     """Fill an empty table, leaving out empty rows. There may be more columns than headers."""
     table.lines = lines
     table.found = tuple(filter(None, headers))
@@ -73,7 +73,7 @@ def fill_from_columns(
     return table
 
 
-def _drop_repeated_headers(table: Table) -> None:
+def _drop_repeated_headers(table: RawTable) -> None:
     """Exports that were joined end to end, or printed in pages, have their header again."""
     if len(table.columns) < 2 or any(cells.dtype == float for cells in table.columns.values()):
         return
@@ -82,7 +82,7 @@ def _drop_repeated_headers(table: Table) -> None:
         table.keep(~np.all(same, axis=0))
 
 
-def picked_places(table: Table, headers: Sequence[str]) -> dict[str, list[int]]:
+def picked_places(table: RawTable, headers: Sequence[str]) -> dict[str, list[int]]:
     """For each column that the author names, the places of the headers that fit."""
     places = {}
     for name, wanted in table.layout.picked.items():
@@ -92,7 +92,7 @@ def picked_places(table: Table, headers: Sequence[str]) -> dict[str, list[int]]:
     return places
 
 
-def _take_picked(table: Table, headers: Sequence[str], columns: Sequence[Array]) -> None:
+def _take_picked(table: RawTable, headers: Sequence[str], columns: Sequence[Array]) -> None:
     picked = table.layout.picked
     for name, places in picked_places(table, headers).items():
         if len(places) > 1:
@@ -106,7 +106,7 @@ def _take_picked(table: Table, headers: Sequence[str], columns: Sequence[Array])
         raise not_understood(table, cause, listing(picked.values()), list(picked))
 
 
-def _note_picked_unit(table: Table, header: str, name: str) -> None:
+def _note_picked_unit(table: RawTable, header: str, name: str) -> None:
     """The author has seen this header, so only a clash with the problem's own unit is news."""
     unit, reading = split_unit(header)[1], table.reading
     clashes = unit and reading.unit and not reading.is_own_unit(unit)
@@ -114,7 +114,7 @@ def _note_picked_unit(table: Table, header: str, name: str) -> None:
         note_unit(table, header, name)
 
 
-def _take_all(table: Table, headers: Sequence[str], columns: Sequence[Array]) -> None:
+def _take_all(table: RawTable, headers: Sequence[str], columns: Sequence[Array]) -> None:
     apart = False  # past an empty column of a sheet, where people keep their own sums
     for k, (header, cells) in enumerate(zip(headers, columns, strict=False)):
         if header in table.columns:

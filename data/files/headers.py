@@ -47,10 +47,10 @@ def find_header(grid: Sequence[Sequence[Any]], layout: Layout, source: str) -> H
     first_full = next(k for k, width in enumerate(widths) if width >= usual)
     best = _scored(rows[first_full], first_full, weights)
     for k, cells in enumerate(rows):
-        candidate = _scored(cells, k, weights)
-        better = candidate.score and candidate[:2] > best[:2]
+        incumbent = _scored(cells, k, weights)
+        better = incumbent.score and incumbent[:2] > best[:2]
         if better and not _is_data(cells, max(widths[:k], default=0), weights):
-            best = candidate
+            best = incumbent
     return best
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
-from yieldvendor.common.faults import Faults
+from yieldvendor.common.errors import Faults
 from yieldvendor.common.names import name_key
 
 

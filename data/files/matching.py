@@ -6,30 +6,29 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError
-from yieldvendor.common.names import column_key, name_key
+from yieldvendor.common.names import column_key, matcher, name_key
 from yieldvendor.common.phrases import listing, suggestion
 from yieldvendor.data.files.cells import as_name
 from yieldvendor.data.files.headers import is_label, letters, resembles, split_unit
-from yieldvendor.data.files.table import Table
+from yieldvendor.data.files.table import RawTable
 from yieldvendor.data.files.toml import as_toml
 
 MOST_SHOWN = 12  # columns in a message
 MOST_COMPARED = 100  # names that a stray header is compared with, as that is slow
 
 
-def respell(table: Table, known: Collection[str], literal: Collection[str] = ()) -> list[str]:
+def respell(table: RawTable, known: Collection[str], literal: Collection[str] = ()) -> list[str]:
     """Rename the columns as in `known`, and return the other headers.
 
     A header may add a unit to a known name, unless its key is among the `literal` ones.
     """
-    exact = {name_key(name): name for name in known}
-    loose = {column_key(name): name for name in known}
+    match = matcher(known)
     names: dict[str, str | None] = {}
     with_units: dict[str, list[str]] = {}
     for header in table.columns:
-        names[header] = exact.get(name_key(header)) or loose.get(column_key(header))
+        names[header] = match(header)
         bare, unit = split_unit(header)
-        meant = loose.get(column_key(bare))
+        meant = match(bare)
         if meant and not names[header] and column_key(header) not in literal:
             if table.reading.is_own_unit(unit):
                 names[header] = meant
@@ -46,7 +45,7 @@ def respell(table: Table, known: Collection[str], literal: Collection[str] = ())
     return [header for header, name in names.items() if not name]
 
 
-def rename(table: Table, header: str, name: str) -> None:
+def rename(table: RawTable, header: str, name: str) -> None:
     if name in table.columns:
         raise InputError(f"{table.source}, column '{header}': appears twice")
     table.columns[name] = table.columns.pop(header)
@@ -55,7 +54,7 @@ def rename(table: Table, header: str, name: str) -> None:
         table.percent.add(name)
 
 
-def note_unit(table: Table, header: str, name: str) -> None:
+def note_unit(table: RawTable, header: str, name: str) -> None:
     unit = split_unit(header)[1]
     if unit == "%":
         table.percent.add(name)
@@ -66,7 +65,7 @@ def note_unit(table: Table, header: str, name: str) -> None:
         )
 
 
-def name_corner(table: Table, name: str) -> None:
+def name_corner(table: RawTable, name: str) -> None:
     """Take the last leading column without a header as `name`, unless it only counts the rows."""
     if name not in table.columns and table.corner and not _counts_from_zero(table.corner[-1]):
         table.columns[name] = table.corner.pop()
@@ -77,7 +76,7 @@ def _counts_from_zero(cells: Array) -> bool:
     return all(as_name(cell) == str(k) for k, cell in enumerate(cells))
 
 
-def drop_corner(table: Table) -> None:
+def drop_corner(table: RawTable) -> None:
     """What is left of the corner should be an index, as pandas and R write it."""
     for k, cells in enumerate(table.corner if table.kind != "frame" else ()):
         names = [as_name(cell) for cell in cells]
@@ -96,7 +95,7 @@ def _is_row_numbers(numbers: Array) -> bool:
     return bool((np.diff(numbers) > 0).all() or numbers.max() <= len(numbers))
 
 
-def require(table: Table, names: Sequence[str], across: Collection[str] = ()) -> None:
+def require(table: RawTable, names: Sequence[str], across: Collection[str] = ()) -> None:
     """`across` holds the names that belong down the side, to tell a transposed table by."""
     missing = [name for name in names if name not in table.columns]
     if not missing:
@@ -111,7 +110,9 @@ def require(table: Table, names: Sequence[str], across: Collection[str] = ()) ->
     raise not_understood(table, cause, listing(names), names)
 
 
-def check_not_transposed(table: Table, wanted: Sequence[str], across: Collection[str] = ()) -> None:
+def check_not_transposed(
+    table: RawTable, wanted: Sequence[str], across: Collection[str] = ()
+) -> None:
     """Whether the names that are `wanted` in the header run down one of the first columns."""
     keys = set(map(column_key, wanted))
     in_header = not set(map(name_key, across)).isdisjoint(map(name_key, table.found))
@@ -128,7 +129,7 @@ def check_not_transposed(table: Table, wanted: Sequence[str], across: Collection
             )
 
 
-def not_understood(table: Table, cause: str, needed: str, names: Sequence[str]) -> InputError:
+def not_understood(table: RawTable, cause: str, needed: str, names: Sequence[str]) -> InputError:
     """One message: what was found, what is `needed`, and a line to fill in with these `names`."""
     layout = table.layout
     cause = f", {cause}" if cause.startswith("column ") else f": {cause}"
@@ -152,7 +153,7 @@ def not_understood(table: Table, cause: str, needed: str, names: Sequence[str]) 
     return InputError("\n".join(lines))
 
 
-def reject(table: Table, others: Iterable[str], known: Collection[str]) -> None:
+def reject(table: RawTable, others: Iterable[str], known: Collection[str]) -> None:
     """An unknown column is a fault, unless it only labels the rows or holds remarks."""
     faults, compared = table.reading.faults, list(known)[:MOST_COMPARED]
     for header in others:
@@ -168,7 +169,7 @@ def reject(table: Table, others: Iterable[str], known: Collection[str]) -> None:
             faults.warn(f"{place}: unknown, and ignored")
 
 
-def holds_only_words(table: Table, column: str) -> bool:
+def holds_only_words(table: RawTable, column: str) -> bool:
     cells = table.columns[column][~table.blank(column)]
     if not all(isinstance(cell, bool | str) for cell in cells):
         return False
@@ -176,12 +177,12 @@ def holds_only_words(table: Table, column: str) -> bool:
     return any(map(str.isalpha, text)) and not any(map(str.isdigit, text))
 
 
-def ignore_remarks(table: Table, column: str) -> None:
+def ignore_remarks(table: RawTable, column: str) -> None:
     table.reading.faults.warn(f"{table.source}, column '{column}': holds remarks, and is ignored")
     del table.columns[column]
 
 
-def drop_footer(table: Table, names: str | None = None) -> None:
+def drop_footer(table: RawTable, names: str | None = None) -> None:
     """Leave out the last rows that hold only a phrase, such as a title below the figures.
 
     A phrase could be one more of the column `names`, unless it stands apart or is much longer.
@@ -200,9 +201,9 @@ def drop_footer(table: Table, names: str | None = None) -> None:
     table.keep(np.arange(len(table)) < end)
 
 
-def _lone_words(table: Table, k: int) -> int:
+def _lone_words(table: RawTable, k: int) -> int:
     """The number of words in a row that holds one text and nothing else; or else 0."""
-    cells = [own[k] for own in (*table.corner, *table.columns.values())]
+    cells = [column[k] for column in (*table.corner, *table.columns.values())]
     filled = [cell for cell in cells if cell is not None and cell == cell]
     if not all(isinstance(cell, str) for cell in filled) or len(set(filled)) != 1:
         return 0

@@ -13,14 +13,16 @@ from yieldvendor.common.names import name_key, positions
 from yieldvendor.data.files.cells import as_name, objects
 from yieldvendor.data.files.filling import fill_from_columns
 from yieldvendor.data.files.layout import Layout, Reading
-from yieldvendor.data.files.table import Table
+from yieldvendor.data.files.table import RawTable
 
 EXACT = 2**53  # a float holds every whole number up to here
 
 
-def read_object(given: Any, source: str, layout: Layout, reading: Reading, in_file: bool) -> Table:
+def read_object(
+    given: Any, source: str, layout: Layout, reading: Reading, in_file: bool
+) -> RawTable:
     """Rows written `in_file` cannot have a NaN from pandas, so there one is a fault."""
-    table = Table(source=source, reading=reading, layout=layout, kind="frame")
+    table = RawTable(source=source, reading=reading, layout=layout, kind="frame")
     if isinstance(given, pd.Series):
         if given.name is None:
             raise InputError(f"{source}: give the Series the name of the column that it holds")
@@ -39,15 +41,17 @@ def read_object(given: Any, source: str, layout: Layout, reading: Reading, in_fi
     raise InputError(f"{source}: must be a file name, a list of rows or a DataFrame")
 
 
-def _from_frame(table: Table, frame: pd.DataFrame) -> Table:
-    own = [_header(label) for label in frame.columns]
+def _from_frame(table: RawTable, frame: pd.DataFrame) -> RawTable:
+    labels = [_header(label) for label in frame.columns]
     levels = [frame.index.get_level_values(k) for k in range(frame.index.nlevels)]
     unnamed = [level for level in levels if level.name is None]
     if isinstance(frame.index, pd.RangeIndex) or frame.index.dtype.kind in "iub":
         unnamed = [level for level in unnamed if level.is_unique and table.layout.picked]
-    named = [level for level in levels if level.name is not None and as_name(level.name) not in own]
+    named = [
+        level for level in levels if level.name is not None and as_name(level.name) not in labels
+    ]
     table.index = tuple(as_name(level.name) for level in named)
-    headers = [*[""] * len(unnamed), *table.index, *own]
+    headers = [*[""] * len(unnamed), *table.index, *labels]
     columns = [from_series(pd.Series(level)) for level in (*unnamed, *named)]
     columns += [from_series(cells) for _, cells in frame.items()]
     return fill_from_columns(table, headers, columns, np.arange(1, len(frame) + 1))
@@ -80,7 +84,7 @@ def _are_visible(cells: list[Any]) -> bool:
         return False
 
 
-def _from_records(table: Table, records: Sequence[Mapping[Any, Any]], in_file: bool) -> Table:
+def _from_records(table: RawTable, records: Sequence[Mapping[Any, Any]], in_file: bool) -> RawTable:
     sparse = positions(table.layout.sparse)
     headers: dict[str, str] = {}
     given: dict[str, dict[int, Any]] = {}

@@ -7,14 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from yieldvendor.common.errors import InputError
-from yieldvendor.common.names import column_key, name_key
+from yieldvendor.common.names import matcher
 from yieldvendor.common.phrases import listing, suggestion
 from yieldvendor.data.files.delimited import read_delimited
 from yieldvendor.data.files.disk import decode, read_bytes
 from yieldvendor.data.files.filling import fill_from_grid
 from yieldvendor.data.files.headers import find_header
 from yieldvendor.data.files.layout import Layout, Reading
-from yieldvendor.data.files.table import Table
+from yieldvendor.data.files.table import RawTable
 from yieldvendor.data.files.workbook import SUFFIXES, Sheet, read_sheets
 
 OTHER_SPREADSHEETS = (".xls", ".ods", ".xlsb", ".numbers")
@@ -25,7 +25,7 @@ def read_table(
     layout: Layout,
     reading: Reading,
     sheets_of: Callable[[Path], list[Sheet]] = read_sheets,
-) -> Table:
+) -> RawTable:
     """A text file, or a sheet: the one that is stated, or has the table's name, or alone fits."""
     if path.suffix.lower() in SUFFIXES:
         return read_sheet(_chosen(sheets_of(path), path, layout), layout, reading)
@@ -47,9 +47,9 @@ def refuse_other_spreadsheets(path: Path) -> None:
         raise InputError(f"{path}: {path.suffix} files cannot be read; save it as .xlsx") from None
 
 
-def read_sheet(sheet: Sheet, layout: Layout, reading: Reading) -> Table:
+def read_sheet(sheet: Sheet, layout: Layout, reading: Reading) -> RawTable:
     layout = replace(layout, sheet=sheet.title)
-    table = Table(source=sheet.source, reading=reading, layout=layout, kind="sheet")
+    table = RawTable(source=sheet.source, reading=reading, layout=layout, kind="sheet")
     fill_from_grid(table, sheet.grid)
     if sheet.hidden:
         reading.faults.warn(f"{sheet.source}: is hidden, and was read; unhide it, or delete it")
@@ -65,10 +65,9 @@ def read_sheet(sheet: Sheet, layout: Layout, reading: Reading) -> Table:
 def _chosen(sheets: list[Sheet], path: Path, layout: Layout) -> Sheet:
     wanted = layout.sheet or layout.name
     filled = [sheet for sheet in sheets if any(sheet.grid)]
-    for key in (name_key, column_key):
-        for sheet in filled:
-            if key(sheet.title) == key(wanted):
-                return sheet
+    by_title = {sheet.title: sheet for sheet in filled}
+    if title := matcher(by_title)(wanted):
+        return by_title[title]
     visible = [sheet for sheet in filled if not sheet.hidden] or filled
     fitting = visible if len(visible) == 1 else [s for s in visible if _has_columns(s, layout)]
     if len(fitting) == 1 and not layout.sheet:

@@ -15,12 +15,18 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.names import column_key, name_key
 from yieldvendor.common.phrases import listing
-from yieldvendor.data.files.cells import Percentage, Unreadable, as_name, distinct_cells
-from yieldvendor.data.files.decimal_mark import NumberReader
+from yieldvendor.data.files.cells import (
+    MISSING,
+    Cause,
+    Percentage,
+    Rows,
+    Unreadable,
+    as_name,
+    distinct_cells,
+)
 from yieldvendor.data.files.headers import is_calendar, is_label
 from yieldvendor.data.files.layout import Layout, Reading
-from yieldvendor.data.files.numerals import is_dash
-from yieldvendor.data.files.places import MISSING, Cause, Rows
+from yieldvendor.data.files.numbers import NumberReader, is_dash
 
 LARGEST = 1e100  # products of larger numbers overflow
 NAME_TYPES = (str, Real, datetime.date, datetime.time, np.datetime64, pd.Period, pd.Interval)
@@ -28,7 +34,7 @@ CONTROL = re.compile("[\0-\x1f\x7f-\x9f\ufffd]")
 
 
 @dataclass(eq=False, kw_only=True)
-class Table(Rows):
+class RawTable(Rows):
     """Cells as they were found. Reading a column reports its faults, and marks it as used."""
 
     reading: Reading

@@ -7,8 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from yieldvendor.common.errors import InputError
-from yieldvendor.common.faults import Faults
+from yieldvendor.common.errors import Faults, InputError
 from yieldvendor.data.files.disk import check_encoding, decode, read_bytes
 
 MOST_TOML_BYTES = 100_000_000

@@ -6,16 +6,15 @@ import numpy as np
 import pandas as pd
 
 from yieldvendor.common.arrays import Array, frozen
-from yieldvendor.common.errors import InputError
-from yieldvendor.common.faults import Faults
+from yieldvendor.common.errors import Faults, InputError
 from yieldvendor.common.names import column_key, name_key, positions
 from yieldvendor.common.phrases import suggestion
 from yieldvendor.data.files.matching import reject
-from yieldvendor.data.files.table import Table
+from yieldvendor.data.files.table import RawTable
+from yieldvendor.data.tables.checks.summaries import check_totals_row
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, Kind, Schema, schema
 from yieldvendor.data.tables.items import SCENARIO, Items
-from yieldvendor.data.tables.slips.summaries import check_totals_row
-from yieldvendor.data.tables.stated import Stated, match_columns, read_columns
+from yieldvendor.data.tables.typed import TypedTable, match_columns, read_columns
 from yieldvendor.models.problem import Actions
 
 COLUMNS = schema(
@@ -33,10 +32,10 @@ def columns_for(outputs: Sequence[str]) -> Schema:
     return COLUMNS | schema(*(Column(name, default=0.0, varies=True, share=True) for name in free))
 
 
-def read_actions(table: Table, outputs: Sequence[str]) -> Stated:
+def read_actions(table: RawTable, outputs: Sequence[str]) -> TypedTable:
     columns = columns_for(outputs)
     if not len(table):
-        return Stated.empty(table.source, columns)
+        return TypedTable.empty(table.source, columns)
     others = match_columns(table, columns)
     reject(table, others, columns)
     stated = read_columns(table, columns)
@@ -53,7 +52,7 @@ def read_moment(value: object) -> str:
 
 
 def build_actions(
-    stated: Stated,
+    stated: TypedTable,
     after: str,
     inputs: Sequence[str],
     outputs: Sequence[str],
@@ -82,7 +81,7 @@ def build_actions(
     )
 
 
-def _check_no_clash(stated: Stated, outputs: Sequence[str], faults: Faults) -> None:
+def _check_no_clash(stated: TypedTable, outputs: Sequence[str], faults: Faults) -> None:
     for name in outputs:
         key = column_key(name)
         if key in COLUMNS and stated.given(key).any():

@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 
 from yieldvendor.common.arrays import Array, frozen
-from yieldvendor.common.faults import Faults
+from yieldvendor.common.errors import Faults
 from yieldvendor.common.names import column_key, name_key, positions
 from yieldvendor.common.phrases import listing, suggestion
+from yieldvendor.data.files.cells import MISSING
 from yieldvendor.data.files.matching import ignore_remarks, reject
-from yieldvendor.data.files.places import MISSING
-from yieldvendor.data.files.table import Table
+from yieldvendor.data.files.table import RawTable
+from yieldvendor.data.tables.checks.summaries import check_totals_row
 from yieldvendor.data.tables.columns import FRACTION, Column, Kind, schema
-from yieldvendor.data.tables.inputs import own_limits
+from yieldvendor.data.tables.inputs import input_limits
 from yieldvendor.data.tables.items import Items
-from yieldvendor.data.tables.slips.summaries import check_totals_row
-from yieldvendor.data.tables.stated import Stated, match_columns, read_columns
+from yieldvendor.data.tables.typed import TypedTable, match_columns, read_columns
 from yieldvendor.models.constraints import FillRate, InStock, Limit, Made, OutputLimit
 
 COLUMNS = schema(
@@ -36,9 +36,9 @@ SHORTHANDS = {"budget": "cost", "silo": "silo_use"}  # a name, and its `per_unit
 FAR = 20  # a limit on an average this many times off every value suggests a mix of % and shares
 
 
-def read_constraints(table: Table, outputs: Sequence[str]) -> Stated:
+def read_constraints(table: RawTable, outputs: Sequence[str]) -> TypedTable:
     if not len(table):
-        return Stated.empty(table.source, COLUMNS)
+        return TypedTable.empty(table.source, COLUMNS)
     others = match_columns(table, COLUMNS)
     for name in ON_OUTPUTS:
         if _holds_remarks(table, name, outputs):
@@ -50,7 +50,7 @@ def read_constraints(table: Table, outputs: Sequence[str]) -> Stated:
     return stated
 
 
-def _check_percentages(table: Table) -> None:
+def _check_percentages(table: RawTable) -> None:
     """A limit on a sum is an amount, though one on an average or on service may be a share."""
     on_a_sum = ~table.blank("per_unit") | ~table.blank("made")
     for side in ("min", "max"):
@@ -59,7 +59,7 @@ def _check_percentages(table: Table) -> None:
         table.warn(on_a_sum & (np.array(signs) == "%"), side, cause)
 
 
-def _holds_remarks(table: Table, name: str, outputs: Sequence[str]) -> bool:
+def _holds_remarks(table: RawTable, name: str, outputs: Sequence[str]) -> bool:
     """Whether every row is complete without this column, which mentions no output."""
     if table.blank(name).all() or (table.blank("per_unit") & table.blank("average")).any():
         return False
@@ -67,7 +67,7 @@ def _holds_remarks(table: Table, name: str, outputs: Sequence[str]) -> bool:
     return not any(name_key(output) in text for output in outputs)
 
 
-def columns_used(constraints: Stated) -> set[str]:
+def columns_used(constraints: TypedTable) -> set[str]:
     """The keys of the columns of the inputs table that these constraints refer to."""
     cells = [cell for name in ON_INPUTS for cell in constraints.cells(name)]
     return {column_key(cell) for cell in cells if isinstance(cell, str)}
@@ -77,7 +77,7 @@ def columns_used(constraints: Stated) -> set[str]:
 class Constraint:
     """One row. `kind` is the column that says what it limits, and `subject` is that cell."""
 
-    table: Stated
+    table: TypedTable
     k: int
     faults: Faults
     name: str
@@ -91,10 +91,10 @@ class Constraint:
 
 
 def build_limits(
-    table: Stated, inputs: Items, mean_cost: Array, outputs: Sequence[str], mean_demand: Array
+    table: TypedTable, inputs: Items, mean_cost: Array, outputs: Sequence[str], mean_demand: Array
 ) -> tuple[tuple[Limit, ...], tuple[OutputLimit, ...]]:
     """The limits on purchases, ending with the inputs' own; and the limits on outputs."""
-    bounds = own_limits(inputs)
+    bounds = input_limits(inputs)
     if not len(table):
         return tuple(bounds), ()
     _check_names(table, bounds, inputs.faults)
@@ -111,7 +111,7 @@ def build_limits(
     return (*on_inputs, *bounds), tuple(on_outputs)
 
 
-def _check_names(table: Stated, bounds: list[Limit], faults: Faults) -> None:
+def _check_names(table: TypedTable, bounds: list[Limit], faults: Faults) -> None:
     taken = {name_key(limit.name): "an input's own limit" for limit in bounds}
     taken["risk.floor"] = "the risk floor"
     for k, name in enumerate(table.columns["name"]):
@@ -120,7 +120,7 @@ def _check_names(table: Stated, bounds: list[Limit], faults: Faults) -> None:
         taken[name_key(name)] = table.place(k)
 
 
-def _sound_rows(table: Stated, faults: Faults) -> list[Constraint]:
+def _sound_rows(table: TypedTable, faults: Faults) -> list[Constraint]:
     """The rows that say what they limit."""
     low, high = table.numbers("min").tolist(), table.numbers("max").tolist()
     unlimited = ~table.given("min") & ~table.given("max")

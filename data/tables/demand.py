@@ -20,14 +20,18 @@ from yieldvendor.data.files.matching import (
     rename,
     respell,
 )
-from yieldvendor.data.files.table import LARGEST, Table
+from yieldvendor.data.files.table import LARGEST, RawTable
+from yieldvendor.data.tables.checks.labels import (
+    check_group_sizes,
+    check_last_dashes,
+    check_repeats,
+)
+from yieldvendor.data.tables.checks.summaries import check_summaries
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, sums_to_one
 from yieldvendor.data.tables.long_demand import LONG, widen
 from yieldvendor.data.tables.lookups import UNKNOWN, is_long, locate, mentions, read_numbers
 from yieldvendor.data.tables.scenarios import COLUMNS as SCENARIO_COLUMNS
 from yieldvendor.data.tables.scenarios import Chances
-from yieldvendor.data.tables.slips.labels import check_group_sizes, check_last_dashes, check_repeats
-from yieldvendor.data.tables.slips.summaries import check_summaries
 from yieldvendor.models.demand.discrete import History
 
 QUANTITY = Column("quantity", within=NOT_NEGATIVE)
@@ -39,7 +43,7 @@ ALONE = ("demand", "quantity")  # headers that can stand for the only output tha
 class Observations:
     """A row of `values` for each row of `table`, and a column for each of the `outputs`."""
 
-    table: Table
+    table: RawTable
     outputs: tuple[int, ...]
     values: Array
     weight: Array | None
@@ -57,7 +61,7 @@ def demand_layout(outputs: Sequence[str]) -> Layout:
     return Layout("demand", known, texts, minor=minor)
 
 
-def read_demand(table: Table, outputs: Sequence[str], lacking: Sequence[str]) -> Observations:
+def read_demand(table: RawTable, outputs: Sequence[str], lacking: Sequence[str]) -> Observations:
     """`lacking` holds the outputs that have no distribution."""
     table.check_has_rows()
     respell(table, table.layout.known)
@@ -78,7 +82,7 @@ def read_demand(table: Table, outputs: Sequence[str], lacking: Sequence[str]) ->
     return Observations(table, tuple(covered), values, weight, labels)
 
 
-def _match_wide(table: Table, outputs: Sequence[str], lacking: Sequence[str]) -> None:
+def _match_wide(table: RawTable, outputs: Sequence[str], lacking: Sequence[str]) -> None:
     if not any(name in table.columns and _holds_figures(table, name) for name in outputs):
         _take_lone_column(table, outputs, lacking)
     name_corner(table, "index" if "label" in {*table.columns, *outputs} else "label")
@@ -91,14 +95,14 @@ def _match_wide(table: Table, outputs: Sequence[str], lacking: Sequence[str]) ->
     check_repeats(table)
 
 
-def _label_columns(table: Table, others: list[str]) -> list[str]:
+def _label_columns(table: RawTable, others: list[str]) -> list[str]:
     """Those that are named like labels, or else the first one of text."""
     named = [h for h in others if is_calendar(h) or is_label(h) or h in table.index]
     texts = (h for h in others if not table.holds_numbers(h) and not table.blank(h).all())
     return named or list(islice(texts, 1))
 
 
-def _counting_column(table: Table, others: list[str]) -> list[str]:
+def _counting_column(table: RawTable, others: list[str]) -> list[str]:
     """A first column that counts up labels the rows, in whatever language it is headed."""
     if not others or table.header_of(others[0]) != table.found[0] or len(table) < 3:
         return []
@@ -108,18 +112,22 @@ def _counting_column(table: Table, others: list[str]) -> list[str]:
     return others[:1] if np.isin(steps, (0, 1)).all() and steps.any() else []
 
 
-def _holds_figures(table: Table, name: str) -> bool:
+def _holds_figures(table: RawTable, name: str) -> bool:
     """A long table without a header would have names, and no figures, below an output's name."""
     return table.holds_numbers(name) or not mentions(table, name, [name])
 
 
-def _take_lone_column(table: Table, outputs: Sequence[str], lacking: Sequence[str]) -> None:
+def _take_lone_column(table: RawTable, outputs: Sequence[str], lacking: Sequence[str]) -> None:
     """Textbooks print scenario, probability and demand. Anything else is not understood."""
     lone = [name for name in ALONE if name in table.columns]
-    own = [header for header in table.columns if header not in table.index]
-    if table.kind == "frame" and not lone and len(own) == len(lacking) == 1:  # such as a Series
-        lone = own
-        table.reading.faults.warn(f"{table.source}, column '{own[0]}': is read as '{lacking[0]}'")
+    value_columns = [header for header in table.columns if header not in table.index]
+    if (
+        table.kind == "frame" and not lone and len(value_columns) == len(lacking) == 1
+    ):  # such as a Series
+        lone = value_columns
+        table.reading.faults.warn(
+            f"{table.source}, column '{value_columns[0]}': is read as '{lacking[0]}'"
+        )
     by_product = any(mentions(table, header, outputs) for header in table.columns)
     if len(lone) == 1 and len(lacking) == 1 and not by_product:
         rename(table, lone[0], lacking[0])
@@ -132,7 +140,7 @@ def _take_lone_column(table: Table, outputs: Sequence[str], lacking: Sequence[st
     raise not_understood(table, "has no column named after an output", needed, names)
 
 
-def _ignore(table: Table, headers: list[str], lacking: Sequence[str]) -> None:
+def _ignore(table: RawTable, headers: list[str], lacking: Sequence[str]) -> None:
     """Other columns get one warning, unless they were plainly meant to be read."""
     faults = table.reading.faults
     absent = [name for name in (*SHARED, *lacking) if name not in table.columns][:100]
@@ -148,7 +156,7 @@ def _ignore(table: Table, headers: list[str], lacking: Sequence[str]) -> None:
         faults.warn(f"{table.source}, column {quoted}: not an output, and ignored")
 
 
-def _are_probabilities(table: Table, header: str) -> bool:
+def _are_probabilities(table: RawTable, header: str) -> bool:
     values = table.columns[header]
     if values.dtype != float:
         if not table.holds_numbers(header):
@@ -157,7 +165,7 @@ def _are_probabilities(table: Table, header: str) -> bool:
     return bool(((values >= 0) & (values < 1)).all() and sums_to_one(values.sum()))
 
 
-def _drop_rows_without_figures(table: Table, names: list[str]) -> None:
+def _drop_rows_without_figures(table: RawTable, names: list[str]) -> None:
     """Such as the weeks that are still to come."""
     empty = np.all([table.blank(name) for name in (*names, "probability")], axis=0)
     if empty.all():
@@ -166,7 +174,7 @@ def _drop_rows_without_figures(table: Table, names: list[str]) -> None:
     table.keep(~empty)
 
 
-def _as_labels(table: Table, name: str) -> Array:
+def _as_labels(table: RawTable, name: str) -> Array:
     """The column as it can be written again."""
     cells = table.columns[name]
     if cells.dtype == float:
@@ -185,7 +193,7 @@ def build_history(
     if not table.blank("scenario").all():
         s = locate(table, "scenario", chances.names, "scenarios" if stated else "yields")
     if table.faulty or (s is not None and (s == UNKNOWN).any()):
-        return _stand_in(observed), chances
+        return _fallback(observed), chances
     if s is not None:
         probability, chances = _within_scenarios(observed, weight, s, chances, stated)
     elif observed.weight is None or sums_to_one(weight.sum()):
@@ -193,7 +201,7 @@ def build_history(
     else:
         cause = f"sums to {weight.sum():g}, not 1"
         table.reading.faults.add(f"{table.source}, column 'probability': {cause}")
-        return _stand_in(observed), chances
+        return _fallback(observed), chances
     return History(observed.outputs, frozen(observed.values), frozen(probability), s), chances
 
 
@@ -214,7 +222,7 @@ def _within_scenarios(
     return np.divide(weight, total[s], out=1 / count[s], where=total[s] > 0), chances
 
 
-def _joint_or_conditional(table: Table, total: Array, chances: Chances, stated: bool) -> Chances:
+def _joint_or_conditional(table: RawTable, total: Array, chances: Chances, stated: bool) -> Chances:
     """Within each scenario, probabilities sum to 1, or else to that scenario's probability."""
     if sums_to_one(total).all() or sums_to_one(1 + total - chances.probability).all():
         return chances
@@ -228,6 +236,6 @@ def _joint_or_conditional(table: Table, total: Array, chances: Chances, stated: 
     )
 
 
-def _stand_in(observed: Observations) -> History:
+def _fallback(observed: Observations) -> History:
     """For a table with faults, so that the other tables can still be checked."""
     return History(observed.outputs, np.ones((1, len(observed.outputs))), np.ones(1), None)

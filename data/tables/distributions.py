@@ -13,8 +13,8 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.names import column_key
 from yieldvendor.common.phrases import listing
+from yieldvendor.data.files.cells import MISSING
 from yieldvendor.data.files.headers import resembles
-from yieldvendor.data.files.places import MISSING
 from yieldvendor.data.tables.columns import Column, Kind, schema, sums_to_one
 from yieldvendor.data.tables.items import Items
 from yieldvendor.models.demand.base import Demand, Mixed
@@ -148,8 +148,10 @@ def _with_just(outputs: Items, rows: Array, name: str, needs: tuple[str, ...]) -
             complete &= ~filled.blank(column)
         elif column in filled.columns:
             # An override that names a distribution inherits only the parameters that it needs.
-            own = np.where(stated.given("distribution"), stated.given(column), filled.given(column))
-            outputs.fault(rows & own, column, f"must be blank: {takes}")
+            has_value = np.where(
+                stated.given("distribution"), stated.given(column), filled.given(column)
+            )
+            outputs.fault(rows & has_value, column, f"must be blank: {takes}")
     return complete
 
 
@@ -202,9 +204,9 @@ def _combine(laws: list[Law], version: Array) -> Demand:
     place = np.zeros(len(laws), dtype=int)
     parts = []
     for k in range(len(kinds)):
-        own = np.flatnonzero(part == k)
-        place[own] = np.arange(len(own))
-        parts.append(_stack([laws[r] for r in own]))
+        members = np.flatnonzero(part == k)
+        place[members] = np.arange(len(members))
+        parts.append(_stack([laws[r] for r in members]))
     return (parts[0] if len(parts) == 1 else Mixed(parts, part, place)).at(version)
 
 
@@ -216,7 +218,7 @@ def _stack(laws: list[Law]) -> Demand:
         return kind
     if kind != "discrete":
         return FAMILIES[kind](*(np.array(parameters).T if several else parameters[0]))
-    values = np.concatenate([own for own, _ in parameters])
-    chances = np.concatenate([np.divide(own, sum(own)) for _, own in parameters])
-    scenario = np.repeat(np.arange(len(laws)), [len(own) for own, _ in parameters])
+    values = np.concatenate([listed for listed, _ in parameters])
+    chances = np.concatenate([np.divide(listed, sum(listed)) for _, listed in parameters])
+    scenario = np.repeat(np.arange(len(laws)), [len(listed) for listed, _ in parameters])
     return Discrete(values, chances, scenario if several else None)

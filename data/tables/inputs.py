@@ -10,15 +10,14 @@ import numpy as np
 import pandas as pd
 
 from yieldvendor.common.arrays import Array, frozen
-from yieldvendor.common.errors import InputError
-from yieldvendor.common.faults import Faults
+from yieldvendor.common.errors import Faults, InputError
 from yieldvendor.common.names import column_key
 from yieldvendor.data.files.cells import Unreadable, as_name
-from yieldvendor.data.files.table import Table
+from yieldvendor.data.files.table import RawTable
+from yieldvendor.data.tables.checks.labels import check_unused_attribute
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, Kind, schema
 from yieldvendor.data.tables.items import SCENARIO, Items
-from yieldvendor.data.tables.slips.labels import check_unused_attribute
-from yieldvendor.data.tables.stated import Stated, match_columns, read_columns
+from yieldvendor.data.tables.typed import TypedTable, match_columns, read_columns
 from yieldvendor.models.constraints import Limit
 
 RULES = schema(
@@ -37,7 +36,7 @@ COLUMNS = schema(
 )
 
 
-def read_inputs(table: Table, used: Collection[str]) -> Stated:
+def read_inputs(table: RawTable, used: Collection[str]) -> TypedTable:
     """`used` holds the keys of the columns that some constraint refers to."""
     others = match_columns(table, COLUMNS, literal=used)
     attributes: dict[str, Array] = {}
@@ -63,7 +62,7 @@ def read_inputs(table: Table, used: Collection[str]) -> Stated:
     )
 
 
-def _as_far_as_readable(table: Table, header: str) -> Array:
+def _as_far_as_readable(table: RawTable, header: str) -> Array:
     """Numbers where they can be read, and else text. Only a constraint that needs it will mind."""
     cells = table.columns[header]
     if cells.dtype == float:
@@ -76,7 +75,7 @@ def _as_far_as_readable(table: Table, header: str) -> Array:
     return values if any(isinstance(value, str) for value in values) else values.astype(float)
 
 
-def check_inputs(stated: Stated, scenarios: pd.Index, faults: Faults) -> Items:
+def check_inputs(stated: TypedTable, scenarios: pd.Index, faults: Faults) -> Items:
     inputs = Items(stated, scenarios, faults)
     inputs.require("cost")
     least, most = inputs.filled.numbers("min"), inputs.filled.numbers("max")
@@ -84,7 +83,7 @@ def check_inputs(stated: Stated, scenarios: pd.Index, faults: Faults) -> Items:
     return inputs
 
 
-def own_limits(inputs: Items) -> list[Limit]:
+def input_limits(inputs: Items) -> list[Limit]:
     """Each input's own min and max."""
     least, most, one = inputs.per_item("min"), inputs.per_item("max"), frozen([1.0])
     limits = []

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from yieldvendor.common.arrays import Array, frozen
-from yieldvendor.common.faults import Faults
+from yieldvendor.common.errors import Faults
 from yieldvendor.common.names import name_key, positions
 from yieldvendor.common.phrases import listing, suggestion
-from yieldvendor.data.files.places import MISSING, Cause
+from yieldvendor.data.files.cells import MISSING, Cause
 from yieldvendor.data.tables.columns import Column, Kind
-from yieldvendor.data.tables.stated import Stated
+from yieldvendor.data.tables.typed import TypedTable
 
 SCENARIO = Column("scenario", Kind.NAME, varies=True)
 PLAIN, UNKNOWN = -1, -2  # in place of a row's scenario
@@ -24,7 +24,7 @@ class Items:
     each item's usual row, and `overrides` lists the rows that hold in one scenario instead.
     """
 
-    def __init__(self, stated: Stated, scenarios: pd.Index, faults: Faults) -> None:
+    def __init__(self, stated: TypedTable, scenarios: pd.Index, faults: Faults) -> None:
         self.stated = stated
         self.names = stated.names
         self.faults = faults
@@ -103,8 +103,8 @@ class Items:
         if len(self.names) == len(self.stated):
             return np.zeros(len(self.stated), dtype=bool)
         slot = self.scenario * len(self.names) + self.item
-        _, first, own = np.unique(slot, return_index=True, return_inverse=True)
-        original = first[own]
+        _, first, repeat_of = np.unique(slot, return_index=True, return_inverse=True)
+        original = first[repeat_of]
         repeated = (original != np.arange(len(slot))) & (self.scenario != UNKNOWN)
         place = self.stated.place
         self.stated.report(
@@ -123,8 +123,8 @@ class Items:
         needs_plain = covered < len(scenarios)
 
         def cause(k: int) -> str:
-            own = self.scenario[(self.item == self.item[k]) & (self.scenario >= 0)]
-            left = listing(scenarios.delete(own))
+            covered_scenarios = self.scenario[(self.item == self.item[k]) & (self.scenario >= 0)]
+            left = listing(scenarios.delete(covered_scenarios))
             return f"no row covers scenario {left}; add one with a blank scenario"
 
         uncovered = np.zeros(len(self.item), dtype=bool)
@@ -132,12 +132,12 @@ class Items:
         self.stated.report(self.faults, uncovered, "scenario", cause)
         return np.where(needs_plain & (plain >= 0), plain, main)
 
-    def _filled(self, plain: Array) -> Stated:
+    def _filled(self, plain: Array) -> TypedTable:
         stated, columns, faulty = self.stated, {}, {}
-        own = np.arange(len(stated))
-        parent = np.where(plain[self.item] >= 0, plain[self.item], own)
+        itself = np.arange(len(stated))
+        parent = np.where(plain[self.item] >= 0, plain[self.item], itself)
         for name, cells in stated.columns.items():
-            source = np.where(stated.given(name), own, parent)
+            source = np.where(stated.given(name), itself, parent)
             columns[name] = cells[source]
             if name in stated.faulty:
                 faulty[name] = stated.faulty[name][source]

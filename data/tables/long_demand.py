@@ -10,21 +10,20 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.names import name_key
 from yieldvendor.common.phrases import listing, suggestion
-from yieldvendor.data.files.cells import as_name
+from yieldvendor.data.files.cells import MISSING, as_name
 from yieldvendor.data.files.headers import is_calendar, is_remark, resembles
 from yieldvendor.data.files.matching import drop_footer, name_corner, not_understood
-from yieldvendor.data.files.places import MISSING
-from yieldvendor.data.files.table import Table
+from yieldvendor.data.files.table import RawTable
+from yieldvendor.data.tables.checks.labels import check_times_of_day, lookalikes
+from yieldvendor.data.tables.checks.summaries import check_subtotals_among_sales
 from yieldvendor.data.tables.lookups import UNKNOWN, look_up
-from yieldvendor.data.tables.slips.labels import check_times_of_day, lookalikes
-from yieldvendor.data.tables.slips.summaries import check_subtotals_among_sales
 from yieldvendor.models.scenarios import MOST_YIELDS
 
 LONG = ("label", "output", "quantity")
 CANCELLED = 1e-9  # of a label's sales: what rounding may leave when refunds undo them all
 
 
-def widen(table: Table, outputs: Sequence[str], lacking: Sequence[str]) -> Table:
+def widen(table: RawTable, outputs: Sequence[str], lacking: Sequence[str]) -> RawTable:
     """The wide table of sums. Each of its rows is known by the first row that has its label."""
     keys = _label_columns(table)
     table.labels = (*keys, "output")
@@ -59,7 +58,7 @@ def widen(table: Table, outputs: Sequence[str], lacking: Sequence[str]) -> Table
     return wide
 
 
-def _drop_rows_without_figures(table: Table, outputs: Sequence[str]) -> None:
+def _drop_rows_without_figures(table: RawTable, outputs: Sequence[str]) -> None:
     """Another product needs no quantity, and its row still shows that the shop was open."""
     empty = table.blank("quantity")
     if empty.any():
@@ -69,7 +68,7 @@ def _drop_rows_without_figures(table: Table, outputs: Sequence[str]) -> None:
     table.keep(~empty)
 
 
-def _label_columns(table: Table) -> list[str]:
+def _label_columns(table: RawTable) -> list[str]:
     """The columns that tell one observation from another."""
     scenario = [] if table.blank("scenario").all() else ["scenario"]
     read = ("scenario", "probability", "output", "quantity")
@@ -98,7 +97,7 @@ def _label_columns(table: Table) -> list[str]:
 
 
 def _check_products(
-    table: Table, covered: list[str], lacking: Sequence[str], others: list[str]
+    table: RawTable, covered: list[str], lacking: Sequence[str], others: list[str]
 ) -> None:
     place = f"{table.source}, column '{table.header_of('output')}'"
     if not covered:
@@ -112,7 +111,7 @@ def _check_products(
         table.reading.faults.warn(f"{place}: other products are left out: {listing(others)}{hint}")
 
 
-def _groups(table: Table, keys: list[str], ours: Array, outputs: int) -> tuple[Array, Array]:
+def _groups(table: RawTable, keys: list[str], ours: Array, outputs: int) -> tuple[Array, Array]:
     """Each row's observation, or -1; and each observation's first row.
 
     A label counts even if only other products were sold under it.
@@ -139,7 +138,7 @@ def _groups(table: Table, keys: list[str], ours: Array, outputs: int) -> tuple[A
     return group, first
 
 
-def _check_one_probability(table: Table, group: Array, first: Array) -> None:
+def _check_one_probability(table: RawTable, group: Array, first: Array) -> None:
     if "probability" in table.columns and len(first):
         chance = table.numbers("probability", share=True)
         differs = (group >= 0) & (abs(chance - chance[first][group]) > 0)
@@ -150,7 +149,7 @@ def _check_one_probability(table: Table, group: Array, first: Array) -> None:
         )
 
 
-def _sums(table: Table, wide: Table, slot: Array, names: list[str]) -> Array:
+def _sums(table: RawTable, wide: RawTable, slot: Array, names: list[str]) -> Array:
     """[label, output]. A negative row is a refund, and only a negative sum is a fault."""
     quantity = np.nan_to_num(table.numbers("quantity", required=True))
     if len(slot):

@@ -9,14 +9,14 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.names import name_key, positions
 from yieldvendor.common.phrases import suggestion
 from yieldvendor.data.files.cells import as_name
-from yieldvendor.data.files.table import Table
+from yieldvendor.data.files.table import RawTable
 from yieldvendor.data.tables.columns import Column
 
 UNKNOWN = -1
 ROWS_SAMPLED = 2000
 
 
-def look_up(table: Table, column: str, known: Any) -> tuple[Array, dict[str, int]]:
+def look_up(table: RawTable, column: str, known: Any) -> tuple[Array, dict[str, int]]:
     """Each row's index in `known`, or UNKNOWN; and each other name, with its first row."""
     codes, names = table.names(column)
     at = positions(known)
@@ -28,7 +28,7 @@ def look_up(table: Table, column: str, known: Any) -> tuple[Array, dict[str, int
     return index, {name: int(k) for name, k in zip(names, first, strict=True) if k >= 0}
 
 
-def locate(table: Table, column: str, known: Any, owner: str) -> Array:
+def locate(table: RawTable, column: str, known: Any, owner: str) -> Array:
     """Each row's index in `known`, which the `owner` table holds. Any other name is a fault."""
     index, strangers = look_up(table, column, known)
     report_strangers(table, column, strangers, known, owner)
@@ -36,7 +36,7 @@ def locate(table: Table, column: str, known: Any, owner: str) -> Array:
 
 
 def report_strangers(
-    table: Table, column: str, strangers: dict[str, int], known: Any, owner: str
+    table: RawTable, column: str, strangers: dict[str, int], known: Any, owner: str
 ) -> None:
     """One fault for each name, and not for each row."""
     messages = (
@@ -46,7 +46,7 @@ def report_strangers(
     table.reading.faults.add_many(messages, len(strangers))
 
 
-def read_numbers(table: Table, column: Column, required: bool = True) -> Array:
+def read_numbers(table: RawTable, column: Column, required: bool = True) -> Array:
     """The column, with NaN for a blank and for a fault."""
     values = table.numbers(column.name, required, column.share)
     if within := column.within:
@@ -56,13 +56,13 @@ def read_numbers(table: Table, column: Column, required: bool = True) -> Array:
     return values
 
 
-def mentions(table: Table, column: str, names: Collection[str]) -> bool:
+def mentions(table: RawTable, column: str, names: Collection[str]) -> bool:
     """Whether this column's cells include one of the names, going by a sample of the rows."""
     cells = table.columns[column][:: 1 + len(table) // ROWS_SAMPLED]
     return not positions(names).keys().isdisjoint(name_key(as_name(cell)) for cell in cells)
 
 
-def is_long(table: Table, value: str, outputs: Sequence[str]) -> bool:
+def is_long(table: RawTable, value: str, outputs: Sequence[str]) -> bool:
     """Whether the table names an output in each row, and not in each header."""
     if "output" not in table.columns or value not in table.columns:
         return False

@@ -7,13 +7,13 @@ import numpy as np
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.names import column_key, name_key
 from yieldvendor.common.phrases import listing
+from yieldvendor.data.files.cells import MISSING
 from yieldvendor.data.files.matching import holds_only_words, ignore_remarks, reject
-from yieldvendor.data.files.places import MISSING
-from yieldvendor.data.files.table import Table
+from yieldvendor.data.files.table import RawTable
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, Kind, schema
 from yieldvendor.data.tables.distributions import DEMAND_COLUMNS, NEEDS, PARAMETERS, build_demands
 from yieldvendor.data.tables.items import SCENARIO, Items
-from yieldvendor.data.tables.stated import Stated, match_columns, read_columns
+from yieldvendor.data.tables.typed import TypedTable, match_columns, read_columns
 from yieldvendor.models.demand.base import Demand
 from yieldvendor.models.demand.discrete import History
 from yieldvendor.models.problem import breaks_concavity
@@ -41,7 +41,7 @@ class Market:
     demand: tuple[Demand, ...]
 
 
-def read_outputs(table: Table, with_actions: bool) -> Stated:
+def read_outputs(table: RawTable, with_actions: bool) -> TypedTable:
     price = replace(COLUMNS["price"], required=not with_actions)
     others = match_columns(table, COLUMNS | {"price": price}, name_suffices=with_actions)
     for name in _unneeded(table):
@@ -54,14 +54,14 @@ def read_outputs(table: Table, with_actions: bool) -> Stated:
     return stated
 
 
-def _unneeded(table: Table) -> list[str]:
+def _unneeded(table: RawTable) -> list[str]:
     """The columns of figures that the table can do without, whose headers may well head remarks."""
     laws = {law for law in table.columns.get("distribution", ()) if isinstance(law, str)}
     needed = {name for law in laws for name in NEEDS.get(column_key(law), ())}
     return [name for name in ("stock", *PARAMETERS) if name not in needed]
 
 
-def without_distribution(outputs: Stated) -> list[str]:
+def without_distribution(outputs: TypedTable) -> list[str]:
     """The outputs whose demand only a demand table can give."""
     stating = set(outputs.columns["output"][outputs.given("distribution")])
     return [name for name in outputs.names if name not in stating]

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from yieldvendor.common.faults import Faults
-from yieldvendor.data.files.places import MISSING
+from yieldvendor.common.errors import Faults
+from yieldvendor.data.files.cells import MISSING
 from yieldvendor.data.tables.columns import COUNT, POSITIVE, Column, Kind, Range, schema
-from yieldvendor.data.tables.section import Section
+from yieldvendor.data.tables.sections import Section
 from yieldvendor.models.scenarios import RandomYield, Scenarios, check_size
 
 KEYS = schema(

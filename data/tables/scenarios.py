@@ -7,11 +7,11 @@ import pandas as pd
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError
+from yieldvendor.data.files.cells import MISSING
 from yieldvendor.data.files.matching import check_not_transposed, reject
-from yieldvendor.data.files.places import MISSING
-from yieldvendor.data.files.table import Table
+from yieldvendor.data.files.table import RawTable
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, Kind, schema, sums_to_one
-from yieldvendor.data.tables.stated import match_columns, read_columns
+from yieldvendor.data.tables.typed import match_columns, read_columns
 
 COLUMNS = schema(
     Column("scenario", Kind.NAME, required=True),
@@ -28,7 +28,7 @@ def equally_likely(names: pd.Index) -> Chances:
     return Chances(names, np.full(len(names), 1 / len(names)))
 
 
-def read_scenarios(table: Table) -> Chances:
+def read_scenarios(table: RawTable) -> Chances:
     faults = table.reading.faults
     others = match_columns(table, COLUMNS)
     table.labels = ("scenario",)

@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.common.errors import InputError
-from yieldvendor.common.faults import Faults
+from yieldvendor.common.errors import Faults, InputError
 from yieldvendor.data.files.table import LARGEST
 from yieldvendor.data.tables.yields import Yields
 from yieldvendor.models.scenarios import check_size

@@ -20,7 +20,8 @@ from yieldvendor.data.files.matching import (
     require,
     respell,
 )
-from yieldvendor.data.files.table import Table
+from yieldvendor.data.files.table import RawTable
+from yieldvendor.data.tables.checks.labels import check_percent_headers
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column
 from yieldvendor.data.tables.lookups import (
     UNKNOWN,
@@ -31,7 +32,6 @@ from yieldvendor.data.tables.lookups import (
     read_numbers,
     report_strangers,
 )
-from yieldvendor.data.tables.slips.labels import check_percent_headers
 from yieldvendor.models.scenarios import check_size
 
 YIELD = Column("yield", within=NOT_NEGATIVE, share=True)
@@ -58,7 +58,7 @@ def yields_layout(outputs: Sequence[str]) -> Layout:
 
 
 def read_yields(
-    table: Table,
+    table: RawTable,
     inputs: Sequence[str],
     outputs: Sequence[str],
     listed: pd.Index | None,
@@ -82,7 +82,11 @@ def read_yields(
         values, lines = _from_wide(table, slot, shape, outputs)
     check_percent_headers(table)
     lines = lines.reshape(-1, *shape[1:])
-    stated = [own.any() for own in lines] if long else [name in table.columns for name in outputs]
+    stated = (
+        [by_output.any() for by_output in lines]
+        if long
+        else [name in table.columns for name in outputs]
+    )
     absent = tuple(name for name, found in zip(outputs, stated, strict=True) if not found)
     return Yields(
         source=table.source,
@@ -94,7 +98,9 @@ def read_yields(
     )
 
 
-def _match(table: Table, inputs: Sequence[str], outputs: Sequence[str], needed: list[str]) -> bool:
+def _match(
+    table: RawTable, inputs: Sequence[str], outputs: Sequence[str], needed: list[str]
+) -> bool:
     """Settle which column is which, and return whether the table is long."""
     others = respell(table, table.layout.known)
     long = is_long(table, "yield", outputs)
@@ -115,7 +121,7 @@ def _match(table: Table, inputs: Sequence[str], outputs: Sequence[str], needed: 
     return long
 
 
-def _drop_headings(table: Table) -> None:
+def _drop_headings(table: RawTable) -> None:
     """Rows with a scenario, and nothing else."""
     empty = table.blank("input")
     if empty.any() and not empty.all():
@@ -124,7 +130,7 @@ def _drop_headings(table: Table) -> None:
         table.keep(~empty)
 
 
-def _check_not_long(table: Table, inputs: Sequence[str], outputs: Sequence[str]) -> None:
+def _check_not_long(table: RawTable, inputs: Sequence[str], outputs: Sequence[str]) -> None:
     """A long table under other headers."""
     across = any(header in inputs for header in table.found)
     if not across and any(mentions(table, header, outputs) for header in table.columns):
@@ -132,7 +138,7 @@ def _check_not_long(table: Table, inputs: Sequence[str], outputs: Sequence[str])
         raise not_understood(table, "has no column for any output", needed, (*KEYS, *LONG))
 
 
-def _check_no_other_scenario_column(table: Table, others: list[str]) -> None:
+def _check_no_other_scenario_column(table: RawTable, others: list[str]) -> None:
     for header in others:
         if is_calendar(header) and not table.repeats([header, *table.labels]).any():
             cause = f"column '{header}': if each of these is a scenario, call the column scenario"
@@ -140,7 +146,7 @@ def _check_no_other_scenario_column(table: Table, others: list[str]) -> None:
 
 
 def _scenarios(
-    table: Table, listed: pd.Index | None, offered: Array
+    table: RawTable, listed: pd.Index | None, offered: Array
 ) -> tuple[Array, pd.Index | None]:
     """Each row's scenario, and their names if the table has any. Only `offered` rows make one."""
     if table.blank("scenario").all():
@@ -163,7 +169,7 @@ def _scenarios(
 
 
 def _check_every_input(
-    table: Table,
+    table: RawTable,
     slot: Array,
     inputs: Sequence[str],
     scenarios: pd.Index | None,
@@ -199,7 +205,7 @@ def _near(strangers: dict[str, int], names: Sequence[str]) -> dict[str, int]:
 
 
 def _from_wide(
-    table: Table, slot: Array, shape: tuple[int, ...], outputs: Sequence[str]
+    table: RawTable, slot: Array, shape: tuple[int, ...], outputs: Sequence[str]
 ) -> tuple[Array, Array]:
     _check_no_duplicates(table, slot)
     values = np.zeros((shape[0], shape[1] * shape[2]))
@@ -212,7 +218,7 @@ def _from_wide(
 
 
 def _from_long(
-    table: Table, slot: Array, shape: tuple[int, ...], outputs: Sequence[str], needed: list[str]
+    table: RawTable, slot: Array, shape: tuple[int, ...], outputs: Sequence[str], needed: list[str]
 ) -> tuple[Array, Array]:
     j, strangers = look_up(table, "output", outputs)
     made = j != UNKNOWN
@@ -232,14 +238,14 @@ def _from_long(
 
 
 def _check_every_output(
-    table: Table,
+    table: RawTable,
     stated: Array,
     outputs: Sequence[str],
     needed: list[str],
     strangers: dict[str, int],
 ) -> None:
     faults = table.reading.faults
-    absent = [name for name, own in zip(outputs, stated, strict=True) if not own.any()]
+    absent = [name for name, by_output in zip(outputs, stated, strict=True) if not by_output.any()]
     absent = [name for name in absent if name in needed]
     if absent:
         report_strangers(table, "output", _near(strangers, absent[:20]), outputs, "outputs")
@@ -251,12 +257,12 @@ def _check_every_output(
         )
 
 
-def _check_no_duplicates(table: Table, slot: Array) -> None:
+def _check_no_duplicates(table: RawTable, slot: Array) -> None:
     repeated = pd.Series(slot).duplicated().to_numpy()
     table.fault(repeated, "input", lambda k: f"duplicate of row {table.lines[slot == slot[k]][0]}")
 
 
-def _read_column(table: Table, name: str) -> Array:
+def _read_column(table: RawTable, name: str) -> Array:
     """In a DataFrame a blank is NaN, which is more often a failed join than a 0."""
     strict = table.kind == "frame"
     values = read_numbers(table, replace(YIELD, name=name), required=strict)

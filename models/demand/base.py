@@ -110,14 +110,14 @@ class Mixed(Demand):
         return self._gather(lambda demand, _: [demand.spread], 1)[0]
 
     def split(self, y: Array) -> tuple[Array, Array]:
-        below, above = self._gather(lambda demand, own: demand.split(y[own]), 2)
+        below, above = self._gather(lambda demand, mask: demand.split(y[mask]), 2)
         return below, above
 
     def quantile(self, u: Array) -> Array:
-        return self._gather(lambda demand, own: [demand.quantile(u[own])], 1)[0]
+        return self._gather(lambda demand, mask: [demand.quantile(u[mask])], 1)[0]
 
     def density(self, y: Array) -> Array:
-        return self._gather(lambda demand, own: [demand.density(y[own])], 1)[0]
+        return self._gather(lambda demand, mask: [demand.density(y[mask])], 1)[0]
 
     def at(self, scenarios: Array | slice) -> "Mixed":
         return Mixed(self._parts, self._part[scenarios], self._place[scenarios])
@@ -125,6 +125,6 @@ class Mixed(Demand):
     def _gather(self, ask: Any, answers: int) -> Array:
         result = np.empty((answers, len(self._part)))
         for k in np.unique(self._part):
-            own = self._part == k
-            result[:, own] = ask(self._parts[k].at(self._place[own]), own)
+            mask = self._part == k
+            result[:, mask] = ask(self._parts[k].at(self._place[mask]), mask)
         return result

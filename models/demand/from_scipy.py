@@ -117,9 +117,13 @@ class Integrated(Demand):
             self._knots = np.append(knots, max(knots[-1], 1e-300) * 2.0 ** np.arange(1, 40))
             pieces = _area(self._survival, self._knots[:-1], self._knots[1:])
         self._sales = at_zero + np.append(0, np.cumsum(pieces))
-        own_mean = float(self._sales[len(knots) - 1])
+        integrated_mean = float(self._sales[len(knots) - 1])
         light_tailed = knots[-1] <= 100 * size
-        self._mean = own_mean if light_tailed and abs(own_mean - mean) < SAME_MEAN * size else mean
+        self._mean = (
+            integrated_mean
+            if light_tailed and abs(integrated_mean - mean) < SAME_MEAN * size
+            else mean
+        )
 
     @property
     def expected(self) -> float:

@@ -35,16 +35,18 @@ class Markets:
     def split(self, made: Array, scenarios: Array | slice = slice(None)) -> tuple[Array, Array]:
         """E[D; D ≤ Y] and P(D > Y)."""
         below, above = np.empty((2, *made.shape))
-        for own, demand in self._parts(made, scenarios):
-            y = made[own]
-            below[own], above[own] = (part.reshape(y.shape) for part in demand.split(y.ravel()))
+        for outputs, demand in self._parts(made, scenarios):
+            y = made[outputs]
+            below[outputs], above[outputs] = (
+                part.reshape(y.shape) for part in demand.split(y.ravel())
+            )
         return below, above
 
     def density(self, made: Array) -> Array:
         density = np.empty(made.shape)
-        for own, demand in self._parts(made, slice(None)):
-            y = made[own]
-            density[own] = demand.density(y.ravel()).reshape(y.shape)
+        for outputs, demand in self._parts(made, slice(None)):
+            y = made[outputs]
+            density[outputs] = demand.density(y.ravel()).reshape(y.shape)
         return np.where(np.isfinite(density), density, 0)
 
     def _parts(self, made: Array, scenarios: Array | slice) -> Iterator[tuple[Any, Demand]]:
@@ -73,5 +75,5 @@ def _join(demands: list[Any]) -> Demand:
         names = [parameter.name for parameter in fields(first)]
         return type(first)(**{n: np.array([getattr(d, n) for d in demands]) for n in names})
     _, values, chances = zip(*(demand.atoms(1) for demand in demands), strict=True)
-    owner = np.repeat(np.arange(len(demands)), [len(own) for own in values])
+    owner = np.repeat(np.arange(len(demands)), [len(output_values) for output_values in values])
     return Discrete(np.concatenate(values), np.concatenate(chances), owner)

@@ -1,1 +1,1 @@
-"""`cuts`: cutting planes on a small master problem."""
+"""`cuts`: the L-shaped method, whose cutting planes on a small master problem bound profit."""

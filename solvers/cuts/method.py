@@ -1,4 +1,9 @@
-"""`cuts`: a concave function lies below its tangents, so an LP over them bounds the optimum."""
+"""The L-shaped method (Van Slyke and Wets), with one optimality cut for each output.
+
+Expected profit is concave, so it lies below each of its tangents. A master LP over those cuts
+bounds the optimum, and each plan that it proposes gives new cuts. `kelley.py` runs that loop.
+Integers are chosen by `branch_and_cut.py` or by `outer_approximation.py`.
+"""
 
 from dataclasses import replace
 from functools import partial
@@ -8,84 +13,90 @@ import numpy as np
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import UnboundedError
 from yieldvendor.models.demand.points import as_points
-from yieldvendor.solvers.claim import Candidate, Claim, Prices, better
 from yieldvendor.solvers.clock import GRACE, Clock
+from yieldvendor.solvers.cuts.branch_and_cut import BranchAndCut
+from yieldvendor.solvers.cuts.kelley import Bounds, Kelley
 from yieldvendor.solvers.cuts.master import Master
-from yieldvendor.solvers.cuts.milp import propose_and_settle
+from yieldvendor.solvers.cuts.outer_approximation import outer_approximation
 from yieldvendor.solvers.cuts.prices import read_prices
-from yieldvendor.solvers.cuts.sample import sample_of
-from yieldvendor.solvers.cuts.search import Found, Search
-from yieldvendor.solvers.cuts.tree import Tree
+from yieldvendor.solvers.cuts.warm_start import sample_of
+from yieldvendor.solvers.first_stage.diagnosis import no_plan
+from yieldvendor.solvers.first_stage.model import FirstStage
 from yieldvendor.solvers.objective import Objective
-from yieldvendor.solvers.purchasing.diagnosis import no_plan
-from yieldvendor.solvers.purchasing.model import Purchasing
+from yieldvendor.solvers.results import Incumbent, Prices, SolverResult, better
 from yieldvendor.solvers.settings import Settings
 
-REHEARSAL_GAP = 1e-5
+WARM_START_GAP = 1e-5
 
 
-def solve(purchasing: Purchasing, settings: Settings) -> Claim:
-    exact = purchasing.objective
-    master = Master(purchasing, on_points(exact, settings), settings)
+def solve(first_stage: FirstStage, settings: Settings) -> SolverResult:
+    exact = first_stage.objective
+    master = Master(first_stage, on_points(exact, settings), settings)
     best, bound = optimise(master)
     if master.integer.any():
-        master, settled = _settle(purchasing, settings, best.values)
-        best = better(best, settled)
+        master, polished = _solve_with_integers_fixed(first_stage, settings, best.values)
+        best = better(best, polished)
     prices = partial(read_prices, master, best)
-    own = best.score.value
+    objective_on_points = best.score.value
     if master.objective is not exact:
-        best = replace(best, score=exact.score(best.score.x, purchasing.other_costs(best.values)))
-    return Claim(purchasing, best, own, np.inf if settings.sampled else bound, prices)
+        best = replace(
+            best, score=exact.score(best.score.x, first_stage.columns.other_costs(best.values))
+        )
+    return SolverResult(
+        first_stage, best, objective_on_points, np.inf if settings.sampled else bound, prices
+    )
 
 
-def optimise(master: Master) -> tuple[Candidate, float]:
+def optimise(master: Master) -> tuple[Incumbent, float]:
     """The best plan, and a bound."""
-    search, has_integers = Search(master), bool(master.integer.any())
-    found = search.run(whole=not has_integers, starts=_rehearse(search))
+    kelley, has_integers = Kelley(master), bool(master.integer.any())
+    found = kelley.run(integers_fixed=not has_integers, warm_starts=solve_on_subsample(kelley))
     if has_integers and found.solution.values is not None:
         relaxed = found.best.values if found.best else found.solution.values
-        found = _choose_integers(search, found, found.solution.values)
-        if found.best is None and master.purchasing.clock.expired:
-            found = replace(found, best=_rounded(master, relaxed))
+        found = _choose_integers(kelley, found, found.solution.values)
+        if found.best is None and master.first_stage.clock.expired:
+            found = Bounds(_rounded(master, relaxed), found.bound, found.solution)
     if found.best is None:
-        raise no_plan(master.purchasing, found.solution.status)
+        raise no_plan(master.first_stage, found.solution.status)
     return found.best, found.bound
 
 
-def prices_at(purchasing: Purchasing, settings: Settings, values: Array) -> Prices:
+def prices_at(first_stage: FirstStage, settings: Settings, values: Array) -> Prices:
     """For a plan that another method found: cuts around it give the same prices as their own."""
-    return read_prices(*_settle(purchasing, settings, values))
+    return read_prices(*_solve_with_integers_fixed(first_stage, settings, values))
 
 
-def _settle(purchasing: Purchasing, settings: Settings, values: Array) -> tuple[Master, Candidate]:
+def _solve_with_integers_fixed(
+    first_stage: FirstStage, settings: Settings, values: Array
+) -> tuple[Master, Incumbent]:
     """The best plan with the same integers as these values, and a master that is centred on it."""
     quiet = replace(settings, progress=None)
-    master = Master(purchasing, on_points(purchasing.objective, settings), quiet)
+    master = Master(first_stage, on_points(first_stage.objective, settings), quiet)
     master.hold_integers(values)
-    found = Search(master).run(whole=True, starts=[values])
-    return master, found.best or master.evaluate(values, whole=True)
+    found = Kelley(master).run(integers_fixed=True, warm_starts=[values])
+    return master, found.best or master.evaluate(values, integers_fixed=True)
 
 
-def _choose_integers(search: Search, relaxed: Found, values: Array) -> Found:
+def _choose_integers(kelley: Kelley, relaxed: Bounds, values: Array) -> Bounds:
     """Our own tree suits dense yields. A MILP solver's cuts suit sparse ones, and users' logic."""
-    purchasing = search.purchasing
-    found = replace(relaxed, best=None)
-    if purchasing.rules_alone and not purchasing.problem.scenarios.is_sparse:
-        found, gave_up = Tree(search.master).search(relaxed.bound)
+    first_stage = kelley.first_stage
+    found = Bounds(None, relaxed.bound, relaxed.solution)
+    if not first_stage.has_user_integers and not first_stage.problem.scenarios.is_sparse:
+        found, gave_up = BranchAndCut(kelley.master).search(relaxed.bound)
         if not gave_up:
             return found
-    return propose_and_settle(search, found, values[: purchasing.inputs])
+    return outer_approximation(kelley, found, first_stage.purchases(values))
 
 
-def _rounded(master: Master, relaxed: Array) -> Candidate | None:
+def _rounded(master: Master, relaxed: Array) -> Incumbent | None:
     """When time has run out: a whole plan just below the relaxed one, or else any whole plan."""
-    purchasing, program = master.purchasing, master.purchasing.program
+    first_stage, program = master.first_stage, master.first_stage.program
     outlay = np.zeros(program.width)
-    outlay[: purchasing.inputs] = abs(purchasing.problem.overage)
+    outlay[: first_stage.columns.inputs] = abs(first_stage.problem.overage)
     at_most = np.where(outlay > 0, relaxed[: program.width], program.upper)
     clock = Clock(GRACE)
     for trial in (replace(program, cost=outlay, upper=at_most), replace(program, cost=-outlay)):
-        values = purchasing.any_solution(trial, clock).values
+        values = first_stage.feasible_point(trial, clock).values
         if values is not None and master.reaches_the_floor(plan := master.evaluate(values, True)):
             return plan
     return None
@@ -102,23 +113,23 @@ def on_points(objective: Objective, settings: Settings) -> Objective:
     return objective.with_demand(points)
 
 
-def _rehearse(search: Search) -> list[Array]:
+def solve_on_subsample(kelley: Kelley) -> list[Array]:
     """Where to start on a large problem: the points that settle a sample of it."""
-    sample = sample_of(search.master.objective)
+    sample = sample_of(kelley.master.objective)
     if sample is None:
         return []
-    quiet = Settings("cuts", tolerance=REHEARSAL_GAP)
-    master = Master(search.purchasing, sample, quiet)
-    rehearsal = Search(master)
+    quiet = Settings("cuts", tolerance=WARM_START_GAP)
+    master = Master(kelley.first_stage, sample, quiet)
+    on_subsample = Kelley(master)
     try:
-        found = rehearsal.run(whole=False, tolerance=REHEARSAL_GAP)
+        found = on_subsample.run(integers_fixed=False, tolerance=WARM_START_GAP)
     except UnboundedError:  # the sample may be, though the problem is not
         return []
     duals = found.solution.row_duals
     if found.best is None or duals is None:
         return []
-    if search.newton and rehearsal.newton:
-        search.newton.learn_from(rehearsal.newton)
+    if kelley.newton and on_subsample.newton:
+        kelley.newton.learn_from(on_subsample.newton)
         return [found.best.values]
-    holding = master.ledger.points_holding(duals)
+    holding = master.pool.points_holding(duals)
     return [found.best.values, *(point for point in holding if point is not found.best.values)]

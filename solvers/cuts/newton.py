@@ -1,4 +1,8 @@
-"""Newton steps that choose where `cuts` looks next. They prove nothing; they only save rounds."""
+"""A damped, active-set Newton method, which chooses where `cuts` looks next.
+
+Each step maximises a quadratic model of profit over the first stage's constraints, and a line
+search guards it. The steps prove nothing; they only save rounds.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -7,11 +11,11 @@ import numpy as np
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.sparse import Sparse
 from yieldvendor.models.profit import hessian
-from yieldvendor.solvers.claim import Candidate
 from yieldvendor.solvers.cuts.master import Master
-from yieldvendor.solvers.linear.program import Program
+from yieldvendor.solvers.first_stage.rounding import cleaned
+from yieldvendor.solvers.linear.program import Program, Solution
 from yieldvendor.solvers.linear.quadratic import maximise
-from yieldvendor.solvers.linear.solver import Solution
+from yieldvendor.solvers.results import Incumbent
 from yieldvendor.solvers.tolerances import ALLOWED_IN_A_SEARCH
 
 MOST_STEPS = 60
@@ -33,37 +37,37 @@ class Newton:
     """Only the inputs that are between their bounds, or most want to leave one, may move."""
 
     def __init__(self, master: Master) -> None:
-        self._master, self._purchasing = master, master.purchasing
+        self._master, self._first_stage = master, master.first_stage
         problem = master.objective.problem
         self._curved = problem  # or a sample of it, which is enough for the Hessian
         self.unfinished = False  # whether the last climb only paused, in case it was enough
         # Damping is a share of the curvature that would use up an input's worth over its size.
         worth = problem.scenarios.links.weighted_rows(problem.mean(problem.margin))
-        size = self._purchasing.program.size[: len(worth)]
+        size = self._first_stage.program.size[: len(worth)]
         stake = np.maximum(worth, abs(problem.overage)) * size
-        self._stiffness = np.where(stake > 0, stake, self._purchasing.money) / size**2
+        self._stiffness = np.where(stake > 0, stake, self._first_stage.scale.money) / size**2
         self._steps_are_dear = len(problem.scenarios.links.value) * len(problem.scenarios) > DEAR
         self._damping = 1e-3
         self._entering = max(ENTERING, len(problem.outputs))
-        self._charge = np.zeros(self._purchasing.program.width)  # by the rows, at the last step
+        self._charge = np.zeros(self._first_stage.program.width)  # by the rows, at the last step
 
-    def learn_from(self, rehearsal: "Newton") -> None:
+    def learn_from(self, on_subsample: "Newton") -> None:
         """Go on from steps on a sample, with its Hessian and the damping that it found."""
-        self._curved = rehearsal._curved
-        self._damping = rehearsal._damping
-        self._charge = rehearsal._charge
+        self._curved = on_subsample._curved
+        self._damping = on_subsample._damping
+        self._charge = on_subsample._charge
 
-    def climb(self, start: Candidate, whole: bool) -> Candidate:
+    def climb(self, start: Incumbent, integers_fixed: bool) -> Incumbent:
         """The best point that Newton steps reach from a feasible one."""
-        master, money = self._master, self._purchasing.money
+        master, money = self._master, self._first_stage.scale.money
         region = master.region.with_simple_rows_as_bounds()
         here = start
         self.unfinished = False
         for _ in range(MOST_STEPS):
-            step = None if self._purchasing.clock.expired else self._step(here, region)
+            step = None if self._first_stage.clock.expired else self._step(here, region)
             if step is None or step.promise <= 0:
                 break
-            there = self._along(here, step, whole)
+            there = self._along(here, step, integers_fixed)
             if there is None:
                 break
             here = there
@@ -75,12 +79,12 @@ class Newton:
                 break
         return here
 
-    def _along(self, here: Candidate, step: Step, whole: bool) -> Candidate | None:
+    def _along(self, here: Incumbent, step: Step, integers_fixed: bool) -> Incumbent | None:
         """The whole step if it gains, or else a part of it."""
-        noise = NOISE * max(self._purchasing.money, abs(here.score.value))
+        noise = NOISE * max(self._first_stage.scale.money, abs(here.score.value))
         target, promise = step.values, step.promise
         for _ in range(6):
-            there = self._master.evaluate(target, whole)
+            there = self._master.evaluate(target, integers_fixed)
             gain = there.score.value - here.score.value
             kept_promise = gain > promise / 2 - noise
             self._damping = float(np.clip(self._damping * (0.1 if kept_promise else 4), 1e-10, 10))
@@ -93,62 +97,68 @@ class Newton:
             target, promise = here.values + share * move, share * promise
         return None
 
-    def _gradient(self, here: Candidate) -> Array:
-        purchasing = self._purchasing
-        gradient = -purchasing.charges
-        gradient[: purchasing.inputs] += here.score.planes.total_slope - purchasing.problem.overage
+    def _gradient(self, here: Incumbent) -> Array:
+        first_stage = self._first_stage
+        gradient = -first_stage.columns.charges
+        gradient[: first_stage.columns.inputs] += (
+            here.score.cuts.total_slope - first_stage.problem.overage
+        )
         return gradient
 
-    def _step(self, here: Candidate, region: Program) -> Step | None:
-        purchasing, gradient = self._purchasing, self._gradient(here)
+    def _step(self, here: Incumbent, region: Program) -> Step | None:
+        first_stage, gradient = self._first_stage, self._gradient(here)
         moving = self._moving(here.values, gradient, region)
-        inputs = moving[: purchasing.inputs]
+        inputs = moving[: first_stage.columns.inputs]
         if not inputs.any():
             return None
         curvature = self._curvature(here.score.x, inputs)
         linear = gradient.copy()
         linear[np.flatnonzero(inputs)] -= curvature @ here.score.x[inputs]
         model = replace(region, cost=linear)
-        solution = purchasing.output_rows.enforce(
+        solution = first_stage.lazy.enforce(
             lambda: self._maximise(model, curvature, moving, here.values)
         )
         if solution.values is None:
             return None
-        values = purchasing.cleaned(solution.values, whole=False)
-        if len(purchasing.program.broken_rows(values, ALLOWED_IN_A_SEARCH)):
+        values = cleaned(first_stage, solution.values, integers_fixed=False)
+        if len(first_stage.program.broken_rows(values, ALLOWED_IN_A_SEARCH)):
             return None
         move = values - here.values
-        self._entering = max(self._entering, 2 * len(np.flatnonzero(move[: purchasing.inputs])))
-        bought = move[: purchasing.inputs][inputs]
+        self._entering = max(
+            self._entering, 2 * len(np.flatnonzero(move[: first_stage.columns.inputs]))
+        )
+        bought = move[: first_stage.columns.inputs][inputs]
         return Step(values, float(gradient @ move + bought @ (curvature @ bought) / 2))
 
     def _moving(self, values: Array, gradient: Array, region: Program) -> Array:
         """A mask of the variables that may move."""
         hair = 1e-9 * region.size
         at_lower, at_upper = values <= region.lower + hair, values >= region.upper - hair
-        resting = np.flatnonzero((at_lower ^ at_upper)[: self._purchasing.inputs])
+        nonbasic = np.flatnonzero((at_lower ^ at_upper)[: self._first_stage.columns.inputs])
         appeal = (gradient - self._charge) * region.size * np.where(at_lower, 1, -1)
         moving = ~(at_lower & at_upper)
-        moving[resting[np.argsort(-appeal[resting])[self._entering :]]] = False
+        moving[nonbasic[np.argsort(-appeal[nonbasic])[self._entering :]]] = False
         return moving
 
     def _curvature(self, x: Array, among: Array) -> Sparse:
         """The Hessian, damped."""
         exact = hessian(self._curved, x, among)
         diagonal = exact.row == exact.column
-        own = -self._damping * self._stiffness[among]
-        own[exact.row[diagonal]] += exact.value[diagonal]
-        every = np.arange(len(own))
-        others = exact.where(~diagonal).with_entries(every, every, own, len(own))
+        diagonal_terms = -self._damping * self._stiffness[among]
+        diagonal_terms[exact.row[diagonal]] += exact.value[diagonal]
+        every = np.arange(len(diagonal_terms))
+        others = exact.where(~diagonal).with_entries(
+            every, every, diagonal_terms, len(diagonal_terms)
+        )
         order = np.lexsort([others.column, others.row])
         return Sparse(others.shape, others.row[order], others.column[order], others.value[order])
 
     def _maximise(
         self, model: Program, curvature: Sparse, moving: Array, values: Array
     ) -> Solution:
-        model = self._purchasing.output_rows.added_to(model)
+        model = self._first_stage.lazy.added_to(model)
         smaller, rows = model.among(moving, values)
-        solution = maximise(smaller, curvature, self._purchasing.money)
+        solution = maximise(smaller, curvature, self._first_stage.scale.money)
         if solution.values is None or solution.row_duals is None:
             return solution
         duals = np.zeros(model.height)

@@ -5,9 +5,16 @@ Every solver is given a loss to minimise, so a bound here is a lower bound on th
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
+
+import numpy as np
+
+from yieldvendor.common.arrays import Array
 
 # Tolerances in scaled units, where sizes are about 100. Most defaults are too loose to prove 1e-6.
 PRIMAL = 1e-8
@@ -19,6 +26,8 @@ GLPK_PRUNING = 1e-7  # GLPK drops a node that cannot gain this share, and has no
 
 # What a solver's Python package raises if an option that takes a number is given a word.
 WRONG_TYPE = "an integer is required|must be real number|could not convert string|invalid literal"
+
+EIGHT_DIGITS = 1e-7
 
 
 @dataclass(frozen=True)
@@ -165,3 +174,43 @@ def dialect_of(name: str) -> Dialect:
         if word in DIALECTS:
             return DIALECTS[word]
     return UNKNOWN
+
+
+@contextmanager
+def in_full_precision(cbc: Any) -> Iterator[None]:
+    """Have Pyomo's `cbc` interface save a binary solution too, and take its digits from that."""
+    command_line, read_text = cbc.create_command_line, cbc.process_soln_file
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "solution.bin")
+
+        def saving_binary(*arguments: Any) -> Any:
+            command = command_line(*arguments)
+            command.cmd += ["-saveSolution", str(path)]  # an option would come before the solve
+            return command
+
+        def read_both(results: Any) -> None:
+            read_text(results)
+            if len(results.solution) and path.exists():
+                duals, values = _read_binary(path)
+                _sharpen(results.solution(0).variable, "Value", values)
+                _sharpen(results.solution(0).constraint, "Dual", duals)
+
+        cbc.create_command_line, cbc.process_soln_file = saving_binary, read_both
+        yield
+
+
+def _read_binary(path: Path) -> tuple[Array, Array]:
+    """Two counts, then the objective, row activities, row duals, values and reduced costs."""
+    counts = np.fromfile(path, np.intc, count=2)
+    rows, columns = counts.tolist()
+    numbers = np.fromfile(path, float, offset=counts.nbytes)
+    _, _, duals, values, _ = np.split(numbers, np.cumsum([1, rows, rows, columns]))
+    return duals, values
+
+
+def _sharpen(entries: dict[str, dict[str, float]], key: str, exact: Array) -> None:
+    """Both files list the entries in one order. If they do not agree, the text stands."""
+    printed = [entry[key] for entry in entries.values()]
+    if len(printed) == len(exact) and np.allclose(printed, exact, EIGHT_DIGITS, EIGHT_DIGITS):
+        for entry, number in zip(entries.values(), exact.tolist(), strict=True):
+            entry[key] = number

@@ -13,9 +13,8 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError, NoPlanError
 from yieldvendor.common.sparse import Sparse
 from yieldvendor.solvers.clock import Clock
-from yieldvendor.solvers.linear.program import Program, Rows
+from yieldvendor.solvers.linear.program import Program, Rows, Solution
 from yieldvendor.solvers.linear.scaling import TYPICAL, Scaling, row_units
-from yieldvendor.solvers.linear.solver import Solution
 
 PATIENCE = 50  # simplex iterations for each row and column, so that one that cycles cannot hang
 OPTIONS = {
@@ -120,9 +119,11 @@ class Highs:
 
     def set_bounds(self, lower: Array, upper: Array) -> None:
         before, unit = self._program, self._scaling.column
-        own = np.flatnonzero((lower != before.lower) | (upper != before.upper)).astype(np.int32)
+        changed = np.flatnonzero((lower != before.lower) | (upper != before.upper)).astype(np.int32)
         self._program = replace(before, lower=lower, upper=upper)
-        self._highs.changeColsBounds(len(own), own, (lower / unit)[own], (upper / unit)[own])
+        self._highs.changeColsBounds(
+            len(changed), changed, (lower / unit)[changed], (upper / unit)[changed]
+        )
 
     def set_row_bounds(self, lower: Array, upper: Array) -> None:
         """For the first rows."""
@@ -172,11 +173,11 @@ class Highs:
         solution, basis = self._highs.getSolution(), self._highs.getBasis()
         if not basis.valid:
             return True
-        own = _basic(basis.col_status[:columns])
+        basic = _basic(basis.col_status[:columns])
         slacks = np.intersect1d(_basic(basis.row_status), rows)
         ends = np.array([program.lower, program.upper]) / scaling.column
         row_ends = np.array([program.row_lower, program.row_upper]) / scaling.row
-        room = abs(ends - solution.col_value)[:, own]
+        room = abs(ends - solution.col_value)[:, basic]
         row_room = abs(row_ends - solution.row_value)[:, slacks]
         return bool((room < 1e-6).any() or (row_room < 1e-6).any())
 

@@ -1,4 +1,7 @@
-"""Concave quadratic programs, for Newton steps. Their answers guide a search, and prove nothing."""
+"""Concave quadratic programs, for Newton steps. Their answers guide a search, and prove nothing.
+
+A small one goes to HiGHS's active-set method, and a large one to a sparse interior-point method.
+"""
 
 from typing import Any
 
@@ -7,9 +10,8 @@ import numpy as np
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.sparse import Sparse
 from yieldvendor.solvers.linear.highs import Highs
-from yieldvendor.solvers.linear.program import Program
+from yieldvendor.solvers.linear.program import Program, Solution
 from yieldvendor.solvers.linear.scaling import TYPICAL, Scaling
-from yieldvendor.solvers.linear.solver import Solution
 
 LARGE = 150  # variables with curvature: from here, HiGHS's dense active-set method is too slow
 MOST_ITERATIONS = 60

@@ -9,8 +9,7 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.sparse import Sparse
-from yieldvendor.solvers.linear.program import Program
-from yieldvendor.solvers.linear.solver import Solution
+from yieldvendor.solvers.linear.program import Program, Solution
 
 TYPICAL = 100.0
 

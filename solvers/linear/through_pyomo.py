@@ -31,14 +31,12 @@ from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError, NoPlanError, UnsupportedError
 from yieldvendor.common.phrases import listing
-from yieldvendor.models.formulations.purchases import Model
+from yieldvendor.models.first_stage import Model
 from yieldvendor.solvers.clock import Clock
-from yieldvendor.solvers.linear.cbc_digits import in_full_precision
-from yieldvendor.solvers.linear.dialects import UNKNOWN, Run, dialect_of
-from yieldvendor.solvers.linear.program import Program
+from yieldvendor.solvers.linear.conversion import as_model, row_duals_of, values_of, whole_bounds
+from yieldvendor.solvers.linear.dialects import UNKNOWN, Run, dialect_of, in_full_precision
+from yieldvendor.solvers.linear.program import Program, Solution
 from yieldvendor.solvers.linear.scaling import Scaling
-from yieldvendor.solvers.linear.solver import Solution
-from yieldvendor.solvers.linear.to_pyomo import as_model, row_duals_of, values_of, whole_bounds
 
 STATUS = {
     "optimal": "optimal",

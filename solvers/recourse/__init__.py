@@ -1,1 +1,1 @@
-"""The second stage: the best actions for the output that a purchase has made."""
+"""The recourse problem: the best actions for the output that a purchase has made."""

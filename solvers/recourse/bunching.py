@@ -1,8 +1,8 @@
-"""Once demand is known, a few optimal bases serve most outcomes ("bunching").
+"""Bunching (Wets): once demand is known, a few optimal bases serve most outcomes.
 
-Among cases that differ only in output Y and demand D, a basis has the same prices in all. So it is
-optimal wherever its levels are feasible. Those levels, the tests of their feasibility and the
-revenue are all linear in a case's data, (1, Y, D⁺, D⁻), none of which is negative.
+Among subproblems that differ only in output Y and demand D, a basis has the same prices in all. So
+it is optimal wherever its levels are feasible. Those levels, the tests of their feasibility and the
+revenue are all linear in a subproblem's data, (1, Y, D⁺, D⁻), none of which is negative.
 """
 
 from collections.abc import Iterator
@@ -12,14 +12,14 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.solvers.recourse.simplex import SLOPE, STRAY, Basis, answers_from, best_bases
-from yieldvendor.solvers.recourse.subproblems import Cases, Stage
+from yieldvendor.solvers.recourse.subproblems import Stage, Subproblems
 
-BLOCK = 32_768  # cases at a time, so that their data stay in cache
-SAMPLE = 192  # the cases that are solved in one round, at first
+BLOCK = 32_768  # subproblems at a time, so that their data stay in cache
+SAMPLE = 192  # the subproblems that are solved in one round, at first
 WORTH_SAMPLING = 4  # a sample pays while this many times its size is left to solve
-WORTH_SHARING = WORTH_SAMPLING * SAMPLE  # cases
+WORTH_BUNCHING = WORTH_SAMPLING * SAMPLE  # cases
 # A basis that two of the sample share saves 2 / sample of the solves, and costs one test of every
-# case. That pays up to a sample of about this many times actions × outputs.
+# subproblem. That pays up to a sample of about this many times actions × outputs.
 SAMPLE_PER_ENTRY = 16
 
 
@@ -37,8 +37,9 @@ class Rule(NamedTuple):
         return Rule(tests, levels, revenue, intercept, self.values)
 
 
-class SharedBases:
-    """Bases for a run of cases. Case c follows `rules[label[c]]`, or none if its label is −1."""
+class Bunching:
+    """Bases for a run of subproblems. Subproblem c follows `rules[label[c]]`, or none if its label
+    is −1."""
 
     def __init__(self, stage: Stage, accuracy: float) -> None:
         self._stage, self._accuracy = stage, accuracy
@@ -48,7 +49,7 @@ class SharedBases:
         self._search()
 
     def fill(self, revenue: Array, intercept: Array, values: Array) -> None:
-        """Write every case's answers. Those of a case with no rule mean nothing."""
+        """Write every subproblem's answers. Those of a subproblem with no rule mean nothing."""
         if not self._rules:
             return
         table = Rule(*(np.stack(arrays, axis=-1) for arrays in zip(*self._rules, strict=True)))
@@ -56,14 +57,14 @@ class SharedBases:
             label, data = self.label[block], self._data.of(block)
             revenue[block] = _weighted(table.revenue, label, data)
             intercept[block] = _weighted(table.intercept, label, data)
-            for own, by_rule in zip(values, table.values, strict=True):
-                by_rule.take(label, out=own[block], mode="wrap")
+            for of_output, by_rule in zip(values, table.values, strict=True):
+                by_rule.take(label, out=of_output[block], mode="wrap")
 
     def fill_levels(self, levels: Array) -> None:
         if not self._rules:
             return
         table = np.stack([rule.levels for rule in self._rules], axis=-1)
-        most = self._stage.cases(np.array([0])).most[:, 0]
+        most = self._stage.subproblems(np.array([0])).most[:, 0]
         for block in _blocks(len(self.label)):
             label, data = self.label[block], self._data.of(block)
             for k, weights in enumerate(table):
@@ -85,20 +86,21 @@ class SharedBases:
                 sample *= 2  # the bases that are left are rarer
 
     def _common_rules(self, sample: Array) -> list[Rule]:
-        """The bases that are optimal in two or more of these cases, the commonest first."""
-        cases = self._stage.cases(sample)
-        basis = best_bases(cases, self._accuracy)
-        answers, trusted = answers_from(cases, basis, self._accuracy)
+        """The bases that are optimal in two or more of these subproblems, the commonest first."""
+        subproblems = self._stage.subproblems(sample)
+        basis = best_bases(subproblems, self._accuracy)
+        answers, trusted = answers_from(subproblems, basis, self._accuracy)
         good = np.flatnonzero(trusted)
-        piece = _pieces(cases, basis)
+        piece = _pieces(subproblems, basis)
         _, first, count = np.unique(piece[:, good], axis=1, return_index=True, return_counts=True)
         common = good[first[np.argsort(-count, kind="stable")[: np.count_nonzero(count > 1)]]]
-        case = cases.take(np.array([0]))
-        rules = [_rule(case, basis, c, piece[:, c], answers.values[:, c]) for c in common]
+        subproblem = subproblems.take(np.array([0]))
+        rules = [_rule(subproblem, basis, c, piece[:, c], answers.values[:, c]) for c in common]
         return [rule.folded(self._data) for rule in rules]
 
     def _match(self, chosen: Array, first: int) -> None:
-        """Label each of these cases with the first of the new rules that is feasible for it."""
+        """Label each of these subproblems with the first of the new rules that is feasible for
+        it."""
         data = self._data.of(chosen)
         low, high = data.min(axis=1), data.max(axis=1)
         for number in range(first, len(self._rules)):
@@ -116,7 +118,7 @@ class SharedBases:
 
 
 class Data:
-    """The data (1, Y, D⁺, D⁻) of a run of cases. What does not vary is folded into the 1."""
+    """The data (1, Y, D⁺, D⁻) of a run of subproblems. What does not vary is folded into the 1."""
 
     def __init__(self, stage: Stage) -> None:
         assert stage.seen is not None
@@ -150,40 +152,45 @@ class Data:
 AT_ZERO, BELOW_KINK, AT_KINK, ABOVE_KINK, ANYWHERE = range(5)
 
 
-def _pieces(cases: Cases, basis: Basis) -> Array:
+def _pieces(subproblems: Subproblems, basis: Basis) -> Array:
     """Where each variable stands, [v, c]."""
-    actions = len(cases.cost)
+    actions = len(subproblems.cost)
     basic_prices = basis.line[SLOPE]
     price = basis.prices(basic_prices)[actions:]
     basic = basis.by_variable(np.ones_like(basic_prices), np.zeros_like(basis.corner)) > 0
     at_max = basis.by_variable(np.zeros_like(basic_prices), np.isinf(basis.right[SLOPE])) > 0
-    all_met = price < cases.salvage + cases.margin
+    all_met = price < subproblems.salvage + subproblems.margin
     beyond = np.vstack([at_max[:actions], all_met])
-    resting_at = np.where(beyond, AT_KINK, AT_ZERO)
-    piece = np.where(basic, np.where(beyond, ABOVE_KINK, BELOW_KINK), resting_at)
-    piece[actions:][basic[actions:] & (cases.margin == 0)] = ANYWHERE
+    nonbasic_at = np.where(beyond, AT_KINK, AT_ZERO)
+    piece = np.where(basic, np.where(beyond, ABOVE_KINK, BELOW_KINK), nonbasic_at)
+    piece[actions:][basic[actions:] & (subproblems.margin == 0)] = ANYWHERE
     return piece
 
 
-def _rule(case: Cases, basis: Basis, c: int, piece: Array, values: Array) -> Rule:
-    """Case c's basis as weights of the data. `case` gives the terms that all the cases share."""
-    actions, outputs, _ = case.effects.shape
+def _rule(subproblem: Subproblems, basis: Basis, c: int, piece: Array, values: Array) -> Rule:
+    """Subproblem c's basis as weights of the data. `subproblem` gives the terms that all the
+    subproblems share."""
+    actions, outputs, _ = subproblem.effects.shape
     one, made, demand, negative = np.split(np.eye(1 + 3 * outputs), 1 + outputs * np.arange(3))
-    capped = np.isfinite(case.most)
-    most = np.where(capped, case.most, 0)
+    capped = np.isfinite(subproblem.most)
+    most = np.where(capped, subproblem.most, 0)
     kink = np.vstack([most * one, demand])
     start = np.vstack([np.zeros((actions, 1)) * one, made])
 
-    basic, resting = basis.basic[:, c], basis.resting[:, c]
+    basic, nonbasic = basis.basic[:, c], basis.nonbasic[:, c]
     x = kink * (piece == AT_KINK)[:, None]
-    x[basic] = start[basic] + basis.tableau[..., c] @ (x - start)[resting]
+    x[basic] = start[basic] + basis.tableau[..., c] @ (x - start)[nonbasic]
     has_kink = np.append(capped, np.ones(outputs, dtype=bool))
     floor = kink * (piece == ABOVE_KINK)[:, None]
     ceiling = np.where(((piece == BELOW_KINK) & has_kink)[:, None], kink, x)
     tests = np.vstack([(x - floor)[basic], (ceiling - x)[basic]])
 
-    margin, salvage, penalty = case.margin[:, 0], case.salvage[:, 0], case.penalty[:, 0]
-    gain = case.effects[..., 0] @ values - case.cost[:, 0]
+    margin, salvage, penalty = (
+        subproblem.margin[:, 0],
+        subproblem.salvage[:, 0],
+        subproblem.penalty[:, 0],
+    )
+    gain = subproblem.effects[..., 0] @ values - subproblem.cost[:, 0]
     from_caps = (gain * (piece[:actions] == AT_KINK)) @ kink[:actions]
     from_sales = np.maximum(margin + salvage - values, 0) @ demand - margin @ negative
     intercept = from_caps + from_sales - penalty @ (demand - negative)
@@ -192,7 +199,7 @@ def _rule(case: Cases, basis: Basis, c: int, piece: Array, values: Array) -> Rul
 
 
 def _weighted(weights: Array, label: Array, data: Array) -> Array:
-    """Each case's data, weighted as its rule says. `weights` is [data, rule]."""
+    """Each subproblem's data, weighted as its rule says. `weights` is [data, rule]."""
     total = weights[0].take(label)
     for by_rule, row in zip(weights[1:], data[1:], strict=True):
         total += by_rule.take(label) * row

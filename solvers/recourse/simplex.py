@@ -1,4 +1,4 @@
-"""A dual simplex method that takes one step in every case at once.
+"""A dual simplex method that takes one step in every subproblem at once.
 
 A `Basis` holds tangents that overstate each variable's worth, so its prices always bound the
 revenue. Each step draws the true tangents at the basis's own point, and takes up those that lower
@@ -22,17 +22,19 @@ from typing import NamedTuple
 import numpy as np
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.solvers.recourse.subproblems import Answers, Cases
+from yieldvendor.solvers.recourse.subproblems import Answers, Subproblems
 
 CANCELLED = 1e-11  # an entry of T that shrinks to this share of itself in one pivot is truly 0
 INTERCEPT, SLOPE = 0, 1  # the first axis of an array of tangents
 
 # Every tolerance is a share of the terms of one sum, so that units do not matter.
-ROUNDING = 2e-15  # of a tangent's height
+TANGENT_NOISE = 2e-15  # of a tangent's height
 STRAY = 1e-13  # how far rounding may carry a basic variable past its bound
 DRIFT = 1e-11  # how far the answer may be from the original equations, after all the pivots
-NO_MAX = 1e9  # an action with no max starts at this many times all the money in its case
-STEPS_PER_VARIABLE = 40  # a smooth demand takes up to 20, so a case that needs more is cycling
+NO_MAX = 1e9  # an action with no max starts at this many times all the money in its subproblem
+STEPS_PER_VARIABLE = (
+    40  # a smooth demand takes up to 20, so a subproblem that needs more is cycling
+)
 # A corner is cut only once it matters this much beside the worst basic variable. Fine corners
 # would make the prices crawl while they still have far to go.
 RIPE = 0.15
@@ -40,13 +42,13 @@ RIPE = 0.15
 
 @dataclass(eq=False)
 class Basis:
-    """The last axis is the case. Variables are numbered with the actions first."""
+    """The last axis is the subproblem. Variables are numbered with the actions first."""
 
     basic: Array  # [J]: the variable in each row
-    resting: Array  # [K]: the variable in each column
+    nonbasic: Array  # [K]: the variable in each column
     tableau: Array  # [J, K]
     line: Array  # [2, J]: each basic variable's tangent
-    left: Array  # [2, K]: each resting variable's steeper tangent
+    left: Array  # [2, K]: each nonbasic variable's steeper tangent
     right: Array  # [2, K]: and its flatter one
     corner: Array  # [K]: where those meet
 
@@ -61,39 +63,41 @@ class Basis:
         """The rows' entries of an array [variable, c]."""
         return array.take(_flat(self.basic))
 
-    def of_resting(self, array: Array) -> Array:
-        return array.take(_flat(self.resting))
+    def of_nonbasic(self, array: Array) -> Array:
+        return array.take(_flat(self.nonbasic))
 
-    def by_variable(self, basic: Array, resting: Array) -> Array:
-        merged = np.empty((len(basic) + len(resting), basic.shape[1]))
+    def by_variable(self, basic: Array, nonbasic: Array) -> Array:
+        merged = np.empty((len(basic) + len(nonbasic), basic.shape[1]))
         merged.ravel()[_flat(self.basic)] = basic
-        merged.ravel()[_flat(self.resting)] = resting
+        merged.ravel()[_flat(self.nonbasic)] = nonbasic
         return merged
 
-    def resting_prices(self, basic_prices: Array) -> Array:
+    def nonbasic_prices(self, basic_prices: Array) -> Array:
         return -np.einsum("jkc,jc->kc", self.tableau, basic_prices)
 
     def prices(self, basic_prices: Array) -> Array:
-        return self.by_variable(basic_prices, self.resting_prices(basic_prices))
+        return self.by_variable(basic_prices, self.nonbasic_prices(basic_prices))
 
     def point(self, start: Array) -> tuple[Array, Array]:
         """x, and the size of the terms that each element is the sum of."""
-        rested = self.of_resting(start)
-        own = self.of_basic(start)
-        basic = own + np.einsum("jkc,kc->jc", self.tableau, self.corner - rested)
-        terms = own + np.einsum("jkc,kc->jc", abs(self.tableau), self.corner + rested)
+        nonbasic_start = self.of_nonbasic(start)
+        basic_start = self.of_basic(start)
+        basic = basic_start + np.einsum("jkc,kc->jc", self.tableau, self.corner - nonbasic_start)
+        terms = basic_start + np.einsum(
+            "jkc,kc->jc", abs(self.tableau), self.corner + nonbasic_start
+        )
         return self.by_variable(basic, self.corner), self.by_variable(terms, self.corner)
 
     def pivot(self, row: Array, column: Array, c: Array) -> None:
-        """In cases c, the variables of this row and this column change places."""
+        """In subproblems c, the variables of this row and this column change places."""
         leaving = self.basic[row, c]
-        self.basic[row, c] = self.resting[column, c]
-        self.resting[column, c] = leaving
+        self.basic[row, c] = self.nonbasic[column, c]
+        self.nonbasic[column, c] = leaving
         self.tableau[..., c] = _pivoted(self.tableau.take(c, axis=2), row, column)
 
 
 def _pivoted(tableau: Array, row: Array, column: Array) -> Array:
-    """The tableau after each case's row and column have changed places."""
+    """The tableau after each subproblem's row and column have changed places."""
     c = np.arange(len(row))
     pivot = tableau[row, column, c]
     across = np.ascontiguousarray(tableau[row, :, c].T)
@@ -120,24 +124,28 @@ class Offer(NamedTuple):
     excess: Array
 
 
-def best_bases(cases: Cases, accuracy: float) -> Basis:
-    """The last basis of each case. `answers_from` says whether it can be trusted."""
-    cap = _caps(cases)
-    basis = _first_basis(cases, cap)
-    last = basis.take(np.arange(cases.count))
-    unfinished = np.arange(cases.count)
-    start = _start(cases)
+def best_bases(subproblems: Subproblems, accuracy: float) -> Basis:
+    """The last basis of each subproblem. `answers_from` says whether it can be trusted."""
+    cap = _caps(subproblems)
+    basis = _first_basis(subproblems, cap)
+    last = basis.take(np.arange(subproblems.count))
+    unfinished = np.arange(subproblems.count)
+    start = _start(subproblems)
     with np.errstate(divide="ignore", invalid="ignore"):  # upright tangents have infinite slopes
         for _ in range(STEPS_PER_VARIABLE * len(start)):
-            offer = _offer(cases, basis, start, cap, accuracy)
+            offer = _offer(subproblems, basis, start, cap, accuracy)
             going = offer.excess.any(axis=0)
-            # Finished cases stand still, and are set aside once that is worth the copying.
-            if 4 * np.count_nonzero(going) <= 3 * cases.count:
+            # Finished subproblems stand still, and are set aside once that is worth the copying.
+            if 4 * np.count_nonzero(going) <= 3 * subproblems.count:
                 done, kept = np.flatnonzero(~going), np.flatnonzero(going)
                 last.put(unfinished[done], basis.take(done))
                 if not len(kept):
                     return last
-                cases, basis, unfinished = cases.take(kept), basis.take(kept), unfinished[kept]
+                subproblems, basis, unfinished = (
+                    subproblems.take(kept),
+                    basis.take(kept),
+                    unfinished[kept],
+                )
                 start, cap = start.take(kept, axis=1), cap.take(kept, axis=1)
                 offer = Offer(*(array.take(kept, axis=1) for array in offer))
             ripe = RIPE * basis.of_basic(offer.excess).max(axis=0)
@@ -147,69 +155,78 @@ def best_bases(cases: Cases, accuracy: float) -> Basis:
     return last
 
 
-def answers_from(cases: Cases, basis: Basis, accuracy: float) -> tuple[Answers, Array]:
+def answers_from(subproblems: Subproblems, basis: Basis, accuracy: float) -> tuple[Answers, Array]:
     """The answers at the true costs, and whether each holds up against the original data."""
-    actions = len(cases.cost)
-    x, terms = basis.point(_start(cases))
-    levels = np.clip(x[:actions], 0, cases.most)
-    # A resting variable's worth is read from whichever of its tangents is not upright.
+    actions = len(subproblems.cost)
+    x, terms = basis.point(_start(subproblems))
+    levels = np.clip(x[:actions], 0, subproblems.most)
+    # A nonbasic variable's worth is read from whichever of its tangents is not upright.
     leaning = np.where(np.isfinite(basis.left[SLOPE]), basis.left, basis.right)
     intercepts = basis.by_variable(basis.line[INTERCEPT], leaning[INTERCEPT])
     slopes = basis.by_variable(basis.line[SLOPE], leaning[SLOPE])
-    slopes[:actions] = -cases.cost
+    slopes[:actions] = -subproblems.cost
     prices = basis.prices(basis.of_basic(slopes))
     values = prices[actions:]
-    intercept = (intercepts + (slopes - prices) * x).sum(axis=0) - cases.full_penalty
-    revenue = cases.revenue(levels)
+    intercept = (intercepts + (slopes - prices) * x).sum(axis=0) - subproblems.full_penalty
+    revenue = subproblems.revenue(levels)
 
-    gap = intercept + (values * cases.made).sum(axis=0) - revenue
-    money = _stakes(cases, intercepts[actions:]).sum(axis=0) + (abs(slopes) * terms).sum(axis=0)
-    rounding = STRAY * (cases.turnover * terms[:actions]).sum(axis=0)
-    tight = abs(gap) <= (accuracy + DRIFT) * (money + abs(cases.full_penalty)) + rounding
-    held_back = ((levels >= _caps(cases)) & np.isinf(cases.most)).any(axis=0)
-    trusted = tight & ~held_back & _balances(cases, levels, terms, prices)
+    gap = intercept + (values * subproblems.made).sum(axis=0) - revenue
+    money = _stakes(subproblems, intercepts[actions:]).sum(axis=0) + (abs(slopes) * terms).sum(
+        axis=0
+    )
+    rounding = STRAY * (subproblems.turnover * terms[:actions]).sum(axis=0)
+    tight = abs(gap) <= (accuracy + DRIFT) * (money + abs(subproblems.full_penalty)) + rounding
+    held_back = ((levels >= _caps(subproblems)) & np.isinf(subproblems.most)).any(axis=0)
+    trusted = tight & ~held_back & _balances(subproblems, levels, terms, prices)
     return Answers(revenue, intercept, values, levels), trusted
 
 
-def _balances(cases: Cases, levels: Array, terms: Array, prices: Array) -> Array:
+def _balances(subproblems: Subproblems, levels: Array, terms: Array, prices: Array) -> Array:
     """Whether the levels and prices that the tableau gave agree with B itself."""
-    actions, moved = len(levels), abs(cases.effects)
+    actions, moved = len(levels), abs(subproblems.effects)
     flows = terms[actions:] + np.einsum("kjc,kc->jc", moved, terms[:actions])
-    feasible = cases.supply(levels) >= -DRIFT * flows
+    feasible = subproblems.supply(levels) >= -DRIFT * flows
     values = prices[actions:]
-    error = prices[:actions] + np.einsum("kjc,jc->kc", cases.effects, values)
-    turnover = cases.turnover + np.einsum("kjc,jc->kc", moved, abs(values))
+    error = prices[:actions] + np.einsum("kjc,jc->kc", subproblems.effects, values)
+    turnover = subproblems.turnover + np.einsum("kjc,jc->kc", moved, abs(values))
     return feasible.all(axis=0) & (abs(error) <= DRIFT * turnover).all(axis=0)
 
 
-def _start(cases: Cases) -> Array:
-    return np.vstack([np.zeros((len(cases.cost), cases.count)), cases.in_full(cases.made)])
+def _start(subproblems: Subproblems) -> Array:
+    return np.vstack(
+        [
+            np.zeros((len(subproblems.cost), subproblems.count)),
+            subproblems.in_full(subproblems.made),
+        ]
+    )
 
 
-def _caps(cases: Cases) -> Array:
-    capped = np.isfinite(cases.most)
-    money = (cases.unit_worth * (cases.made + abs(cases.mean_demand))).sum(axis=0)
-    money += (cases.turnover * np.where(capped, cases.most, 0)).sum(axis=0)
-    return np.where(capped, cases.most, NO_MAX * np.where(money > 0, money, 1) / cases.turnover)
+def _caps(subproblems: Subproblems) -> Array:
+    capped = np.isfinite(subproblems.most)
+    money = (subproblems.unit_worth * (subproblems.made + abs(subproblems.mean_demand))).sum(axis=0)
+    money += (subproblems.turnover * np.where(capped, subproblems.most, 0)).sum(axis=0)
+    return np.where(
+        capped, subproblems.most, NO_MAX * np.where(money > 0, money, 1) / subproblems.turnover
+    )
 
 
-def _stakes(cases: Cases, intercept: Array) -> Array:
+def _stakes(subproblems: Subproblems, intercept: Array) -> Array:
     """The money that rides on each output's sales."""
-    return np.maximum(cases.margin * abs(cases.mean_demand), abs(intercept))
+    return np.maximum(subproblems.margin * abs(subproblems.mean_demand), abs(intercept))
 
 
-def _first_basis(cases: Cases, cap: Array) -> Basis:
+def _first_basis(subproblems: Subproblems, cap: Array) -> Basis:
     """Outputs are priced as if nothing were done, and what pays at that price is done in full."""
-    actions, outputs, _ = cases.effects.shape
-    line = np.array(cases.tangents(cases.in_full(cases.made)))
-    cost = cases.reluctant_cost
-    pays = np.einsum("kjc,jc->kc", cases.effects, line[SLOPE]) > cost
-    number = np.arange(actions + outputs)[:, None].repeat(cases.count, axis=1)
+    actions, outputs, _ = subproblems.effects.shape
+    line = np.array(subproblems.tangents(subproblems.in_full(subproblems.made)))
+    cost = subproblems.reluctant_cost
+    pays = np.einsum("kjc,jc->kc", subproblems.effects, line[SLOPE]) > cost
+    number = np.arange(actions + outputs)[:, None].repeat(subproblems.count, axis=1)
     zero = np.zeros_like(cap)
     return Basis(
         basic=number[actions:],
-        resting=number[:actions],
-        tableau=cases.in_full(cases.effects.transpose(1, 0, 2)),
+        nonbasic=number[:actions],
+        tableau=subproblems.in_full(subproblems.effects.transpose(1, 0, 2)),
         line=line,
         left=np.array([zero, np.where(pays, -cost, np.inf)]),
         right=np.array([zero, np.where(pays, -np.inf, -cost)]),
@@ -217,7 +234,9 @@ def _first_basis(cases: Cases, cap: Array) -> Basis:
     )
 
 
-def _offer(cases: Cases, basis: Basis, start: Array, cap: Array, accuracy: float) -> Offer:
+def _offer(
+    subproblems: Subproblems, basis: Basis, start: Array, cap: Array, accuracy: float
+) -> Offer:
     x, terms = basis.point(start)
     actions = len(cap)
     z, y = x[:actions], x[actions:]
@@ -225,26 +244,31 @@ def _offer(cases: Cases, basis: Basis, start: Array, cap: Array, accuracy: float
 
     beyond = np.maximum(-z, z - cap)
     offer.slope[:actions] = np.copysign(np.inf, -z)
-    offer.excess[:actions] = cases.turnover * beyond * (beyond > STRAY * terms[:actions])
+    offer.excess[:actions] = subproblems.turnover * beyond * (beyond > STRAY * terms[:actions])
 
-    # A resting output's right tangent is never upright.
+    # A nonbasic output's right tangent is never upright.
     old_intercept = basis.by_variable(basis.line[INTERCEPT], basis.right[INTERCEPT])[actions:]
     old_slope = basis.by_variable(basis.line[SLOPE], basis.right[SLOPE])[actions:]
     held = np.maximum(y, 0)
-    intercept, slope = cases.tangents(held)
+    intercept, slope = subproblems.tangents(held)
     excess = old_intercept - intercept + (old_slope - slope) * held
-    allowed = accuracy * _stakes(cases, intercept) + ROUNDING * abs(old_slope) * terms[actions:]
+    allowed = (
+        accuracy * _stakes(subproblems, intercept)
+        + TANGENT_NOISE * abs(old_slope) * terms[actions:]
+    )
     negative = y < -STRAY * terms[actions:]
     offer.intercept[actions:] = intercept
     offer.slope[actions:] = np.where(negative, np.inf, slope)
-    offer.excess[actions:] = np.where(negative, -y * cases.unit_worth, excess * (excess > allowed))
+    offer.excess[actions:] = np.where(
+        negative, -y * subproblems.unit_worth, excess * (excess > allowed)
+    )
     return offer
 
 
 def _move_a_price(basis: Basis, offer: Offer, cap: Array) -> None:
     """Move the worst basic variable's price toward its new slope, as far as the corners allow.
 
-    If it gets there, it takes the new tangent. If a resting price meets one of its own slopes
+    If it gets there, it takes the new tangent. If a nonbasic price meets one of its own slopes
     first, those two variables change places.
     """
     excess = basis.of_basic(offer.excess)
@@ -258,7 +282,7 @@ def _move_a_price(basis: Basis, offer: Offer, cap: Array) -> None:
     change = new[SLOPE] - basis.line[SLOPE, row, c]
 
     rate = -np.sign(change) * basis.tableau[row, :, c].T
-    price = basis.resting_prices(basis.line[SLOPE]).take(c, axis=1)
+    price = basis.nonbasic_prices(basis.line[SLOPE]).take(c, axis=1)
     ahead = np.where(rate > 0, basis.left[SLOPE].take(c, 1), basis.right[SLOPE].take(c, 1))
     room = np.where(rate == 0, np.inf, (ahead - price) / rate)
     blocked = room.min(axis=0) < abs(change)
@@ -294,12 +318,12 @@ def _exchange(basis: Basis, row: Array, column: Array, c: Array, new: Array, cap
 
 
 def _cut_corners(basis: Basis, offer: Offer, ripe: Array) -> None:
-    """Each resting output's new tangent replaces the old one on the same side of its price."""
-    cut = basis.of_resting(offer.excess) > ripe
+    """Each nonbasic output's new tangent replaces the old one on the same side of its price."""
+    cut = basis.of_nonbasic(offer.excess) > ripe
     if not cut.any():
         return
-    new = np.array([basis.of_resting(offer.intercept), basis.of_resting(offer.slope)])
-    steeper = new[SLOPE] > basis.resting_prices(basis.line[SLOPE])
+    new = np.array([basis.of_nonbasic(offer.intercept), basis.of_nonbasic(offer.slope)])
+    steeper = new[SLOPE] > basis.nonbasic_prices(basis.line[SLOPE])
     basis.left = np.where(cut & steeper, new, basis.left)
     basis.right = np.where(cut & ~steeper, new, basis.right)
     basis.corner = np.where(cut, _meeting(basis.left, basis.right), basis.corner)

@@ -1,8 +1,8 @@
 """The best actions for given output, and the cut that proves them best.
 
 The work is narrowed in turn. Parts that no action links are solved apart. Once demand is known,
-outcomes share optimal bases. The cases that are left go to the simplex method, many at a time, and
-those that are too large for it, or that it fails, go to HiGHS.
+outcomes share optimal bases. The subproblems that are left go to the simplex method, many at a
+time, and those that are too large for it, or that it fails, go to HiGHS.
 """
 
 from collections.abc import Callable, Iterator
@@ -14,27 +14,30 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.solvers.recourse.bunching import WORTH_SHARING, SharedBases
+from yieldvendor.solvers.recourse.bunching import WORTH_BUNCHING, Bunching
 from yieldvendor.solvers.recourse.simplex import answers_from, best_bases
-from yieldvendor.solvers.recourse.subproblems import Answers, Cases, Stage, second_stage
+from yieldvendor.solvers.recourse.subproblems import Answers, Stage, Subproblems, second_stage
 from yieldvendor.solvers.recourse.warm_lps import solve_in_turn
 
 FINEST = 1e-14  # the closest that tangents can be drawn, as a share of the money at stake
 BREAKS_EVEN = 1e-11  # the share of its turnover that rounding may let a cycle gain
 
-# These affect only speed. The size of a case is its actions × outputs.
-WORTH_PARTING = 20_000  # the size of all cases together
+# These affect only speed. The size of a subproblem is its actions × outputs.
+WORTH_PARTING = 20_000  # the size of all subproblems together
 LARGE_WITH_KNOWN_DEMAND = 200  # above this size, HiGHS beats a dense tableau
 LARGE = 2000  # the same where HiGHS would need many rounds of tangents
-CHUNK = 150_000  # the size of the cases that the simplex method takes together, to stay in cache
-LARGE_CHUNK = 200  # the number of cases that HiGHS takes in turn
+CHUNK = (
+    150_000  # the size of the subproblems that the simplex method takes together, to stay in cache
+)
+LARGE_CHUNK = 200  # the number of subproblems that HiGHS takes in turn
 WORTH_SPREADING = 4  # chunks
 IN_FLIGHT = 256  # chunks, which bounds the memory that waiting tasks hold
 
 
 @dataclass(frozen=True, eq=False)
-class Settlement:
-    """In case c, `levels[k, c]` earn `revenue[c]`: the outputs' worth, less the actions' cost.
+class RecourseSolution:
+    """In subproblem c, `levels[k, c]` earn `revenue[c]`: the outputs' worth, less the actions'
+    cost.
 
     At any output Y, no levels earn more than `intercept[c]` + `values[:, c]` · Y.
     """
@@ -57,8 +60,9 @@ def best_actions(
     *,
     accuracy: float = 1e-10,
     executor: Executor | None = None,
-) -> Settlement:
-    """Case c has the output `made[:, scenario[c]]`, and the demand `demand[:, c]` if that is known.
+) -> RecourseSolution:
+    """Subproblem c has the output `made[:, scenario[c]]`, and the demand `demand[:, c]` if that is
+    known.
 
     `scenario` is sorted, and the problem has no `money_cycle`. At `made`, the cut is above the
     revenue by at most about `accuracy` of the money at stake.
@@ -67,12 +71,12 @@ def best_actions(
     accuracy = max(accuracy, FINEST) if demand is None else FINEST
     parts = stage.parts() if len(stage) * stage.size >= WORTH_PARTING else []
     if len(parts) < 2:
-        return _settle(stage, accuracy, executor)
-    settled = [_settle(stage.only(*part), accuracy, executor) for part in parts]
+        return _solve_stage(stage, accuracy, executor)
+    settled = [_solve_stage(stage.only(*part), accuracy, executor) for part in parts]
     action_order, output_order = (
-        np.argsort(np.concatenate(own)) for own in zip(*parts, strict=True)
+        np.argsort(np.concatenate(places)) for places in zip(*parts, strict=True)
     )
-    return Settlement(
+    return RecourseSolution(
         revenue=np.sum([part.revenue for part in settled], axis=0),
         intercept=np.sum([part.intercept for part in settled], axis=0),
         values=np.vstack([part.values for part in settled])[output_order],
@@ -90,35 +94,35 @@ def money_cycle(problem: Newsvendor) -> tuple[str, ...]:
     table = replace(stage.table, margin=nothing[:, :1])
     table = replace(table, most=np.isinf(table.most) / table.turnover)
     stage = replace(stage, table=table)
-    found = _settle(stage, FINEST, None)
+    found = _solve_stage(stage, FINEST, None)
     best = np.array([found.revenue.argmax()])
     if found.revenue.max() <= BREAKS_EVEN:
         return ()
-    cycle = _one_cycle(stage.cases(best), found.levels[:, best] > 0)
+    cycle = _one_cycle(stage.subproblems(best), found.levels[:, best] > 0)
     return tuple(problem.actions.names[k] for k in np.flatnonzero(cycle))
 
 
-def _one_cycle(case: Cases, used: Array) -> Array:
+def _one_cycle(subproblem: Subproblems, used: Array) -> Array:
     """Of actions that make money together, some that make none if any one is left out."""
     for k in np.flatnonzero(used)[::-1]:
         if used[k]:
-            most = case.most * used
+            most = subproblem.most * used
             most[k] = 0
-            without = _solve(replace(case, most=most), FINEST, large=False)
+            without = _solve(replace(subproblem, most=most), FINEST, large=False)
             if without.revenue[0] > BREAKS_EVEN:
                 used = without.levels > 0
     return used
 
 
-def _settle(stage: Stage, accuracy: float, executor: Executor | None) -> Settlement:
+def _solve_stage(stage: Stage, accuracy: float, executor: Executor | None) -> RecourseSolution:
     count, actions = len(stage), len(stage.table.cost)
     revenue, intercept = np.empty(count), np.empty(count)
     values = np.empty((len(stage.table.made), count))
     unsolved = np.ones(count, dtype=bool)
 
-    shared: list[tuple[slice, SharedBases]] = []
+    shared: list[tuple[slice, Bunching]] = []
     if stage.seen is not None and 0 < stage.size <= LARGE:
-        shared = [(run, SharedBases(own, accuracy)) for run, own in stage.runs(WORTH_SHARING)]
+        shared = [(run, Bunching(part, accuracy)) for run, part in stage.runs(WORTH_BUNCHING)]
     for run, bases in shared:
         bases.fill(revenue[run], intercept[run], values[:, run])
         unsolved[run] = bases.label < 0
@@ -134,11 +138,11 @@ def _settle(stage: Stage, accuracy: float, executor: Executor | None) -> Settlem
         levels = np.empty((actions, count))
         for run, bases in shared:
             bases.fill_levels(levels[:, run])
-        for chosen, own in solved:
-            levels[:, chosen] = own
+        for chosen, part in solved:
+            levels[:, chosen] = part
         return levels
 
-    return Settlement(revenue, intercept, values, find_levels)
+    return RecourseSolution(revenue, intercept, values, find_levels)
 
 
 def _solve_in_chunks(
@@ -152,25 +156,25 @@ def _solve_in_chunks(
     spread = executor if stage.size and len(chunks) >= WORTH_SPREADING else None
     for start in range(0, len(chunks), IN_FLIGHT):
         batch = chunks[start : start + IN_FLIGHT]
-        tasks = map(stage.cases, batch)
+        tasks = map(stage.subproblems, batch)
         answers = spread.map(solve, list(tasks)) if spread else map(solve, tasks)
         yield from zip(batch, answers, strict=True)
 
 
-def _solve(cases: Cases, accuracy: float, large: bool) -> Answers:
-    if not len(cases.cost):
-        return _without_actions(cases)
+def _solve(subproblems: Subproblems, accuracy: float, large: bool) -> Answers:
+    if not len(subproblems.cost):
+        return _without_actions(subproblems)
     if large:
-        return solve_in_turn(cases, accuracy)
-    answers, trusted = answers_from(cases, best_bases(cases, accuracy), accuracy)
+        return solve_in_turn(subproblems, accuracy)
+    answers, trusted = answers_from(subproblems, best_bases(subproblems, accuracy), accuracy)
     if not trusted.all():
         again = np.flatnonzero(~trusted)
-        answers.put(again, solve_in_turn(cases.take(again), accuracy))
+        answers.put(again, solve_in_turn(subproblems.take(again), accuracy))
     return answers
 
 
-def _without_actions(cases: Cases) -> Answers:
-    intercepts, values = cases.tangents(cases.in_full(cases.made))
-    intercept = intercepts.sum(axis=0) - cases.full_penalty
-    revenue = intercept + (values * cases.made).sum(axis=0)
-    return Answers(revenue, intercept, values, np.empty((0, cases.count)))
+def _without_actions(subproblems: Subproblems) -> Answers:
+    intercepts, values = subproblems.tangents(subproblems.in_full(subproblems.made))
+    intercept = intercepts.sum(axis=0) - subproblems.full_penalty
+    revenue = intercept + (values * subproblems.made).sum(axis=0)
+    return Answers(revenue, intercept, values, np.empty((0, subproblems.count)))

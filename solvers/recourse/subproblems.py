@@ -1,4 +1,4 @@
-"""Many second stages side by side. In each case c, the levels z of the actions solve
+"""Many second stages side by side. In each subproblem c, the levels z of the actions solve
 
     max Σ_j f_j(y_j) − Σ_k cost_k z_k    with y = Y + B z ≥ 0 and 0 ≤ z ≤ most,
 
@@ -32,15 +32,15 @@ class Answers(NamedTuple):
     levels: Array
 
     def put(self, chosen: Array | slice, answers: "Answers") -> None:
-        for own, given in zip(self, answers, strict=True):
-            own[..., chosen] = given
+        for array, given in zip(self, answers, strict=True):
+            array[..., chosen] = given
 
 
 @dataclass(frozen=True, eq=False)
-class Cases:
+class Subproblems:
     """`effects` is B[k, j, c]; `cost` and `most` are [k, c]; the other arrays are [j, c].
 
-    An array that is the same in every case may have a single column.
+    An array that is the same in every subproblem may have a single column.
     """
 
     count: int
@@ -53,15 +53,15 @@ class Cases:
     salvage: Array
     penalty: Array
 
-    def take(self, chosen: Array) -> "Cases":
+    def take(self, chosen: Array) -> "Subproblems":
         arrays: dict[str, Any] = {
             name: in_columns(getattr(self, name), chosen) for name in ("made", *TERMS)
         }
-        demand = tuple(own.at(chosen) for own in self.demand)
+        demand = tuple(demand.at(chosen) for demand in self.demand)
         return replace(self, count=len(chosen), demand=demand, **arrays)
 
     def in_full(self, array: Array) -> Array:
-        """A copy with a column for every case."""
+        """A copy with a column for every subproblem."""
         full = np.empty((*array.shape[:-1], self.count))
         full[...] = array
         return full
@@ -136,7 +136,7 @@ class Cases:
 
 
 class Known(Demand):
-    """The demand that has been seen in each case."""
+    """The demand that has been seen in each subproblem."""
 
     continuous = False
 
@@ -169,9 +169,10 @@ def in_columns(array: Array, chosen: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Stage:
-    """Case c has the data of column `scenario[c]` of `table`, and demand `seen[:, c]` if known."""
+    """Subproblem c has the data of column `scenario[c]` of `table`, and demand `seen[:, c]` if
+    known."""
 
-    table: Cases
+    table: Subproblems
     scenario: Array
     seen: Array | None
 
@@ -183,14 +184,14 @@ class Stage:
         """Actions × outputs."""
         return len(self.table.cost) * len(self.table.made)
 
-    def cases(self, chosen: Array) -> Cases:
-        cases = self.table.take(self.scenario[chosen])
+    def subproblems(self, chosen: Array) -> Subproblems:
+        subproblems = self.table.take(self.scenario[chosen])
         if self.seen is None:
-            return cases
-        return replace(cases, demand=tuple(Known(seen[chosen]) for seen in self.seen))
+            return subproblems
+        return replace(subproblems, demand=tuple(Known(seen[chosen]) for seen in self.seen))
 
     def runs(self, least: int) -> Iterator[tuple[slice, "Stage"]]:
-        """Each run of at least this many cases that differ only in output and demand."""
+        """Each run of at least this many subproblems that differ only in output and demand."""
         differs = np.zeros(self.table.count - 1, dtype=bool)
         for name in TERMS:
             array = getattr(self.table, name)
@@ -234,7 +235,7 @@ class Stage:
 def second_stage(problem: Newsvendor, made: Array, scenario: Array, seen: Array | None) -> Stage:
     actions = problem.actions
     assert actions is not None
-    table = Cases(
+    table = Subproblems(
         count=len(problem.scenarios),
         made=np.ascontiguousarray(made),
         demand=problem.demand if seen is None else (),

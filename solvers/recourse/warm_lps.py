@@ -1,4 +1,5 @@
-"""One linear program for each case, which HiGHS starts from the basis of the case before.
+"""One linear program for each subproblem, which HiGHS starts from the basis of the subproblem
+before.
 
 Its columns are the levels z, and each output's sales s and leftovers r, with s + r = Y + B z.
 Uncertain demand limits s by tangents of E min(D, s + r), added until they are close enough.
@@ -9,7 +10,7 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import NoPlanError
-from yieldvendor.solvers.recourse.subproblems import Answers, Cases, Known, in_columns
+from yieldvendor.solvers.recourse.subproblems import Answers, Known, Subproblems, in_columns
 
 # HiGHS's tolerances are absolute. So every column is measured by the money that it moves, with a
 # typical quantity and price of these sizes: far above the tolerance, as that is above rounding.
@@ -29,37 +30,48 @@ OPTIONS = {
 }
 
 
-def solve_in_turn(cases: Cases, accuracy: float) -> Answers:
-    program = CaseProgram(cases)
-    solutions = [program.solve(c, accuracy) for c in range(cases.count)]
-    z, sales, left, values = (np.column_stack(own) for own in zip(*solutions, strict=True))
-    worth = cases.margin * (sales + program.least_sales) + cases.salvage * (sales + left)
-    bound = worth.sum(axis=0) - (cases.cost * z).sum(axis=0) - cases.full_penalty
-    intercept = bound - (values * cases.made).sum(axis=0)
-    levels = np.clip(z, 0, cases.most)
-    return Answers(cases.revenue(levels), intercept, values, levels)
+def solve_in_turn(subproblems: Subproblems, accuracy: float) -> Answers:
+    program = SubproblemLP(subproblems)
+    solutions = [program.solve(c, accuracy) for c in range(subproblems.count)]
+    z, sales, left, values = (np.column_stack(figures) for figures in zip(*solutions, strict=True))
+    worth = subproblems.margin * (sales + program.least_sales) + subproblems.salvage * (
+        sales + left
+    )
+    bound = worth.sum(axis=0) - (subproblems.cost * z).sum(axis=0) - subproblems.full_penalty
+    intercept = bound - (values * subproblems.made).sum(axis=0)
+    levels = np.clip(z, 0, subproblems.most)
+    return Answers(subproblems.revenue(levels), intercept, values, levels)
 
 
-class CaseProgram:
-    """The program of any one of these cases, in units that suit them all."""
+class SubproblemLP:
+    """The program of any one of these subproblems, in units that suit them all."""
 
-    def __init__(self, cases: Cases) -> None:
-        self._cases = cases
-        self._actions, self._outputs, _ = cases.effects.shape
-        self._money = _typical_money(cases) / QUANTITY
-        self._output_unit = self._money / cases.unit_worth.mean(axis=1)
-        self._action_unit = self._money / cases.turnover.mean(axis=1)
+    def __init__(self, subproblems: Subproblems) -> None:
+        self._subproblems = subproblems
+        self._actions, self._outputs, _ = subproblems.effects.shape
+        self._money = _typical_money(subproblems) / QUANTITY
+        self._output_unit = self._money / subproblems.unit_worth.mean(axis=1)
+        self._action_unit = self._money / subproblems.turnover.mean(axis=1)
         self._unit = np.concatenate([self._action_unit, self._output_unit, self._output_unit])
 
         # Sales are counted from those of no output, which are negative if demand can be.
-        self.least_sales, _ = cases.split(np.zeros_like(cases.mean_demand))
-        self._most_sales = np.maximum(cases.mean_demand - self.least_sales, 0)
-        gains = -cases.reluctant_cost, cases.margin + cases.salvage, cases.salvage
-        tops = cases.most, self._most_sales, np.full((self._outputs, 1), np.inf)
+        self.least_sales, _ = subproblems.split(np.zeros_like(subproblems.mean_demand))
+        self._most_sales = np.maximum(subproblems.mean_demand - self.least_sales, 0)
+        gains = (
+            -subproblems.reluctant_cost,
+            subproblems.margin + subproblems.salvage,
+            subproblems.salvage,
+        )
+        tops = subproblems.most, self._most_sales, np.full((self._outputs, 1), np.inf)
         unit = self._unit[:, None]
-        self._loss = -PRICE * np.vstack([cases.in_full(own) for own in gains]) * unit / self._money
-        self._most = np.vstack([cases.in_full(own) for own in tops]) / unit
-        self._made = cases.in_full(cases.made) / self._output_unit[:, None]
+        self._loss = (
+            -PRICE
+            * np.vstack([subproblems.in_full(figure) for figure in gains])
+            * unit
+            / self._money
+        )
+        self._most = np.vstack([subproblems.in_full(figure) for figure in tops]) / unit
+        self._made = subproblems.in_full(subproblems.made) / self._output_unit[:, None]
 
         self._highs = highspy.Highs()
         for option, value in OPTIONS.items():
@@ -70,10 +82,10 @@ class CaseProgram:
         self._effects = np.zeros((self._actions, self._outputs))
 
     def solve(self, c: int, accuracy: float) -> list[Array]:
-        """Case c's levels, sales, leftovers and marginal values."""
+        """Subproblem c's levels, sales, leftovers and marginal values."""
         self._load(c)
         solution = self._run()
-        if all(isinstance(demand, Known) for demand in self._cases.demand):
+        if all(isinstance(demand, Known) for demand in self._subproblems.demand):
             return solution
         basis = self._highs.getBasis()
         solution = self._add_tangents(c, solution, accuracy)
@@ -84,7 +96,7 @@ class CaseProgram:
 
     def _load(self, c: int) -> None:
         highs = self._highs
-        effects = in_columns(self._cases.effects, np.array([c]))[..., 0]
+        effects = in_columns(self._subproblems.effects, np.array([c]))[..., 0]
         for k, j in np.argwhere(effects != self._effects):
             highs.changeCoeff(j, k, -effects[k, j] * self._action_unit[k] / self._output_unit[j])
         self._effects = effects
@@ -97,14 +109,16 @@ class CaseProgram:
 
     def _add_tangents(self, c: int, solution: list[Array], accuracy: float) -> list[Array]:
         """Solve again and again, until the sales are those that the output would truly give."""
-        case = self._cases.take(np.array([c]))
+        subproblem = self._subproblems.take(np.array([c]))
         allowed = accuracy * self._most_sales[:, c] + 2 * TOLERANCE * self._output_unit
         for _ in range(MOST_ROUNDS):
             _, sales, left, _ = solution
             y = np.maximum(sales + left, 0)
-            below, above = (own[:, 0] for own in case.split(y[:, None]))
+            below, above = (figure[:, 0] for figure in subproblem.split(y[:, None]))
             below = below - self.least_sales[:, c]
-            loose = np.flatnonzero((sales - below - above * y > allowed) & (case.margin[:, 0] > 0))
+            loose = np.flatnonzero(
+                (sales - below - above * y > allowed) & (subproblem.margin[:, 0] > 0)
+            )
             if not len(loose):
                 break
             limit = below / self._output_unit
@@ -144,11 +158,11 @@ class CaseProgram:
         return [*np.split(x, [self._actions, self._actions + self._outputs]), values]
 
 
-def _typical_money(cases: Cases) -> float:
+def _typical_money(subproblems: Subproblems) -> float:
     """What an output's sales are worth, or failing that its stock, or an action at its max."""
-    most = np.where(np.isfinite(cases.most), cases.most, 0)
-    stakes = cases.margin * abs(cases.mean_demand)
-    for money in (stakes, cases.unit_worth * cases.made, cases.turnover * most):
+    most = np.where(np.isfinite(subproblems.most), subproblems.most, 0)
+    stakes = subproblems.margin * abs(subproblems.mean_demand)
+    for money in (stakes, subproblems.unit_worth * subproblems.made, subproblems.turnover * most):
         if money.any():
             return float(np.median(money[money > 0]))
     return 1.0

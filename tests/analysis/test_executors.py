@@ -7,9 +7,8 @@ import time
 import pytest
 
 import yieldvendor as yv
-from yieldvendor.analysis import executors
-from yieldvendor.analysis.executors import open_executor
-from yieldvendor.analysis.parallel import run_all
+from yieldvendor.analysis import parallel
+from yieldvendor.analysis.parallel import open_executor, run_all
 from yieldvendor.solvers.settings import Settings
 
 
@@ -22,8 +21,8 @@ def test_a_worker_process_that_dies():
 def test_a_cluster_that_goes_away(lose, monkeypatch):
     from distributed import LocalCluster
 
-    monkeypatch.setattr(executors, "FOR_A_LOST_CLUSTER", 1)
-    monkeypatch.setattr(executors, "TO_CONNECT", 3)
+    monkeypatch.setattr(parallel, "FOR_A_LOST_CLUSTER", 1)
+    monkeypatch.setattr(parallel, "TO_CONNECT", 3)
     options = {"n_workers": 1, "threads_per_worker": 1, "dashboard_address": None}
     with LocalCluster(host="127.0.0.1", protocol="tcp://", processes=False, **options) as dask:
         end = threading.Timer(1, dask.close if lose == "everything" else lambda: dask.scale(0))

@@ -3,10 +3,12 @@
 from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
+import pytest
 
 import yieldvendor as yv
 
 
+@pytest.mark.slow
 def test_every_executor_gives_identical_results(cli):
     from distributed import LocalCluster
 

@@ -31,6 +31,7 @@ def true_profit(x):
     return np.mean(50 - 8 * (norm.pdf(z) - z * norm.sf(z))) - 0.3 * x
 
 
+@pytest.mark.slow
 def test_validate_covers_a_known_optimum():
     best, hits = -minimize_scalar(lambda x: -true_profit(x), bounds=(1, 200)).fun, []
     for seed in range(30):
@@ -130,7 +131,7 @@ def test_the_robust_gap_is_exact(sampling):
 
 
 def test_a_sampled_worst_scenario_is_refused():
-    with pytest.raises(yv.UnsupportedError, match="robust measure with random_yield"):
+    with pytest.raises(yv.UnsupportedError, match=r"robust measure.*with.*random_yield"):
         yv.validate(press(risk=ROBUST, random_yield={"concentration": 20, "samples": 9}))
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from yieldvendor.analysis import executors
+from yieldvendor.analysis import parallel
 from yieldvendor.cli.arguments import parser
 from yieldvendor.reports.report import study
 
@@ -182,6 +182,7 @@ def test_a_report_in_several_files_is_solved_once(cli):
         ("sweep rice-mill --vary budget=1e6,2e6 --solver cbc --jobs 2", "CBC"),
     ],
 )
+@pytest.mark.slow
 def test_a_log_goes_to_standard_error_alone(program, line, mark):
     if "cbc" in line:
         program("glpsol")
@@ -206,7 +207,7 @@ def test_solve_opens_workers_only_for_actions(cli):
     cli("init rice-mill --output mill.toml")
     path = Path("mill.toml")
     path.write_text(f"actions = {actions}\n{path.read_text('utf-8')}", "utf-8")
-    with patch.object(executors, "open_executor", wraps=executors.open_executor) as opened:
+    with patch.object(parallel, "open_executor", wraps=parallel.open_executor) as opened:
         assert "--jobs is of no use" in cli("solve rice-mill --jobs 2").err
         assert not opened.called
         spread = cli("solve mill.toml --jobs 2 --json")

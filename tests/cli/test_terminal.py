@@ -52,6 +52,7 @@ def test_a_reader_that_has_left_costs_no_file():
     ("command", "name"),
     [("compare", "a.json"), ("solve", "a.xlsx"), ("export", "a.lp"), ("solve", "a.pdf")],
 )
+@pytest.mark.slow
 def test_a_file_with_no_room_leaves_the_old_one(command, name):
     Path(name).write_text("old")
     run = shell(f"ulimit -f 1; {COMMAND} {command} rice-mill -o {name}")

@@ -31,7 +31,7 @@ REORDER = [{"action": "reorder", "input": "stock", "cost": 0.5}]
 @pytest.mark.parametrize("kind", ["fill_rate", "in_stock"])
 def test_service_limits_are_refused_with_actions(kind):
     tables = {"constraints": [{"name": "c", kind: "item", "min": 0.9}], "actions": REORDER}
-    with pytest.raises(yv.UnsupportedError, match=f"{kind} cannot be combined with actions"):
+    with pytest.raises(yv.UnsupportedError, match=rf"{kind} .* cannot be combined with actions"):
         newsvendor(tables=tables)
 
 

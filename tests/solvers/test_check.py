@@ -16,9 +16,9 @@ from problems import newsvendor
 def test_methods_that_contradict_each_other_give_status_3(cli, monkeypatch):
     honest = solve.SOLVERS["cuts"]
 
-    def blinkered(purchasing, *rest):
-        purchasing.program.upper[9] = 100
-        return honest(purchasing, *rest)
+    def blinkered(first_stage, *rest):
+        first_stage.program.upper[9] = 100
+        return honest(first_stage, *rest)
 
     monkeypatch.setitem(solve.SOLVERS, "cuts", blinkered)
     run = cli("compare rice-mill")
@@ -89,8 +89,8 @@ def test_a_market_without_end_hides_no_small_product(method):
 
 def test_a_loose_bound_is_not_called_optimal(monkeypatch):
     def vague(*arguments):
-        claim = solve.SOLVERS["saa"](*arguments)
-        return replace(claim, bound=claim.bound + 1)
+        result = solve.SOLVERS["saa"](*arguments)
+        return replace(result, bound=result.bound + 1)
 
     monkeypatch.setitem(solve.SOLVERS, "cuts", vague)
     plan = yv.solve(filler(per_unit=1, max=1e12), "cuts")
@@ -112,9 +112,9 @@ def test_a_failed_check_leads_to_a_second_solve(monkeypatch):
     honest, calls = solve.SOLVERS["cuts"], []
 
     def careless_at_first(*arguments):
-        calls.append(claim := honest(*arguments))
+        calls.append(result := honest(*arguments))
         slip = 0.9 if len(calls) == 1 else 1
-        return replace(claim, best=replace(claim.best, values=slip * claim.best.values))
+        return replace(result, best=replace(result.best, values=slip * result.best.values))
 
     monkeypatch.setitem(solve.SOLVERS, "cuts", careless_at_first)
     plan = yv.solve(filler(per_unit=1, max=1e12), "cuts")

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import yieldvendor as yv
-from yieldvendor.solvers.cuts.sample import MANY_SCENARIOS
+from yieldvendor.solvers.cuts.warm_start import MANY_SCENARIOS
 
 from problems import farmer, newsvendor, pop_up_shop, random_problem
 

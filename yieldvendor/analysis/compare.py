@@ -1,32 +1,39 @@
 """Every method that applies, side by side, with a verdict on Theorem 2."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from importlib import import_module
+from importlib.metadata import version
 from itertools import permutations
 from typing import Any, Unpack
 
 import pandas as pd
 
 from yieldvendor.analysis.explain import Explanation, explain
-from yieldvendor.analysis.lineup import line_up, solver_and_version
 from yieldvendor.analysis.verdict import Verdict, judge
-from yieldvendor.common.errors import NoPlanError, UnsupportedError
+from yieldvendor.common.errors import InputError, NoPlanError, UnsupportedError
 from yieldvendor.common.phrases import amount, listing
 from yieldvendor.common.plain import plain
 from yieldvendor.common.printable import Printable
+from yieldvendor.data.load import from_tables
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.solvers.nlp import method as nlp
+from yieldvendor.solvers import nlp
+from yieldvendor.solvers.linear.through_pyomo import check_installed, quietly, version_of
+from yieldvendor.solvers.nlp import load_cyipopt
 from yieldvendor.solvers.objective import Objective
 from yieldvendor.solvers.plan import Plan, value_of
-from yieldvendor.solvers.saa.approximation import lp_size
+from yieldvendor.solvers.saa import lp_size
 from yieldvendor.solvers.settings import Settings, Tuning
-from yieldvendor.solvers.solve import solve_for
+from yieldvendor.solvers.solve import solve_for, solve_with
 from yieldvendor.solvers.tolerances import ALLOWED_IN_OUR_PLAN
 
 SLOW_LP = 500_000  # coefficients
 SLOW_HESSIAN = 1_000_000  # entries
-ROUNDING = 1e-12  # of the penalty on all demand, which is added to a profit and taken off again
+PENALTY_NOISE = (
+    1e-12  # of the penalty on all demand, which is added to a profit and taken off again
+)
+
+DEFAULT_SOLVERS = {"saa": "HiGHS", "cuts": "HiGHS", "nlp": "Ipopt"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -85,9 +92,9 @@ def compare(
     place of the one by HiGHS. Each of `solver_options` goes to every solver that takes it.
     """
     settings = Settings.of(options, "solvers")
-    lineup = line_up(settings, [solvers] if isinstance(solvers, str) else list(solvers))
+    solver_runs = plan_runs(settings, [solvers] if isinstance(solvers, str) else list(solvers))
     objective = Objective.of(problem, settings.seed)
-    results, skipped, failures = _run_each(objective, lineup.runs)
+    results, skipped, failures = _run_each(objective, solver_runs.runs)
     if not results:
         raise _most_telling(failures)
     best = _best(results)
@@ -102,9 +109,9 @@ def compare(
         skipped=skipped,
         theorem2=judge(objective, best, settings),
         contradictions=contradictions,
-        solvers={name: solver_and_version(lineup.runs[name]) for name in results},
+        solvers={name: solver_and_version(solver_runs.runs[name]) for name in results},
         explanation=explanation,
-        notes=(*why_not, *lineup.notes),
+        notes=(*why_not, *solver_runs.notes),
     )
 
 
@@ -139,7 +146,7 @@ def _would_be_slow(objective: Objective, run: Settings) -> bool:
     if run.method != "nlp":
         return False
     try:
-        nlp.check_takes(objective.problem)
+        nlp.check_can_run(objective.problem)
     except UnsupportedError:  # the run will say so, which is the better reason
         return False
     return nlp.hessian_size(objective.problem) > SLOW_HESSIAN
@@ -175,7 +182,7 @@ def _allowance(plan: Plan) -> float:
     problem = plan.problem
     outlay = abs(problem.overage) @ plan.purchases.to_numpy()
     penalties = abs(problem.mean(problem.penalty * problem.mean_demand)).sum()
-    return float(ALLOWED_IN_OUR_PLAN * (abs(value_of(plan)) + outlay) + ROUNDING * penalties)
+    return float(ALLOWED_IN_OUR_PLAN * (abs(value_of(plan)) + outlay) + PENALTY_NOISE * penalties)
 
 
 def _disproofs(best: Plan, explanation: Explanation | None) -> Iterator[str]:
@@ -193,3 +200,82 @@ def _best(results: dict[str, Plan]) -> Plan:
     """The first plan that is proven optimal, or else the one that scores most."""
     proven = (plan for plan in results.values() if plan.status == "optimal")
     return next(proven, max(results.values(), key=value_of))
+
+
+@dataclass(frozen=True)
+class SolverRuns:
+    """`runs` has the settings for each result's name. `notes` say where each option went."""
+
+    runs: dict[str, Settings]
+    notes: tuple[str, ...]
+
+
+def plan_runs(settings: Settings, solvers: Sequence[str]) -> SolverRuns:
+    """`settings.solver` runs saa in place of HiGHS, and each of `solvers` runs it once more."""
+    bare = replace(settings, solver=None, solver_options=None)
+    runs = {}
+    for method, solver in [
+        ("saa", settings.solver),
+        *(("saa", solver) for solver in solvers),
+        ("cuts", None),
+        ("nlp", None),
+        ("theorem2", None),
+    ]:
+        name = method if solver is None else f"{method}:{solver}"
+        runs[name] = replace(bare, method=method, solver=solver)
+        if solver is not None:
+            check_installed(solver)
+    return _with_options(runs, dict(settings.solver_options or {}))
+
+
+def solver_and_version(run: Settings) -> str | None:
+    if run.solver:
+        return f"{run.solver} {version_of(run.solver)}".strip()
+    if run.method == "nlp":
+        return f"Ipopt {'.'.join(map(str, load_cyipopt().IPOPT_VERSION))}"
+    return f"HiGHS {version('highspy')}" if _solver_of(run) else None
+
+
+def _solver_of(run: Settings) -> str | None:
+    return run.solver or DEFAULT_SOLVERS.get(run.method)
+
+
+def _with_options(runs: dict[str, Settings], options: dict[str, Any]) -> SolverRuns:
+    """Solvers name their options differently, so each gets those that it takes."""
+    a_run_of = {solver: run for run in runs.values() if (solver := _solver_of(run))}
+    taken: dict[str | None, dict[str, Any]] = {solver: {} for solver in a_run_of}
+    notes = []
+    for key, value in options.items():
+        takers = [solver for solver, run in a_run_of.items() if _takes(run, key, value)]
+        others = [solver for solver in a_run_of if solver not in takers]
+        if not takers:
+            raise InputError(
+                f"no solver here takes the option {key}={value}; tried {listing(others)}"
+            )
+        for solver in takers:
+            taken[solver][key] = value
+        note = f"The solver option {key}={value} is for {listing(takers)}"
+        notes.append(f"{note}; {listing(others)} cannot take it." if others else f"{note}.")
+    with_options = {
+        name: replace(run, solver_options=taken.get(_solver_of(run)) or None)
+        for name, run in runs.items()
+    }
+    return SolverRuns(with_options, tuple(notes))
+
+
+def _takes(run: Settings, key: str, value: Any) -> bool:
+    """Only the solver knows its options, so it is tried on a problem with one input."""
+    tiny = from_tables(
+        [{"input": "x", "cost": 1}],
+        [{"output": "y", "price": 2, "distribution": "uniform", "low": 0, "high": 1}],
+        [{"input": "x", "y": 1}],
+    )
+    trial = Settings(run.method, points=2, solver=run.solver, solver_options={key: value})
+    try:
+        with quietly():
+            solve_with(tiny, trial)
+    except InputError:
+        return False
+    except NoPlanError:  # it took the option, and was stopped by it
+        pass
+    return True

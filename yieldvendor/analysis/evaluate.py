@@ -7,22 +7,46 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yieldvendor.analysis.standing import Standing, standing
-from yieldvendor.analysis.volumes import Volumes, volumes_of
+from yieldvendor.analysis.feasibility import FeasibilityReport, feasibility_of
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import UnsupportedError
 from yieldvendor.common.phrases import amount, suggestion
 from yieldvendor.common.plain import plain
 from yieldvendor.common.printable import Printable
 from yieldvendor.data.plans import as_quantities
-from yieldvendor.models.formulations.purchases import Extend
+from yieldvendor.models.first_stage import Extend
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.solvers.check import limit_uses
+from yieldvendor.models.profit import expected_sales, output
+from yieldvendor.solvers.check import limit_activities
 from yieldvendor.solvers.objective import Objective
-from yieldvendor.solvers.outcome_profit import profit_distribution
-from yieldvendor.solvers.remarks import guarantee_notes
+from yieldvendor.solvers.outcome_profit import profit_distribution, take_actions
+from yieldvendor.solvers.plan import (
+    action_tables,
+    as_series,
+    guarantee_notes,
+    limit_table,
+    probability_table,
+)
 from yieldvendor.solvers.settings import Settings, UnknownKeywordError
-from yieldvendor.solvers.tables import action_tables, as_series, limit_table, probability_table
+
+VOLUMES = ("made", "available", "demand", "sales", "leftovers", "shortages")
+
+
+@dataclass(frozen=True, eq=False)
+class Volumes:
+    """Means within each scenario. `cells` are [s, j], and hold the volumes and `revenue`.
+
+    `made` is stock and yield. `available`, which only actions bring, is what then meets demand.
+    `earnings` are before the cost of the purchases. `weights` are the scenarios' probabilities,
+    or their shares of a sample of outcomes, in which case one that has no outcome holds NaN.
+    """
+
+    cells: dict[str, Array]
+    earnings: Array
+    weights: Array
+
+    def mean(self, name: str) -> Array:
+        return self.weights @ np.nan_to_num(self.cells[name])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -79,7 +103,7 @@ def evaluate(
     settings = Settings(seed=seed, extend=extend)
     x = as_quantities(problem, purchases)
     objective, risk_notes = _objective(problem, seed)
-    found = standing(objective, x, settings.extend)
+    found = feasibility_of(objective, x, settings.extend)
     actions, by_action = action_tables(objective, x)
     volumes = volumes_of(objective, x)
     return Evaluation(
@@ -89,7 +113,7 @@ def evaluate(
         by_output=_by_output(problem, volumes),
         by_scenario=_by_scenario(problem, volumes, x, found.extra_cost),
         by_scenario_and_output=_by_scenario_and_output(problem, volumes),
-        limits=limit_table(problem, limit_uses(problem, x)),
+        limits=limit_table(problem, limit_activities(problem, x)),
         broken=found.broken,
         seed=seed,
         extra_cost=found.extra_cost,
@@ -112,7 +136,7 @@ def _objective(problem: Newsvendor, seed: int) -> tuple[Objective, list[str]]:
     return Objective.of(neutral, seed), notes
 
 
-def _notes(objective: Objective, found: Standing) -> Iterator[str]:
+def _notes(objective: Objective, found: FeasibilityReport) -> Iterator[str]:
     problem, outcomes = objective.problem, objective.outcomes
     yield from found.notes(problem.currency)
     yield from guarantee_notes(problem)
@@ -163,3 +187,36 @@ def _by_scenario(
         "profit": volumes.earnings - outlay,
     }
     return pd.DataFrame(columns, problem.scenarios.names.rename("scenario"))
+
+
+def volumes_of(objective: Objective, x: Array) -> Volumes:
+    problem, outcomes = objective.problem, objective.outcomes
+    made = output(problem, x)
+    available, weights = made, problem.scenarios.probability
+    action_costs = np.zeros(len(weights))
+    if problem.actions and outcomes:
+        taken = take_actions(outcomes, x)
+        available = outcomes.mean_by_scenario(taken.available)
+        action_costs = outcomes.mean_by_scenario(taken.cost[None])[0]
+    if problem.actions and outcomes and outcomes.demand is not None:
+        demand = outcomes.mean_by_scenario(outcomes.demand)
+        sales = outcomes.mean_by_scenario(np.minimum(outcomes.demand, taken.available))
+        weights = np.bincount(outcomes.scenario, outcomes.probability, len(weights))
+    else:
+        demand = np.broadcast_to(problem.mean_demand.T, made.shape)
+        sales = expected_sales(problem, available)
+
+    cells = {
+        "made": made.T,
+        "available": available.T,
+        "demand": demand.T,
+        "sales": sales.T,
+        "leftovers": np.maximum(available - sales, 0).T,
+        "shortages": np.maximum(demand - sales, 0).T,
+        "revenue": problem.price * sales.T,
+    }
+    if not problem.actions:
+        del cells["available"]
+    worth = cells["revenue"] + problem.salvage * cells["leftovers"]
+    worth -= problem.penalty * cells["shortages"]
+    return Volumes(cells, worth.sum(axis=1) - action_costs, weights)

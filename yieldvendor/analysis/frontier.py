@@ -9,8 +9,8 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from yieldvendor.analysis.cases import as_frame, failure_row, labelled, plan_row
 from yieldvendor.analysis.parallel import run_all
+from yieldvendor.analysis.plan_rows import as_frame, failure_row, labelled, plan_row
 from yieldvendor.common.errors import InputError, NoPlanError
 from yieldvendor.models.problem import Newsvendor
 from yieldvendor.solvers.objective import Objective

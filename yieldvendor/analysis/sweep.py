@@ -8,8 +8,8 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from yieldvendor.analysis.cases import as_frame, failure_row, labelled, plan_row
 from yieldvendor.analysis.parallel import run_all
+from yieldvendor.analysis.plan_rows import as_frame, failure_row, labelled, plan_row
 from yieldvendor.analysis.verdict import judge
 from yieldvendor.common.errors import InputError, NoPlanError, UnsupportedError
 from yieldvendor.data.problem import Problem

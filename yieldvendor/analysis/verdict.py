@@ -5,16 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from yieldvendor.analysis.standing import standing
+from yieldvendor.analysis.feasibility import feasibility_of
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import NoPlanError
 from yieldvendor.common.phrases import amount, listing, shopping_list
 from yieldvendor.common.plain import plain
 from yieldvendor.models.problem import Newsvendor
 from yieldvendor.solvers.objective import Objective
-from yieldvendor.solvers.plan import Plan, value_of
+from yieldvendor.solvers.plan import Plan, as_series, value_of
 from yieldvendor.solvers.settings import Settings
-from yieldvendor.solvers.tables import as_series
 from yieldvendor.solvers.theorem2 import prescribe
 
 
@@ -42,7 +41,7 @@ def judge(objective: Objective, best: Plan, settings: Settings) -> Verdict:
         return Verdict(False, "Theorem 2 does not hold: without the limits, it would buy for ever.")
     purchases = as_series(problem, prescription.x, "purchases")
     buys = f"it buys {shopping_list(purchases, problem.unit)}"
-    found = standing(objective, prescription.x, settings.extend)
+    found = feasibility_of(objective, prescription.x, settings.extend)
     better = () if problem.actions else prescription.better_inputs
     if found.broken:
         message = f"Theorem 2 does not hold: {buys}, which breaks {listing(found.broken)}."

@@ -20,7 +20,7 @@ EXAMPLES = "rice-mill, sugarcane-mill, fruit-packer or contract-farming"
 class Command:
     purpose: str
     writes: tuple[str, ...] = TABLES
-    own: tuple[Flag, ...] = ()
+    specific: tuple[Flag, ...] = ()
     solving: tuple[Flag, ...] = flags.SOLVING
     default_output: str | None = None
 
@@ -30,7 +30,7 @@ COMMANDS = {
     "solve": Command(
         "find what to buy, with a proven gap and shadow prices",
         writes=TABLES + PLOTS,
-        own=(flags.DISTRIBUTION,),
+        specific=(flags.DISTRIBUTION,),
     ),
     "compare": Command(
         "solve by every method, and check the paper's Theorem 2",
@@ -38,12 +38,12 @@ COMMANDS = {
     ),
     "evaluate": Command(
         "show what a plan of your own earns, sells and breaks",
-        own=(*flags.PURCHASES, flags.DISTRIBUTION),
+        specific=(*flags.PURCHASES, flags.DISTRIBUTION),
         solving=(flags.SEED,),
     ),
     "explain": Command(
         "show why a plan is optimal, or what would earn more",
-        own=flags.PURCHASES,
+        specific=flags.PURCHASES,
         solving=(),
     ),
     "export": Command(
@@ -55,21 +55,22 @@ COMMANDS = {
     "init": Command("copy an example to edit", writes=(), solving=()),
     "validate": Command(
         "test a plan on fresh samples, with confidence intervals",
-        own=(*flags.PURCHASES, *flags.REPLICATIONS),
+        specific=(*flags.PURCHASES, *flags.REPLICATIONS),
     ),
     "sweep": Command(
-        "solve over a range of one or two parameters", writes=TABLES + PLOTS, own=(flags.VARY,)
+        "solve over a range of one or two parameters", writes=TABLES + PLOTS, specific=(flags.VARY,)
     ),
     "sensitivity": Command(
         "tornado and spider diagrams for profit and quantity",
         writes=TABLES + PLOTS,
-        own=(flags.PERCENT,),
+        specific=(flags.PERCENT,),
     ),
     "value": Command(
-        "VSS, EVPI, and the loss from ignoring by-products", own=(flags.PRIMARY, flags.OUTCOMES)
+        "VSS, EVPI, and the loss from ignoring by-products",
+        specific=(flags.PRIMARY, flags.OUTCOMES),
     ),
     "frontier": Command(
-        "trade mean profit against risk", writes=TABLES + PLOTS, own=(flags.WEIGHTS,)
+        "trade mean profit against risk", writes=TABLES + PLOTS, specific=(flags.WEIGHTS,)
     ),
     "report": Command(
         "write a page or a workbook to hand to a manager",
@@ -89,18 +90,22 @@ def parser() -> ArgumentParser:
     commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, command in COMMANDS.items():
         purpose = command.purpose
-        own = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
-        own.add_argument("--json", action="store_true", help="print strict JSON and nothing else")
+        subparser = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        subparser.add_argument(
+            "--json", action="store_true", help="print strict JSON and nothing else"
+        )
         if name == "init":
-            _add_init_arguments(own)
+            _add_init_arguments(subparser)
         else:
-            _add_arguments(own, command)
+            _add_arguments(subparser, command)
     return top
 
 
-def _add_arguments(own: ArgumentParser, command: Command) -> None:
-    own.add_argument("problem", metavar="PROBLEM", help=f"a TOML file, a workbook, or {EXAMPLES}")
-    own.add_argument(
+def _add_arguments(subparser: ArgumentParser, command: Command) -> None:
+    subparser.add_argument(
+        "problem", metavar="PROBLEM", help=f"a TOML file, a workbook, or {EXAMPLES}"
+    )
+    subparser.add_argument(
         "--output",
         "-o",
         type=Path,
@@ -110,25 +115,25 @@ def _add_arguments(own: ArgumentParser, command: Command) -> None:
         help=f"write {', '.join(command.writes)}; repeatable",
     )
     groups = (
-        (own, command.own),
-        (own.add_argument_group("changes to the problem"), flags.CHANGES),
-        (own.add_argument_group("how to solve"), command.solving),
+        (subparser, command.specific),
+        (subparser.add_argument_group("changes to the problem"), flags.CHANGES),
+        (subparser.add_argument_group("how to solve"), command.solving),
     )
     for group, members in groups:
         for flag in members:
             group.add_argument(flag.name, **flag.keywords)
 
 
-def _add_init_arguments(own: ArgumentParser) -> None:
+def _add_init_arguments(subparser: ArgumentParser) -> None:
     """`init` copies a problem as it is written, to one new place."""
-    own.add_argument(
+    subparser.add_argument(
         "problem",
         nargs="?",
         default="rice-mill",
         metavar="PROBLEM",
         help=f"{EXAMPLES}; or a problem file to convert",
     )
-    own.add_argument(
+    subparser.add_argument(
         "--output",
         "-o",
         type=Path,

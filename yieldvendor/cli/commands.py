@@ -10,10 +10,9 @@ from typing import Any
 import pandas as pd
 
 import yieldvendor as yv
-from yieldvendor.analysis.readout import readout
+from yieldvendor.analysis.summary import summarise
 from yieldvendor.cli.output import Result
-from yieldvendor.common.errors import InputError
-from yieldvendor.common.faults import Faults
+from yieldvendor.common.errors import Faults, InputError
 from yieldvendor.common.plain import plain
 from yieldvendor.data.files.disk import replacing
 from yieldvendor.data.plans import read_plan
@@ -23,7 +22,7 @@ from yieldvendor.reports.frames import as_json
 from yieldvendor.reports.views import view
 from yieldvendor.reports.views.evaluation import distribution_section
 from yieldvendor.reports.views.plan import plan_table
-from yieldvendor.reports.views.readout import readout_view
+from yieldvendor.reports.views.problem import summary_view
 
 CONTRADICTION = 3  # the exit status if one method's plan beats another's bound
 
@@ -39,8 +38,8 @@ class Request:
 
 
 def check(request: Request) -> Result:
-    found = readout(request.problem)
-    return Result(readout_view(found), found.to_dict, found.inputs)
+    found = summarise(request.problem)
+    return Result(summary_view(found), found.to_dict, found.inputs)
 
 
 def solve(request: Request) -> Result:

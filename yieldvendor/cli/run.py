@@ -96,7 +96,7 @@ def _settle_outputs(args: Namespace, problem: Problem) -> None:
 def _options(args: Namespace, problem: Problem, warnings: list[str]) -> Iterator[dict[str, Any]]:
     """The keywords for the command's Python function."""
     command = COMMANDS[args.command]
-    keys = [flag.key for flag in (*command.own, *command.solving) if flag.option]
+    keys = [flag.key for flag in (*command.specific, *command.solving) if flag.option]
     options = {key: getattr(args, key) for key in keys if getattr(args, key) is not None}
     with ExitStack() as stack:
         if "log" in args and not args.log:  # the command solves, and no log would garble the line
@@ -113,7 +113,7 @@ def _executor(
 ) -> AbstractContextManager[Executor | None]:
     if args.jobs == 1 and not args.scheduler:
         return nullcontext()
-    from yieldvendor.analysis.executors import open_executor
+    from yieldvendor.analysis.parallel import open_executor
 
     if args.command == "solve" and not problem.actions and args.jobs >= 1:
         flag = "--scheduler" if args.scheduler else "--jobs"

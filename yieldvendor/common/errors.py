@@ -1,6 +1,11 @@
-"""The errors that yieldvendor raises."""
+"""The errors that yieldvendor raises, and a collector so that one run reports them all."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
+from itertools import islice
+from typing import NoReturn
+
+MOST_FAULTS = 20
 
 
 class YieldvendorError(Exception):
@@ -35,3 +40,42 @@ class UnboundedError(NoPlanError):
     """Profit grows without end as more of the inputs in `names` is bought."""
 
     status = "unbounded"
+
+
+class Faults:
+    """Gathers faults and warnings, so that one run reports all that is wrong."""
+
+    def __init__(self) -> None:
+        self.found: dict[str, None] = {}
+        self.warnings: list[str] = []
+        self.unlisted = 0
+
+    def add(self, message: str) -> None:
+        self.found[message] = None
+
+    def add_many(self, messages: Iterable[str], count: int) -> None:
+        """Add `count` faults without spelling out a million of them."""
+        self.found.update(dict.fromkeys(islice(messages, MOST_FAULTS)))
+        self.unlisted += max(count - MOST_FAULTS, 0)
+
+    def warn(self, message: str) -> None:
+        self.warnings.append(_printable(message))
+
+    def raise_any(self) -> None:
+        if self.found:
+            self.stop()
+
+    def stop(self) -> NoReturn:
+        """Raise the faults so far."""
+        lines = [_printable(fault) for fault in islice(self.found, MOST_FAULTS)]
+        total = len(self.found) + self.unlisted
+        if total > len(lines):
+            lines.append(f"... and {total - len(lines):,} more")
+        if total > 1:
+            lines.insert(0, f"{total:,} faults:")
+        raise InputError("\n  ".join(lines))
+
+
+def _printable(message: str) -> str:
+    """Bad input must not reach a terminal as control codes. Later lines are indented."""
+    return re.sub("[\0-\t\v-\x1f\x7f-\x9f]", "?", message).replace("\n", "\n    ")

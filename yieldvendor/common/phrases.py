@@ -80,13 +80,13 @@ def swap(change: Mapping[str, float], unit: str) -> str:
 def _shopping_lists(lists: list[Mapping[str, float]], unit: str, most: int) -> list[str]:
     """Lists for one sentence, so their quantities share their decimals."""
     bought = [_largest_first(purchases) for purchases in lists]
-    shown = [own if len(own) <= most else own[: most - 1] for own in bought]
-    figures = iter(amounts([quantity for own in shown for _, quantity in own], unit))
+    shown = [items if len(items) <= most else items[: most - 1] for items in bought]
+    figures = iter(amounts([quantity for items in shown for _, quantity in items], unit))
     texts = []
-    for everything, own in zip(bought, shown, strict=True):
-        parts = [f"{next(figures)} of {name}" for name, _ in own]
-        if len(own) < len(everything):
-            parts.append(f"{len(everything) - len(own):,} other inputs")
+    for everything, items in zip(bought, shown, strict=True):
+        parts = [f"{next(figures)} of {name}" for name, _ in items]
+        if len(items) < len(everything):
+            parts.append(f"{len(everything) - len(items):,} other inputs")
         texts.append(listing(parts))
     return texts
 

@@ -1,4 +1,4 @@
-"""Results that print as sentences and tables, in a terminal and in a notebook."""
+"""Results that print as sentences and tables. It loads no library, so that `--help` is instant."""
 
 from collections.abc import Callable
 from typing import ClassVar

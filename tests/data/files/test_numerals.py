@@ -2,7 +2,7 @@
 
 import pytest
 
-from yieldvendor.data.files.numerals import is_dash, read_numeral
+from yieldvendor.data.files.numbers import is_dash, read_numeral
 
 
 @pytest.mark.parametrize(

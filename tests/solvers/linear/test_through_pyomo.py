@@ -16,8 +16,7 @@ import yieldvendor as yv
 from yieldvendor.common.sparse import Sparse
 from yieldvendor.solvers.clock import Clock
 from yieldvendor.solvers.linear import dialects
-from yieldvendor.solvers.linear.program import Program
-from yieldvendor.solvers.linear.solver import proven_bound
+from yieldvendor.solvers.linear.program import Program, proven_bound
 from yieldvendor.solvers.linear.through_pyomo import PyomoSolver
 
 from problems import farmer, random_problem

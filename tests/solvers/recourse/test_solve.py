@@ -34,7 +34,9 @@ def engine(request, monkeypatch):
         monkeypatch.setattr(recourse, "LARGE", 0)
         monkeypatch.setattr(recourse, "LARGE_WITH_KNOWN_DEMAND", 0)
     else:
-        monkeypatch.delattr(recourse, "solve_in_turn")  # or it would hide the simplex method's faults
+        monkeypatch.delattr(
+            recourse, "solve_in_turn"
+        )  # or it would hide the simplex method's faults
 
 
 def bound(found, made):

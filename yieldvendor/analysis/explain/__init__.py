@@ -16,18 +16,18 @@ from yieldvendor.analysis.explain.better import Finding, look_for_better
 from yieldvendor.analysis.explain.multipliers import Multipliers, find_multipliers
 from yieldvendor.analysis.explain.steps import Rows, purchase_rows
 from yieldvendor.common.arrays import Array
-from yieldvendor.common.errors import UnsupportedError
 from yieldvendor.common.phrases import amount, listing, swap
 from yieldvendor.common.plain import plain
 from yieldvendor.common.printable import Printable
 from yieldvendor.data.plans import as_quantities
+from yieldvendor.models.features import check_takes
 from yieldvendor.models.problem import Newsvendor
 from yieldvendor.models.profit import expected_profit
-from yieldvendor.solvers.check import broken_among, limit_uses
+from yieldvendor.solvers.check import broken_among, limit_activities
+from yieldvendor.solvers.first_stage.scale import ScaleFactors, scale_around, typical_scale
 from yieldvendor.solvers.linear.program import Program
-from yieldvendor.solvers.purchasing.sizes import Sizes, sizes_around, typical_sizes
+from yieldvendor.solvers.plan import as_series, limit_table
 from yieldvendor.solvers.solve import solve
-from yieldvendor.solvers.tables import as_series, limit_table
 from yieldvendor.solvers.tolerances import ALLOWED_IN_A_GIVEN_PLAN, BREAK_EVEN, DUST
 
 # A plan within 1e-6 of the best profit can be about this far from the limits and kinks that bind.
@@ -69,11 +69,11 @@ def explain(
 
     Raises UnsupportedError for purchasing rules, risk aversion and actions.
     """
-    _check_takes(problem)
+    check_takes("explain", problem)
     x = as_quantities(problem, solve(problem).purchases if purchases is None else purchases)
     profit = expected_profit(problem, x)
-    uses = limit_uses(problem, x)
-    broken = broken_among(uses, ALLOWED_IN_A_GIVEN_PLAN)
+    activities = limit_activities(problem, x)
+    broken = broken_among(activities, ALLOWED_IN_A_GIVEN_PLAN)
 
     rows = purchase_rows(problem, x)
     usual = _usual_sizes(problem, rows)
@@ -84,10 +84,10 @@ def explain(
         finding = look_for_better(problem, x, rows, np.maximum(usual.columns, x), money)
 
     # A best plan that was rounded can break a limit by a hair, and has the same multipliers.
-    barely_broken = bool(broken) and not broken_among(uses, NEAR_AN_OPTIMUM)
+    barely_broken = bool(broken) and not broken_among(activities, NEAR_AN_OPTIMUM)
     radius = NEAR_AN_OPTIMUM if finding.optimal or barely_broken else ALLOWED_IN_A_GIVEN_PLAN
-    sizes = sizes_around(problem, usual, x, max(money, BREAK_EVEN * usual.least_stake))
-    found = find_multipliers(problem, x, rows, sizes, radius, keeps_limits=not broken)
+    scale = scale_around(problem, usual, x, max(money, BREAK_EVEN * usual.least_stake))
+    found = find_multipliers(problem, x, rows, scale, radius, keeps_limits=not broken)
     scenarios = problem.scenarios.names.rename("scenario")
     outputs = pd.Index(problem.outputs, name="output")
     return Explanation(
@@ -99,32 +99,18 @@ def explain(
         multipliers=pd.Series(found.by_limit, dtype=float, name="multiplier").rename_axis("limit"),
         by_input=_by_input(problem, x, found),
         output_values=pd.DataFrame(found.output_values, scenarios, outputs),
-        limits=limit_table(problem, uses),
+        limits=limit_table(problem, activities),
         broken=tuple(broken),
         better=None if finding.better is None else as_series(problem, finding.better, "better"),
         gain=None if finding.better is None else finding.gain,
     )
 
 
-def _check_takes(problem: Newsvendor) -> None:
-    causes = []
-    if problem.has_rules:
-        causes.append("purchasing rules (lot, min_order, fixed_cost)")
-    if not problem.risk.neutral:
-        causes.append("risk aversion")
-    if problem.actions:
-        causes.append("actions")
-    if causes:
-        raise UnsupportedError(
-            f"explain cannot take {listing(causes)}; use evaluate, and compare with solve"
-        )
-
-
-def _usual_sizes(problem: Newsvendor, rows: Rows) -> Sizes:
+def _usual_sizes(problem: Newsvendor, rows: Rows) -> ScaleFactors:
     zeros = np.zeros(len(problem.inputs))
     purchases = Program(lower=zeros, upper=zeros + np.inf, integer=zeros > 0)
     limited = purchases.with_rows(rows.matrix, rows.lower, rows.upper)
-    return typical_sizes(problem, limited, zeros)
+    return typical_scale(problem, limited, zeros)
 
 
 def _by_input(problem: Newsvendor, x: Array, found: Multipliers) -> pd.DataFrame:

@@ -11,9 +11,9 @@ import numpy as np
 from yieldvendor.analysis.explain.steps import Rows, Steps
 from yieldvendor.common.arrays import Array
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit import Planes, tangents
-from yieldvendor.solvers.check import broken_among, limit_uses
-from yieldvendor.solvers.linear.solver import REACH, Solution
+from yieldvendor.models.profit import Cuts, tangents
+from yieldvendor.solvers.check import broken_among, limit_activities
+from yieldvendor.solvers.linear.program import REACH, Solution
 from yieldvendor.solvers.tolerances import ALLOWED_IN_A_GIVEN_PLAN
 
 # Shares of the plan's profit. A smaller gain than the first is what `solve` may leave, and then
@@ -43,7 +43,7 @@ class _Trial:
 
     t: float
     point: Array
-    planes: Planes
+    cuts: Cuts
     gain: float
     slope: float
 
@@ -54,16 +54,16 @@ class _Line:
 
     problem: Newsvendor
     x: Array
-    touching: Planes
+    touching: Cuts
     end: Array
 
     def at(self, t: float) -> _Trial:
         point = (1 - t) * self.x + t * self.end
-        planes = tangents(self.problem, point) if t else self.touching
-        gain = (planes.at(point) - self.touching.at(self.x)).sum()
+        cuts = tangents(self.problem, point) if t else self.touching
+        gain = (cuts.at(point) - self.touching.at(self.x)).sum()
         gain -= self.problem.overage @ (point - self.x)
-        slope = (planes.total_slope - self.problem.overage) @ (self.end - self.x)
-        return _Trial(t, point, planes, float(gain), float(slope))
+        slope = (cuts.total_slope - self.problem.overage) @ (self.end - self.x)
+        return _Trial(t, point, cuts, float(gain), float(slope))
 
     def around_the_peak(self, guess: float, enough: float) -> list[_Trial]:
         """Trials on both sides of the peak, to within `enough` money; or the end, if it is that."""
@@ -129,9 +129,9 @@ def _improved(found: Finding, line: _Line, trials: list[_Trial], least: float) -
 
 def _learn(steps: Steps, solution: Solution, trials: list[_Trial]) -> bool:
     """Add the slopes that show the step to be overrated, and say whether there were any."""
-    overrated = [steps.overrated(solution, trial.planes) for trial in trials]
+    overrated = [steps.overrated(solution, trial.cuts) for trial in trials]
     for trial, outputs in zip(trials, overrated, strict=True):
-        steps.add_slopes(trial.point, trial.planes, outputs)
+        steps.add_slopes(trial.point, trial.cuts, outputs)
     return bool(np.any(overrated))
 
 
@@ -143,4 +143,4 @@ def _survey(problem: Newsvendor, x: Array, steps: Steps) -> None:
 
 
 def _feasible(problem: Newsvendor, x: Array) -> bool:
-    return not broken_among(limit_uses(problem, x), ALLOWED_IN_A_GIVEN_PLAN)
+    return not broken_among(limit_activities(problem, x), ALLOWED_IN_A_GIVEN_PLAN)

@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from yieldvendor.analysis.explain.steps import MOST_ROUNDS, Rows, Steps
+from yieldvendor.analysis.explain.steps import Rows, Steps
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import NoPlanError
 from yieldvendor.models.constraints import FillRate
 from yieldvendor.models.problem import Newsvendor
 from yieldvendor.models.profit import output, tangents
-from yieldvendor.solvers.linear.solver import Solution
-from yieldvendor.solvers.purchasing.sizes import Sizes
+from yieldvendor.solvers.first_stage.lazy import MOST_ROUNDS
+from yieldvendor.solvers.first_stage.scale import ScaleFactors
+from yieldvendor.solvers.linear.program import Solution
 
 # Limits are raised by this share of a step. Of several sets of multipliers, that picks the gain
 # from adding to a limit, which is what a shadow price is.
@@ -28,10 +29,15 @@ class Multipliers:
 
 
 def find_multipliers(
-    problem: Newsvendor, x: Array, rows: Rows, sizes: Sizes, radius: float, keeps_limits: bool
+    problem: Newsvendor,
+    x: Array,
+    rows: Rows,
+    scale: ScaleFactors,
+    radius: float,
+    keeps_limits: bool,
 ) -> Multipliers:
     """A limit or kink counts if it is within `radius` of x, as a share of each purchase."""
-    reach, money = radius * sizes.columns, radius * sizes.money
+    reach, money = radius * scale.columns, radius * scale.money
     for lenient in (False, True) if keeps_limits else (True,):  # not every limit can be raised
         raised = 0.0 if lenient else NUDGE
         steps = Steps(problem, x, rows, reach, money, raised=raised, lenient=lenient)
@@ -55,11 +61,11 @@ def _solve_across_kinks(problem: Newsvendor, steps: Steps) -> Solution:
         if solution.values is None or not kinked.any():
             break
         end = steps.end_of(solution)
-        planes = tangents(problem, end)
-        crossed = kinked & steps.overrated(solution, planes)
+        cuts = tangents(problem, end)
+        crossed = kinked & steps.overrated(solution, cuts)
         if not crossed.any():
             break
-        steps.add_slopes(end, planes, crossed)
+        steps.add_slopes(end, cuts, crossed)
         solution = steps.solve(watched)
     return solution
 
@@ -69,10 +75,10 @@ def _charges(problem: Newsvendor, steps: Steps, duals: Array) -> tuple[dict[str,
     by_limit = dict.fromkeys(names, 0.0)
     charge = np.zeros(len(problem.inputs))
     for first, rows in steps.limits:
-        own = duals[first : first + len(rows.names)]
-        charge += rows.matrix.weighted_rows(own)
-        for k in np.flatnonzero(own):
-            by_limit[rows.names[k]] += own[k] * rows.rate[k]
+        limit_duals = duals[first : first + len(rows.names)]
+        charge += rows.matrix.weighted_rows(limit_duals)
+        for k in np.flatnonzero(limit_duals):
+            by_limit[rows.names[k]] += limit_duals[k] * rows.rate[k]
     return by_limit, charge
 
 

@@ -16,13 +16,12 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.sparse import Sparse
 from yieldvendor.models.constraints import Limit, OutputLimit
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit import Planes, tangents
+from yieldvendor.models.profit import Cuts, tangents
+from yieldvendor.solvers.first_stage.lazy import generate_rows
 from yieldvendor.solvers.linear.highs import Highs
-from yieldvendor.solvers.linear.program import Program
-from yieldvendor.solvers.linear.solver import Solution, proven_bound
+from yieldvendor.solvers.linear.program import Program, Solution, proven_bound
 from yieldvendor.solvers.tolerances import ALLOWED_IN_A_SEARCH
 
-MOST_ROUNDS = 200  # of solving and adding rows
 NEGLIGIBLE = 1e-9  # a tangent that changes the LP by less than this share of its money is left out
 
 
@@ -42,9 +41,9 @@ def purchase_rows(problem: Newsvendor, x: Array) -> Rows:
     names, parts, sides = [], [Sparse.empty(0, len(x))], []
     for limit in problem.limits:
         for weights, lower, upper in _linear_forms(limit):
-            own = np.flatnonzero(weights)
+            used = np.flatnonzero(weights)
             names.append(limit.name)
-            parts.append(Sparse((1, len(x)), 0 * own, inputs[limit.inputs][own], weights[own]))
+            parts.append(Sparse((1, len(x)), 0 * used, inputs[limit.inputs][used], weights[used]))
             sides.append((lower, upper, x.sum() if limit.average else 1))
     return Rows(names, Sparse.stacked(parts), *np.array(sides, dtype=float).reshape(-1, 3).T)
 
@@ -87,43 +86,40 @@ class Steps:
         )
         self._highs = Highs(program, money, presolve="off")
         self._add_limits(rows)
-        self._add_conditions(problem.output_limits, x, allowance=-1.0)  # the nearest to binding
+        self._add_lazy_rows(problem.output_limits, x, allowance=-1.0)  # the nearest to binding
 
     def solve(self, watched: Sequence[OutputLimit]) -> Solution:
         """The best step, with rows added until it keeps these limits on outputs."""
-        solution = self._highs.solve()
-        for _ in range(MOST_ROUNDS):
-            before = solution.values
-            if before is None or not self._add_conditions(watched, self.end_of(solution)):
-                break
-            solution = self._highs.solve()
-            if solution.values is not None and np.array_equal(before, solution.values):
-                break
-        return solution
+        return generate_rows(
+            self._highs.solve, lambda values: self._add_lazy_rows(watched, self._end(values))
+        )
 
     def end_of(self, solution: Solution) -> Array:
         """x + d."""
         assert solution.values is not None
-        end = self._x + solution.values[: len(self._x)]
+        return self._end(solution.values)
+
+    def _end(self, values: Array) -> Array:
+        end = self._x + values[: len(self._x)]
         return np.where(end > 1e-12 * self._x, end, 0)
 
     def most_gain(self, solution: Solution) -> float:
         """What no step within reach can beat, as profit lies below its tangents."""
         return proven_bound(self._highs.program, solution)
 
-    def overrated(self, solution: Solution, planes: Planes) -> Array:
+    def overrated(self, solution: Solution, cuts: Cuts) -> Array:
         """A mask of the outputs that the solution takes to earn more than these tangents allow."""
         assert solution.values is not None
         step, correction = np.split(solution.values, [len(self._x)])
-        error, change = self._relative(planes)
+        error, change = self._relative(cuts)
         return correction - error - change @ step > NEGLIGIBLE * self._money
 
-    def add_slopes(self, point: Array, planes: Planes, among: Array) -> None:
+    def add_slopes(self, point: Array, cuts: Cuts, among: Array) -> None:
         """Let the outputs in the mask take the slopes that they have at another point."""
         inputs, outputs = len(self._x), np.flatnonzero(among)
         if not len(outputs):
             return
-        error, change = self._relative(planes)
+        error, change = self._relative(cuts)
         on_steps = change.holding(-change.value).part(among, np.ones(inputs, dtype=bool))
         ones = np.ones(len(outputs))
         matrix = on_steps.with_entries(
@@ -132,18 +128,18 @@ class Steps:
         self.slopes.append((self._highs.height, outputs, point))
         self._highs.add_rows(matrix, -np.inf * ones, error[outputs])
 
-    def _relative(self, planes: Planes) -> tuple[Array, Sparse]:
+    def _relative(self, cuts: Cuts) -> tuple[Array, Sparse]:
         """e and Δ, for each output."""
-        error = np.maximum(planes.at(self._x) - self.touching.at(self._x), 0)
-        change = planes.slope.holding(planes.slope.value - self.touching.slope.value)
+        error = np.maximum(cuts.at(self._x) - self.touching.at(self._x), 0)
+        change = cuts.slope.holding(cuts.slope.value - self.touching.slope.value)
         return error, change.where(change.value != 0)
 
-    def _add_conditions(
+    def _add_lazy_rows(
         self, limits: Sequence[OutputLimit], point: Array, allowance: float = ALLOWED_IN_A_SEARCH
     ) -> bool:
         height = self._highs.height
         for limit in limits:
-            found = limit.conditions(self._problem, point, allowance)
+            found = limit.lazy_rows(self._problem, point, allowance)
             names = [limit.name] * len(found.rate)
             rows = Rows(names, Sparse.of(found.weights), found.lower, found.upper, found.rate)
             self._add_limits(rows)

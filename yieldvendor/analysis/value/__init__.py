@@ -7,19 +7,18 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
-from yieldvendor.analysis.cases import labelled
-from yieldvendor.analysis.standing import standing
-from yieldvendor.analysis.value.foresight import Foresight
+from yieldvendor.analysis.evaluate import volumes_of
+from yieldvendor.analysis.feasibility import feasibility_of
+from yieldvendor.analysis.plan_rows import labelled
 from yieldvendor.analysis.value.variants import on_averages, valuing_only, with_actions_barred
-from yieldvendor.analysis.volumes import volumes_of
+from yieldvendor.analysis.value.wait_and_see import WaitAndSee
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError, NoPlanError
 from yieldvendor.common.names import name_key, positions
 from yieldvendor.common.phrases import suggestion
 from yieldvendor.models.problem import BY_SCENARIO, Newsvendor
 from yieldvendor.solvers.objective import Objective
-from yieldvendor.solvers.plan import Plan, value_of
-from yieldvendor.solvers.remarks import guarantee_notes
+from yieldvendor.solvers.plan import Plan, guarantee_notes, value_of
 from yieldvendor.solvers.settings import Options, Settings, check_whole
 from yieldvendor.solvers.solve import solve_for, solve_with
 
@@ -54,7 +53,7 @@ def value(
     loss, purchases = rivals.loss_from(valuing_only(problem, j), alone)
 
     figures = {"objective": best, "vss": vss}
-    for key, estimate in Foresight(plan, settings, samples, executor).estimates().items():
+    for key, estimate in WaitAndSee(plan, settings, samples, executor).estimates().items():
         figures |= {key: estimate.worth, f"{key}_standard_error": estimate.standard_error}
         notes += estimate.notes
     if problem.actions:
@@ -81,7 +80,7 @@ class Rivals:
         if plan is None:
             return np.nan, np.full(len(simpler.inputs), np.nan)
         x = plan.purchases.to_numpy()
-        found = standing(self.objective, x, self.settings.extend)
+        found = feasibility_of(self.objective, x, self.settings.extend)
         if found.broken:
             self.notes.append(
                 f"The plan from {label} breaks {found.broken[0]}, so it has no loss in money."
@@ -124,4 +123,6 @@ def _more_than_yields_vary(problem: Newsvendor) -> bool:
     tables = [getattr(problem, name) for name in BY_SCENARIO]
     if problem.actions:
         tables.append(problem.actions.cost)
-    return any(len(table) > 1 for table in tables) or any(own.varies for own in problem.demand)
+    return any(len(table) > 1 for table in tables) or any(
+        demand.varies for demand in problem.demand
+    )

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.models.constraints import Conditions, OutputLimit, ProblemData, Use
+from yieldvendor.models.constraints import Activity, LazyRows, OutputLimit, ProblemData
 from yieldvendor.models.demand.discrete import Discrete
 from yieldvendor.models.problem import BY_SCENARIO, PRICES, Actions, Newsvendor
 from yieldvendor.models.risk import Risk
@@ -22,11 +22,15 @@ class Inherited(OutputLimit):
     limit: OutputLimit
     origin: Newsvendor
 
-    def use(self, problem: ProblemData, x: Array) -> Use:
-        return replace(self._at_this_level.use(self.origin, x), scenario=None)
+    @property
+    def kind(self) -> str:  # type: ignore[override]
+        return self.limit.kind
 
-    def conditions(self, problem: ProblemData, x: Array, allowance: float) -> Conditions:
-        return self._at_this_level.conditions(self.origin, x, allowance)
+    def activity(self, problem: ProblemData, x: Array) -> Activity:
+        return replace(self._at_this_level.activity(self.origin, x), scenario=None)
+
+    def lazy_rows(self, problem: ProblemData, x: Array, allowance: float) -> LazyRows:
+        return self._at_this_level.lazy_rows(self.origin, x, allowance)
 
     @property
     def _at_this_level(self) -> OutputLimit:
@@ -35,13 +39,13 @@ class Inherited(OutputLimit):
 
 def _inherited(problem: Newsvendor) -> tuple[OutputLimit, ...]:
     limits = problem.output_limits
-    return tuple(Inherited(own.name, own.low, own.high, own, problem) for own in limits)
+    return tuple(Inherited(limit.name, limit.low, limit.high, limit, problem) for limit in limits)
 
 
 def one_scenario(problem: Newsvendor, s: int) -> Newsvendor:
     """Risk neutral, and without the tables of the others, as it may go to another process."""
-    own = np.array([s])
-    alone = problem.in_scenarios(problem.scenarios.take(own, np.ones(1)), own)
+    only = np.array([s])
+    alone = problem.in_scenarios(problem.scenarios.take(only, np.ones(1)), only)
     maths = {part.name: getattr(alone, part.name) for part in fields(Newsvendor)}
     return replace(Newsvendor(**maths), risk=Risk(samples=problem.risk.samples))
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from yieldvendor.reports.frames import swings
-from yieldvendor.reports.plots.panels import heading
+from yieldvendor.reports.plots.plans import heading
 from yieldvendor.reports.plots.style import (
     BESIDE,
     COLOURS,

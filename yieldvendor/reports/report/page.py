@@ -11,9 +11,8 @@ from yieldvendor.reports.plots.distribution import distribution_plot
 from yieldvendor.reports.plots.sensitivity import tornado_plot
 from yieldvendor.reports.plots.style import render
 from yieldvendor.reports.report.study import LeftOut, Study
-from yieldvendor.reports.views.comparison import findings
 from yieldvendor.reports.views.evaluation import distribution_section, evaluation_sections
-from yieldvendor.reports.views.explanation import reasons
+from yieldvendor.reports.views.optimality import findings, reasons
 from yieldvendor.reports.views.plan import (
     action_sections,
     bought_section,
@@ -24,7 +23,7 @@ from yieldvendor.reports.views.plan import (
     proof,
     variables_section,
 )
-from yieldvendor.reports.views.readout import readout_view
+from yieldvendor.reports.views.problem import summary_view
 from yieldvendor.solvers.plan import Plan
 
 
@@ -43,7 +42,7 @@ def _chapters(study: Study) -> dict[str, str]:
         "Outputs by scenario": _html(*evaluation_sections(study.evaluation)),
         "Profit distribution": _distribution(study),
         "What moves the profit": _sensitivity(study),
-        "What was read": _html(*readout_view(study.readout)),
+        "What was read": _html(*summary_view(study.summary)),
         "To reproduce this": _html(Section("", study.provenance)),
     }
     return {title: html for title, html in chapters.items() if html}

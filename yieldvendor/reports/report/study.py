@@ -10,12 +10,11 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from yieldvendor.analysis.compare import Comparison, compare
+from yieldvendor.analysis.compare import Comparison, compare, solver_and_version
 from yieldvendor.analysis.evaluate import Evaluation, evaluate
 from yieldvendor.analysis.explain import Explanation, explain
-from yieldvendor.analysis.lineup import solver_and_version
-from yieldvendor.analysis.readout import Readout, readout
 from yieldvendor.analysis.sensitivity import sensitivity
+from yieldvendor.analysis.summary import DataSummary, summarise
 from yieldvendor.common.errors import UnsupportedError
 from yieldvendor.data.problem import Problem
 from yieldvendor.solvers.plan import Plan
@@ -45,7 +44,7 @@ class Study:
     distribution: pd.Series | LeftOut
     ranking: pd.DataFrame | LeftOut
     sensitivity: pd.DataFrame
-    readout: Readout
+    summary: DataSummary
     provenance: pd.DataFrame
 
 
@@ -65,7 +64,7 @@ def conduct_study(
         distribution=_distribution(plan),
         ranking=_ranking(problem),
         sensitivity=sensitivity(problem, (-0.1, 0.1), executor=executor, **tuning),
-        readout=readout(problem),
+        summary=summarise(problem),
         provenance=_provenance(problem, plan, settings),
     )
 

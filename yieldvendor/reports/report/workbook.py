@@ -8,7 +8,7 @@ from yieldvendor.reports.blocks import Section
 from yieldvendor.reports.files import write_workbook
 from yieldvendor.reports.report.study import LeftOut, Study
 from yieldvendor.reports.views.plan import decision, plan_table, probability_blocks, proof
-from yieldvendor.reports.views.readout import readout_view
+from yieldvendor.reports.views.problem import summary_view
 
 MOST_DETAIL = 100_000  # rows of a sheet that has some for each scenario
 Sheets = dict[str, pd.DataFrame]
@@ -63,7 +63,7 @@ def _outcomes(study: Study) -> Sheets:
 
 def _read(study: Study) -> Sheets:
     """A sheet of sentences, and one for each table."""
-    blocks = readout_view(study.readout)
+    blocks = summary_view(study.summary)
     sentences = [block for block in blocks if isinstance(block, str)]
     tables = [block.table for block in blocks if isinstance(block, Section)]
     by_subject = {f"read by {table.index.name}": table for table in tables}

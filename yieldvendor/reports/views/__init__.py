@@ -8,19 +8,21 @@ import pandas as pd
 from yieldvendor.analysis.compare import Comparison
 from yieldvendor.analysis.evaluate import Evaluation
 from yieldvendor.analysis.explain import Explanation
-from yieldvendor.analysis.readout import Readout
+from yieldvendor.analysis.summary import DataSummary
 from yieldvendor.analysis.validate import Validation
 from yieldvendor.data.problem import Problem
 from yieldvendor.reports.blocks import Block, as_html, as_text
-from yieldvendor.reports.views.comparison import comparison_view
+from yieldvendor.reports.views.analyses import (
+    frontier_view,
+    sensitivity_view,
+    sweep_view,
+    validation_view,
+    value_view,
+)
 from yieldvendor.reports.views.evaluation import evaluation_view
-from yieldvendor.reports.views.explanation import explanation_view
-from yieldvendor.reports.views.many_plans import frontier_view, sensitivity_view, sweep_view
+from yieldvendor.reports.views.optimality import comparison_view, explanation_view
 from yieldvendor.reports.views.plan import plan_view
-from yieldvendor.reports.views.problem import problem_view
-from yieldvendor.reports.views.readout import readout_view
-from yieldvendor.reports.views.validation import validation_view
-from yieldvendor.reports.views.value import value_view
+from yieldvendor.reports.views.problem import problem_view, summary_view
 from yieldvendor.solvers.plan import Plan
 
 
@@ -35,7 +37,7 @@ view.register(Evaluation, evaluation_view)
 view.register(Explanation, explanation_view)
 view.register(Comparison, comparison_view)
 view.register(Validation, validation_view)
-view.register(Readout, readout_view)
+view.register(DataSummary, summary_view)
 
 # These analyses return plain pandas objects, which carry their kind in `attrs`.
 BY_KIND = {

@@ -2,8 +2,7 @@
 
 import pandas as pd
 
-from yieldvendor.analysis.evaluate import Evaluation
-from yieldvendor.analysis.volumes import VOLUMES
+from yieldvendor.analysis.evaluate import VOLUMES, Evaluation
 from yieldvendor.common.phrases import listing, shopping_list
 from yieldvendor.models.problem import Newsvendor
 from yieldvendor.models.risk import Risk

@@ -60,13 +60,13 @@ def proof(plan: Plan) -> str:
     status = STATUS_WORDS[plan.status]
     if plan.status == Status.OPTIMAL and plan.bound_scope == "sample":
         status += " for the sample"
-    claim = "there is no bound"
+    result = "there is no bound"
     if plan.bound is not None:
         goal = _goal(plan.problem)
         bound = amount(plan.bound, plan.problem.currency)
-        claim = f"no plan {goal} more than {bound} (gap {plan.gap:.2g})"
+        result = f"no plan {goal} more than {bound} (gap {plan.gap:.2g})"
     method = f"{plan.method} on {plan.solver}" if plan.solver else plan.method
-    return f"{status}: {claim}. Method {method}, {plan.seconds:.2f} s."
+    return f"{status}: {result}. Method {method}, {plan.seconds:.2f} s."
 
 
 def _goal(problem: Newsvendor) -> str:

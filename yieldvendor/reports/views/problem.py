@@ -1,15 +1,21 @@
-"""A problem's inputs, outputs, limits and actions."""
+"""A problem as it prints, and as `check` shows what was read."""
+
+from collections.abc import Mapping
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from yieldvendor.analysis.readout import readout
-from yieldvendor.common.phrases import counted
+from yieldvendor.analysis.summary import TAIL, DataSummary, summarise
+from yieldvendor.common.names import column_key
+from yieldvendor.common.phrases import counted, listing
+from yieldvendor.data.contents import Source
 from yieldvendor.data.problem import Problem
 from yieldvendor.models.constraints import FillRate, InStock, Made, OutputLimit
 from yieldvendor.models.problem import PRICES, Newsvendor
 from yieldvendor.reports.blocks import Block, Section, units
-from yieldvendor.reports.views.readout import actions_section, in_words
+
+MOST_NAMES = 20  # in a sentence
 
 
 def problem_view(problem: Problem) -> list[Block]:
@@ -22,7 +28,7 @@ def problem_view(problem: Problem) -> list[Block]:
         blocks.append(f"Risk measure: {problem.risk.label}.")
     blocks += [_inputs(problem), _outputs(problem), _limits(problem)]
     if problem.actions:
-        blocks.append(actions_section(readout(problem)))
+        blocks.append(actions_section(summarise(problem)))
     return blocks
 
 
@@ -49,8 +55,11 @@ def _outputs(problem: Newsvendor) -> Section:
 
 def _limits(problem: Newsvendor) -> Section:
     """Those on outputs come first, as there may be one on purchases for each of many inputs."""
-    rows = [(own.name, _subject(problem, own), own.low, own.high) for own in problem.output_limits]
-    rows += [(own.name, "purchases", own.low, own.high) for own in problem.limits]
+    rows = [
+        (limit.name, _subject(problem, limit), limit.low, limit.high)
+        for limit in problem.output_limits
+    ]
+    rows += [(limit.name, "purchases", limit.low, limit.high) for limit in problem.limits]
     table = pd.DataFrame(rows, columns=["limit", "on", "min", "max"]).set_index("limit")
     table = table.astype({"min": float, "max": float})
     return Section("Limits", table if problem.output_limits else table.drop(columns="on"))
@@ -66,3 +75,77 @@ def _subject(problem: Newsvendor, limit: OutputLimit) -> str:
     if isinstance(limit, FillRate):
         return f"fill rate of {output}"
     return f"chance that {output} is in stock, in every scenario"
+
+
+def summary_view(result: DataSummary) -> list[Block]:
+    problem = result.problem
+    blocks: list[Block] = [_about_table(source) for source in result.tables]
+    blocks += [_demand(result), *_demand_notes(result), Section("Scenarios", result.scenarios, 12)]
+    if problem.random_yield:
+        blocks.append(
+            f"Random yields around these give {counted(len(problem.scenarios), 'scenario')}."
+        )
+    blocks += [_worth_of_inputs(result), _constraints(result), actions_section(result)]
+    if not problem.risk.neutral:
+        blocks.append(f"Risk measure: {problem.risk.label}.")
+    return blocks
+
+
+def _about_table(source: Source) -> str:
+    facts = [counted(source.rows, "row" if source.used else "scenario")]
+    if source.file:
+        sheet = f", sheet '{source.sheet}'" if source.sheet else ""
+        facts.append(f"from {Path(source.file).name}{sheet}")
+    if source.header_row:
+        facts.append(f"with the header in row {source.header_row}")
+    sentences = [f"{source.table}: {' '.join(facts)}."]
+    if source.used:
+        used = (
+            h if column_key(h) == column_key(n) else f"{h} as {n}" for h, n in source.used.items()
+        )
+        sentences.append(f"Used: {listing(used, MOST_NAMES)}.")
+    if source.ignored:
+        sentences.append(f"Ignored: {listing(source.ignored, MOST_NAMES)}.")
+    return " ".join(sentences)
+
+
+def _demand(result: DataSummary) -> Section:
+    table = result.demand
+    unused = [name for name in ("count", "stock") if not table[name].any()]
+    quantity = units(result.problem.currency, result.problem.unit).quantity
+    return Section(f"Demand{quantity}", table.drop(columns=unused))
+
+
+def _demand_notes(result: DataSummary) -> list[str]:
+    if result.demand["distribution"].isin(["observed", "discrete", "fixed", "none", "scarf"]).all():
+        return []
+    return [f"A distribution's low and high are its {TAIL:.1%} and {1 - TAIL:.1%} points."]
+
+
+def _worth_of_inputs(result: DataSummary) -> Section:
+    price = units(result.problem.currency, result.problem.unit).price
+    labels = {
+        "total_yield": "total yield",
+        "cost": f"cost{price}",
+        "worth": "worth if sold",
+        "salvage": "if left over",
+        "worth_over_cost": "worth / cost",
+    }
+    return Section("What a unit of each input makes", result.inputs.rename(columns=labels))
+
+
+def _constraints(result: DataSummary) -> Section:
+    return Section("Constraints", result.limits.assign(of=result.limits["of"].map(in_words)))
+
+
+def actions_section(result: DataSummary) -> Section:
+    actions = result.problem.actions
+    title = f"Actions, once {actions.after} is known" if actions else "Actions"
+    table: pd.DataFrame = result.actions.assign(amounts=result.actions["amounts"].map(in_words))
+    return Section(title, table.dropna(axis="columns", how="all"))
+
+
+def in_words(subject: object) -> str:
+    if isinstance(subject, Mapping):
+        return listing((f"{weight:.4g} {name}" for name, weight in subject.items()), 5)
+    return f"{subject:g}" if isinstance(subject, float) else str(subject)

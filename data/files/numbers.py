@@ -1,0 +1,187 @@
+"""The one number reader: 1.234,5 and 1,234.5, 40%, ฿19 600 and (3), under one decimal mark."""
+
+import datetime
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from numbers import Real
+
+import numpy as np
+
+from yieldvendor.common.errors import InputError
+from yieldvendor.data.files.cells import INVISIBLE, Percentage, Unreadable, as_name
+from yieldvendor.data.files.layout import Reading
+
+CODES = "AUD BRL CAD CHF CNY EUR GBP IDR INR JPY KES MYR NZD PHP SEK THB USD VND ZAR"
+CURRENCIES = {*CODES.lower().split(), "baht", "บาท", "kr", "kr.", "rp", "rs", "rs.", "zł", "kč"}
+# Full-width characters, and the dashes that word processors put for a minus.
+PLAIN = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | dict.fromkeys(
+    map(ord, "−–"), ord("-")
+)
+SHAPE = re.compile(
+    r"(?P<before>\D*?)(?P<digits>[.,]?\d(?:[\d.,'’ ]*\d)?[.,]?)"
+    r"(?P<power>[eE][-+]?\d+)?(?P<after>\D*)"
+)
+DIGITS = {
+    mark: re.compile(
+        rf"(\d*|[1-9]\d{{0,2}}(?P<group>[{other}'’ ])(\d{{3}}(?P=group))*\d{{3}}"
+        rf"|[1-9]\d?({other}\d\d)+{other}\d{{3}})([{mark}]\d*)?"  # the second is India's 1,23,456
+    )
+    for mark, other in (".,", ",.")
+}
+
+ADVICE = 'state decimal = "." or decimal = "," in the problem file'
+
+
+@dataclass(frozen=True)
+class Numeral:
+    """`values` has the number for each decimal mark under which the text makes sense."""
+
+    values: dict[str, float]
+    sign: str = ""  # of a currency, or of a percentage
+
+    @property
+    def ambiguous(self) -> bool:
+        return len(set(self.values.values())) > 1
+
+
+def read_numeral(text: str, currency: str = "") -> Numeral:
+    text = " ".join(text.split()).translate(PLAIN)
+    found = SHAPE.fullmatch(text) if len(text) < 400 else None
+    if not found:
+        return Numeral({})
+    if found["digits"].endswith((".", ",")) and "-" in found["after"]:
+        return Numeral({})  # 12,- is a round price, and not a negative number
+    minus, before, after = _without_minus(
+        *(found[side].replace(" ", "") for side in ("before", "after"))
+    )
+    sign = (before or after).casefold()
+    known_sign = sign in ("", "%", currency.casefold()) or _is_currency(sign)
+    if (before and after) or not known_sign:
+        return Numeral({})
+    power = int((found["power"] or "e0")[1:]) - (2 if sign == "%" else 0)
+    values = {}
+    for mark, pattern in DIGITS.items():
+        if pattern.fullmatch(found["digits"]):
+            digits = re.sub(rf"[^\d{mark}]", "", found["digits"]).replace(",", ".")
+            values[mark] = float(f"{minus}{digits}e{power}")
+    return Numeral(values, sign)
+
+
+def _without_minus(before: str, after: str) -> tuple[str, str, str]:
+    """'-' or '', and what else stands before and after the digits. Ledgers write (3) and 3-."""
+    if "(" in before and ")" in after:
+        return "-", before.replace("(", "", 1), after.replace(")", "", 1)
+    minus = "-" if "-" in before else ""
+    if before.startswith(("-", "+")):
+        return minus, before[1:], after
+    if before.endswith(("-", "+")):
+        return minus, before[:-1], after
+    if after == "-":
+        return "-", before, ""
+    return "", before, after
+
+
+def _is_currency(sign: str) -> bool:
+    symbol = unicodedata.category(sign[-1]) == "Sc" and sign[-1] != "¢"
+    return sign in CURRENCIES or (
+        symbol and sign[:-1] in ("", "us", "a", "c", "nz", "r", "s", "hk")
+    )
+
+
+def is_dash(text: str) -> bool:
+    """Whether this is a lone dash, with or without a currency, as accounting formats show 0."""
+    before, dash, after = "".join(text.split()).translate(PLAIN).replace("—", "-").partition("-")
+    sign = (before + after.lstrip("-")).casefold()
+    return bool(dash) and (not sign or _is_currency(sign))
+
+
+class NumberReader:
+    """`texts` gives the cells that may show the mark. `delimiter` is that of a text file."""
+
+    def __init__(
+        self,
+        source: str,
+        reading: Reading,
+        texts: Callable[[], Iterable[str]] = tuple,
+        delimiter: str | None = None,
+        stated_mark: str | None = None,
+    ) -> None:
+        self._source = source
+        self._reading = reading
+        self._texts = texts
+        self._delimiter = delimiter
+        self._stated_mark = reading.decimal or stated_mark
+        self._numerals: dict[str, Numeral] = {}
+        self._warned = False
+
+    @cached_property
+    def mark(self) -> str | None:
+        """The decimal mark, if it is stated or if some numbers make sense under only one."""
+        if self._stated_mark:
+            return self._stated_mark
+        votes: Counter[str] = Counter()
+        for text, count in Counter(self._texts()).items():
+            marks = list(self._numeral(text).values)
+            if len(marks) == 1:
+                votes[marks[0]] += count
+        return votes.most_common(1)[0][0] if votes else None
+
+    def read(self, cell: object, quiet: bool = False) -> tuple[float, str | None]:
+        """The cell's value, or NaN and the reason why it has none."""
+        if isinstance(cell, str):
+            return self._read_text(cell, quiet)
+        if isinstance(cell, Unreadable):
+            return np.nan, cell.cause
+        if isinstance(cell, Real | Decimal) and not isinstance(cell, bool) and cell == cell:
+            return float(Decimal(cell) if isinstance(cell, int) else cell), None  # may be inf
+        kind = "a date, not" if isinstance(cell, datetime.date) else "not"
+        return np.nan, f"{as_name(cell)[:60]!r} is {kind} a number"
+
+    def finite(self, cell: object) -> float:
+        value, cause = self.read(cell)
+        if not np.isfinite(value):
+            raise InputError(cause or "must be a finite number")
+        return value
+
+    def sign(self, cell: object) -> str:
+        """The sign of a currency or a percentage that the cell shows, if any."""
+        if isinstance(cell, Percentage):
+            return "%"
+        return self._numeral(cell).sign if isinstance(cell, str) else ""
+
+    def _read_text(self, text: str, quiet: bool) -> tuple[float, str | None]:
+        if text.strip().casefold() in ("inf", "infinity", "∞"):
+            return np.inf, None
+        numeral = self._numeral(text)
+        if not numeral.values:
+            return np.nan, f"{as_name(text)[:60]!r} is not a number"
+        if self.mark in numeral.values:
+            return numeral.values[self.mark], None
+        if self.mark:
+            return np.nan, f"'{text}' does not fit this table's decimal mark, '{self.mark}'"
+        if numeral.ambiguous:
+            return self._read_ambiguous(text, numeral, quiet)
+        return next(iter(numeral.values.values())), None
+
+    def _read_ambiguous(self, text: str, numeral: Numeral, quiet: bool) -> tuple[float, str | None]:
+        """1.234 or 1,234, with nothing in the table to say which mark is meant."""
+        doubt = f"'{text}' could be {' or '.join(f'{v:g}' for v in numeral.values.values())}"
+        has_comma = "," in text
+        comma_separated = self._delimiter == ","  # which goes with a decimal dot
+        if self._delimiter == ";" or (has_comma and not comma_separated):
+            return np.nan, f"{doubt}; {ADVICE}"
+        if (has_comma or not comma_separated) and not quiet and not self._warned:
+            self._warned = True
+            warning = f"{self._source}: {doubt}, and was read as the first; {ADVICE}"
+            self._reading.faults.warn(warning)
+        return numeral.values["."], None
+
+    def _numeral(self, text: str) -> Numeral:
+        if text not in self._numerals:
+            self._numerals[text] = read_numeral(text.translate(INVISIBLE), self._reading.currency)
+        return self._numerals[text]

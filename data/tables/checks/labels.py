@@ -1,0 +1,112 @@
+"""Headers and labels that may not mean what they are read as."""
+
+import re
+from collections.abc import Collection, Sequence
+from itertools import islice, product
+
+import numpy as np
+import pandas as pd
+
+from yieldvendor.common.arrays import Array
+from yieldvendor.common.phrases import listing
+from yieldvendor.data.files.cells import as_name
+from yieldvendor.data.files.headers import is_calendar, resembles
+from yieldvendor.data.files.table import RawTable
+
+LIMIT_WORDS = re.compile(
+    r"\b(m(ax|in)(imum)?|suppl(y|ie)|avail\w*|cap(acity|acitie)?|limit|quota|upper|lower|bound|ub"
+    r"|at (most|least)|up to|not? (more|less) than|ceiling|floor|allocation|on offer|contracted"
+    r"|moq|truckload|batch|setup|fixed|order|silo)s?\b"
+)
+MOST_NAMES_COMPARED = 1000
+
+
+def check_unused_attribute(table: RawTable, header: str, rules: Collection[str]) -> None:
+    """A column of the inputs table that nothing uses may have been meant as a rule."""
+    faults, place = table.reading.faults, f"{table.source}, column '{header}'"
+    meant = [name for name in (*rules, "scenario") if resembles(header, name)]
+    numeric = any(
+        re.search(r"\d", str(cell)) for cell in table.columns[header][~table.blank(header)]
+    )
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", header).casefold()
+    if "scenario" in meant or (meant and numeric):
+        faults.add(
+            f"{place}: unknown, and no constraint uses it; "
+            f"did you mean '{max(meant, key=len)}'? If not, give it a more distinct name"
+        )
+    elif numeric and LIMIT_WORDS.search(words):
+        faults.warn(
+            f"{place}: has no effect, as no constraint uses it; the rules are {listing(rules)}"
+        )
+
+
+def check_percent_headers(table: RawTable) -> None:
+    """A header may say % over figures that are shares already."""
+    headed = [name for name in table.columns if name in table.percent and name in table.used]
+    for name in headed:
+        cells = table.columns[name][~table.blank(name)]
+        if any(table.reader.sign(c) or table.reader.read(c, quiet=True)[0] > 1 for c in cells):
+            return
+    if headed:
+        table.reading.faults.warn(
+            f"{table.source}, column '{table.header_of(headed[0])}': is read as percentages, "
+            "all of them 1% or less; if 0.5 stands for 50%, take the % out of the header"
+        )
+
+
+def check_repeats(table: RawTable) -> None:
+    """In a wide history, two rows with one label may be parts of one observation."""
+    labels = [name for name in table.labels if is_calendar(name)] or table.labels[1:]
+    if not labels or (table.corner and table.kind == "frame" and "label" in labels):
+        return  # the second is an unnamed index, whose outer levels may tell the rows apart
+    labelled = ~np.any([table.blank(name) for name in labels], axis=0)
+    cause = (
+        "repeats an earlier label, and each row is pooled as its own observation; "
+        "to add them up, use the columns label, output and quantity"
+    )
+    table.warn(table.repeats(["scenario", *labels]) & labelled, labels[0], cause)
+
+
+def lookalikes(products: Sequence[str], outputs: Sequence[str]) -> str:
+    """The end of a warning about other products, some of which may be ours misspelt."""
+    pairs = islice(product(outputs, products), MOST_NAMES_COMPARED)
+    close = [f"'{other}' the same as '{name}'" for name, other in pairs if _is_variant(other, name)]
+    return f"; is {listing(close, 3)}?" if close else ""
+
+
+def _is_variant(other: str, name: str) -> bool:
+    """Names that differ by a number, such as sizes, are different products."""
+    return re.findall(r"\d+", other) == re.findall(r"\d+", name) and resembles(other, name)
+
+
+def check_times_of_day(table: RawTable) -> None:
+    """In a long history, a label with a time would make each receipt an observation."""
+    for name in table.labels:
+        stamps = [
+            re.fullmatch(r"(.*\d)[ T]\d+:\d\d.*", as_name(c)) for c in table.columns[name][:200]
+        ]
+        days = [stamp[1] for stamp in stamps if stamp]
+        if len(set(days)) < len(days):
+            cause = "each time of day is its own observation; for daily demand, label by date alone"
+            table.reading.faults.warn(table.about(0, name, cause))
+
+
+def check_group_sizes(table: RawTable, scenarios: pd.Index, count: Array) -> None:
+    """Equally likely scenarios with very different numbers of observations."""
+    if count.max() < max(2 * count.min(), count.min() + 3):
+        return
+    shares = listing(f"{s} {n / count.sum():.1%}" for s, n in zip(scenarios, count, strict=True))
+    table.reading.faults.warn(
+        f"{table.source}, column 'scenario': each scenario has probability {1 / len(count):.1%}, "
+        f"but their shares of the rows are {shares}; to choose, add a scenarios table with a "
+        "probability column, or drop this column to weigh each row alike"
+    )
+
+
+def check_last_dashes(table: RawTable, outputs: list[str]) -> None:
+    """A dash is 0, but the last rows of a history may hold dashes for the weeks to come."""
+    if all(isinstance(table.columns[name][-1], str) for name in outputs):
+        dashes = np.all([table.dashes(name) for name in outputs], axis=0)
+        at_the_end = np.logical_and.accumulate(dashes[::-1])[::-1]
+        cause = "a row of dashes is read as no demand; if it is no observation, delete it"
+        table.warn(at_the_end, outputs[0], cause)

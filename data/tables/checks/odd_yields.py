@@ -1,0 +1,136 @@
+"""Yields that are a hundred times too large, left out, or an average of the others."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from yieldvendor.common.arrays import Array
+from yieldvendor.common.phrases import listing
+from yieldvendor.data.tables.checks.summaries import EDGE, SUMMARY, SUMMARY_WORD
+from yieldvendor.data.tables.yields import Yields
+from yieldvendor.models.problem import Newsvendor
+
+TOO_GOOD = 4  # times its cost: few inputs' outputs are worth more
+STILL_PAYS = 0.7  # times its cost: few inputs on offer are worth less
+WHOLE = 0.95  # shares that sum to more than this leave only a little loss
+HUNDREDFOLD = (40, 250)  # "about a hundred times", as yields vary among themselves too
+MOST_YIELDS_COMPARED = 100_000
+RANK_WORD = re.compile(r"good|bad|poor|low|high|above|below|best|worst")  # which go with "average"
+
+
+def yield_warnings(problem: Newsvendor, yields: Yields, listed: bool) -> list[str]:
+    """Large yields can be right, as in tonnes per acre, so none of these is a fault."""
+    warnings = []
+    sold = [n for n in yields.absent if problem.mean_demand[:, problem.outputs.index(n)].any()]
+    if sold:
+        advice = "yields of 0 confirm it"
+        warnings.append(f"{yields.source}: no input is read as making {listing(sold)}; {advice}")
+    if yields.largest > 1 or yields.lines is not None:
+        warnings += list(_percent_numbers(problem, yields)) or _hundredfold(problem, yields)
+    if yields.lines is not None and not listed:
+        warnings += _summary_scenarios(yields)
+    return warnings
+
+
+def _cell(problem: Newsvendor, yields: Yields, j: int, i: int, s: int) -> str:
+    scenario = "" if yields.scenarios is None else f"{yields.scenarios[s]}, "
+    place = yields.source
+    if yields.lines is not None:
+        place += f", row {np.broadcast_to(yields.lines, yields.by_output.shape)[j, i, s]}"
+    return f"{place} ({scenario}{problem.inputs[i]}), column '{problem.outputs[j]}'"
+
+
+def _compared(yields: Yields) -> Array:
+    """All of a table. An array, which nobody typed and which may be huge, gives its first part."""
+    if yields.lines is not None:
+        return yields.by_output
+    return yields.by_output[:, :, : max(MOST_YIELDS_COMPARED // yields.by_output[:, :, 0].size, 1)]
+
+
+def _percent_numbers(problem: Newsvendor, yields: Yields) -> Iterator[str]:
+    """Yields that would add up to a whole as percentages, or that are far too good otherwise."""
+    sizes = _compared(yields).sum(axis=(0, 1))
+    s = int((sizes >= np.median(sizes) / 2).argmax())  # the first that is like most of the others
+    first = yields.by_output[:, :, s]
+    large = (first.max(axis=1) > 1) & (first.max(axis=1) <= 100)
+    worth = np.maximum(problem.price + problem.penalty, problem.salvage).mean(axis=0)
+    cost, totals = problem.cost.mean(axis=0), first.sum(axis=0)
+    as_read = worth @ first
+    shares = first * np.where(large, 0.01, 1)[:, None]
+    as_percent = worth @ shares
+    too_good = (cost > 0) & (as_read > TOO_GOOD * cost) & (as_percent > STILL_PAYS * cost)
+    hundred = len(first) > 1 and (abs(totals - 100) < 0.5).any() and totals.max() < 100.5
+    rest, whole = first[~large].sum(axis=0), shares.sum(axis=0)
+    completes = ((rest > 0) & (rest < WHOLE) & (whole > WHOLE) & (whole < 1.001)).all()
+    if large.any() and (hundred or completes or too_good.mean() >= 0.5):
+        j = int(np.where(large, first.max(axis=1), 0).argmax())
+        i = int(first[j].argmax())
+        yield (
+            f"{_cell(problem, yields, j, i, s)}: a unit bought is read as making {first[j, i]:g} "
+            f"units; if these yields are percentages, write {first[j, i]:g}%, "
+            f"or head the column '{problem.outputs[j]} (%)'"
+        )
+
+
+def _hundredfold(problem: Newsvendor, yields: Yields) -> Iterator[str]:
+    """A yield that is about a hundred times its fellows, by scenario or else by input."""
+    sample = _compared(yields)
+    low, high = HUNDREDFOLD
+    for axis in (2, 1) if yields.largest > 1 else (2,):
+        ordered = np.sort(np.where(sample > 0, sample, np.inf), axis=axis)
+        count = (sample > 0).sum(axis=axis, keepdims=True)
+        middle = np.maximum(count - 1, 0) // 2
+        usual = np.broadcast_to(np.take_along_axis(ordered, middle, axis), sample.shape)
+        ratio = sample / usual
+        # A share may well be that far above a single other, or above another input's.
+        notable = (sample > 1) | ((count > 2) & (axis == 2))
+        odd = np.argwhere(notable & (ratio > low) & (ratio < high))
+        # Among yields that spread that widely anyway, such a one is no surprise.
+        between = (notable & (ratio > low / 8) & (ratio <= low)).sum()
+        if len(odd) > between:
+            j, i, s = odd[0]
+            more = f" (and {len(odd) - 1:,} more like it)" if len(odd) > 1 else ""
+            yield (
+                f"{_cell(problem, yields, j, i, s)}: {sample[j, i, s]:g} is about a hundred times "
+                f"its fellows, such as {usual[j, i, s]:g}; if it is a percentage, "
+                f"write {sample[j, i, s] / 100:g}{more}"
+            )
+            return
+
+
+def _summary_scenarios(yields: Yields) -> Iterator[str]:
+    """A block of averages below the scenarios. One called average may also be a middle year."""
+    names: Sequence[str] = [] if yields.scenarios is None else yields.scenarios.tolist()
+    real = np.array([not _sums_up(name.casefold()) for name in names], dtype=bool)
+    if real.all() and _ends_with_its_mean(yields.by_output):
+        real[-1] = False
+    if real.sum() < 2:
+        return
+    ranked = real.sum() == 2 and any(RANK_WORD.search(name.casefold()) for name in names)
+    for s in np.flatnonzero(~real)[:EDGE].tolist():
+        mean = yields.by_output[:, :, real].mean(axis=2)
+        at_an_end = not real[:s].any() or not real[s:].any()
+        is_mean = np.allclose(yields.by_output[:, :, s], mean, rtol=0.01, atol=0.005 * mean.max())
+        if at_an_end and not ranked and (is_mean or SUMMARY.fullmatch(names[s].casefold())):
+            assert yields.lines is not None
+            row = yields.lines[:, :, s].max(axis=0).min()
+            yield (
+                f"{yields.source}, row {row}, column 'scenario': '{names[s]}' looks like a summary "
+                "of the other scenarios, but counts as one more; delete its rows, or confirm it in "
+                "a scenarios table"
+            )
+
+
+def _sums_up(name: str) -> bool:
+    return bool(SUMMARY_WORD.search(name) or re.match(r"(over)?all\b", name))
+
+
+def _ends_with_its_mean(by_output: Array) -> bool:
+    """Whether the last scenario, by any name, is too near the others' mean for chance."""
+    others, last = by_output[:, :, :-1], by_output[:, :, -1]
+    if others.shape[2] < 3:
+        return False
+    spread = np.ptp(others, axis=2)
+    near = abs(last - others.mean(axis=2)) <= 0.1 * spread + 1e-12
+    return bool(near.all() and np.count_nonzero(spread) >= 4)

@@ -1,0 +1,139 @@
+"""Sections of keys and values, and the [risk] section itself."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from yieldvendor.common.errors import Faults, InputError
+from yieldvendor.common.names import column_key, name_key
+from yieldvendor.common.phrases import suggestion
+from yieldvendor.data.files.layout import Reading
+from yieldvendor.data.files.numbers import NumberReader
+from yieldvendor.data.tables.columns import (
+    COUNT,
+    FRACTION,
+    POSITIVE,
+    Column,
+    Kind,
+    Range,
+    Schema,
+    schema,
+)
+from yieldvendor.models.risk import Risk
+
+LEVEL = Range("be at least 0 and below 1 (0.95 means the worst 5%)", 0, np.nextafter(1, 0))
+RISK_KEYS = schema(
+    Column("measure", Kind.WORD),
+    Column("alpha", within=LEVEL, share=True),
+    Column("weight", within=FRACTION, share=True),
+    Column("floor"),
+    Column("risk_tolerance", within=POSITIVE),
+    Column("radius", within=FRACTION, share=True),
+    Column("samples", within=COUNT),
+)
+MEASURES = ("cvar", "exponential", "robust")
+# The keys that go with one measure only, which needs them.
+KEYS_OF_ONE_MEASURE = {
+    "risk_tolerance": ("exponential", "an amount of money"),
+    "radius": ("robust", "the probability that may move, from 0 to 1"),
+}
+MOST_OUTCOMES = 10_000_000
+
+
+@dataclass(frozen=True)
+class Section:
+    """The keys that were given. None marks a value that could not be read."""
+
+    place: str
+    schema: Schema
+    values: dict[str, Any]
+
+    def about(self, key: str, cause: str) -> str:
+        return f"{self.place}, key '{key}': {cause}"
+
+    def with_value(self, key: str, value: Any) -> "Section":
+        """A copy with this value. None clears it."""
+        values = {name: kept for name, kept in self.values.items() if name != key}
+        if value is not None:
+            values[key] = value
+        place = self.place.removesuffix(", as changed") + ", as changed"
+        return Section(place, self.schema, values)
+
+    def in_range(self, faults: Faults) -> dict[str, Any]:
+        """The sound values. The others are faults."""
+        sound = {}
+        for key, value in self.values.items():
+            within = self.schema[key].within
+            if value is None:
+                continue
+            if within and within.excludes(value):
+                faults.add(self.about(key, within.cause(value)))
+            else:
+                sound[key] = int(value) if within and within.whole else value
+        return sound
+
+    def choice(self, key: str, choices: Sequence[str], faults: Faults) -> str:
+        """One of the choices, of which the first is the default."""
+        chosen = name_key(self.values.get(key, choices[0]) or "")
+        if chosen not in choices:
+            faults.add(self.about(key, f"'{chosen}' is unknown; {suggestion(chosen, choices)}"))
+        return chosen
+
+
+def known_keys(
+    given: Mapping[str, Any],
+    known: Collection[str],
+    place: str,
+    faults: Faults,
+    top_level: Collection[str] = (),
+) -> dict[str, Any]:
+    """The values by their keys as `known` spells them. In TOML, a `top_level` key may stray."""
+    found = {}
+    for key, value in given.items():
+        name = column_key(key)
+        if name in found:
+            faults.add(f"{place}, key '{key}': appears twice")
+        elif name in known:
+            found[name] = value
+        elif name in top_level:
+            faults.add(f"{place}, key '{key}': move it above the first [section]")
+        else:
+            faults.add(f"{place}, key '{key}': unknown; {suggestion(key, known)}")
+    return found
+
+
+def read_section(
+    given: object, schema: Schema, place: str, reading: Reading, top_level: Collection[str]
+) -> Section:
+    if not isinstance(given, Mapping):
+        raise InputError(f"{place}: must be a section of keys and values")
+    section = Section(place, schema, {})
+    reader = NumberReader(place, reading)
+    for key, cell in known_keys(given, schema, place, reading.faults, top_level).items():
+        try:
+            if cell is not None:
+                section.values[key] = schema[key].parse(cell, reader.finite)
+        except InputError as error:
+            reading.faults.add(section.about(key, str(error)))
+            section.values[key] = None
+    return section
+
+
+def build_risk(section: Section | None, faults: Faults) -> Risk:
+    if section is None or not section.values:
+        return Risk()
+    values = section.in_range(faults)
+    measure = section.choice("measure", MEASURES, faults)
+    for key, (owner, meaning) in KEYS_OF_ONE_MEASURE.items():
+        if (measure == owner) != (key in section.values):
+            cause = f'goes with measure = "{owner}", which needs it ({meaning})'
+            faults.add(section.about(key, cause))
+    if measure == "exponential" and "floor" in values:
+        faults.add(section.about("floor", 'a floor needs measure = "cvar" or "robust"'))
+    if values.get("samples", 0) > MOST_OUTCOMES:
+        faults.add(section.about("samples", f"the limit is {MOST_OUTCOMES:,}"))
+    values["measure"] = measure
+    values.setdefault("weight", 0.0 if "floor" in values else 1.0)
+    return Risk(**values)

@@ -1,0 +1,125 @@
+"""The first stage in Pyomo: what may be bought. Every method builds on this one model."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
+
+from yieldvendor.common.arrays import Array, net
+from yieldvendor.models.problem import Newsvendor
+
+Model = Any  # a pyo.ConcreteModel; Pyomo ships no types
+Extend = Callable[[Model], object]
+
+
+def dot(weights: Array, variables: Sequence[Any]) -> Any:
+    """Σ weight · variable. Pyomo is far quicker with Python's floats than with NumPy's."""
+    used = np.flatnonzero(weights)
+    pairs = zip(weights[used].tolist(), used.tolist(), strict=True)
+    terms = [MonomialTermExpression((weight, variables[k])) for weight, k in pairs]
+    return LinearExpression(terms) if terms else 0
+
+
+def purchases(m: Model) -> list[Any]:
+    """x, in the order of the inputs."""
+    return list(m.buy.values())
+
+
+def first_stage_model(problem: Newsvendor) -> Model:
+    m = pyo.ConcreteModel(name="yieldvendor")
+    m.inputs = pyo.Set(initialize=problem.inputs)
+    m.outputs = pyo.Set(initialize=problem.outputs)
+    m.buy = pyo.Var(m.inputs, domain=pyo.NonNegativeReals)
+    add_rules(m, problem)
+    m.total_spend = pyo.Expression(
+        expr=dot(problem.mean(problem.cost), purchases(m)) + m.fixed_costs_paid
+    )
+    add_limits(m, problem)
+    return m
+
+
+def add_rules(m: Model, problem: Newsvendor) -> None:
+    """Whole lots, minimum orders and fixed costs. `add_order_caps` completes the last two."""
+    lot = _by_input(problem, problem.lot)
+    least = _by_input(problem, np.maximum(problem.min_order, problem.lot))
+    fixed_cost = _by_input(problem, problem.fixed_cost)
+    m.in_lots = pyo.Set(initialize=list(lot))
+    m.on_order = pyo.Set(
+        initialize=list(_by_input(problem, problem.min_order + problem.fixed_cost))
+    )
+    m.lots_of = pyo.Var(m.in_lots, domain=pyo.NonNegativeIntegers)
+    m.is_ordered = pyo.Var(m.on_order, domain=pyo.Binary)
+    m.fixed_costs_paid = pyo.Expression(
+        expr=sum(f * m.is_ordered[i] for i, f in fixed_cost.items())
+    )
+
+    @m.Constraint(m.in_lots)
+    def buy_whole_lots(m: Model, i: str) -> Any:
+        return m.buy[i] == lot[i] * m.lots_of[i]
+
+    @m.Constraint(m.on_order)
+    def meet_the_minimum_order(m: Model, i: str) -> Any:
+        return m.buy[i] >= least[i] * m.is_ordered[i] if i in least else pyo.Constraint.Skip
+
+
+def _by_input(problem: Newsvendor, column: Array) -> dict[str, float]:
+    """The values that are not 0."""
+    return {problem.inputs[i]: float(column[i]) for i in np.flatnonzero(column)}
+
+
+def add_order_caps(m: Model, cap: dict[str, float]) -> None:
+    """`cap[i]` is the big M: a quantity that some optimal plan is known not to pass."""
+
+    @m.Constraint(m.on_order)
+    def buy_only_if_ordered(m: Model, i: str) -> Any:
+        return m.buy[i] <= cap[i] * m.is_ordered[i] if i in cap else pyo.Constraint.Skip
+
+
+def add_limits(m: Model, problem: Newsvendor) -> None:
+    buy = purchases(m)
+    limits = {limit.name: limit for limit in problem.limits}
+    level = {(name, "min"): limit.low for name, limit in limits.items()}
+    level |= {(name, "max"): limit.high for name, limit in limits.items()}
+    m.limit_sides = pyo.Set(dimen=2, initialize=[key for key in level if np.isfinite(level[key])])
+
+    @m.Constraint(m.limit_sides)
+    def keep_within(m: Model, name: str, side: str) -> Any:
+        limit, bound = limits[name], float(level[name, side])
+        if limit.average:  # Σ a_i x_i / Σ x_i ≤ b is linear as Σ (a_i − b) x_i ≤ 0
+            used, bound = dot(net(limit.weights, np.array(bound)), buy), 0
+        elif limit.spending:
+            used = dot(limit.weights, buy) + m.fixed_costs_paid
+        else:
+            used = dot(limit.weights, buy[limit.inputs])
+        if isinstance(used, int):  # every weight is 0, and Pyomo needs a variable to hold the row
+            used = 0 * m.buy[m.inputs.first()]
+        return used >= bound if side == "min" else used <= bound
+
+
+def add_expected_output(m: Model, problem: Newsvendor) -> None:
+    """E Y_j, stock included, for users' own constraints."""
+    mean_yield = dict(zip(problem.outputs, problem.scenarios.mean_yield, strict=True))
+    stock = dict(zip(problem.outputs, problem.mean(problem.stock).tolist(), strict=True))
+    buy = purchases(m)
+
+    @m.Expression(m.outputs)
+    def expected_output(m: Model, j: str) -> Any:
+        return stock[j] + dot(mean_yield[j], buy)
+
+
+def add_other_costs(m: Model, added_cost: Any) -> None:
+    """What is paid in every outcome, beside the inputs' costs per unit. `own` is the user's."""
+    m.other_costs = pyo.Expression(expr=m.fixed_costs_paid + added_cost)
+
+
+def add_objective(m: Model, problem: Newsvendor) -> None:
+    """Needs `expected_profit` and, for a risk-averse buyer, `risk_measure`."""
+    risk = problem.risk
+    goal = m.expected_profit
+    if risk.weight:
+        goal = (1 - risk.weight) * m.expected_profit + risk.weight * m.risk_measure
+    if risk.floor is not None:
+        m.reach_the_floor = pyo.Constraint(expr=m.risk_measure >= risk.floor)
+    m.objective = pyo.Objective(expr=goal, sense=pyo.maximize)

@@ -1,0 +1,1 @@
+"""The first stage, made ready for any method to build on."""

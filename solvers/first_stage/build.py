@@ -1,0 +1,159 @@
+"""Building the first stage: the Pyomo model, the user's additions, the scale and the big Ms."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from yieldvendor.common.arrays import Array
+from yieldvendor.models.first_stage import (
+    Extend,
+    Model,
+    add_expected_output,
+    add_order_caps,
+    first_stage_model,
+)
+from yieldvendor.models.problem import Newsvendor
+from yieldvendor.solvers.clock import Clock
+from yieldvendor.solvers.first_stage.big_m import order_caps
+from yieldvendor.solvers.first_stage.extension import Extension, apply
+from yieldvendor.solvers.first_stage.lazy import LazyConstraints
+from yieldvendor.solvers.first_stage.model import (
+    FLOOR,
+    BigMs,
+    Columns,
+    FirstStage,
+    Formulation,
+    IntegerColumns,
+    Ranges,
+    RowNames,
+    collector_paused,
+)
+from yieldvendor.solvers.first_stage.scale import ScaleFactors, typical_scale
+from yieldvendor.solvers.linear.conversion import as_weights, columns_of, compile_model
+from yieldvendor.solvers.linear.program import Program
+from yieldvendor.solvers.objective import Objective
+from yieldvendor.solvers.tolerances import BIG_M, FAR
+
+
+def build_first_stage(
+    objective: Objective,
+    extend: Extend | None,
+    clock: Clock | None = None,
+    ranges: Ranges | None = None,
+    scale: ScaleFactors | None = None,
+    big_m: float = BIG_M,
+) -> FirstStage:
+    """A row whose M is over `big_m` times its other terms is left out, for branching to enforce."""
+    problem = objective.problem
+    with collector_paused():
+        m = first_stage_model(problem)
+        extension = _extend(m, problem, extend)
+        _narrow(m, ranges or {})
+        program = compile_model(m)
+        columns = _columns(m, program, extension)
+    scale = scale or typical_scale(problem, program, columns.charges)
+    size = np.where(program.integer, np.maximum(scale.columns, 1), scale.columns)
+    program = replace(program, size=size)
+    rows = _row_names(m, problem, program, extension)
+    deferred_rows = _big_m_rows(program, rows, big_m)
+    first_stage = FirstStage(
+        objective=objective,
+        clock=clock or Clock(),
+        ranges=ranges or {},
+        formulation=Formulation(m, extension, program),
+        program=program.without_rows(list(deferred_rows)),
+        columns=columns,
+        rows=rows,
+        big_ms=BigMs(deferred_rows, np.zeros(len(columns.orders.inputs), dtype=bool), {}),
+        lazy=_first_lazy_rows(problem, size[: columns.inputs]),
+        scale=scale,
+    )
+    return _with_order_caps(first_stage, big_m) if len(columns.orders.inputs) else first_stage
+
+
+def _extend(m: Model, problem: Newsvendor, extend: Extend | None) -> Extension:
+    if extend is None:
+        return Extension()
+    add_expected_output(m, problem)
+    return apply(m, extend)
+
+
+def _narrow(m: Model, ranges: Ranges) -> None:
+    variables = list(m.component_data_objects(pyo.Var)) if ranges else []
+    for column, (low, high) in ranges.items():
+        variables[column].bounds = low, high
+        if low == high:  # Pyomo then works out M · (1 − z) exactly
+            variables[column].fix(low)
+
+
+def _columns(m: Model, program: Program, extension: Extension) -> Columns:
+    column = columns_of(program)
+
+    def paired(integers: Any) -> IntegerColumns:
+        return IntegerColumns(
+            np.array([column[id(m.buy[i])] for i in integers], dtype=int),
+            np.array([column[id(variable)] for variable in integers.values()], dtype=int),
+        )
+
+    charges, constant = as_weights(m.fixed_costs_paid + extension.cost, "add_cost", column)
+    return Columns(len(m.inputs), paired(m.lots_of), paired(m.is_ordered), charges, constant)
+
+
+def _row_names(m: Model, problem: Newsvendor, program: Program, extension: Extension) -> RowNames:
+    row = {id(constraint): k for k, constraint in enumerate(program.constraints)}
+    limits: dict[str, list[int]] = {limit.name: [] for limit in problem.limits}
+    for (name, _), constraint in m.keep_within.items():
+        limits[name].append(row[id(constraint)])
+
+    taken = {*limits, *(limit.name for limit in problem.output_limits), FLOOR}
+    user_constraints = {
+        f"extend.{name}" if name in taken else name: constraint
+        for name, constraint in extension.constraints.items()
+    }
+    limits |= {name: [row[id(constraint)]] for name, constraint in user_constraints.items()}
+
+    rules = {row[id(constraint)]: f"{i}.lot" for i, constraint in m.buy_whole_lots.items()}
+    for i, constraint in m.meet_the_minimum_order.items():
+        k = m.inputs.ord(i) - 1
+        rule = "lot" if problem.lot[k] > problem.min_order[k] else "min_order"
+        rules[row[id(constraint)]] = f"{i}.{rule}"
+    return RowNames(limits, user_constraints, rules)
+
+
+def _big_m_rows(program: Program, rows: RowNames, big_m: float) -> dict[int, list[int]]:
+    user_rows = [rows.limits[name][0] for name in rows.user_constraints]
+    matrix = program.matrix.where(np.isin(program.matrix.row, user_rows))
+    integer = program.integer[matrix.column]
+    # The yardstick is the largest continuous term, or in a row of integers the smallest term.
+    yardstick = matrix.where(~integer).largest_terms(program.size)
+    yardstick = np.where(yardstick > 0, yardstick, matrix.smallest_terms(program.size))
+    big = matrix.where(integer & (abs(matrix.value) > big_m * yardstick[matrix.row]))
+    found: dict[int, list[int]] = {}
+    for row, column in zip(big.row.tolist(), big.column.tolist(), strict=True):
+        found.setdefault(row, []).append(column)
+    return found
+
+
+def _first_lazy_rows(problem: Newsvendor, size: Array) -> LazyConstraints:
+    """Those that buying nothing breaks, and those that buying far too much does."""
+    lazy = LazyConstraints(problem)
+    lazy.add_broken(0 * size)
+    lazy.add_broken(FAR * size)
+    return lazy
+
+
+def _with_order_caps(first_stage: FirstStage, big_m: float) -> FirstStage:
+    program, formulation = first_stage.program, first_stage.formulation
+    inputs, switches = first_stage.columns.orders
+    is_open, is_closed = program.lower[switches] == 1, program.upper[switches] == 0
+    caps = np.where(is_closed, 0, np.where(is_open, np.inf, order_caps(first_stage)))
+    written = np.isfinite(caps) & (caps <= big_m * program.size[inputs])
+    names = [first_stage.problem.inputs[i] for i in inputs[written]]
+    with formulation.extension.set_aside(formulation.model):
+        add_order_caps(formulation.model, dict(zip(names, caps[written].tolist(), strict=True)))
+    capped = compile_model(formulation.model, program)
+    rows = dict(zip(inputs[written].tolist(), range(program.height, capped.height), strict=True))
+    big_ms = replace(first_stage.big_ms, deferred_orders=~written & ~is_open, cap_rows=rows)
+    return replace(first_stage, program=capped, big_ms=big_ms)

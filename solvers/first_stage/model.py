@@ -1,0 +1,155 @@
+"""The first stage as the methods see it: a Pyomo model, and the same model as a scaled program."""
+
+import gc
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from yieldvendor.common.arrays import Array
+from yieldvendor.models.first_stage import Model, add_other_costs
+from yieldvendor.models.problem import Newsvendor
+from yieldvendor.solvers.clock import Clock
+from yieldvendor.solvers.first_stage.extension import Extension
+from yieldvendor.solvers.first_stage.lazy import LazyConstraints
+from yieldvendor.solvers.first_stage.scale import ScaleFactors
+from yieldvendor.solvers.linear.conversion import compile_model
+from yieldvendor.solvers.linear.highs import Highs
+from yieldvendor.solvers.linear.program import Program, Solution, near_limits_first
+from yieldvendor.solvers.objective import Objective, Score
+
+FLOOR = "risk.floor"  # the name of the limit on the risk measure
+
+Ranges = Mapping[int, tuple[float, float]]  # narrower bounds on some integer variables, by column
+
+
+class IntegerColumns(NamedTuple):
+    """The columns of some inputs, and of the integer variable that goes with each."""
+
+    inputs: Array
+    integers: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    """What the program's columns mean. The first `inputs` of them are the purchases.
+
+    `charges` has each column's fixed and added cost, and `constant_charge` the rest of those.
+    """
+
+    inputs: int
+    lots: IntegerColumns
+    orders: IntegerColumns
+    charges: Array
+    constant_charge: float
+
+    def other_costs(self, values: Array) -> float:
+        """Fixed costs, and those that the user added."""
+        return float(self.charges @ values[: len(self.charges)] + self.constant_charge)
+
+
+@dataclass(frozen=True, eq=False)
+class RowNames:
+    """What the user calls the program's rows.
+
+    `limits` has the rows of each limit and of each of the `user_constraints`. `rules` has the
+    purchasing rule that each further row stands for.
+    """
+
+    limits: dict[str, list[int]]
+    user_constraints: dict[str, Any]
+    rules: dict[int, str]
+
+
+@dataclass(frozen=True, eq=False)
+class BigMs:
+    """The rows with a big M. One whose M is too large is left to `branching.py`.
+
+    `deferred_rows` has the user's rows that are left out, each with its integer columns.
+    `deferred_orders` marks the orders whose cap is left out, and `cap_rows` has the row of each
+    other cap, by input.
+    """
+
+    deferred_rows: dict[int, list[int]]
+    deferred_orders: Array
+    cap_rows: dict[int, int]
+
+
+@dataclass(frozen=True, eq=False)
+class Formulation:
+    """The Pyomo model with the user's additions, and the program `as_written`, big Ms and all."""
+
+    model: Model
+    extension: Extension
+    as_written: Program
+
+    def complete(self, add_second_stage: Callable[[Model], object]) -> None:
+        """Add a method's account of profit, and its objective, to the model."""
+        with self.extension.set_aside(self.model):
+            add_other_costs(self.model, self.extension.cost)
+            add_second_stage(self.model)
+
+
+@dataclass(frozen=True, eq=False)
+class FirstStage:
+    """One branch of one solve. `build.py` makes it, and solvers get its `program`."""
+
+    objective: Objective
+    clock: Clock
+    ranges: Ranges
+    formulation: Formulation
+    program: Program
+    columns: Columns
+    rows: RowNames
+    big_ms: BigMs
+    lazy: LazyConstraints
+    scale: ScaleFactors
+
+    @property
+    def problem(self) -> Newsvendor:
+        return self.objective.problem
+
+    @property
+    def has_user_integers(self) -> bool:
+        """Whether some integer variable is the user's own, and no purchasing rule's."""
+        ours = len(self.columns.lots.integers) + len(self.columns.orders.integers)
+        return bool(ours < self.program.integer.sum())
+
+    def purchases(self, values: Array) -> Array:
+        """x, from a point of any program that starts with this one's columns."""
+        return values[: self.columns.inputs]
+
+    def score(self, values: Array) -> Score:
+        return self.objective.score(self.purchases(values), self.columns.other_costs(values))
+
+    def with_second_stage(self, add_second_stage: Callable[[Model], object]) -> Program:
+        """The program of a method's whole model. The first stage is left as it was."""
+        m = self.formulation.model
+        before = {id(part) for part in m.component_map().values()}
+        with collector_paused():
+            self.formulation.complete(add_second_stage)
+            program = compile_model(m, self.program)
+        for part in [part for part in m.component_map().values() if id(part) not in before]:
+            m.del_component(part)
+        return program
+
+    def feasible_point(self, program: Program, clock: Clock | None = None) -> Solution:
+        """A point of this program that keeps the limits on outputs too. It need not be the best."""
+        clock = clock or self.clock.with_grace()
+
+        def solve(program: Program) -> Solution:
+            return Highs(program, self.scale.money).solve(clock, gap=0.5)
+
+        return self.lazy.enforce(lambda: near_limits_first(solve, self.lazy.added_to(program)))
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Looking for garbage while Pyomo makes many small objects takes a quarter of the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

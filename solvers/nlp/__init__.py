@@ -1,1 +1,0 @@
-"""`nlp`: the exact model, by Ipopt."""

@@ -1,1 +1,0 @@
-"""The purchase model, made ready for any method to build on."""

@@ -1,1 +1,0 @@
-"""`saa`: the scenario LP or MILP, with demand as sample points."""

@@ -1,0 +1,168 @@
+"""What was read, in figures that show a misreading at a glance. Nothing is solved."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from yieldvendor.common.names import column_key
+from yieldvendor.common.plain import plain
+from yieldvendor.common.printable import Printable
+from yieldvendor.data.contents import Source
+from yieldvendor.data.problem import Problem
+from yieldvendor.data.tables.constraints import ON_INPUTS, ON_OUTPUTS
+from yieldvendor.models.demand.base import Demand
+from yieldvendor.models.demand.discrete import Discrete
+
+TAIL = 0.001  # a distribution's range leaves out this much at each end, as it may have no end
+FRAMES = ("demand", "scenarios", "inputs", "limits", "actions")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DataSummary(Printable):
+    """Figures that vary by scenario are their means over the scenarios."""
+
+    problem: Problem
+    tables: tuple[Source, ...]
+    demand: pd.DataFrame
+    scenarios: pd.DataFrame
+    inputs: pd.DataFrame
+    limits: pd.DataFrame
+    actions: pd.DataFrame
+
+    def to_dict(self) -> dict[str, Any]:
+        problem = self.problem
+        return plain(
+            {
+                "name": problem.name,
+                "tables": {source.table: _source(source) for source in self.tables},
+                **{name: getattr(self, name) for name in FRAMES},
+                "actions_after": problem.actions.after if problem.actions else None,
+                "warnings": problem.warnings,
+            }
+        )
+
+
+def summarise(problem: Problem) -> DataSummary:
+    """The tables as they were understood, and a summary of each demand, scenario and input."""
+    return DataSummary(
+        problem=problem,
+        tables=problem.tables.sources,
+        demand=_demand(problem),
+        scenarios=_scenarios(problem),
+        inputs=_inputs(problem),
+        limits=_limits(problem),
+        actions=_actions(problem),
+    )
+
+
+def _source(source: Source) -> dict[str, Any]:
+    return {key: value for key, value in asdict(source).items() if key != "table"}
+
+
+def _demand(problem: Problem) -> pd.DataFrame:
+    """`count` is the number of observations, or of values in a list."""
+    history, named = problem.history, _distribution_names(problem)
+    rows = []
+    for j, (name, demand) in enumerate(zip(problem.outputs, problem.demand, strict=True)):
+        row: dict[str, Any] = {"distribution": named.get(name, "none"), "count": None}
+        if history and j in history.outputs:
+            row = {"distribution": "observed", "count": len(history.values)}
+        elif isinstance(demand, Discrete) and "discrete" in row["distribution"]:
+            row["count"] = int(np.max(demand.count))
+        rows.append(row | _moments(problem, demand) | _range(problem, demand))
+    frame = pd.DataFrame(rows, pd.Index(problem.outputs, name="output"))
+    return frame.astype({"count": "Int64"}).assign(stock=problem.mean(problem.stock))
+
+
+def _distribution_names(problem: Problem) -> dict[str, str]:
+    outputs = problem.tables.outputs
+    names: dict[str, dict[str, None]] = {}
+    for output, law in zip(outputs.columns["output"], outputs.cells("distribution"), strict=True):
+        if law is not None:
+            name = column_key(law) if isinstance(law, str) else "scipy.stats"
+            names.setdefault(output, {})[name] = None
+    return {output: ", ".join(laws) for output, laws in names.items()}
+
+
+def _moments(problem: Problem, demand: Demand) -> dict[str, Any]:
+    """Over all scenarios, by the law of total variance."""
+    means, spreads = np.broadcast_arrays(np.atleast_1d(demand.expected), demand.spread)
+    mean = problem.mean(means)
+    return {
+        "mean": float(mean),
+        "sd": float(np.sqrt(problem.mean(spreads**2 + (means - mean) ** 2))),
+    }
+
+
+def _range(problem: Problem, demand: Demand) -> dict[str, Any]:
+    count = len(problem.scenarios) if demand.varies else 1
+    if demand.worst_case:  # only its two moments are known
+        return {"low": np.nan, "high": np.nan}
+    if isinstance(demand, Discrete):
+        # Random yields share their demand with the scenario that they are drawn around.
+        distinct = np.arange(count)
+        if demand.varies and problem.parent is not None:
+            distinct = np.unique(problem.parent, return_index=True)[1]
+        low = high = demand.at(distinct).atoms(len(distinct))[1]
+    else:
+        low, high = (demand.quantile(np.full(count, level)) for level in (TAIL, 1 - TAIL))
+    return {"low": float(low.min()), "high": float(high.max())}
+
+
+def _scenarios(problem: Problem) -> pd.DataFrame:
+    """As stated, before any random yields are drawn around them."""
+    stated, history = problem.tables.scenarios, problem.history
+    frame = pd.DataFrame({"probability": stated.probability}, stated.names.rename("scenario"))
+    if history and history.scenario is not None:
+        frame["observations"] = np.bincount(history.scenario, minlength=len(stated))
+    return frame
+
+
+def _inputs(problem: Problem) -> pd.DataFrame:
+    """`worth` is that of a unit's outputs if all are sold, and `salvage` if none is."""
+    cost, worth = problem.mean(problem.cost), problem.per_input(problem.price)
+    columns = {
+        "total_yield": problem.scenarios.mean_yield.sum(axis=0),
+        "cost": cost,
+        "worth": worth,
+        "salvage": problem.per_input(problem.salvage),
+        "worth_over_cost": worth / np.where(cost > 0, cost, np.nan),
+    }
+    return pd.DataFrame(columns, pd.Index(problem.inputs, name="input"))
+
+
+def _limits(problem: Problem) -> pd.DataFrame:
+    """The constraints table: `kind` is the column that says what is limited, and `of` its cell."""
+    table = problem.tables.constraints
+    kinds, subjects = np.full((2, len(table)), None)
+    for kind in (*ON_INPUTS, *ON_OUTPUTS):
+        given = table.given(kind)
+        kinds[given], subjects[given] = kind, table.cells(kind)[given]
+    columns = {
+        "kind": kinds,
+        "of": subjects,
+        "min": table.numbers("min"),
+        "max": table.numbers("max"),
+    }
+    return pd.DataFrame(columns, pd.Index(table.names, name="limit"))
+
+
+def _actions(problem: Problem) -> pd.DataFrame:
+    """`amounts` holds all that a unit adds to each output, with any input's yields."""
+    actions = problem.actions
+    if not actions:
+        return pd.DataFrame(columns=["input", "cost", "max", "amounts"]).rename_axis("action")
+    effects = actions.effects(problem.scenarios)
+    mean = problem.mean(effects.reshape(len(effects), -1)).reshape(effects.shape[1:])
+    columns = {
+        "input": np.array([problem.inputs[i] if i >= 0 else None for i in actions.source], object),
+        "cost": problem.mean(actions.cost),
+        "max": actions.most.max(axis=0),
+        "amounts": [
+            {problem.outputs[j]: per_output[j] for j in np.flatnonzero(per_output)}
+            for per_output in mean
+        ],
+    }
+    return pd.DataFrame(columns, pd.Index(actions.names, name="action"))

@@ -1,0 +1,323 @@
+"""Out-of-sample confidence intervals for a plan's profit and its optimality gap.
+
+The gap follows Mak, Morton and Wood (1999). Each replication draws a fresh sample, solves it,
+and evaluates the plan on that same sample. The difference overestimates the gap on average.
+"""
+
+from collections.abc import Iterator, Mapping
+from concurrent.futures import Executor
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from yieldvendor.analysis.feasibility import FeasibilityReport, feasibility_of, least_extra_cost
+from yieldvendor.analysis.parallel import run_all
+from yieldvendor.common.arrays import Array
+from yieldvendor.common.errors import InfeasibleError, InputError, UnboundedError
+from yieldvendor.common.phrases import amount, listing
+from yieldvendor.common.plain import plain
+from yieldvendor.common.printable import Printable
+from yieldvendor.data.plans import as_quantities
+from yieldvendor.data.problem import Problem
+from yieldvendor.models.constraints import FillRate, InStock, Made, OutputLimit
+from yieldvendor.models.demand.points import as_points
+from yieldvendor.models.features import check_takes
+from yieldvendor.models.outcomes import by_scenario, joint_outcomes
+from yieldvendor.models.problem import Newsvendor
+from yieldvendor.models.profit import output
+from yieldvendor.solvers.first_stage.model import FLOOR
+from yieldvendor.solvers.objective import Objective
+from yieldvendor.solvers.outcome_profit import gross_profits
+from yieldvendor.solvers.plan import as_series, guarantee_notes
+from yieldvendor.solvers.settings import Options, Settings, check_whole
+from yieldvendor.solvers.solve import solve_for
+from yieldvendor.solvers.tolerances import ALLOWED_IN_A_GIVEN_PLAN
+
+PILOTS = 8  # samples that settle the risk threshold
+
+BREAKS = "chance_of_breaking"
+FILL_RATE = "fill_rate"
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """The plan under test, and the parts of the problem that each replication draws again."""
+
+    objective: Objective
+    x: Array
+    extra_cost: float
+    settings: Settings
+    samples: int
+    floor_price: float
+    # The risk threshold is part of the decision. Keeping it makes each estimate a plain mean.
+    threshold: float = np.nan
+
+    @property
+    def draws_yields(self) -> bool:
+        return self.objective.problem.random_yield is not None
+
+    @property
+    def draws_points(self) -> bool:
+        """Only where points give an unbiased figure, and leave the feasible plans as they are."""
+        problem = self.objective.problem
+        robust = problem.risk.measure == "robust" and not problem.risk.neutral
+        unsuited = problem.acts_after_demand or problem.output_limits or problem.guaranteed_outputs
+        return self.settings.sampled and not (robust or unsuited)
+
+    @property
+    def sampled(self) -> list[str]:
+        outcomes = self.objective.outcomes
+        drawn = {
+            "yields": self.draws_yields,
+            "demand points": self.draws_points,
+            "joint outcomes": outcomes is not None and not outcomes.exact,
+        }
+        return [name for name, is_drawn in drawn.items() if is_drawn]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Validation(Printable):
+    """`table` has an estimate, a low and a high for `profit`, `gap` and, under risk, `risk`.
+
+    With sampled yields, `limits` has the same for each limit on outputs. Its `measure` is the
+    `chance_of_breaking` the limit, or the `fill_rate` reached.
+    """
+
+    problem: Problem
+    purchases: pd.Series
+    table: pd.DataFrame
+    replications: pd.DataFrame
+    confidence: float
+    notes: tuple[str, ...]
+    limits: pd.DataFrame
+    broken: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `yieldvendor validate --json` prints."""
+        figures = {**plain(self.table), "limits": self.limits}
+        about = {"confidence": self.confidence, "replications": len(self.replications)}
+        remarks = {"notes": self.notes, "warnings": self.problem.warnings}
+        return plain({"purchases": self.purchases, **figures, **about, **remarks})
+
+
+def validate(
+    problem: Problem,
+    purchases: Mapping[str, float] | pd.Series | None = None,
+    *,
+    replications: int = 30,
+    samples: int = 2000,
+    confidence: float = 0.95,
+    executor: Executor | None = None,
+    **options: Unpack[Options],
+) -> Validation:
+    """Test `purchases`, or else the plan that `solve` finds, on fresh samples."""
+    keywords = "purchases", "replications", "samples", "confidence", "executor"
+    settings = Settings.of(options, *keywords)
+    check_whole("replications", replications, 2, 1_000_000)
+    check_whole("samples", samples, 1, 10_000_000)
+    if not 0.5 <= confidence < 1:
+        raise InputError(f"confidence must be at least 0.5 and below 1, not {confidence}")
+    objective = Objective.of(problem, settings.seed)
+    check_takes("validate", problem)
+
+    plan = solve_for(objective, settings)
+    x = as_quantities(problem, plan.purchases if purchases is None else purchases)
+    found = feasibility_of(objective, x, settings.extend)
+    trial = Trial(
+        objective=objective,
+        x=x,
+        extra_cost=found.extra_cost,
+        settings=replace(settings, progress=None),
+        samples=samples,
+        floor_price=max(-float(np.nan_to_num(plan.shadow_prices.get(FLOOR, 0))), 0),
+    )
+    trial = replace(trial, threshold=pilot_threshold(trial))
+    seeds = np.random.default_rng([settings.seed, 1]).integers(2**52, size=replications).tolist()
+    tasks = seeds if trial.sampled else seeds[:1]
+    rows = pd.DataFrame(run_all(partial(replicate, trial), tasks, executor, settings, "validate"))
+
+    intervals = _intervals(rows, confidence)
+    table = intervals[~intervals.index.str.startswith("limit.")]
+    return Validation(
+        problem=problem,
+        purchases=as_series(problem, x, "purchases"),
+        table=table,
+        replications=rows,
+        confidence=confidence,
+        notes=tuple(_notes(trial, replications, found, table)),
+        limits=_limits(problem, intervals, replications * samples, confidence),
+        broken=found.broken,
+    )
+
+
+def _intervals(rows: pd.DataFrame, confidence: float) -> pd.DataFrame:
+    """Student's t: one-sided for the gap, and two-sided for the rest."""
+    from scipy.stats import t
+
+    with np.errstate(invalid="ignore"):  # a replication can be unbounded
+        mean, error = rows.mean(), rows.sem().fillna(0)
+    two_sided, one_sided = t.ppf([(1 + confidence) / 2, confidence], max(len(rows) - 1, 1))
+    margin = two_sided * error
+    intervals = pd.DataFrame({"estimate": mean, "low": mean - margin, "high": mean + margin})
+    highest_gap = mean["gap"] + one_sided * error["gap"]
+    intervals.loc["gap"] = np.maximum([mean["gap"], 0, highest_gap], 0)
+    return intervals
+
+
+def _limits(
+    problem: Problem, intervals: pd.DataFrame, draws: int, confidence: float
+) -> pd.DataFrame:
+    limits = problem.output_limits if problem.random_yield else ()
+    table = intervals.loc[[f"limit.{limit.name}" for limit in limits]].clip(0, 1)
+    table.index = pd.Index([limit.name for limit in limits], name="limit")
+    table.insert(0, "measure", [measure_of(limit) for limit in limits])
+    # A limit that broke in none of the draws could still break this often.
+    unseen = 1 - ((1 - confidence) / 2) ** (1 / draws)
+    table.loc[(table["measure"] == BREAKS) & (table["high"] < unseen), "high"] = unseen
+    return table
+
+
+def _notes(
+    trial: Trial, replications: int, found: FeasibilityReport, table: pd.DataFrame
+) -> Iterator[str]:
+    problem, floor = trial.objective.problem, trial.objective.problem.risk.floor
+    if trial.sampled:
+        drawn = f"{trial.samples:,} fresh {listing(trial.sampled)}"
+        yield f"{replications} replications, each of {drawn}."
+    else:
+        yield "Nothing is sampled, so the profit is exact and the gap is proven."
+    if trial.settings.sampled and not trial.draws_points:
+        yield "Demand points were used only to find the plan, and not to test it."
+    yield from guarantee_notes(problem)
+    yield from found.notes(problem.currency)
+    if found.broken:
+        yield f"The plan breaks {listing(found.broken)}, so its gap means little."
+    if trial.draws_yields and problem.output_limits:
+        yield "Where the plan breaks a limit on fresh yields, the best plan may break it as far."
+    if trial.sampled and floor is not None and table.loc["risk", "low"] < floor:
+        yield f"Out of sample, CVaR may be below the floor of {amount(floor, problem.currency)}."
+
+
+def pilot_threshold(trial: Trial) -> float:
+    """The plan's risk threshold, from samples that are used for nothing else.
+
+    Any but the true one makes the measure look worse, and the plan's own sample may be small.
+    """
+    risk = trial.objective.problem.risk
+    if risk.neutral or risk.measure == "robust":
+        return np.nan
+    seeds = np.random.default_rng([trial.settings.seed, 2]).integers(2**52, size=PILOTS).tolist()
+    profits, chances = [], []
+    for seed in seeds if trial.sampled else seeds[:1]:
+        outcomes = _redrawn(trial, seed).outcomes
+        assert outcomes is not None
+        profits.append(gross_profits(outcomes, trial.x))
+        chances.append(outcomes.probability)
+    return risk.threshold(np.concatenate(profits), np.concatenate(chances) / len(chances))
+
+
+def replicate(trial: Trial, seed: int) -> dict[str, float]:
+    fresh, x = _redrawn(trial, seed), trial.x
+    problem, risk = fresh.problem, fresh.problem.risk
+    extra_cost = _extra_cost(trial, fresh)
+    value = profit = fresh.with_risk(weight=0.0, floor=None).score_plan(x, extra_cost).mean
+    row = {"profit": profit}
+    if not risk.neutral:
+        row["risk"] = _risk(trial, fresh) - problem.fixed_costs_of(x) - extra_cost
+        value = (1 - risk.weight) * profit + risk.weight * row["risk"]
+    row["gap"] = _bound(trial, fresh) - value
+    if trial.draws_yields:
+        row |= {
+            f"limit.{limit.name}": measured(limit, problem, x) for limit in problem.output_limits
+        }
+    return row
+
+
+def _redrawn(trial: Trial, seed: int) -> Objective:
+    problem, outcomes = trial.objective.problem, trial.objective.outcomes
+    if trial.draws_yields:
+        assert isinstance(problem, Problem)
+        drawn = {"random_yield.samples": trial.samples, "random_yield.seed": seed}
+        problem = problem.with_values(drawn)
+    if outcomes and outcomes.demand is None:
+        outcomes = by_scenario(problem)
+    elif outcomes and (trial.draws_yields or not outcomes.exact):
+        outcomes = joint_outcomes(problem, seed + 1, trial.samples, most=0, sampling="random")
+    fresh = Objective(problem, outcomes)
+    if trial.draws_points:
+        count = len(problem.scenarios)
+        return fresh.with_demand(
+            as_points(problem.demand, count, trial.samples, "random", seed + 2)
+        )
+    return fresh
+
+
+def _extra_cost(trial: Trial, fresh: Objective) -> float:
+    """It can depend on the yields, through `m.expected_output`."""
+    if trial.draws_yields:
+        with suppress(InfeasibleError):
+            return least_extra_cost(fresh.problem, trial.x, trial.settings.extend)
+    return trial.extra_cost
+
+
+def _risk(trial: Trial, fresh: Objective) -> float:
+    """Before fixed and added costs."""
+    risk, outcomes = fresh.problem.risk, fresh.outcomes
+    assert outcomes is not None
+    profits = gross_profits(outcomes, trial.x)
+    if risk.measure == "robust":
+        return risk.value(profits, outcomes.probability)
+    return float(outcomes.probability @ risk.utility(profits, trial.threshold))
+
+
+def _bound(trial: Trial, fresh: Objective) -> float:
+    """No plan scores more than this on the sample."""
+    problem, risk, price = fresh.problem, fresh.problem.risk, trial.floor_price
+    if trial.draws_yields:
+        eased = tuple(widened(limit, problem, trial.x) for limit in problem.output_limits)
+        fresh = replace(fresh, problem=replace(problem, output_limits=eased))
+    # A sample could put the floor out of reach. Pricing it instead still gives an upper bound.
+    priced = fresh.with_risk(weight=(risk.weight + price) / (1 + price), floor=None)
+    settings = replace(trial.settings.for_a_side_question(), time_limit=trial.settings.time_limit)
+    try:
+        bound = solve_for(priced, settings).bound
+    except (InfeasibleError, UnboundedError):
+        bound = None
+    return np.inf if bound is None else (1 + price) * bound - price * (risk.floor or 0)
+
+
+def measure_of(limit: OutputLimit) -> str:
+    return FILL_RATE if isinstance(limit, FillRate) else BREAKS
+
+
+def measured(limit: OutputLimit, problem: Newsvendor, x: Array) -> float:
+    """The fill rate that x reaches, or the chance of a scenario in which it breaks the limit."""
+    if isinstance(limit, FillRate):
+        return limit.activity(problem, x).used
+    made = output(problem, x)
+    if isinstance(limit, InStock):
+        terms = made[limit.output]
+        excess = limit.needed(problem) - terms
+    else:
+        assert isinstance(limit, Made)
+        level, terms = limit.weights @ made, abs(limit.weights) @ made
+        excess = np.maximum(limit.low - level, level - limit.high)
+    return float(problem.scenarios.probability @ (excess > ALLOWED_IN_A_GIVEN_PLAN * terms))
+
+
+def widened(limit: OutputLimit, problem: Newsvendor, x: Array) -> OutputLimit:
+    """The limit, eased just enough for x to keep it.
+
+    As stated, a sample could rule out x, or every plan. Easing it only raises the sample's
+    optimum, so the gap is still overestimated.
+    """
+    low, high = limit.low, limit.high
+    if np.isfinite(low):
+        low = min(low, replace(limit, high=np.inf).activity(problem, x).used)
+    if np.isfinite(high):
+        high = max(high, replace(limit, low=-np.inf).activity(problem, x).used)
+    return replace(limit, low=low, high=high)
