@@ -130,14 +130,14 @@ def _scenario_names(yields: Yields, named: Named, observed: Observations | None)
 
 
 def _scenarios(parts: Parts, yields: Yields, chances: Chances, assumed: bool) -> Scenarios:
-    by_output = yields.by_output
-    if by_output.shape[2] < len(chances.names):  # the same yields in every scenario
-        check_size(yields.source, len(chances.names), *by_output.shape[1::-1])
-        by_output = by_output.repeat(len(chances.names), axis=2)
+    values = yields.values
+    if values.shape[1] < len(chances.names):  # the same yields in every scenario
+        check_size(yields.source, len(chances.names), len(values))
+        values = values.repeat(len(chances.names), axis=1)
         if assumed and not np.ptp(chances.probability):
             names = listing(chances.names)
             parts.faults.warn(f"scenarios {names} are taken as the only ones, and equally likely")
-    return Scenarios(chances.names, chances.probability, by_output)
+    return Scenarios(chances.names, chances.probability, yields.pairs, values)
 
 
 def _actions_after(parts: Parts) -> str:

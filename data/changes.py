@@ -126,10 +126,9 @@ def _with_yield(tables: Tables, path: str, value: Any) -> Scenarios:
     outputs = tables.outputs.names
     row, output = _row_and_column(path, outputs, "output")
     i, s = _row_and_scenario(row, tables.inputs.names, tables)
-    by_output = tables.scenarios.by_output.copy()
     chosen = slice(None) if s is None else s
-    by_output[outputs.index(output), i, chosen] = _in_range(yields.YIELD, value)
-    return replace(tables.scenarios, by_output=by_output)
+    number = _in_range(yields.YIELD, value)
+    return tables.scenarios.with_yield(outputs.index(output), i, chosen, number)
 
 
 def _with_probability(table: Scenarios, path: str, value: Any) -> Scenarios:

@@ -6,9 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from yieldvendor.common.names import column_key
 from yieldvendor.data.contents import ROW_TABLES, SECTIONS, TABLES, Tables
 from yieldvendor.data.tables.columns import Kind
 from yieldvendor.data.tables.typed import TypedTable
+
+MOST_WIDE = 1_000_000  # inputs × outputs: beyond this, sparse yields get a row each
 
 
 def as_keywords(tables: Tables) -> dict[str, Any]:
@@ -37,10 +40,30 @@ def _rows(table: TypedTable) -> pd.DataFrame:
 
 def _yields(tables: Tables) -> pd.DataFrame:
     inputs, outputs, scenarios = tables.inputs.names, tables.outputs.names, tables.scenarios
+    large = len(inputs) * len(outputs) > MOST_WIDE
+    if large and scenarios.is_sparse and not {"output", "yield"} & set(map(column_key, outputs)):
+        return _long_yields(tables)
     frame = pd.DataFrame(scenarios.yields.reshape(-1, len(outputs)), columns=outputs, copy=True)
     frame.insert(0, "scenario", _scenario_names(tables).repeat(len(inputs)))
     frame.insert(1, "input", np.tile(np.array(inputs, dtype=object), len(scenarios)))
     return frame
+
+
+def _long_yields(tables: Tables) -> pd.DataFrame:
+    """Every input and output needs a row, so one that is in no pair gets a yield of 0."""
+    scenarios, pairs = tables.scenarios, tables.scenarios.pairs
+    idle = np.setdiff1d(np.arange(pairs.shape[1]), pairs.column)
+    unmade = np.setdiff1d(np.arange(pairs.shape[0]), pairs.row)
+    zeros = sorted({(0, i) for i in idle.tolist()} | {(j, 0) for j in unmade.tolist()})
+    j, i = np.hstack([[pairs.row, pairs.column], np.reshape(zeros, (-1, 2)).T]).astype(int)
+    values = np.vstack([scenarios.values, np.zeros((len(zeros), len(scenarios)))])
+    columns = {
+        "scenario": _scenario_names(tables).repeat(len(i)),
+        "input": np.tile(np.array(tables.inputs.names, dtype=object)[i], len(scenarios)),
+        "output": np.tile(np.array(tables.outputs.names, dtype=object)[j], len(scenarios)),
+        "yield": values.T.ravel(),
+    }
+    return pd.DataFrame(columns)
 
 
 def _scenarios(tables: Tables) -> pd.DataFrame:

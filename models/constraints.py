@@ -190,7 +190,7 @@ class FillRate(OutputLimit):
         below, above = problem.demand[j].split(made)
         weight = scenarios.probability / problem.mean(problem.mean_demand)[j]
         intercept = weight @ (below + above * problem.stock[:, j])
-        return float(intercept), scenarios.by_output[j] @ (weight * above)
+        return float(intercept), scenarios.of_output(j) @ (weight * above)
 
     def activity(self, problem: ProblemData, x: Array) -> Activity:
         intercept, slope = self.tangent(problem, x)
@@ -213,19 +213,17 @@ def _level(problem: ProblemData, weights: Array, x: Array) -> tuple[Array, Array
     """Σ_j weights_j Y_sj in each scenario, and the size of its terms."""
     bought, outputs = np.flatnonzero(x), np.flatnonzero(weights)
     made = np.zeros((len(outputs), len(problem.scenarios))) + problem.stock.T[outputs]
-    for of_output, j in zip(made, outputs, strict=True):
-        of_output += x[bought] @ problem.scenarios.by_output[j, bought]
+    for of_output, j in zip(made, outputs.tolist(), strict=True):
+        of_output += x[bought] @ problem.scenarios.of_output(j)[bought]
     return weights[outputs] @ made, abs(weights[outputs]) @ made
 
 
 def _in_purchases(problem: ProblemData, weights: Array, s: Array) -> tuple[Array, Array]:
     """Σ_j weights_j Y_sj in these scenarios, as a row of weights on x and the stock's part."""
-    outputs = np.flatnonzero(weights)
-    yields = problem.scenarios.by_output[
-        np.ix_(outputs, np.arange(problem.scenarios.by_output.shape[1]), s)
-    ]
+    pairs, values = problem.scenarios.pairs, problem.scenarios.values
+    rows = [pairs.holding(values[:, k]).weighted_rows(weights) for k in s]
     stock = np.zeros(len(s)) + in_rows(problem.stock, s) @ weights
-    return np.einsum("j,jis->si", weights[outputs], yields), stock
+    return np.reshape(rows, (len(s), pairs.shape[1])), stock
 
 
 def _worst(excess: Array) -> Array:

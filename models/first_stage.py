@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
 
 from yieldvendor.common.arrays import Array, net
+from yieldvendor.common.sparse import Sparse
 from yieldvendor.models.problem import Newsvendor
 
 Model = Any  # a pyo.ConcreteModel; Pyomo ships no types
@@ -20,6 +21,11 @@ def dot(weights: Array, variables: Sequence[Any]) -> Any:
     pairs = zip(weights[used].tolist(), used.tolist(), strict=True)
     terms = [MonomialTermExpression((weight, variables[k])) for weight, k in pairs]
     return LinearExpression(terms) if terms else 0
+
+
+def dots(matrix: Sparse, variables: Sequence[Any]) -> list[Any]:
+    """The product of a matrix and the variables, as an expression for each row."""
+    return [dot(weights, [variables[k] for k in used]) for used, weights in matrix.by_row()]
 
 
 def purchases(m: Model) -> list[Any]:
@@ -100,13 +106,13 @@ def add_limits(m: Model, problem: Newsvendor) -> None:
 
 def add_expected_output(m: Model, problem: Newsvendor) -> None:
     """E Y_j, stock included, for users' own constraints."""
-    mean_yield = dict(zip(problem.outputs, problem.scenarios.mean_yield, strict=True))
-    stock = dict(zip(problem.outputs, problem.mean(problem.stock).tolist(), strict=True))
-    buy = purchases(m)
-
-    @m.Expression(m.outputs)
-    def expected_output(m: Model, j: str) -> Any:
-        return stock[j] + dot(mean_yield[j], buy)
+    made = dots(problem.scenarios.links, purchases(m))
+    stock = problem.mean(problem.stock).tolist()
+    m.expected_output = pyo.Expression(
+        m.outputs,
+        rule=lambda m, j: stock[m.outputs.ord(j) - 1] + made[m.outputs.ord(j) - 1],
+        doc="E Y_j: the mean amount of an output, stock included",
+    )
 
 
 def add_other_costs(m: Model, added_cost: Any) -> None:

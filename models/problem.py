@@ -56,7 +56,8 @@ class Actions:
         sourced = self.source >= 0
         if not sourced.any():
             return self.amounts
-        return self.amounts + scenarios.yields[:, self.source] * sourced[:, None]
+        as_inputs = np.stack([scenarios.of_input(max(i, 0)).T for i in self.source], axis=1)
+        return self.amounts + as_inputs * sourced[:, None]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -111,10 +112,10 @@ class Newsvendor:
 
     def per_input(self, table: Array) -> Array:
         """E Σ_j table_sj A_sij: what a unit of each input is worth at these prices."""
+        scenarios = self.scenarios
         if len(table) == 1:
-            return table[0] @ self.scenarios.mean_yield
-        weighted = self.scenarios.probability * table.T
-        return np.einsum("jis,js->i", self.scenarios.by_output, weighted)
+            return scenarios.links.weighted_rows(table[0])
+        return scenarios.links.column_sums(scenarios.slopes(scenarios.probability * table.T))
 
     @cached_property
     def margin(self) -> Array:

@@ -107,7 +107,7 @@ def expected_sales(problem: Newsvendor, made: Array) -> Array:
 
 def marginal_profit(problem: Newsvendor, i: int, quantity: float) -> float:
     """∂π/∂x_i when only input i is bought. Buying other inputs too can only lower it."""
-    yields = problem.scenarios.by_output[:, i]
+    yields = problem.scenarios.of_input(i)
     _, above = problem.markets.split(problem.stock.T + quantity * yields)
     gain = (problem.margin.T * above * yields).sum(axis=0) @ problem.scenarios.probability
     return float(gain - problem.overage[i])

@@ -1,6 +1,7 @@
 """Yield scenarios: those given, and those drawn around them."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,28 +12,46 @@ from yieldvendor.common.errors import InputError
 from yieldvendor.common.sparse import Sparse
 
 SPARSE = 0.1  # below this share of pairs (j, i) with a yield, only those pairs are visited
-MOST_YIELDS = 500_000_000  # scenarios × inputs × outputs: 4 GB
+MOST_YIELDS = 500_000_000  # 4 GB
 
 
-def check_size(place: str, scenarios: int, inputs: int, outputs: int) -> None:
-    if scenarios * inputs * outputs > MOST_YIELDS:
+def check_size(place: str, scenarios: int, pairs: int) -> None:
+    if scenarios * pairs > MOST_YIELDS:
         raise InputError(
-            f"{place}: {scenarios:,} scenarios × {inputs:,} inputs × {outputs:,} outputs is over "
-            f"the limit of {MOST_YIELDS:,} yields"
+            f"{place}: {scenarios:,} scenarios × {pairs:,} pairs of an input and its output is "
+            f"over the limit of {MOST_YIELDS:,} yields"
         )
+
+
+def pairs_at(places: Array, outputs: int, inputs: int) -> Sparse:
+    """The pairs (j, i) at these places j · inputs + i, which must be in order."""
+    return Sparse((outputs, inputs), *np.divmod(places, inputs), np.ones(len(places)))
+
+
+def every_pair(outputs: int, inputs: int) -> Sparse:
+    return pairs_at(np.arange(outputs * inputs), outputs, inputs)
 
 
 @dataclass(frozen=True, eq=False)
 class Scenarios:
-    """w_s and A_sij. The yields are held as [j, i, s], which is the order the evaluator reads."""
+    """w_s and A_sij.
+
+    `values[k, s]` is the yield of the k-th of the `pairs` (j, i), and any other pair yields 0.
+    """
 
     names: pd.Index
     probability: Array
-    by_output: Array
+    pairs: Sparse
+    values: Array
 
     def __post_init__(self) -> None:
+        outputs, inputs = self.pairs.shape
+        if SPARSE * outputs * inputs <= len(self.values) < outputs * inputs:
+            # With this many pairs, a full array is quicker to work with.
+            object.__setattr__(self, "values", self.by_output.reshape(-1, len(self)))
+            object.__setattr__(self, "pairs", every_pair(outputs, inputs))
         frozen(self.probability)
-        frozen(self.by_output)
+        frozen(self.values)
 
     def __len__(self) -> int:
         return len(self.probability)
@@ -43,39 +62,69 @@ class Scenarios:
         return self.by_output.T
 
     @cached_property
-    def mean_yield(self) -> Array:
-        """E A[j, i]."""
-        if len(self) == 1:
-            return self.by_output[:, :, 0]
-        by_pair = self.by_output.reshape(-1, len(self))  # one long product beats many short ones
-        return frozen(by_pair @ self.probability).reshape(self.by_output.shape[:2])
+    def by_output(self) -> Array:
+        """A[j, i, s] as a full array, which is large if there are many products."""
+        if self._is_full:
+            return self.values.reshape(*self.pairs.shape, len(self))
+        yields = np.zeros((*self.pairs.shape, len(self)))
+        yields[self.pairs.row, self.pairs.column] = self.values
+        return frozen(yields)
+
+    @property
+    def _is_full(self) -> bool:
+        return len(self.values) == math.prod(self.pairs.shape)
+
+    def of_output(self, j: int) -> Array:
+        """A[i, s] for one output."""
+        if self._is_full:
+            return self.by_output[j]
+        chosen, yields = self.pairs.row == j, np.zeros((self.pairs.shape[1], len(self)))
+        yields[self.pairs.column[chosen]] = self.values[chosen]
+        return yields
+
+    def of_input(self, i: int) -> Array:
+        """A[j, s] for one input."""
+        if self._is_full:
+            return self.by_output[:, i]
+        chosen, yields = self.pairs.column == i, np.zeros((self.pairs.shape[0], len(self)))
+        yields[self.pairs.row[chosen]] = self.values[chosen]
+        return yields
+
+    @cached_property
+    def mean(self) -> Array:
+        """E A, for each pair."""
+        return frozen(self.values @ self.probability)
+
+    @cached_property
+    def _is_link(self) -> Array:
+        return (self.mean if self.probability.all() else self.values.max(axis=1)) > 0
 
     @cached_property
     def links(self) -> Sparse:
         """E A[j, i], with an entry wherever input i makes output j in some scenario."""
-        linked = self.mean_yield > 0 if self.probability.all() else self.by_output.any(axis=2)
-        row, column = np.divmod(np.flatnonzero(linked), linked.shape[1])
-        return Sparse(linked.shape, row, column, self.mean_yield[row, column])
+        return self.pairs.holding(self.mean).where(self._is_link)
 
     @property
     def is_sparse(self) -> bool:
-        return len(self.links.value) < SPARSE * self.mean_yield.size
+        return len(self.links.value) < SPARSE * math.prod(self.pairs.shape)
 
     @cached_property
     def _by_link(self) -> Array | None:
         """A[link, s], if there are few links."""
-        return self.by_output[self.links.row, self.links.column] if self.is_sparse else None
+        if not self.is_sparse:
+            return None
+        return self.values if self._is_link.all() else self.values[self._is_link]
 
     def made(self, x: Array, block: slice = slice(None)) -> Array:
         """Σ_i A_sij x_i, as [j, s]."""
-        yields = self.by_output[:, :, block]
         if self._by_link is not None:
-            links, made = self.links, np.zeros(yields.shape[::2])
+            links = self.links
             starts = np.flatnonzero(np.diff(links.row, prepend=-1))
             parts = x[links.column, None] * self._by_link[:, block]
+            made = np.zeros((len(links), parts.shape[1]))
             made[links.row[starts]] = np.add.reduceat(parts, starts)
             return made
-        bought = np.flatnonzero(x)
+        yields, bought = self.by_output[:, :, block], np.flatnonzero(x)
         if 4 * len(bought) > len(x) or yields.size < 10_000:
             return x @ yields
         return np.array([x[bought] @ of_output[bought] for of_output in yields])
@@ -106,7 +155,18 @@ class Scenarios:
         return Sparse((count, count), *np.divmod(places, count), np.bincount(place, terms))
 
     def take(self, chosen: Array, probability: Array) -> "Scenarios":
-        return Scenarios(self.names[chosen], probability, self.by_output.take(chosen, axis=2))
+        return Scenarios(
+            self.names[chosen], probability, self.pairs, self.values.take(chosen, axis=1)
+        )
+
+    def with_yield(self, j: int, i: int, scenarios: int | slice, value: float) -> "Scenarios":
+        outputs, inputs = self.pairs.shape
+        held = self.pairs.row * inputs + self.pairs.column
+        places = np.union1d(held, [j * inputs + i])
+        values = np.zeros((len(places), len(self)))
+        values[places.searchsorted(held)] = self.values
+        values[places.searchsorted(j * inputs + i), scenarios] = value
+        return replace(self, pairs=pairs_at(places, outputs, inputs), values=values)
 
 
 def _pairs_in_a_row(row: Array) -> tuple[Array, Array]:
@@ -127,21 +187,22 @@ class RandomYield:
 
     def draw(self, table: Scenarios) -> tuple[Scenarios, Array]:
         """The drawn scenarios, and the index of the table's scenario that each is drawn around."""
-        outputs, inputs, _ = table.by_output.shape
         likely = table.probability > 0
         spare = max(self.samples - likely.sum(), 0)
         counts = likely + np.diff(np.round(np.cumsum(table.probability) * spare), prepend=0)
         counts = counts.astype(int)
         parent = np.repeat(np.arange(len(table)), counts)
         rng = np.random.default_rng(self.seed)
-        drawn = np.zeros((outputs, inputs, len(parent)))
+        drawn = np.zeros((len(table.values), len(parent)))
+        by_input = table.pairs.entries_by_column()
         for s, end in enumerate(np.cumsum(counts)):
-            for i, means in enumerate(table.yields[s]):
+            for pairs in by_input:
+                means = table.values[pairs, s]
                 whole = max(means.sum(), 1)  # above 1 only by the rounding of a printed table
                 shares = np.append(means, whole - means.sum())  # the last is processing loss
                 present = shares > 1e-12
                 block = np.zeros((len(shares), counts[s]))
                 block[present] = rng.dirichlet(self.concentration * shares[present], counts[s]).T
-                drawn[:, i, end - counts[s] : end] = whole * block[:-1]
+                drawn[pairs, end - counts[s] : end] = whole * block[:-1]
         probability = table.probability[parent] / counts[parent]
-        return Scenarios(pd.RangeIndex(1, len(parent) + 1), probability, drawn), parent
+        return Scenarios(pd.RangeIndex(1, len(parent) + 1), probability, table.pairs, drawn), parent

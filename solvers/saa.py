@@ -59,7 +59,7 @@ SECONDS_TO_BUILD = 4e-6  # for each coefficient; Pyomo cannot be stopped once it
 def lp_size(objective: Objective, points: int | None) -> int:
     """Roughly how many coefficients the LP has."""
     problem, outcomes = objective.problem, objective.outcomes
-    scenarios, inputs, outputs = problem.scenarios.yields.shape
+    scenarios, inputs, outputs = len(problem.scenarios), len(problem.inputs), len(problem.outputs)
     segments = 0.0
     for demand in () if problem.acts_after_demand else problem.demand:
         segments += _segments(demand, points)

@@ -80,7 +80,7 @@ def _equation_12(problem: Newsvendor, i: int, margin: float) -> float:
 
     if excess(0) <= 0:
         return 0.0
-    yields = problem.scenarios.mean_yield[:, i]
+    yields = problem.scenarios.of_input(i) @ problem.scenarios.probability
     guess = problem.mean(abs(problem.mean_demand))[yields > 0].sum() / yields.sum()
     high = past_the_peak(problem, i, guess or 1)
     if np.isinf(high):
@@ -99,7 +99,7 @@ def _multipliers(problem: Newsvendor, x: Array, best: int, scale: Array) -> Arra
         if not demand.continuous:
             mass = demand.split(made * (1 - 1e-11))[1] - demand.split(made * (1 + 1e-11))[1]
             weight = problem.scenarios.probability * problem.margin[:, j] * mass
-            jumps.append(problem.scenarios.by_output[j][:, weight > 0] * weight[weight > 0])
+            jumps.append(problem.scenarios.of_output(j)[:, weight > 0] * weight[weight > 0])
     jump = np.hstack([np.zeros((len(x), 0)), *jumps]) / scale[:, None]
     if jump.size:
         # Maximise the least μ_k, over the share of each jump taken, with μ = 0 for the best input.

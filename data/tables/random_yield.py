@@ -29,7 +29,9 @@ def build_random_yield(
     values.pop("distribution", None)
     if "concentration" not in section.values:
         faults.add(section.about("concentration", MISSING))
-    totals = scenarios.yields.sum(axis=2)
+    totals = np.array(
+        [scenarios.values[k].sum(axis=0) for k in scenarios.pairs.entries_by_column()]
+    ).T
     over = np.argwhere(totals > WHOLE)
     messages = (
         f"{section.place}: the yields of '{inputs[i]}' in scenario '{scenarios.names[s]}' sum to "
@@ -40,5 +42,5 @@ def build_random_yield(
     if "concentration" not in values:
         return None
     random_yield = RandomYield(**values)
-    check_size(section.place, random_yield.samples, *scenarios.yields.shape[1:])
+    check_size(section.place, random_yield.samples, len(scenarios.values))
     return random_yield

@@ -11,7 +11,7 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import Faults, InputError
 from yieldvendor.data.files.table import LARGEST
 from yieldvendor.data.tables.yields import Yields
-from yieldvendor.models.scenarios import check_size
+from yieldvendor.models.scenarios import check_size, every_pair
 
 BLOCK = 65_536  # yields in a block: one that fits the cache is transposed far faster
 LEAST_SCENARIOS = 32  # in a block, so that each write fills whole lines of the cache
@@ -35,7 +35,7 @@ def read_yield_array(
             f"yields: must be numbers of shape (scenarios, inputs, outputs) = {shape}, "
             f"not {array.dtype} of shape {array.shape}"
         )
-    check_size("yields", *shape)
+    check_size("yields", count, len(inputs) * len(outputs))
     names = pd.RangeIndex(count) if listed is None else listed
     by_output, largest = _transposed(np.asarray(array))
     if not 0 < largest <= LARGEST:
@@ -47,7 +47,8 @@ def read_yield_array(
         )
         faults.add_many(messages, len(bad))
         largest = 0.0 if len(bad) else float(array.max())
-    return Yields("yields", names, by_output, largest)
+    pairs = every_pair(len(outputs), len(inputs))
+    return Yields("yields", names, pairs, by_output.reshape(-1, count), largest)
 
 
 def _transposed(array: Array) -> tuple[Array, float]:

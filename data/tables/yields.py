@@ -9,6 +9,7 @@ import pandas as pd
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.phrases import listing
+from yieldvendor.common.sparse import Sparse
 from yieldvendor.data.files.headers import is_calendar, resembles
 from yieldvendor.data.files.layout import Layout
 from yieldvendor.data.files.matching import (
@@ -32,7 +33,7 @@ from yieldvendor.data.tables.lookups import (
     read_numbers,
     report_strangers,
 )
-from yieldvendor.models.scenarios import check_size
+from yieldvendor.models.scenarios import check_size, pairs_at
 
 YIELD = Column("yield", within=NOT_NEGATIVE, share=True)
 KEYS = ("scenario", "input")
@@ -41,14 +42,15 @@ LONG = ("output", "yield")
 
 @dataclass(frozen=True)
 class Yields:
-    """`by_output` is [j, i, s]. With no `scenarios`, its one slice holds in every scenario."""
+    """As in `Scenarios`. With no `scenarios`, the one column of values holds in every scenario."""
 
     source: str
     scenarios: pd.Index | None
-    by_output: Array
+    pairs: Sparse
+    values: Array
     largest: float
     absent: tuple[str, ...] = ()  # the outputs that a file or a DataFrame does not mention
-    lines: Array | None = None  # the row of each yield, in a shape that broadcasts to theirs
+    lines: Array | None = None  # the row of each value, or 0
 
 
 def yields_layout(outputs: Sequence[str]) -> Layout:
@@ -71,28 +73,25 @@ def read_yields(
     i, strangers = look_up(table, "input", inputs)
     s, scenarios = _scenarios(table, listed, offered=i != UNKNOWN)
     shape = len(outputs), len(inputs), 1 if scenarios is None else len(scenarios)
-    check_size(table.source, *shape[::-1])
+    check_size(table.source, shape[2], len(inputs))
     placed = (s != UNKNOWN) & (i != UNKNOWN)
     slot = (i * shape[2] + s)[placed]  # in the yields of one output, flattened
     _check_every_input(table, slot, inputs, scenarios, strangers)
     table.keep(placed)
     if long:
-        values, lines = _from_long(table, slot, shape, outputs, needed)
+        places, values, lines = _from_long(table, slot, shape, outputs, needed)
     else:
-        values, lines = _from_wide(table, slot, shape, outputs)
+        places, values, lines = _from_wide(table, slot, shape, outputs)
     check_percent_headers(table)
-    lines = lines.reshape(-1, *shape[1:])
-    stated = (
-        [by_output.any() for by_output in lines]
-        if long
-        else [name in table.columns for name in outputs]
-    )
-    absent = tuple(name for name, found in zip(outputs, stated, strict=True) if not found)
+    pairs = pairs_at(places, len(outputs), len(inputs))
+    stated = {outputs[j] for j in pairs.row.tolist()} if long else table.columns
+    absent = tuple(name for name in outputs if name not in stated)
     return Yields(
         source=table.source,
         scenarios=scenarios,
-        by_output=values.reshape(shape),
-        largest=values.max(),
+        pairs=pairs,
+        values=values,
+        largest=values.max(initial=0),
         absent=() if table.kind == "records" else absent,
         lines=lines,
     )
@@ -206,35 +205,43 @@ def _near(strangers: dict[str, int], names: Sequence[str]) -> dict[str, int]:
 
 def _from_wide(
     table: RawTable, slot: Array, shape: tuple[int, ...], outputs: Sequence[str]
-) -> tuple[Array, Array]:
+) -> tuple[Array, Array, Array]:
+    """The places of the pairs that yield anything, and [pair, s] their values and lines."""
     _check_no_duplicates(table, slot)
-    values = np.zeros((shape[0], shape[1] * shape[2]))
+    _, inputs, count = shape
+    places, values = [np.zeros(0, dtype=int)], [np.zeros((0, count))]
     for j, output in enumerate(outputs):
         if output in table.columns:
-            values[j, slot] = _read_column(table, output)
-    lines = np.zeros(values.shape[1], dtype=int)
-    lines[slot] = table.lines
-    return values, lines
+            of_output = np.zeros((inputs, count))
+            of_output.flat[slot] = _read_column(table, output)
+            makers = np.flatnonzero(of_output.any(axis=1))
+            places.append(j * inputs + makers)
+            values.append(of_output[makers])
+    lines = np.zeros((inputs, count), dtype=int)
+    lines.flat[slot] = table.lines
+    held = np.concatenate(places)
+    return held, np.concatenate(values), lines[held % inputs]
 
 
 def _from_long(
     table: RawTable, slot: Array, shape: tuple[int, ...], outputs: Sequence[str], needed: list[str]
-) -> tuple[Array, Array]:
+) -> tuple[Array, Array, Array]:
+    """The places of the pairs that have a row, and [pair, s] their values and lines."""
+    _, inputs, count = shape
     j, strangers = look_up(table, "output", outputs)
     made = j != UNKNOWN
-    slot = (j * shape[1] * shape[2] + slot)[made]
-    lines = np.zeros(np.prod(shape), dtype=int)
-    lines[slot] = table.lines[made]
-    _check_every_output(table, lines.reshape(shape) > 0, outputs, needed, strangers)
+    slot = (j * inputs * count + slot)[made]
+    places, first, pair = np.unique(slot // count, return_index=True, return_inverse=True)
+    check_size(table.source, count, len(places))
+    _check_every_output(table, places // inputs, outputs, needed, strangers)
     table.keep(made)
     _check_no_duplicates(table, slot)
-    stated = (lines.reshape(shape) > 0).sum(axis=2).ravel()[slot // shape[2]]
-    _, first = np.unique(slot // shape[2], return_index=True)
-    patchy = (stated < shape[2]) & np.isin(np.arange(len(table)), first)
+    values, lines = np.zeros((len(places), count)), np.zeros((len(places), count), dtype=int)
+    lines[pair, slot % count] = table.lines
+    patchy = np.isin(np.arange(len(table)), first[~lines.all(axis=1)])
     table.warn(patchy, "yield", "some other scenario has no such row, so there the yield is 0")
-    values = np.zeros(len(lines))
-    values[slot] = _read_column(table, "yield")
-    return values, lines
+    values[pair, slot % count] = _read_column(table, "yield")
+    return places, values, lines
 
 
 def _check_every_output(
@@ -245,8 +252,8 @@ def _check_every_output(
     strangers: dict[str, int],
 ) -> None:
     faults = table.reading.faults
-    absent = [name for name, by_output in zip(outputs, stated, strict=True) if not by_output.any()]
-    absent = [name for name in absent if name in needed]
+    made = {outputs[j] for j in stated.tolist()}
+    absent = [name for name in needed if name not in made]
     if absent:
         report_strangers(table, "output", _near(strangers, absent[:20]), outputs, "outputs")
         faults.add(f"{table.source}, column 'output': no row gives a yield of {listing(absent)}")

@@ -37,10 +37,11 @@ def _with_fewer_scenarios(problem: Newsvendor) -> Newsvendor:
     scenarios = problem.scenarios
     chosen = _spread_over(scenarios.probability)
     chance = np.full(len(chosen), 1 / len(chosen))
-    yields = scenarios.by_output.take(chosen, axis=2)
+    yields = scenarios.values.take(chosen, axis=1)
     mean = yields @ chance
-    yields *= (scenarios.mean_yield / np.where(mean > 0, mean, np.inf))[..., None]
-    return problem.in_scenarios(Scenarios(scenarios.names[chosen], chance, yields), chosen)
+    yields *= (scenarios.mean / np.where(mean > 0, mean, np.inf))[..., None]
+    fewer = Scenarios(scenarios.names[chosen], chance, scenarios.pairs, yields)
+    return problem.in_scenarios(fewer, chosen)
 
 
 def _spread_over(probability: Array) -> Array:

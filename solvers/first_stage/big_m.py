@@ -136,7 +136,7 @@ def _saturation(objective: Objective, i: int, start: float) -> float:
     problem, outcomes = objective.problem, objective.outcomes
     if outcomes is None:
         return past_the_peak(problem, i, start)
-    yields = problem.scenarios.by_output[:, i]
+    yields = problem.scenarios.of_input(i)
     pays_left_over = (problem.salvage.T * yields).sum(axis=0) > problem.cost[:, i]
     if outcomes.demand is None or pays_left_over.any():
         return np.inf

@@ -70,7 +70,7 @@ def _output_factors(problem: Newsvendor) -> dict[str, Factor]:
         kinds = [kind for kind in (*PRICES, "stock") if getattr(problem, kind)[:, j].any()]
         if not problem.actions or problem.mean_demand[:, j].any():  # a capacity has no demand
             kinds.append("demand")
-        if not problem.actions or problem.scenarios.by_output[j].any():
+        if not problem.actions or j in problem.scenarios.links.row:
             kinds.append("yield")
         factors |= {f"outputs.{name}.{kind}": (kind, j) for kind in kinds}
     return factors
@@ -96,9 +96,9 @@ def _case(problem: Newsvendor, settings: Settings, case: tuple[Factor, float]) -
 
 def scaled(problem: Newsvendor, kind: str, k: int, factor: float) -> Newsvendor:
     if kind == "yield":  # an action that follows an input reads these yields too
-        yields = problem.scenarios.by_output.copy()
-        yields[k] *= factor
-        return replace(problem, scenarios=replace(problem.scenarios, by_output=yields))
+        yields = problem.scenarios.values.copy()
+        yields[problem.scenarios.pairs.row == k] *= factor
+        return replace(problem, scenarios=replace(problem.scenarios, values=yields))
     if kind == "demand":
         return _with_scaled_demand(problem, k, factor)
     if kind == "action":

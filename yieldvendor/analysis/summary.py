@@ -124,7 +124,7 @@ def _inputs(problem: Problem) -> pd.DataFrame:
     """`worth` is that of a unit's outputs if all are sold, and `salvage` if none is."""
     cost, worth = problem.mean(problem.cost), problem.per_input(problem.price)
     columns = {
-        "total_yield": problem.scenarios.mean_yield.sum(axis=0),
+        "total_yield": problem.per_input(np.ones((1, len(problem.outputs)))),
         "cost": cost,
         "worth": worth,
         "salvage": problem.per_input(problem.salvage),

@@ -1,6 +1,7 @@
 """A sparse matrix. SciPy has one, but loading it takes longer than solving the rice mill."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -60,6 +61,16 @@ class Sparse:
 
     def column_sums(self, entries: Array) -> Array:
         return np.bincount(self.column, entries, self.shape[1]).astype(float, copy=False)
+
+    def entries_by_column(self) -> list[Array]:
+        """The places of each column's entries."""
+        order = np.argsort(self.column, kind="stable")
+        return np.split(order, self.column[order].searchsorted(np.arange(1, self.shape[1])))
+
+    def by_row(self) -> Iterator[tuple[Array, Array]]:
+        """The columns and the values of each row."""
+        starts = self.row.searchsorted(np.arange(len(self) + 1)).tolist()
+        return ((self.column[a:b], self.value[a:b]) for a, b in itertools.pairwise(starts))
 
     def largest_terms(self, size: Array) -> Array:
         """Each row's largest |value| · size."""

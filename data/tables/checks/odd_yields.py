@@ -26,6 +26,8 @@ def yield_warnings(problem: Newsvendor, yields: Yields, listed: bool) -> list[st
     if sold:
         advice = "yields of 0 confirm it"
         warnings.append(f"{yields.source}: no input is read as making {listing(sold)}; {advice}")
+    if not len(yields.values):
+        return warnings
     if yields.largest > 1 or yields.lines is not None:
         warnings += list(_percent_numbers(problem, yields)) or _hundredfold(problem, yields)
     if yields.lines is not None and not listed:
@@ -33,49 +35,51 @@ def yield_warnings(problem: Newsvendor, yields: Yields, listed: bool) -> list[st
     return warnings
 
 
-def _cell(problem: Newsvendor, yields: Yields, j: int, i: int, s: int) -> str:
+def _cell(problem: Newsvendor, yields: Yields, pair: int, s: int) -> str:
+    j, i = yields.pairs.row[pair], yields.pairs.column[pair]
     scenario = "" if yields.scenarios is None else f"{yields.scenarios[s]}, "
     place = yields.source
     if yields.lines is not None:
-        place += f", row {np.broadcast_to(yields.lines, yields.by_output.shape)[j, i, s]}"
+        place += f", row {yields.lines[pair, s]}"
     return f"{place} ({scenario}{problem.inputs[i]}), column '{problem.outputs[j]}'"
 
 
 def _compared(yields: Yields) -> Array:
     """All of a table. An array, which nobody typed and which may be huge, gives its first part."""
     if yields.lines is not None:
-        return yields.by_output
-    return yields.by_output[:, :, : max(MOST_YIELDS_COMPARED // yields.by_output[:, :, 0].size, 1)]
+        return yields.values
+    return yields.values[:, : max(MOST_YIELDS_COMPARED // len(yields.values), 1)]
 
 
 def _percent_numbers(problem: Newsvendor, yields: Yields) -> Iterator[str]:
     """Yields that would add up to a whole as percentages, or that are far too good otherwise."""
-    sizes = _compared(yields).sum(axis=(0, 1))
+    sizes = _compared(yields).sum(axis=0)
     s = int((sizes >= np.median(sizes) / 2).argmax())  # the first that is like most of the others
-    first = yields.by_output[:, :, s]
-    large = (first.max(axis=1) > 1) & (first.max(axis=1) <= 100)
+    first = yields.pairs.holding(yields.values[:, s])
+    largest = first.largest_terms(np.ones(len(problem.inputs)))
+    large = (largest > 1) & (largest <= 100)
     worth = np.maximum(problem.price + problem.penalty, problem.salvage).mean(axis=0)
-    cost, totals = problem.cost.mean(axis=0), first.sum(axis=0)
-    as_read = worth @ first
-    shares = first * np.where(large, 0.01, 1)[:, None]
-    as_percent = worth @ shares
+    cost, totals = problem.cost.mean(axis=0), first.column_sums(first.value)
+    as_read = first.weighted_rows(worth)
+    shares = np.where(large, 0.01, 1)
+    as_percent = first.weighted_rows(worth * shares)
     too_good = (cost > 0) & (as_read > TOO_GOOD * cost) & (as_percent > STILL_PAYS * cost)
     hundred = len(first) > 1 and (abs(totals - 100) < 0.5).any() and totals.max() < 100.5
-    rest, whole = first[~large].sum(axis=0), shares.sum(axis=0)
+    rest, whole = first.weighted_rows(~large), first.weighted_rows(shares)
     completes = ((rest > 0) & (rest < WHOLE) & (whole > WHOLE) & (whole < 1.001)).all()
     if large.any() and (hundred or completes or too_good.mean() >= 0.5):
-        j = int(np.where(large, first.max(axis=1), 0).argmax())
-        i = int(first[j].argmax())
+        pair = int((first.value * large[first.row]).argmax())
+        j, amount = first.row[pair], first.value[pair]
         yield (
-            f"{_cell(problem, yields, j, i, s)}: a unit bought is read as making {first[j, i]:g} "
-            f"units; if these yields are percentages, write {first[j, i]:g}%, "
+            f"{_cell(problem, yields, pair, s)}: a unit bought is read as making {amount:g} "
+            f"units; if these yields are percentages, write {amount:g}%, "
             f"or head the column '{problem.outputs[j]} (%)'"
         )
 
 
 def _hundredfold(problem: Newsvendor, yields: Yields) -> Iterator[str]:
     """A yield that is about a hundred times its fellows, by scenario or else by input."""
-    sample = _compared(yields)
+    sample, first = _by_maker(yields)
     low, high = HUNDREDFOLD
     for axis in (2, 1) if yields.largest > 1 else (2,):
         ordered = np.sort(np.where(sample > 0, sample, np.inf), axis=axis)
@@ -89,32 +93,43 @@ def _hundredfold(problem: Newsvendor, yields: Yields) -> Iterator[str]:
         # Among yields that spread that widely anyway, such a one is no surprise.
         between = (notable & (ratio > low / 8) & (ratio <= low)).sum()
         if len(odd) > between:
-            j, i, s = odd[0]
+            j, k, s = odd[0]
             more = f" (and {len(odd) - 1:,} more like it)" if len(odd) > 1 else ""
             yield (
-                f"{_cell(problem, yields, j, i, s)}: {sample[j, i, s]:g} is about a hundred times "
-                f"its fellows, such as {usual[j, i, s]:g}; if it is a percentage, "
-                f"write {sample[j, i, s] / 100:g}{more}"
+                f"{_cell(problem, yields, first[j] + k, s)}: {sample[j, k, s]:g} is about a "
+                f"hundred times its fellows, such as {usual[j, k, s]:g}; if it is a percentage, "
+                f"write {sample[j, k, s] / 100:g}{more}"
             )
             return
+
+
+def _by_maker(yields: Yields) -> tuple[Array, Array]:
+    """The yields [j, k, s] of each output's first makers, and the pair of its very first."""
+    values, output = _compared(yields), yields.pairs.row
+    first = output.searchsorted(np.arange(len(yields.pairs)))
+    maker = np.arange(len(output)) - first[output]
+    kept = maker < 10 * len(output) / len(first)  # so that one crowded output cannot swell it
+    sample = np.zeros((len(first), maker[kept].max(initial=0) + 1, values.shape[1]))
+    sample[output[kept], maker[kept]] = values[kept]
+    return sample, first
 
 
 def _summary_scenarios(yields: Yields) -> Iterator[str]:
     """A block of averages below the scenarios. One called average may also be a middle year."""
     names: Sequence[str] = [] if yields.scenarios is None else yields.scenarios.tolist()
     real = np.array([not _sums_up(name.casefold()) for name in names], dtype=bool)
-    if real.all() and _ends_with_its_mean(yields.by_output):
+    if real.all() and _ends_with_its_mean(yields.values):
         real[-1] = False
     if real.sum() < 2:
         return
     ranked = real.sum() == 2 and any(RANK_WORD.search(name.casefold()) for name in names)
     for s in np.flatnonzero(~real)[:EDGE].tolist():
-        mean = yields.by_output[:, :, real].mean(axis=2)
+        mean = yields.values[:, real].mean(axis=1)
         at_an_end = not real[:s].any() or not real[s:].any()
-        is_mean = np.allclose(yields.by_output[:, :, s], mean, rtol=0.01, atol=0.005 * mean.max())
+        is_mean = np.allclose(yields.values[:, s], mean, rtol=0.01, atol=0.005 * mean.max())
         if at_an_end and not ranked and (is_mean or SUMMARY.fullmatch(names[s].casefold())):
             assert yields.lines is not None
-            row = yields.lines[:, :, s].max(axis=0).min()
+            row = min(filter(None, yields.lines[:, s]), default=0)
             yield (
                 f"{yields.source}, row {row}, column 'scenario': '{names[s]}' looks like a summary "
                 "of the other scenarios, but counts as one more; delete its rows, or confirm it in "
@@ -126,11 +141,11 @@ def _sums_up(name: str) -> bool:
     return bool(SUMMARY_WORD.search(name) or re.match(r"(over)?all\b", name))
 
 
-def _ends_with_its_mean(by_output: Array) -> bool:
+def _ends_with_its_mean(values: Array) -> bool:
     """Whether the last scenario, by any name, is too near the others' mean for chance."""
-    others, last = by_output[:, :, :-1], by_output[:, :, -1]
-    if others.shape[2] < 3:
+    others, last = values[:, :-1], values[:, -1]
+    if others.shape[1] < 3:
         return False
-    spread = np.ptp(others, axis=2)
-    near = abs(last - others.mean(axis=2)) <= 0.1 * spread + 1e-12
+    spread = np.ptp(others, axis=1)
+    near = abs(last - others.mean(axis=1)) <= 0.1 * spread + 1e-12
     return bool(near.all() and np.count_nonzero(spread) >= 4)

@@ -62,7 +62,7 @@ def on_averages(problem: Newsvendor) -> Newsvendor:
     return replace(
         certain,
         scenarios=Scenarios(
-            pd.Index(["mean"]), np.ones(1), problem.scenarios.mean_yield[..., None]
+            pd.Index(["mean"]), np.ones(1), problem.scenarios.pairs, problem.scenarios.mean[:, None]
         ),
         actions=problem.actions and _mean_actions(problem, problem.actions),
         risk=Risk(),
