@@ -10,7 +10,7 @@ from typing import ClassVar, Protocol
 
 import numpy as np
 
-from yieldvendor.common.arrays import Array, in_rows
+from yieldvendor.common.arrays import Array, in_rows, net
 from yieldvendor.models.demand.base import Demand
 from yieldvendor.models.demand.points import quantiles
 from yieldvendor.models.scenarios import Scenarios
@@ -183,11 +183,18 @@ class FillRate(OutputLimit):
         unmet = max(1 - self.low, 0.01)
         return min(unmet, max(float(slope @ x), 1e-6))
 
-    def tangent(self, problem: ProblemData, x: Array) -> tuple[float, Array]:
-        """The fill rate, as an intercept and a slope that touch it at x."""
+    def tangent(self, problem: ProblemData, x: Array, negligible: float = 0) -> tuple[float, Array]:
+        """The fill rate, as an intercept and a slope that touch it at x.
+
+        A scenario in which less than a `negligible` share of demand is unmet counts as fully met.
+        """
         j, scenarios = self.output, problem.scenarios
         made, _ = _level(problem, _only(problem, j), x)
         below, above = problem.demand[j].split(made)
+        if negligible > 0:
+            mean = problem.mean_demand[:, j]
+            met = below + above * made > (1 - negligible) * mean
+            below, above = np.where(met, mean, below), np.where(met, 0, above)
         weight = scenarios.probability / problem.mean(problem.mean_demand)[j]
         intercept = weight @ (below + above * problem.stock[:, j])
         return float(intercept), scenarios.of_output(j) @ (weight * above)
@@ -201,8 +208,13 @@ class FillRate(OutputLimit):
         intercept, slope = self.tangent(problem, x)
         excess = self.low - intercept - slope @ x
         count = int(excess > allowance * self._terms(slope, x))
+        if count:  # else a heavy tail's vanishing slope would ask for ever more, without end
+            intercept, slope = self.tangent(problem, x, negligible=excess / 1000)
         ones = np.ones(count)
-        return LazyRows(np.outer(ones, slope), ones * (self.low - intercept), ones * np.inf, ones)
+        lower = ones * (self.low - intercept)
+        if not slope.any():  # an empty row must not fail by rounding alone
+            lower = net(ones * self.low, ones * intercept)
+        return LazyRows(np.outer(ones, slope), lower, ones * np.inf, ones)
 
 
 def _only(problem: ProblemData, j: int) -> Array:

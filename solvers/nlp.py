@@ -4,18 +4,19 @@ Ipopt gets the smooth expected profit with its analytic gradient and Hessian. It
 so the master LP of `cuts` does, from the tangents at Ipopt's plan.
 """
 
+import sys
 from contextlib import nullcontext, suppress
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from itertools import pairwise
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError, UnsupportedError
-from yieldvendor.common.phrases import listing
 from yieldvendor.common.streams import chatter_to_standard_error
 from yieldvendor.models.constraints import FillRate
 from yieldvendor.models.features import check_takes
@@ -46,6 +47,7 @@ OPTIONS = {
     "jac_c_constant": "yes",
 }
 
+NO_WHEELS_FROM = (3, 14)  # as in the ipopt extra of pyproject.toml
 MOST_CURVATURE = 25_000_000
 STOPPED_SHORT = "Ipopt stopped short of the optimum, so cutting planes finished its plan"
 
@@ -55,9 +57,18 @@ def load_cyipopt() -> Any:
         return import_module("cyipopt")
     except ImportError as error:
         raise UnsupportedError(
-            "nlp needs cyipopt: install yieldvendor with its ipopt extra (in its folder, "
-            'pip install ".[ipopt]") or conda\'s cyipopt, or use saa or cuts'
+            f"nlp needs cyipopt: {_how_to_get_cyipopt()}; or use saa or cuts"
         ) from error
+
+
+def _how_to_get_cyipopt() -> str:
+    conda = "conda install -c conda-forge cyipopt"
+    if sys.version_info < NO_WHEELS_FROM:
+        return f'run pip install ".[ipopt]" in the folder of yieldvendor, or {conda}'
+    return (
+        f"the ipopt extra has no build for this version of Python, so run {conda}, "
+        "or install the Ipopt library and then run pip install cyipopt"
+    )
 
 
 def check_can_run(problem: Newsvendor) -> None:
@@ -76,10 +87,7 @@ def hessian_size(problem: Newsvendor) -> int:
 
 
 def solve(first_stage: FirstStage, settings: Settings) -> SolverResult:
-    if whole := [v.name for v in first_stage.program.variables if v.is_integer() and not v.fixed]:
-        raise UnsupportedError(
-            f"nlp cannot take integer variables ({listing(whole)}); use saa or cuts"
-        )
+    first_stage.check_continuous("nlp", "use saa or cuts")
     exact = replace(settings, points=None, sampling="means", progress=None)
     # Ipopt can neither prove a bound nor say why there is no plan, so the master LP does both.
     master = Master(first_stage, first_stage.objective, exact)
@@ -134,16 +142,21 @@ def _run_ipopt(first_stage: FirstStage, settings: Settings) -> Solution:
 def _set_options(ipopt: Any, settings: Settings) -> None:
     logging = {"print_level": 5} if settings.log else {}
     for name, value in (OPTIONS | logging | dict(settings.solver_options or {})).items():
-        # Ipopt takes 1.0 where it refuses 1, and the other way about.
-        spellings = [value, float(value)] if isinstance(value, int) else [value]
-        if isinstance(OPTIONS.get(name), float):
-            spellings.reverse()
-        for spelling in spellings:
+        for spelling in _spellings(value, type(OPTIONS.get(name, value))):
             with suppress(TypeError):
                 ipopt.add_option(name, spelling)
                 break
         else:
             raise InputError(f"Ipopt has no option '{name}', or it cannot be {value!r}")
+
+
+def _spellings(value: object, likely: type) -> list[object]:
+    """cyipopt takes only Python's own types, and refuses 1.0 for 1 and the other way about."""
+    if not isinstance(value, Real):
+        return [str(value)] if isinstance(value, str) else []
+    number = float(value)
+    spellings: list[object] = [number, int(number)] if number.is_integer() else [number]
+    return spellings[::-1] if issubclass(likely, Integral) else spellings
 
 
 class SmoothModel:

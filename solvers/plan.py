@@ -112,7 +112,7 @@ def as_plan(verified: VerifiedResult) -> Plan:
         seconds=first_stage.clock.seconds,
         seed=settings.seed,
         notes=tuple(plan_notes(verified, settings)),
-        warnings=(*problem.warnings, *result.remarks, *plan_warnings(verified)),
+        warnings=(*problem.warnings, *result.remarks, *prices.warnings, *plan_warnings(verified)),
         extra_cost=verified.extra_cost,
         solver=settings.solver,
         actions=actions,

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from yieldvendor.common.arrays import Array
 from yieldvendor.solvers.first_stage.model import FirstStage
 from yieldvendor.solvers.objective import Score
@@ -22,6 +24,12 @@ class Prices:
 
     shadow: dict[str, float]
     reduced: Array
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def unknown(cls, inputs: int, cause: str) -> "Prices":
+        warning = f"there are no shadow prices or reduced costs, as {cause}"
+        return cls({}, np.full(inputs, np.nan), (warning,))
 
 
 @dataclass(frozen=True, eq=False)

@@ -30,6 +30,7 @@ from yieldvendor.solvers.first_stage.diagnosis import no_plan
 from yieldvendor.solvers.first_stage.model import FirstStage
 from yieldvendor.solvers.first_stage.rounding import cleaned
 from yieldvendor.solvers.linear.conversion import columns_of
+from yieldvendor.solvers.linear.dialects import dialect_of
 from yieldvendor.solvers.linear.highs import HighsSolver
 from yieldvendor.solvers.linear.program import (
     Program,
@@ -156,6 +157,8 @@ class Approximation:
 
 def solve(first_stage: FirstStage, settings: Settings) -> SolverResult:
     objective, clock = first_stage.objective, first_stage.clock
+    if settings.solver and not dialect_of(settings.solver).has_integers:
+        first_stage.check_continuous(f"the solver {settings.solver}", "use a MILP solver")
     size = lp_size(objective, settings.fixed_points)
     small = lp_size(objective, None) < SMALL_LP
     approximation = Approximation(objective, settings)
@@ -252,7 +255,9 @@ class _Rounds:
 
         def find_prices() -> Prices:
             if settings.solver and not self._has_duals:
-                return Prices({}, np.full(first_stage.columns.inputs, np.nan))
+                return Prices.unknown(
+                    first_stage.columns.inputs, f"{settings.solver} gave no duals"
+                )
             return prices_at(first_stage, settings, best.values)
 
         bound = np.inf if settings.sampled else self._bound

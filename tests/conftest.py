@@ -3,13 +3,16 @@ import os
 import runpy
 import shutil
 import signal
+from importlib.util import find_spec
 from pathlib import Path
 from types import SimpleNamespace
+from unittest import mock
 
 import pytest
 
 import yieldvendor as yv
 from yieldvendor.cli.main import main
+from yieldvendor.solvers import nlp
 
 SCRIPTS = Path(__file__).parents[1] / "scripts"
 
@@ -70,3 +73,17 @@ def program():
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {names[0]}")
 
     return find
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    """Outside CI, a test that asks for a missing cyipopt and then fails is skipped."""
+    if os.environ.get("CI") or find_spec("cyipopt"):
+        return (yield)
+    with mock.patch.object(nlp, "load_cyipopt", wraps=nlp.load_cyipopt) as load:
+        try:
+            return (yield)
+        except (Exception, pytest.fail.Exception):
+            if load.called:
+                pytest.skip("needs cyipopt")
+            raise

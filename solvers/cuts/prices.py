@@ -14,6 +14,7 @@ from yieldvendor.models.problem import Newsvendor
 from yieldvendor.solvers.cuts.master import Master
 from yieldvendor.solvers.first_stage.model import FLOOR
 from yieldvendor.solvers.first_stage.scale import scale_around, sizes_of_moves
+from yieldvendor.solvers.linear.conversion import sides_of
 from yieldvendor.solvers.linear.highs import Highs
 from yieldvendor.solvers.linear.program import Program, Solution
 from yieldvendor.solvers.results import Incumbent, Prices
@@ -46,7 +47,7 @@ def read_prices(master: Master, best: Incumbent) -> Prices:
     _settle_on(master, best)
     solution = master.solve()
     if solution.row_duals is None:
-        return Prices({}, np.full(len(x), np.nan))
+        return Prices.unknown(len(x), "the LP that gives them could not be solved")
     limits = _limit_rows(master, x)
     leverage = _cost_leverage(master, limits)
     shadow = {name: limit.price(solution.row_duals) for name, limit in limits.items()}
@@ -112,7 +113,7 @@ def _is_at_a_corner(master: Master, limits: dict[str, LimitRows]) -> bool:
 def _reduced_costs(master: Master, duals: Array, leverage: Array) -> Array:
     program = master.highs.program
     loss = (program.matrix.weighted_rows(duals) - program.cost)[: master.first_stage.columns.inputs]
-    gain = 1 + leverage @ duals  # from spending 1 less
+    gain = _worth_of_saving(master) + leverage @ duals
     return np.maximum(loss, 0) / gain if gain > 1e-9 else np.full(len(loss), np.nan)
 
 
@@ -123,25 +124,17 @@ def _cost_leverage(master: Master, limits: dict[str, LimitRows]) -> Array:
     for limit in problem.limits:
         leverage[limits[limit.name].rows] = limit.on_cost
     if FLOOR in limits:
-        leverage[limits[FLOOR].rows] = -1
-    if user_rows := [
-        first_stage.rows.limits[name][0] for name in first_stage.rows.user_constraints
-    ]:
-        leverage[user_rows] = _multiples_of(problem.mean(problem.cost), first_stage.program.matrix)[
-            user_rows
-        ]
+        leverage[limits[FLOOR].rows] = -_worth_of_saving(master)
+    for name, constraint in first_stage.rows.user_constraints.items():
+        _, body, _ = sides_of(constraint)
+        leverage[limits[name].rows] = first_stage.formulation.weight_on_spend(body)
     return leverage
 
 
-def _multiples_of(cost: Array, matrix: Sparse) -> Array:
-    """For each row, k if its weights on the inputs are k times their costs, and otherwise 0."""
-    if np.count_nonzero(cost) <= 1:  # then any row would be
-        return np.zeros(len(matrix))
-    weights = matrix.where(matrix.column < len(cost))
-    factor = (weights @ cost) / (cost @ cost)
-    expected = factor[weights.row] * cost[weights.column]
-    matches = weights.row_sums(np.isclose(weights.value, expected, rtol=1e-9, atol=0))
-    return factor * (matches == np.count_nonzero(cost))
+def _worth_of_saving(master: Master) -> float:
+    """The gain from spending 1 less, which is more than 1 if an added cost grows with the spend."""
+    formulation = master.first_stage.formulation
+    return 1 + formulation.weight_on_spend(formulation.extension.cost)
 
 
 class DualPerturbation:
@@ -160,7 +153,9 @@ class DualPerturbation:
             sizes_of_moves(first_stage.problem, scale),
             np.full(len(master.theta) + 1, scale.money),
         )
-        self._program = _with_saving(self._centred(master.highs.program), leverage, size)
+        self._program = _with_saving(
+            self._centred(master.highs.program), _worth_of_saving(master), leverage, size
+        )
         self._highs = Highs(self._program, ZOOM * scale.money, presolve="off")
         self._row_size = self._program.matrix.largest_terms(size)
         self._optimum = self._solve().objective
@@ -235,10 +230,10 @@ def _overrated(problem: Newsvendor) -> float:
     return OVERRATED_AFTER_YIELD if acts_after_yield and smooth else OVERRATED
 
 
-def _with_saving(program: Program, leverage: Array, size: Array) -> Program:
+def _with_saving(program: Program, worth: float, leverage: Array, size: Array) -> Program:
     """A last column for the saving, held at 0; and a last row for the objective, left free."""
     eased, width = np.flatnonzero(leverage), program.width + 1
-    cost = np.append(program.cost, 1)
+    cost = np.append(program.cost, worth)
     wider = replace(
         program,
         lower=np.append(program.lower, 0),

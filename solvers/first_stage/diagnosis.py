@@ -1,5 +1,6 @@
 """Why there is no plan: the constraints that conflict, or the input that pays for itself."""
 
+from contextlib import suppress
 from dataclasses import replace
 from decimal import Context
 
@@ -40,8 +41,9 @@ def check_feasible(first_stage: FirstStage) -> None:
     verb = "cannot be met" if len(conflict) == 1 else "cannot be met together"
     message = f"no plan is feasible: {listing(conflict, 30)} {verb}"
     for limit in first_stage.problem.output_limits:
-        if limit.name in conflict and (reachable := _reachable(first_stage, limit)):
-            message += f"; {reachable}"
+        with suppress(NoPlanError):  # the conflict is worth reporting without the figure
+            if limit.name in conflict and (reachable := _reachable(first_stage, limit)):
+                message += f"; {reachable}"
     raise InfeasibleError(message, conflict)
 
 

@@ -6,7 +6,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import pyomo.environ as pyo
+from pyomo.core.expr import replace_expressions
+from pyomo.repn import generate_standard_repn
+
 from yieldvendor.common.arrays import Array
+from yieldvendor.common.errors import UnsupportedError
+from yieldvendor.common.phrases import listing
 from yieldvendor.models.first_stage import Model, add_other_costs
 from yieldvendor.models.problem import Newsvendor
 from yieldvendor.solvers.clock import Clock
@@ -89,6 +95,15 @@ class Formulation:
             add_other_costs(self.model, self.extension.cost)
             add_second_stage(self.model)
 
+    def weight_on_spend(self, expression: Any) -> float:
+        """The coefficient of `m.total_spend` in one of the user's linear expressions."""
+        marker = pyo.Var()
+        marker.construct()
+        marked = replace_expressions(expression, {id(self.model.total_spend): marker})
+        terms = generate_standard_repn(marked, quadratic=False)
+        pairs = zip(terms.linear_vars, terms.linear_coefs, strict=True)
+        return float(sum(weight for variable, weight in pairs if variable is marker))
+
 
 @dataclass(frozen=True, eq=False)
 class FirstStage:
@@ -114,6 +129,13 @@ class FirstStage:
         """Whether some integer variable is the user's own, and no purchasing rule's."""
         ours = len(self.columns.lots.integers) + len(self.columns.orders.integers)
         return bool(ours < self.program.integer.sum())
+
+    def check_continuous(self, who: str, advice: str) -> None:
+        """Refuse integer variables by name, for a method or solver that would ignore them."""
+        if names := [v.name for v in self.program.variables if v.is_integer() and not v.fixed]:
+            raise UnsupportedError(
+                f"{who} cannot take integer variables ({listing(names)}); {advice}"
+            )
 
     def purchases(self, values: Array) -> Array:
         """x, from a point of any program that starts with this one's columns."""

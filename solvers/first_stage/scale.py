@@ -47,7 +47,8 @@ def typical_scale(problem: Newsvendor, program: Program, charges: Array) -> Scal
     usual = np.maximum(wanted, smallest_order)
     least_stake = _least(fetches * usual) or _least(cost * usual)
     market = float(worth @ np.minimum(demand, links @ wanted))
-    money = max(market, least_stake, float((stake * forced).max())) or 1.0
+    money = max(market, least_stake, float((stake * forced).max()))
+    money = money or float(worth @ demand) or _least(stake) or 1.0  # nothing is worth buying
 
     # Neither an input priced out of reach nor a demand of almost 0 must set the scale.
     affordable = _affordable(money, stake)

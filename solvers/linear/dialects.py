@@ -69,21 +69,30 @@ def _from_cbc_log(run: Run) -> float:
     return float(closing[1]) - CBC_ROUNDING if closing else -math.inf
 
 
+def _from_scip_log(run: Run) -> float:
+    """Pyomo reads no bound from the scip program unless the gap closed completely."""
+    closing = re.search(r"^Dual Bound +: (\S+)", run.log, re.MULTILINE)
+    return min(float(closing[1]), run.loss) if closing else run.reported
+
+
 @dataclass(frozen=True)
 class Dialect:
     """`gap` and `seconds` name options. Without `seconds`, Pyomo passes on the time limit.
 
     `refusal` matches the line of the log in which the solver turns down an option. Several solvers
-    then carry on without it. `statuses` match the log where Pyomo misreads it.
+    then carry on without it. `statuses` match the log where Pyomo misreads it. A MILP that is
+    called infeasible is solved again with the `cautious` options.
     """
 
     options: Mapping[str, Any] = field(default_factory=dict)
+    cautious: Mapping[str, Any] = field(default_factory=dict)
     magnify: float = 1  # the loss, for a solver whose dual tolerance cannot be set
     gap: str | None = None
     seconds: str | None = None
     whole_seconds: bool = False
     has_switches: bool = False  # options that take no value
     has_duals: bool = True
+    has_integers: bool = True
     refusal: str | None = None
     statuses: Mapping[str, str] = field(default_factory=dict)
     bound: Callable[[Run], float] = _no_bound
@@ -98,6 +107,7 @@ DIALECTS = {
             "integerTolerance": PRIMAL,  # it must not be the smaller of the two
             "increment": CBC_INCREMENT,
         },
+        cautious={"preprocess": "off"},
         gap="ratioGap",
         has_switches=True,
         refusal=r"No match for|Short match for|Multiple matches|is illegal for|valid range is"
@@ -142,8 +152,10 @@ DIALECTS = {
         {"numerics/feastol": PRIMAL, "numerics/dualfeastol": PRIMAL},
         gap="limits/gap",
         has_duals=False,
-        refusal=r"Not a valid parameter name|Invalid value <.*> for \w+ parameter|" + WRONG_TYPE,
-        bound=_as_reported,
+        refusal=r"Not a valid parameter name|Invalid value <.*> for \w+ parameter|"
+        r"unknown parameter <|" + WRONG_TYPE,
+        statuses={"optimal": r"\[gap limit reached\]"},
+        bound=_from_scip_log,
     ),
     "cplex": Dialect(
         {
@@ -157,11 +169,12 @@ DIALECTS = {
         bound=_as_reported,
     ),
     "xpress": Dialect(
-        {"feastol": PRIMAL, "optimalitytol": DUAL, "miptol": PRIMAL},
+        {"feastol": PRIMAL, "optimalitytol": DUAL, "miptol": PRIMAL, "mipaddcutoff": 0},
         gap="miprelstop",
         seconds="timelimit",
         bound=_as_reported,
     ),
+    "ipopt": Dialect(has_integers=False),
     "mosek": Dialect(
         gap="dparam.mio_tol_rel_gap", seconds="dparam.optimizer_max_time", bound=_as_reported
     ),

@@ -15,6 +15,7 @@ from yieldvendor.common.sparse import Sparse
 from yieldvendor.solvers.clock import Clock
 from yieldvendor.solvers.linear.program import Program, Rows, Solution
 from yieldvendor.solvers.linear.scaling import TYPICAL, Scaling, row_units
+from yieldvendor.solvers.linear.scheduler import fresh_scheduler
 
 PATIENCE = 50  # simplex iterations for each row and column, so that one that cycles cannot hang
 OPTIONS = {
@@ -25,6 +26,7 @@ OPTIONS = {
     "mip_feasibility_tolerance": 1e-9,
     "mip_abs_gap": 1e-9,
 }
+ANY_THREADS = 0
 BASIC = highspy.HighsBasisStatus.kBasic
 STATUS = {
     "kOptimal": "optimal",
@@ -59,7 +61,7 @@ class Highs:
         self._is_mip = bool(program.integer.any())
         self._users_options: dict[str, Any] = {}
         self._highs = highspy.Highs()
-        self.set_options(**OPTIONS | options)
+        self.set_options(**OPTIONS | options, threads=ANY_THREADS if self._is_mip else 1)
         self._pass(self._scaling.scaled(program))
 
     @property
@@ -94,8 +96,8 @@ class Highs:
             if self._highs.setOptionValue(str(name), text) != highspy.HighsStatus.kOk:
                 raise InputError(f"HiGHS has no option '{name}', or it cannot be {value!r}")
             self._users_options[str(name)] = text
-        if "threads" in self._users_options:  # HiGHS keeps the count of its first run otherwise
-            highspy.Highs.resetGlobalScheduler(True)
+        if options:  # which may ask for a parallel method
+            self.set_options(threads=ANY_THREADS)
         if log or "output_flag" in self._users_options:
             # Without a file, HiGHS 1.11 logs nothing at all.
             self.set_options(output_flag=True, log_to_console=False, log_file=os.devnull)
@@ -161,9 +163,10 @@ class Highs:
         """Solve to a relative `gap`. Only a solve that is given a clock can be stopped."""
         size = self._program.width + self.height + 100
         self.set_options(mip_rel_gap=gap, simplex_iteration_limit=min(PATIENCE * size, 2**31 - 1))
-        status = self._run(clock)
-        if status == "failed":
-            status = self._run_afresh(clock)
+        with fresh_scheduler():
+            status = self._run(clock)
+            if status == "failed":
+                status = self._run_afresh(clock)
         return self._scaling.unscaled(self._solution(status))
 
     def degenerate(self, columns: int, rows: Array) -> bool:

@@ -19,6 +19,7 @@ from contextlib import (
     redirect_stderr,
     redirect_stdout,
 )
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,7 @@ from yieldvendor.solvers.linear.conversion import as_model, row_duals_of, values
 from yieldvendor.solvers.linear.dialects import UNKNOWN, Run, dialect_of, in_full_precision
 from yieldvendor.solvers.linear.program import Program, Solution
 from yieldvendor.solvers.linear.scaling import Scaling
+from yieldvendor.solvers.linear.scheduler import fresh_scheduler
 
 STATUS = {
     "optimal": "optimal",
@@ -70,9 +72,15 @@ class PyomoSolver:
         scaling = Scaling(
             np.ones(program.width), np.ones(program.height), 1 / self._dialect.magnify
         )
-        return scaling.unscaled(self._solve(scaling.scaled(program), clock, gap))
+        solve = partial(self._solve, scaling.scaled(program), clock, gap)
+        solution = solve(self._dialect.options)
+        if solution.status == "infeasible" and program.integer.any() and self._dialect.cautious:
+            solution = solve({**self._dialect.options, **self._dialect.cautious})
+        return scaling.unscaled(solution)
 
-    def _solve(self, program: Program, clock: Clock, gap: float) -> Solution:
+    def _solve(
+        self, program: Program, clock: Clock, gap: float, ours: Mapping[str, Any]
+    ) -> Solution:
         if _plainly_infeasible(program):
             return Solution("infeasible")
         if clock.expired:
@@ -84,8 +92,8 @@ class PyomoSolver:
             return Solution("stopped")
         log = io.StringIO()
         try:
-            with _recording(log, echo=self._log):
-                results = self._run(m, seconds, gap)
+            with _recording(log, echo=self._log), fresh_scheduler():
+                results = self._run(m, seconds, gap, ours)
         except Exception as error:  # each interface has its own, and passes on its solver's
             self._check_options(f"{log.getvalue()}\n{error}")
             if clock.expired or isinstance(error, subprocess.TimeoutExpired):
@@ -108,24 +116,24 @@ class PyomoSolver:
         run = Run(-objective, _reported_bound(results), log)
         return Solution(status, values, objective, -self._dialect.bound(run))
 
-    def _run(self, m: Model, seconds: float, gap: float) -> Any:
+    def _run(self, m: Model, seconds: float, gap: float, ours: Mapping[str, Any]) -> Any:
         solver = pyo.SolverFactory(self._name)
         limit = {}
         if self._dialect.whole_seconds and math.isfinite(seconds):
             seconds = math.ceil(seconds)
         if math.isfinite(seconds) and not self._dialect.seconds:
             limit["timelimit"] = seconds
-        for key, value in self._options(seconds, gap).items():
+        for key, value in self._options(seconds, gap, ours).items():
             solver.options[key] = value
         if isinstance(solver, PersistentSolver):
             solver.set_instance(m)
         with in_full_precision(solver) if self._name == "cbc" else nullcontext():
             return solver.solve(m, tee=True, load_solutions=False, **limit)
 
-    def _options(self, seconds: float, gap: float) -> dict[str, Any]:
+    def _options(self, seconds: float, gap: float, ours: Mapping[str, Any]) -> dict[str, Any]:
         """The user's come last, and so overrule ours under any spelling."""
         dialect = self._dialect
-        options = dict(dialect.options)
+        options = dict(ours)
         if dialect.gap:
             options[dialect.gap] = gap
         if dialect.seconds and math.isfinite(seconds):
@@ -164,6 +172,8 @@ def check_installed(name: str) -> None:
         return
     known = name in pyo.SolverFactory
     cause = f"the solver {name} is not installed" if known else f"there is no solver '{name}'"
+    if "ipopt" in name:
+        cause += ' (Ipopt runs through cyipopt with --method nlp, or method="nlp")'
     linear = (other for other in sorted(pyo.SolverFactory) if dialect_of(other) is not UNKNOWN)
     found = listing([other for other in linear if _is_installed(other)], most=30)
     raise UnsupportedError(f"{cause}; those found are {found}")
@@ -197,16 +207,20 @@ def quietly() -> AbstractContextManager[None]:
 @contextmanager
 def _recording(log: io.StringIO, echo: bool = False) -> Iterator[None]:
     """Keep all that Pyomo and the solver say off standard output, and clear their scratch files."""
-    streams = [log, sys.stderr] if echo and sys.stderr else [log]
-    with (
-        ONE_AT_A_TIME,
-        redirect_stdout(sys.stdout or io.StringIO()),  # Pyomo cannot capture a closed stream
-        redirect_stderr(sys.stderr or io.StringIO()),
-        capture_output(TeeStream(*streams), capture_fd=True),
-        LoggingIntercept(io.StringIO(), "pyomo"),
-        TempfileManager,
-    ):
-        yield
+    with ONE_AT_A_TIME:
+        for stream in filter(None, (sys.stdout, sys.stderr)):
+            stream.flush()
+        streams = [log, sys.stderr] if echo and sys.stderr else [log]
+        # Pyomo must not see the real streams. It fails on a closed one, and would send what is
+        # meant for a notebook's cell to the server's terminal.
+        with (
+            redirect_stdout(io.StringIO()),
+            redirect_stderr(io.StringIO()),
+            capture_output(TeeStream(*streams), capture_fd=True),
+            LoggingIntercept(io.StringIO(), "pyomo"),
+            TempfileManager,
+        ):
+            yield
 
 
 def _point(program: Program, m: Model, results: Any) -> Array | None:

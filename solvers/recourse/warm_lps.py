@@ -10,6 +10,7 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import NoPlanError
+from yieldvendor.solvers.linear.scheduler import fresh_scheduler
 from yieldvendor.solvers.recourse.subproblems import Answers, Known, Subproblems, in_columns
 
 # HiGHS's tolerances are absolute. So every column is measured by the money that it moves, with a
@@ -20,6 +21,7 @@ PRICE = 1e5
 LOOSER = (1, 1e2, 1e4)  # for new starts, if output so dwarfs demand that rounding passes it
 MOST_ROUNDS = 200  # each round of tangents cuts the gap to about a quarter
 OPTIONS = {
+    "threads": 1,
     "output_flag": False,
     "presolve": "off",
     "solver": "simplex",
@@ -142,7 +144,8 @@ class SubproblemLP:
         for factor in (1, *LOOSER):
             highs.setOptionValue("primal_feasibility_tolerance", factor * TOLERANCE)
             highs.setOptionValue("dual_feasibility_tolerance", factor * TOLERANCE)
-            highs.run()
+            with fresh_scheduler():
+                highs.run()
             status = highs.getModelStatus()
             if status == highspy.HighsModelStatus.kOptimal:
                 return self._solution()

@@ -1,21 +1,46 @@
 """Ipopt."""
 
+import os
 import sys
 
+import numpy as np
 import pyomo.environ as pyo
+import pytest
 from pytest import approx
 from scipy.optimize import minimize_scalar
 
 import yieldvendor as yv
+from yieldvendor.common.streams import chatter_to_standard_error
+from yieldvendor.solvers import nlp
 
 from problems import newsvendor
 
 
-def test_without_cyipopt_compare_says_how_to_get_it(monkeypatch):
+@pytest.mark.parametrize("has_wheels", [True, False])
+def test_without_cyipopt_compare_says_how_to_get_it(monkeypatch, has_wheels):
+    monkeypatch.setattr(nlp, "NO_WHEELS_FROM", (4,) if has_wheels else (3,))
     monkeypatch.setitem(sys.modules, "cyipopt", None)
     found = yv.compare(newsvendor())
     assert list(found.results) == ["saa", "cuts", "theorem2"]
-    assert "[ipopt]" in found.skipped["nlp"]
+    assert ("[ipopt]" in found.skipped["nlp"]) == has_wheels and "conda" in found.skipped["nlp"]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"tol": np.float64(1e-9)}, {"max_iter": np.int64(50)}, {"max_iter": 1e3}, {"tol": 1}],
+)
+def test_an_option_may_be_any_kind_of_number(mill, options):
+    assert yv.solve(mill, "nlp", solver_options=options).status == "optimal"
+
+
+def test_standard_output_is_restored_in_whatever_order_threads_leave(capfd):
+    first, second = chatter_to_standard_error(), chatter_to_standard_error()
+    first.__enter__(), second.__enter__()
+    first.__exit__(None, None, None)
+    os.write(1, b"chatter")
+    second.__exit__(None, None, None)
+    os.write(1, b"answer")
+    assert capfd.readouterr() == ("answer", "chatter")
 
 
 def test_ipopt_prints_nothing(mill, capfd):

@@ -1,6 +1,7 @@
 """Shadow prices and reduced costs, against finite differences."""
 
 import numpy as np
+import pyomo.environ as pyo
 import pytest
 from pytest import approx
 
@@ -127,3 +128,54 @@ def test_no_fall_in_cost_pays_when_the_money_must_be_spent_anyway(method):
     )
     plan = yv.solve(problem, method)
     assert plan.reduced_costs[plan.purchases == 0].isna().tolist() == [True]
+
+
+def good_and_poor():
+    return yv.from_tables(
+        {"input": ["good", "poor"], "cost": 7},
+        [{"output": "rice", "price": 20, "distribution": "fixed", "mean": 100}],
+        np.array([[0.8], [0.6]]),
+    )
+
+
+@pytest.mark.parametrize("method", ["saa", "cuts"])
+def test_only_a_row_on_total_spend_is_eased_by_a_lower_cost(method):
+    def fall(extend):
+        return yv.solve(good_and_poor(), method, extend=extend).reduced_costs["poor"]
+
+    def silo(m):
+        m.space = pyo.Constraint(expr=sum(m.buy.values()) <= 50)
+
+    def budget(m):
+        m.cash = pyo.Constraint(expr=700 - 2 * m.total_spend >= 0)
+
+    assert fall(silo) == approx(20 * (0.8 - 0.6))
+    assert fall(budget) == approx(7 - 7 * 0.6 / 0.8)  # the same cost for each unit of rice
+    assert fall(lambda m: yv.add_cost(m, 0.5 * m.total_spend)) == approx(7 - 7 * 0.6 / 0.8)
+
+
+@pytest.mark.parametrize("method", ["saa", "cuts"])
+def test_a_fill_rate_of_one_leaves_the_other_prices(method):
+    problem = yv.from_tables(
+        {"input": ["a", "b"], "cost": [1300, 1200], "max": [None, 1e8]},
+        [{"output": "x", "price": 2720, "distribution": "fixed", "mean": 7e6}],
+        np.ones((2, 1)),
+        constraints=[{"name": "all", "fill_rate": "x", "min": 1}],
+    )
+    plan = yv.solve(problem, method)
+    assert plan.shadow_prices["b.max"] == 0 and plan.reduced_costs["a"] == approx(100)
+
+
+@pytest.mark.parametrize("money", [1, 1e-9])
+def test_a_reduced_cost_under_cvar_when_nothing_is_bought(money):
+    problem = yv.from_tables(
+        [{"input": "a", "cost": 158.5 * money}],
+        [
+            {"output": "x", "price": 7 * money, "salvage": -0.2 * money, "penalty": 100 * money}
+            | {"distribution": "fixed", "mean": 0}
+        ],
+        np.array([40.0, 70, 10]).reshape(3, 1, 1),
+        risk={"alpha": 0.99, "weight": 0.25},
+    )
+    fall = 158.5 + 0.2 * (0.75 * 40 + 0.25 * 70)
+    assert yv.solve(problem).reduced_costs["a"] / money == approx(fall)

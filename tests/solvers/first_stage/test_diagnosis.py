@@ -48,3 +48,15 @@ def test_a_floor_out_of_reach_comes_before_unbounded_profit(method):
     )
     with pytest.raises(yv.InfeasibleError, match="floor"):
         yv.solve(problem, method)
+
+
+@pytest.mark.parametrize("method", ["saa", "cuts"])
+def test_a_fill_rate_out_of_reach_under_a_heavy_tail(method):
+    problem = yv.from_tables(
+        [{"input": "a", "cost": 3}],
+        [{"output": "x", "price": 10, "distribution": "scarf", "mean": 60, "sd": 12}],
+        np.array([0.2, 0.2, 0.2, 0, 0.9, 0.9]).reshape(6, 1, 1),
+        constraints=[{"name": "fill", "fill_rate": "x", "min": 0.97}],
+    )
+    with pytest.raises(yv.InfeasibleError, match=r"the most that can be had for fill is 0\.83333"):
+        yv.solve(problem, method)

@@ -1,5 +1,6 @@
 """Pyomo's solvers, against closed forms, enumeration and HiGHS called directly."""
 
+import io
 import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -15,8 +16,8 @@ from pytest import approx
 import yieldvendor as yv
 from yieldvendor.common.sparse import Sparse
 from yieldvendor.solvers.clock import Clock
-from yieldvendor.solvers.linear import dialects
-from yieldvendor.solvers.linear.program import Program, proven_bound
+from yieldvendor.solvers.linear import dialects, through_pyomo
+from yieldvendor.solvers.linear.program import Program, Solution, proven_bound
 from yieldvendor.solvers.linear.through_pyomo import PyomoSolver
 
 from problems import farmer, random_problem
@@ -170,7 +171,7 @@ def test_a_solver_with_no_duals_gives_no_bound_and_no_prices(monkeypatch):
     monkeypatch.setitem(dialects.DIALECTS, "highs", replace(dialects.UNKNOWN, has_duals=False))
     plan = yv.solve(farmer(), solver="highs")
     assert (plan.status, plan.bound) == ("feasible", None) and plan.shadow_prices.isna().all()
-    assert plan.expected_profit == approx(108_390)
+    assert plan.expected_profit == approx(108_390) and "gave no duals" in plan.warnings[0]
 
 
 def test_a_refused_option_is_an_error(solver):
@@ -214,3 +215,42 @@ def test_threads_do_not_share_scratch_files(solver):
     with ThreadPoolExecutor(3) as pool:
         plans = list(pool.map(lambda _: yv.solve(farmer(), solver=solver), range(3)))
     assert [plan.expected_profit for plan in plans] == approx([108_390] * 3)
+
+
+def test_the_log_reaches_a_notebook_whose_stream_names_another_descriptor(monkeypatch):
+    with open("terminal", "w") as terminal:
+        cell = type("Cell", (io.StringIO,), {"fileno": lambda _: terminal.fileno()})()
+        monkeypatch.setattr(sys, "stderr", cell)
+        yv.solve(farmer(), solver="highs", log=True)
+    assert "Optimal" in cell.getvalue() and not Path("terminal").read_text()
+
+
+def test_a_milp_that_is_called_infeasible_is_solved_again_with_care(monkeypatch):
+    wrong = replace(dialects.DIALECTS["highs"], cautious={"presolve": "off"})
+    monkeypatch.setitem(dialects.DIALECTS, "highs", wrong)
+    honest = PyomoSolver._solve
+
+    def misjudging(self, program, clock, gap, ours):
+        return (
+            honest(self, program, clock, gap, ours)
+            if "presolve" in ours
+            else Solution("infeasible")
+        )
+
+    monkeypatch.setattr(PyomoSolver, "_solve", misjudging)
+    assert run("highs", linear([1], [[2]], [-INF], [5], integer=True)).objective == approx(2)
+
+
+def test_the_bound_of_the_scip_program_is_read_from_its_log():
+    log = "Primal Bound       : -1.5e+00 (6 solutions)\nDual Bound         : -1.625e+00\n"
+    assert dialects.dialect_of("scip").bound(dialects.Run(-1.5, -INF, log)) == -1.625
+
+
+def test_ipopt_as_a_solver_names_the_integers_or_points_to_nlp(monkeypatch):
+    problem = random_problem(1, rules=True)
+    monkeypatch.setattr(through_pyomo, "_is_installed", lambda name: True)
+    with pytest.raises(yv.UnsupportedError, match=r"ipopt cannot take integer variables \(\w+\["):
+        yv.solve(problem, solver="ipopt")
+    monkeypatch.setattr(through_pyomo, "_is_installed", lambda name: False)
+    with pytest.raises(yv.UnsupportedError, match="--method nlp"):
+        yv.solve(farmer(), solver="ipopt")
