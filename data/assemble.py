@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from yieldvendor.common.errors import InputError
+from yieldvendor.common.errors import InputError, warn_of_data
 from yieldvendor.common.names import name_key
 from yieldvendor.common.phrases import listing
 from yieldvendor.data.contents import TABLES, Source, Tables
@@ -71,7 +71,9 @@ def assemble(parts: Parts) -> Problem:
         decimal=parts.reading.decimal,
     )
     problem = build_problem(tables, parts.faults)
-    return _with_warnings(problem, *yield_warnings(problem, yields, bool(listed)))
+    problem = _with_warnings(problem, *yield_warnings(problem, yields, bool(listed)))
+    warn_of_data(problem.warnings)
+    return problem
 
 
 def _read_named(parts: Parts) -> Named:

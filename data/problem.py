@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.common.errors import Faults
+from yieldvendor.common.errors import Faults, warn_of_data
 from yieldvendor.common.printable import Printable
 from yieldvendor.data.changes import changed
 from yieldvendor.data.contents import Tables
@@ -31,7 +31,9 @@ class Problem(Newsvendor, Printable):
 
     def with_values(self, values: Mapping[str, Any]) -> "Problem":
         """A copy with some values changed, as in {"outputs.bran.price": 15000}."""
-        return build_problem(changed(self.tables, values), Faults())
+        problem = with_values_quietly(self, values)
+        warn_of_data(new for new in problem.warnings if new not in self.warnings)
+        return problem
 
     def with_limits(self, *, budget: float | None = None, silo: float | None = None) -> "Problem":
         """A copy with a limit on all that is spent, on silo space, or on both."""
@@ -41,6 +43,11 @@ class Problem(Newsvendor, Printable):
     def to_tables(self) -> dict[str, Any]:
         """The keyword arguments of `from_tables` that give this problem, with new DataFrames."""
         return as_keywords(self.tables)
+
+
+def with_values_quietly(problem: Problem, values: Mapping[str, Any]) -> Problem:
+    """For an analysis that changes the problem many times. It raises no DataWarning."""
+    return build_problem(changed(problem.tables, values), Faults())
 
 
 def build_problem(tables: Tables, faults: Faults) -> Problem:

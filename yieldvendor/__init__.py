@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .analysis.validate import validate
     from .analysis.value import value
     from .common.errors import (
+        DataWarning,
         InfeasibleError,
         InputError,
         NoPlanError,
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.2.0"
 __all__ = [
+    "DataWarning",
     "InfeasibleError",
     "InputError",
     "NoPlanError",
@@ -69,6 +71,7 @@ __all__ = [
 
 # The module that defines each public name.
 _HOMES = {
+    "DataWarning": "common.errors",
     "InfeasibleError": "common.errors",
     "InputError": "common.errors",
     "NoPlanError": "common.errors",

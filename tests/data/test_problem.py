@@ -52,3 +52,20 @@ def test_a_worst_case_has_no_tail(tables, feature):
 def test_a_worst_case_goes_with_whatever_needs_only_mean_sales():
     assert newsvendor(tables={"actions": REORDER}, **SCARF).actions
     assert newsvendor(tables={"risk": {"measure": "robust", "radius": 0.1}}, **SCARF).risk.weight
+
+
+def in_percent():
+    return yv.from_tables(
+        [{"input": "olives", "cost": 1}],
+        [{"output": "oil", "price": 6, "distribution": "normal", "mean": 50, "sd": 5}],
+        [{"input": "olives", "oil": 22}],
+    )
+
+
+def test_a_data_warning_is_raised_once_at_the_callers_line():
+    with pytest.warns(yv.DataWarning) as caught:
+        problem = in_percent()
+        problem.with_limits(budget=90).with_values({"outputs.oil.sd": 50})
+    assert [warning.filename for warning in caught] == [__file__] * 2
+    assert "percentages" in str(caught[0].message) and "negative" in str(caught[1].message)
+    assert "Warning: yields" in repr(yv.solve(problem))

@@ -22,7 +22,7 @@ from yieldvendor.common.phrases import amount, listing
 from yieldvendor.common.plain import plain
 from yieldvendor.common.printable import Printable
 from yieldvendor.data.plans import as_quantities
-from yieldvendor.data.problem import Problem
+from yieldvendor.data.problem import Problem, with_values_quietly
 from yieldvendor.models.constraints import FillRate, InStock, Made, OutputLimit
 from yieldvendor.models.demand.points import as_points
 from yieldvendor.models.features import check_takes
@@ -242,7 +242,7 @@ def _redrawn(trial: Trial, seed: int) -> Objective:
     if trial.draws_yields:
         assert isinstance(problem, Problem)
         drawn = {"random_yield.samples": trial.samples, "random_yield.seed": seed}
-        problem = problem.with_values(drawn)
+        problem = with_values_quietly(problem, drawn)
     if outcomes and outcomes.demand is None:
         outcomes = by_scenario(problem)
     elif outcomes and (trial.draws_yields or not outcomes.exact):

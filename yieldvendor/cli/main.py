@@ -4,13 +4,14 @@ import gc
 import io
 import json
 import sys
+import warnings
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 
 from yieldvendor.cli import terminal
 from yieldvendor.cli.arguments import parser
-from yieldvendor.common.errors import InputError, NoPlanError
+from yieldvendor.common.errors import DataWarning, InputError, NoPlanError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -47,7 +48,9 @@ def _answer(args: Namespace) -> int:
     with _no_garbage_collection():
         from yieldvendor.cli.run import run
     try:
-        return run(args)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DataWarning)  # the command prints them itself
+            return run(args)
     except NoPlanError as error:
         terminal.remark(f"error: {error}")
         if args.json:

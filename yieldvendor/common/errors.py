@@ -1,6 +1,8 @@
 """The errors that yieldvendor raises, and a collector so that one run reports them all."""
 
 import re
+import sys
+import warnings
 from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import NoReturn
@@ -40,6 +42,31 @@ class UnboundedError(NoPlanError):
     """Profit grows without end as more of the inputs in `names` is bought."""
 
     status = "unbounded"
+
+
+class DataWarning(UserWarning):
+    """The data was read, but may not mean what its author meant. The message says where.
+
+    Examples
+    --------
+    To stop at the first one, as at an error:
+
+    >>> import warnings
+    >>> import yieldvendor as yv
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", yv.DataWarning)
+    ...     yv.load("rice-mill").warnings
+    ()
+    """
+
+
+def warn_of_data(messages: Iterable[str]) -> None:
+    """Raise each as a DataWarning, at the line that called into the package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("yieldvendor."):
+        frame, level = frame.f_back, level + 1
+    for message in dict.fromkeys(messages):
+        warnings.warn(message, DataWarning, stacklevel=level)
 
 
 class Faults:

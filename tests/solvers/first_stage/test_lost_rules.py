@@ -1,5 +1,6 @@
 """Rules that never reach the model are refused, and whatever is harmless is not."""
 
+import logging
 from types import SimpleNamespace
 
 import numpy as np
@@ -91,3 +92,24 @@ def test_harmless_returns_and_attributes_work(mill, make, method):
         return m.kept
 
     assert yv.solve(mill, method, extend=extend).purchases["paddy10"] == approx(50)
+
+
+def same_name(m):
+    for name in ("paddy10", "paddy11"):
+        m.cap = pyo.Constraint(expr=m.buy[name] <= 50)
+
+
+def same_block(m):
+    for name in ("paddy10", "paddy11"):
+        m.rule = pyo.Block()
+        m.rule.cap = pyo.Constraint(expr=m.buy[name] <= 50)
+
+
+@pytest.mark.parametrize("extend", [same_name, same_block])
+def test_a_reused_name_is_refused_however_quiet_the_logging(extend, caplog):
+    caplog.set_level(logging.CRITICAL, "pyomo.core")
+    with pytest.raises(yv.UnsupportedError, match="would be lost"):
+        yv.solve(yv.load("rice-mill"), extend=extend)
+    m = yv.build_model(yv.load("rice-mill"), points=2)
+    same_name(m)  # outside extend, Pyomo is as it was
+    assert str(m.cap.body) == "buy[paddy11]"

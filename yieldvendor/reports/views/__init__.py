@@ -55,4 +55,8 @@ def _by_kind(data: Any) -> list[Block]:
 
 
 def render(result: object, kind: str) -> str:
-    return as_html(view(result)) if kind == "html" else as_text(view(result))
+    """As Python shows it. The command prints warnings apart, on standard error."""
+    blocks = view(result)
+    if isinstance(result, Plan):
+        blocks = [*blocks, *(f"Warning: {line}." for line in result.warnings)]
+    return as_html(blocks) if kind == "html" else as_text(blocks)
