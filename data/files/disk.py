@@ -4,9 +4,9 @@ import codecs
 import os
 import re
 import shutil
-import tempfile
+import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from yieldvendor.common.errors import Faults, InputError
@@ -78,15 +78,24 @@ def check_encoding(name: str, place: str) -> str:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A scratch path to write to, which takes the place of `path` only if all goes well."""
+    """A scratch path to write to, which takes the place of `path` only if all goes well.
+
+    It lies beside `path`: on Windows, a file from a temporary folder stays private to its owner.
+    """
     target = path.resolve()
+    scratch = target.parent / f".yieldvendor-{uuid.uuid4().hex[:12]}{target.suffix}"
     try:
-        with tempfile.TemporaryDirectory(prefix=".yieldvendor-", dir=target.parent) as folder:
-            yield (scratch := Path(folder, target.name))
-            if target.is_file():
-                shutil.copymode(target, scratch)
-            elif target.exists() and not scratch.is_dir():
-                raise InputError(f"cannot write {path}: it is not a regular file")
-            os.replace(scratch, target)
+        scratch.touch(exist_ok=False)  # so that a bad folder is named before any work is done
+        scratch.unlink()
+        yield scratch
+        if target.is_file():
+            shutil.copymode(target, scratch)
+        elif target.exists() and not scratch.is_dir():
+            raise InputError(f"cannot write {path}: it is not a regular file")
+        os.replace(scratch, target)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+        with suppress(OSError):
+            scratch.unlink()

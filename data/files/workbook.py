@@ -2,12 +2,8 @@
 
 import io
 import re
-import warnings
-import zipfile
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -15,14 +11,13 @@ import pandas as pd
 
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.plain import plain
+from yieldvendor.data.files.archive import NOT_XML, Archive, elements, escaped, read_archive
 from yieldvendor.data.files.cells import FORMULA_STARTS, Aggregate, Percentage, Unreadable
-from yieldvendor.data.files.disk import MOST_BYTES, read_bytes
 
 SUFFIXES = (".xlsx", ".xlsm")
 MOST_ROWS = 1_048_575  # Excel's, below a header
 MOST_COLUMNS = 16_384
 MOST_CHARACTERS = 32_767  # in a cell
-NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 UNSAVED = Unreadable("a formula with no saved value; open the workbook, recalculate and save it")
 # A function of a range within one column of the same sheet, or the totals row of an Excel table.
 AGGREGATE = re.compile(
@@ -34,76 +29,53 @@ AGGREGATE = re.compile(
 
 @dataclass
 class Sheet:
+    """Rows and columns are counted from 1."""
+
     title: str
     source: str
     grid: list[list[Any]]
     hidden: bool
     hidden_rows: list[int] = field(default_factory=list)
+    hidden_columns: list[int] = field(default_factory=list)
+    merged_rows: dict[int, list[int]] = field(default_factory=dict)  # below a merged cell's first
 
 
 def read_sheets(path: Path) -> list[Sheet]:
-    data = read_bytes(path)
-    with _opening(path):
-        stale, has_layout = _survey(data, path)
-        sheets = _sheets(data, path, stale)
-        if has_layout:
-            _apply_layout(data, sheets)
-    return sheets
+    try:
+        return _sheets(read_archive(path), path)
+    except InputError:
+        raise
+    except Exception:  # openpyxl lets through whatever a damaged file provokes
+        raise InputError(
+            f"{path}: not a readable .xlsx workbook; open it in a spreadsheet, and save it again "
+            "as an ordinary .xlsx workbook without a password"
+        ) from None
 
 
 def first_rows_of_sheets(path: Path, count: int) -> dict[str, list[Sequence[Any]]]:
-    data = read_bytes(path)
-    with _opening(path):
-        _survey(data, path)
-        sheets = _cells(data, saved_values=True, most=count)
-    return {sheet.title: [[cell.value for cell in row] for row in rows] for sheet, rows in sheets}
+    return {sheet.title: [*sheet.grid[:count]] for sheet in read_sheets(path)}
 
 
-@contextmanager
-def _opening(path: Path) -> Iterator[None]:
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and other features that hold no data
-            yield
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl lets through whatever a damaged file provokes
-        raise InputError(f"{path}: not a readable .xlsx workbook ({error})") from None
-
-
-def _survey(data: bytes, path: Path) -> tuple[bool, bool]:
-    """Whether the formulas' saved values are stale, and whether any cell is merged or hidden."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(part.file_size for part in archive.infolist()) > MOST_BYTES:
-            raise InputError(f"{path}: unpacks to over the limit of {MOST_BYTES:,} bytes")
-        names = archive.namelist()
-        main = b"".join(archive.read(name) for name in names if name.endswith("workbook.xml"))
-        sheets = (archive.read(name) for name in names if "sheets/" in name)
-        marks = (b"mergeCell ", b'hidden="1"', b'hidden="true"')
-        has_layout = any(mark in sheet for sheet in sheets for mark in marks)
-    # Some libraries save 0 for every formula, and ask the spreadsheet to recalculate.
-    return bool(re.search(rb'fullCalcOnLoad="(1|true)"', main)), has_layout
-
-
-def _sheets(data: bytes, path: Path, stale: bool) -> list[Sheet]:
-    written = _cells(data, saved_values=False)
+def _sheets(archive: Archive, path: Path) -> list[Sheet]:
+    written = _cells(archive.data, saved_values=False)
     formulas = any(c.data_type == "f" for _, rows in written for row in rows for c in row)
-    saved = _cells(data, saved_values=True) if formulas else written
+    saved = _cells(archive.data, saved_values=True) if formulas else written
     sheets = []
     for (sheet, rows), (_, saved_rows) in zip(written, saved, strict=True):
-        grid = [_row(*pair, stale) for pair in zip(rows, saved_rows, strict=True)]
+        grid = [_row(*pair, archive.stale) for pair in zip(rows, saved_rows, strict=True)]
         source = f"{path}, sheet '{sheet.title}'"
         sheets.append(Sheet(sheet.title, source, grid, hidden=sheet.sheet_state != "visible"))
+        _apply_layout(archive.sheets[sheet._worksheet_path], sheets[-1])
     return sheets
 
 
-def _cells(data: bytes, saved_values: bool, most: int | None = None) -> list[tuple[Any, list[Any]]]:
+def _cells(data: bytes, saved_values: bool) -> list[tuple[Any, list[Any]]]:
     import openpyxl
 
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=saved_values)
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # the size that a sheet declares is often wrong
-    return [(sheet, list(islice(sheet.iter_rows(), most))) for sheet in book.worksheets]
+    return [(sheet, list(sheet.iter_rows())) for sheet in book.worksheets]
 
 
 def _row(written: Any, saved: Any, stale: bool) -> list[Any]:
@@ -139,26 +111,29 @@ def _aggregating_function(cell: Any) -> str | None:
     return found["function"] if found and found["column"] in (None, cell.column_letter) else None
 
 
-def _apply_layout(data: bytes, sheets: list[Sheet]) -> None:
-    import openpyxl
+def _apply_layout(xml: bytes, sheet: Sheet) -> None:
+    """What is hidden or merged, which openpyxl's quick, read-only mode leaves out."""
+    from openpyxl.utils import range_boundaries
 
-    book = openpyxl.load_workbook(io.BytesIO(data))  # the quick, read-only mode leaves these out
-    for sheet in sheets:
-        full = book[sheet.title]
-        sheet.hidden_rows = [line for line, row in full.row_dimensions.items() if row.hidden]
-        for area in full.merged_cells.ranges:
-            _spread(sheet.grid, area)
+    hidden = "hidden=.(?:1|true)"
+    sheet.hidden_rows = [int(row["r"]) for row in elements(xml, "row", hidden) if "r" in row]
+    for span in elements(xml, "col", hidden):
+        sheet.hidden_columns += range(int(span["min"]), min(int(span["max"]), MOST_COLUMNS) + 1)
+    for area in elements(xml, "mergeCell"):
+        _spread(sheet, *range_boundaries(area["ref"]))
 
 
-def _spread(grid: list[list[Any]], area: Any) -> None:
+def _spread(sheet: Sheet, left: int, top: int, right: int, bottom: int) -> None:
     """A merged cell's value belongs to every row and column that it covers."""
-    rows = grid[area.min_row - 1 : area.max_row]
-    if not rows or len(rows[0]) < area.min_col:
+    rows = sheet.grid[top - 1 : bottom]
+    if not rows or len(rows[0]) < left:
         return
-    values = [rows[0][area.min_col - 1]] * area.size["columns"]
+    values = [rows[0][left - 1]] * (right - left + 1)
     for row in rows:
-        row += [None] * (area.max_col - len(row))
-        row[area.min_col - 1 : area.max_col] = values
+        row += [None] * (right - len(row))
+        row[left - 1 : right] = values
+    for column in range(left, right + 1):
+        sheet.merged_rows.setdefault(column, []).extend(range(top + 1, top + len(rows)))
 
 
 def write_sheets(path: Path, tables: Mapping[str, pd.DataFrame]) -> None:
@@ -183,6 +158,7 @@ def _fill(sheet: Any, rows: list[list[Any]]) -> None:
     for r, row in enumerate(rows, 1):
         for c, value in enumerate(row, 1):
             if isinstance(value, str):
+                value = escaped(value)
                 _check_fits(value, sheet.title, r, rows[0][c - 1])
             cell = sheet.cell(r, c, value)
             if isinstance(value, str):  # text stays text, even if it looks like a formula

@@ -37,3 +37,12 @@ def test_a_failed_write_leaves_the_old_file():
         scratch.write_text("half")
         raise ZeroDivisionError
     assert path.read_text() == "old" and list(Path().iterdir()) == [path]
+
+
+def test_the_scratch_file_lies_beside_its_target_and_a_failed_folder_is_removed():
+    with pytest.raises(ZeroDivisionError), disk.replacing(Path("mill")) as scratch:
+        assert scratch.parent == Path.cwd()
+        scratch.mkdir()
+        (scratch / "inputs.csv").write_text("half")
+        raise ZeroDivisionError
+    assert not list(Path().iterdir())
