@@ -60,10 +60,19 @@ def test_add_constraints(script):
 
 def test_convergence(script):
     ran = script("convergence")
-    assert all(
-        p.bound >= ran.exact.expected_profit >= p.expected_profit for p in ran.plans.values()
-    )
-    assert ran.plans[1000].gap < 3e-5 < ran.plans[10].gap
+    best, means = ran.exact.expected_profit, ran.means
+    assert (means["bound"] >= best).all() and (means["expected_profit"] <= best).all()
+    assert means["gap"][300] < 1e-4 < means["gap"][10]
+    assert ran.spread["objective", "std"][300] < ran.spread["objective", "std"][3] / 3
+
+
+def test_plain_pyomo(script, mill):
+    ran = script("plain_pyomo")
+    assert ran.free.profit() == approx(125_329.96, rel=5e-4)
+    assert ran.free.buy["paddy10"].value == approx(187.19, rel=1e-3)
+    assert ran.limited.buy["paddy10"].value == approx(3e6 / 20_201)
+    in_a_silo = ran.solved(ran.newsvendor(silo=150), "")
+    assert in_a_silo.profit() == approx(yv.solve(mill.with_limits(silo=150)).objective, rel=5e-4)
 
 
 def test_theorem2_fails(script):

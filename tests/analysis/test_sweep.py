@@ -1,5 +1,6 @@
 """Sweeps."""
 
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -43,3 +44,49 @@ def test_a_sweep_shows_the_actions():
 def test_an_unknown_keyword_names_the_nearest(analysis, mill):
     with pytest.raises(yv.InputError, match="did you mean 'executor'"):
         analysis(mill, executer=None)
+
+
+def test_each_row_of_a_study_is_that_solve(mill):
+    table = yv.sweep(mill, {"sampling": ["means", "lhs"], "points": [5, 20], "seed": [1, 2]})
+    for (sampling, points, seed), row in table.iterrows():
+        plan = yv.solve(mill, "saa", sampling=sampling, points=points, seed=seed)
+        assert row["objective"] == approx(plan.objective) and row["seconds"] > 0
+        assert pd.isna(row["bound"]) if plan.bound is None else row["bound"] >= 125_329.96
+    assert table["objective"].nunique() == 6  # conditional means need no seed
+
+
+def test_a_method_that_refuses_is_a_row(cli):
+    line = "sweep rice-mill --budget 3e6 --vary method=auto,cuts,theorem2"
+    rows = cli(f"{line} --json").json["rows"]
+    assert [row["status"] for row in rows] == ["optimal", "optimal", "invalid"]
+    assert rows[0]["bound"] == approx(rows[1]["bound"])
+    assert "theorem2 cannot take constraints" in cli(line).out
+
+
+def test_solvers_are_compared_on_one_model(mill):
+    table = yv.sweep(mill, {"solver": [None, "highs"]}, points=20)
+    assert list(table.index) == ["default", "highs"]
+    assert table["objective"].tolist() == approx([yv.solve(mill, points=20).objective] * 2)
+
+
+@pytest.mark.parametrize(
+    ("vary", "cause"),
+    [
+        ({"method": ["saa", "cut"]}, "did you mean 'cuts'"),
+        ({"solver": ["highs", "nope"]}, "no solver 'nope'"),
+        ({"points": [10, 2.5]}, "points must be a whole number"),
+        ({"points": ["many"]}, "list of numbers for points"),
+        ({"sampling": ["lhs"]}, "both given and varied"),
+        ({"budget": [1], "silo": [1], "points": [1]}, "one or two parameters"),
+    ],
+)
+def test_a_slip_in_a_study_is_refused(mill, vary, cause):
+    with pytest.raises(yv.InputError, match=cause):
+        yv.sweep(mill, vary, sampling="means")
+
+
+def test_a_seed_that_misses_the_yields_gets_a_note(mill):
+    sampled = mill.with_values({"random_yield.concentration": 200, "random_yield.samples": 20})
+    missed, reached = (yv.sweep(sampled, {name: [0, 1]}) for name in ("seed", "random_yield.seed"))
+    assert missed["objective"].nunique() == 1 and "random_yield.seed" in as_json(missed)["notes"][0]
+    assert reached["objective"].nunique() == 2 and not reached.attrs["notes"]

@@ -55,7 +55,7 @@ def test_a_reader_that_has_left_costs_no_file():
 @pytest.mark.slow
 def test_a_file_with_no_room_leaves_the_old_one(command, name):
     Path(name).write_text("old")
-    run = shell(f"ulimit -f 1; {COMMAND} {command} rice-mill -o {name}")
+    run = shell(f"ulimit -f 1; {COMMAND} {command} rice-mill -o {name} --overwrite")
     assert run.returncode == 2 and Path(name).read_text() == "old"
     assert run.stderr.endswith(f"error: cannot write {name}: File too large\n")
     assert "Traceback" not in run.stderr

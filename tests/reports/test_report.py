@@ -51,7 +51,7 @@ def test_the_page_in_a_browser(cli, awkward, program):
         assert requests == [address]
         assert page.locator("script, b").count() == 0
         assert page.locator("p").first.inner_text().startswith("Buy 48.")
-        assert page.locator("h2").last.inner_text() == "To reproduce this"
+        assert page.locator("h2").last.inner_text() == "How the plan was checked"
         for width in (1200, 360):
             page.set_viewport_size({"width": width, "height": 800})
             assert page.evaluate("document.documentElement.scrollWidth") <= width
@@ -121,27 +121,32 @@ def test_limits_bring_the_optimality_condition():
 
 
 @pytest.mark.parametrize(
-    ("problem", "part", "sheet"),
+    ("problem", "sheet"),
     [
-        (newsvendor(distribution="scarf", mean=50, sd=8), "profit distribution", "distribution"),
+        (newsvendor(distribution="scarf", mean=50, sd=8), "distribution"),
         (
             newsvendor(tables={"actions": [{"action": "a", "cost": 2, "max": 9, "item": 1}]}),
             "ranking",
-            "ranking",
         ),
+        (newsvendor(buying={"lot": 5}), "margins"),
     ],
 )
-def test_a_part_that_cannot_be_had_is_left_out_with_the_reason(problem, part, sheet):
+def test_a_part_that_cannot_be_had_is_passed_over(problem, sheet):
     page, book = reported(problem)
-    assert f"The {part} is left out: " in page
-    assert book["summary"].index.str.startswith(f"The {part} is left out: ").any()
-    assert sheet not in book
+    assert sheet not in book and "limits" not in book and "What limits it" not in page
+    assert "left out" not in f"{page} {book['summary'].index}".lower()
+    assert page.index("<svg") < page.index("<h2>")
 
 
-def test_it_says_why_explain_is_left_out():
-    page, book = reported(newsvendor(buying={"lot": 5, "max": 40}))
-    assert "explain cannot take purchasing rules" in page
-    assert book["summary"].index.str.contains("explain cannot take purchasing rules").any()
+def test_it_opens_with_the_plan_its_limits_and_its_risks():
+    """With 250 in stock, it earns 5,100 if demand is 200, and else 7,000. One more adds 16.6."""
+    page, _ = reported(pop_up_shop().with_limits(silo=250))
+    opening, rest = page.partition("<main>")[2].split("<h2>", 1)
+    assert "held back by silo" in opening and "added to silo is worth 16.600." in opening
+    assert "In the worst 5% of seasons, profit is 5,100.00 or less." in opening
+    before, checks = rest.split("<h2>How the plan was checked</h2>")
+    assert "Theorem" not in opening + before and "gap" not in opening + before
+    assert "Theorem 2 does not apply" in checks and "Amaruchkul (2019)" in checks
 
 
 def test_actions_have_their_tables():

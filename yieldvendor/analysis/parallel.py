@@ -2,6 +2,7 @@
 
 import logging
 import multiprocessing
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -13,10 +14,13 @@ from typing import Any, TypeVar
 from threadpoolctl import ThreadpoolController
 
 from yieldvendor.common.errors import InputError, NoPlanError
+from yieldvendor.common.executors import check_executor
+from yieldvendor.common.progress import counting
 from yieldvendor.solvers.settings import Settings, check_whole
 
 T = TypeVar("T")
 _PYOMO = threading.RLock()  # Pyomo cannot build two models at once in one process
+MOST_ON_WINDOWS = 61  # worker processes
 
 # In seconds. Dask itself would wait for ever for a worker.
 TO_CONNECT = 10
@@ -33,12 +37,14 @@ def run_all(
     label: str,
 ) -> list[T]:
     """The results in the order of `tasks`."""
+    check_executor(executor)
     futures = [executor.submit(_run, work, task) for task in tasks] if executor else []
     results: list[T] = []
     try:
-        for k, task in enumerate(tasks):
-            settings.report(f"{label}: {k:,} of {len(tasks):,}")
-            results.append(futures[k].result() if executor else _run(work, task))
+        with counting(label, len(tasks), settings.progress, settings.log) as show:
+            for k, task in enumerate(tasks):
+                show(k)
+                results.append(futures[k].result() if executor else _run(work, task))
     except BrokenExecutor:
         raise  # it fails its own futures, and Python 3.11 hangs if they are cancelled meanwhile
     except BaseException:
@@ -75,6 +81,8 @@ def open_executor(jobs: int, scheduler: str | None) -> Iterator[Executor | None]
 
 @contextmanager
 def _processes(jobs: int) -> Iterator[Executor]:
+    if sys.platform == "win32":
+        jobs = min(jobs, MOST_ON_WINDOWS)
     try:
         # A forked child would inherit the locks of HiGHS's threads, but not the threads.
         with ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn")) as pool:
@@ -92,6 +100,7 @@ def _dask(address: str) -> Iterator[Executor]:
 
     with _without_logs(), _Cluster(client) as cluster:
         try:
+            check_executor(cluster)
             yield cluster
         except KilledWorker:
             raise NoPlanError(

@@ -16,10 +16,16 @@ from yieldvendor.solvers.plan import Plan, as_series, value_of
 from yieldvendor.solvers.settings import Settings
 from yieldvendor.solvers.theorem2 import prescribe
 
+NO_CLAIM = "Theorem 2 does not apply"
+
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
-    """`loss` is in money, against the best plan, and None if the theorem's plan is infeasible."""
+    """`loss` is in money, against the best plan, and None if the theorem's plan is infeasible.
+
+    The theorem makes no claim where a limit binds, or about actions, risk or further costs. There
+    `applies` is false, and `holds` says only whether the theorem's plan happens to be best.
+    """
 
     holds: bool
     message: str
@@ -28,6 +34,7 @@ class Verdict:
     better_inputs: tuple[str, ...] = ()
     broken: tuple[str, ...] = ()
     purchases: Any = None
+    applies: bool = True
 
     def to_dict(self) -> dict[str, Any]:
         return plain(vars(self))
@@ -38,14 +45,15 @@ def judge(objective: Objective, best: Plan, settings: Settings) -> Verdict:
     try:
         prescription = prescribe(problem)
     except NoPlanError:
-        return Verdict(False, "Theorem 2 does not hold: without the limits, it would buy for ever.")
+        message = f"{NO_CLAIM}: without the limits, it would buy for ever."
+        return Verdict(False, message, applies=False)
     purchases = as_series(problem, prescription.x, "purchases")
     buys = f"it buys {shopping_list(purchases, problem.unit)}"
     found = feasibility_of(objective, prescription.x, settings.extend)
     better = () if problem.actions else prescription.better_inputs
     if found.broken:
-        message = f"Theorem 2 does not hold: {buys}, which breaks {listing(found.broken)}."
-        return Verdict(False, message, None, None, better, found.broken, purchases)
+        message = f"{NO_CLAIM}: {buys}, which breaks {listing(found.broken)}."
+        return Verdict(False, message, None, None, better, found.broken, purchases, applies=False)
 
     loss = max(value_of(best) - found.score.value, 0.0)
     fraction = _share(loss, abs(value_of(best)))
@@ -56,21 +64,26 @@ def judge(objective: Objective, best: Plan, settings: Settings) -> Verdict:
         better = () if as_good else _bought_beside(best, prescription.x)
     if not better and (as_good or not ignored):
         message = f"Theorem 2 holds: {buys}, and no other input would add to the profit."
-        return Verdict(True, message, 0.0, 0.0, purchases=purchases)
+        if ignored:
+            message = f"{NO_CLAIM}: {buys}, which is best even so. It ignores {listing(ignored)}."
+        return Verdict(True, message, 0.0, 0.0, purchases=purchases, applies=not ignored)
 
     limited = problem.limits or problem.output_limits or problem.has_rules or settings.extend
     if as_good and limited:
-        cause = f"which is best only because {listing(better)} is limited"
-        message = f"Theorem 2 does not hold: {buys}, {cause}."
-    else:
-        cause = (
-            f"Adding {listing(better)} does better" if better else f"It ignores {listing(ignored)}"
-        )
-        lost = f"{amount(loss, problem.currency)} ({100 * fraction:.3g}%)"
-        # Under risk the loss is in the objective; the theorem's plan may well earn more on average.
-        shortfall = f"loses {lost} against" if problem.risk.neutral else f"scores {lost} less than"
-        message = f"Theorem 2 fails: {buys}, and {shortfall} the best plan. {cause}."
-    return Verdict(False, message, loss, fraction, better, purchases=purchases)
+        message = f"{NO_CLAIM}: {buys}, which is best only because {listing(better)} is limited."
+        return Verdict(False, message, loss, fraction, better, purchases=purchases, applies=False)
+
+    binding = list(best.shadow_prices.index[best.shadow_prices.abs() > 0])
+    applies = not (ignored or binding)
+    cause = f"Adding {listing(better)} does better"
+    if not applies:
+        cause = f"It ignores {listing([*ignored, *binding])}"
+    lost = f"{amount(loss, problem.currency)} ({100 * fraction:.3g}%)"
+    # Under risk the loss is in the objective; the theorem's plan may well earn more on average.
+    shortfall = f"loses {lost} against" if problem.risk.neutral else f"scores {lost} less than"
+    finding = "Theorem 2 fails" if applies else NO_CLAIM
+    message = f"{finding}: {buys}, and {shortfall} the best plan. {cause}."
+    return Verdict(False, message, loss, fraction, better, purchases=purchases, applies=applies)
 
 
 def _share(loss: float, whole: float) -> float:

@@ -11,7 +11,7 @@ from yieldvendor import __version__
 from yieldvendor.cli import flags
 from yieldvendor.cli.flags import Flag
 
-TABLES = (".csv", ".json", ".xlsx")
+TABLES = (".csv", ".json", ".xlsx", ".tex")
 PLOTS = (".png", ".svg", ".pdf")
 EXAMPLES = "rice-mill, sugarcane-mill, fruit-packer or contract-farming"
 
@@ -58,7 +58,9 @@ COMMANDS = {
         specific=(*flags.PURCHASES, *flags.REPLICATIONS),
     ),
     "sweep": Command(
-        "solve over a range of one or two parameters", writes=TABLES + PLOTS, specific=(flags.VARY,)
+        "solve over a range of parameters, or of options for solving",
+        writes=TABLES + PLOTS,
+        specific=(flags.VARY,),
     ),
     "sensitivity": Command(
         "tornado and spider diagrams for profit and quantity",
@@ -113,6 +115,11 @@ def _add_arguments(subparser: ArgumentParser, command: Command) -> None:
         default=[],
         metavar="FILE",
         help=f"write {', '.join(command.writes)}; repeatable",
+    )
+    subparser.add_argument(
+        "--overwrite",
+        action="store_true",
+        help="let --output replace a file that is not an earlier result",
     )
     groups = (
         (subparser, command.specific),

@@ -67,8 +67,10 @@ class _IntoDict(Action):
         setattr(args, self.dest, gathered | {key: value})
 
 
-def _axis(text: str) -> tuple[str, list[float]]:
+def _axis(text: str) -> tuple[str, list[Any]]:
     name, values = _pair(text)
+    if name in ("sampling", "method", "solver"):
+        return name, [word.strip() for word in values.split(",")]
     return name, _values(values)
 
 
@@ -174,7 +176,8 @@ REPLICATIONS = (
 )
 VARY = _repeatable(
     "--vary",
-    "named as for --set, or budget or silo; VALUES is FIRST:LAST:COUNT or A,B,C; once or twice",
+    "a name as for --set, budget, silo, or one of the options points, seed, sampling, method and "
+    "solver; VALUES is FIRST:LAST:COUNT or A,B,C; once or twice, and once more for a seed",
     type=_axis,
     required=True,
     metavar="PARAMETER=VALUES",

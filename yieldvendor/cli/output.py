@@ -10,9 +10,10 @@ import pandas as pd
 from yieldvendor.cli.arguments import COMMANDS, PLOTS
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.phrases import listing
-from yieldvendor.data.overwrite import check_not_read
 from yieldvendor.reports.blocks import Block
 from yieldvendor.reports.files import json_text, write_csv, write_text, write_workbook
+from yieldvendor.reports.latex import as_latex
+from yieldvendor.reports.overwrite import check_can_write
 
 
 @dataclass(frozen=True)
@@ -30,15 +31,13 @@ class Result:
         return replace(self, blocks=[*self.blocks, block], json=lambda: self.json() | keys)
 
 
-def check_paths(command: str, paths: list[Path], sources: list[Path]) -> None:
+def check_paths(command: str, paths: list[Path], sources: list[Path], overwrite: bool) -> None:
     """Before any work is done."""
     allowed = COMMANDS[command].writes
     for path in paths:
         if path.suffix.lower() not in allowed:
             raise InputError(f"cannot write {path}: {command} writes {listing(allowed)} files")
-        if not path.parent.is_dir():
-            raise InputError(f"cannot write {path}: there is no folder {path.parent}")
-        check_not_read(path, sources)
+        check_can_write(path, sources, overwrite, "--overwrite")
 
 
 def write(result: Result, command: str, path: Path) -> list[str]:
@@ -53,6 +52,8 @@ def write(result: Result, command: str, path: Path) -> list[str]:
         write_text(path, json_text(result.json()) + "\n")
     elif suffix == ".csv":
         write_csv(path, result.table)
+    elif suffix == ".tex":
+        write_text(path, as_latex(result.table))
     else:
         write_workbook(path, {"plan" if command == "solve" else command: result.table})
     return []

@@ -14,6 +14,7 @@ from yieldvendor.cli.arguments import COMMANDS
 from yieldvendor.cli.commands import Request
 from yieldvendor.cli.output import Result, check_paths, write
 from yieldvendor.common.errors import InputError
+from yieldvendor.common.progress import status_line
 from yieldvendor.common.streams import chatter_to_standard_error
 from yieldvendor.data.problem import Problem
 from yieldvendor.reports.blocks import as_text
@@ -89,7 +90,7 @@ def _settle_outputs(args: Namespace, problem: Problem) -> None:
     sources = list(problem.tables.files)
     if getattr(args, "plan", None):
         sources.append(args.plan)
-    check_paths(args.command, args.output, sources)
+    check_paths(args.command, args.output, sources, args.overwrite)
 
 
 @contextmanager
@@ -100,7 +101,7 @@ def _options(args: Namespace, problem: Problem, warnings: list[str]) -> Iterator
     options = {key: getattr(args, key) for key in keys if getattr(args, key) is not None}
     with ExitStack() as stack:
         if "log" in args and not args.log:  # the command solves, and no log would garble the line
-            options["progress"] = stack.enter_context(terminal.progress_line())
+            options["progress"] = stack.enter_context(status_line())
         if "solver_options" in options:  # one of them may turn on a log
             stack.enter_context(chatter_to_standard_error())
         if "jobs" in args:

@@ -3,15 +3,10 @@
 import io
 import os
 import sys
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import TextIO
 
 from yieldvendor.common.errors import InputError
-
-FIRST_PROGRESS = 0.5  # seconds; quicker work shows nothing
-NEXT_PROGRESS = 0.1
 
 
 def prepare() -> None:
@@ -54,23 +49,3 @@ def _write(stream: TextIO, text: str) -> None:
         with open(os.devnull, "wb") as nowhere:
             os.dup2(nowhere.fileno(), stream.fileno())
         raise
-
-
-@contextmanager
-def progress_line() -> Iterator[Callable[[str], None] | None]:
-    """One line on a terminal, redrawn as the work goes on."""
-    due = time.monotonic() + FIRST_PROGRESS
-    width = 0
-
-    def redraw(line: str) -> None:
-        nonlocal due, width
-        if time.monotonic() > due:
-            remark(f"\r{line:<{width}}", end="")
-            due = time.monotonic() + NEXT_PROGRESS
-            width = len(line)
-
-    try:
-        yield redraw if sys.stderr is not None and sys.stderr.isatty() else None
-    finally:
-        if width:
-            remark(f"\r{'':<{width}}\r", end="")

@@ -54,7 +54,7 @@ def units(currency: str, unit: str) -> Units:
 
 
 @dataclass(frozen=True)
-class _Grid:
+class Grid:
     """A section's cells as text, with which columns hold numbers and how many rows are left out."""
 
     header: Sequence[str]
@@ -63,7 +63,7 @@ class _Grid:
     hidden: int
 
     @classmethod
-    def of(cls, section: Section) -> "_Grid":
+    def of(cls, section: Section) -> "Grid":
         table = section.table.head(section.most)
         labels = [table.index.get_level_values(k) for k in range(table.index.nlevels)]
         columns = [*labels, *(column for _, column in table.items())]
@@ -81,7 +81,9 @@ class _Grid:
 
 
 def _holds_numbers(column: Any) -> bool:
-    return column.dtype.kind in "iu" or any(isinstance(value, float) for value in column)
+    """A blank in a column of text is NaN, which is no number."""
+    has_a_figure = any(isinstance(value, float) and not np.isnan(value) for value in column)
+    return column.dtype.kind in "iuf" or has_a_figure
 
 
 def _cells(column: Any, fine: bool) -> list[str]:
@@ -96,7 +98,7 @@ def _word(value: Any) -> str:
     return "-" if value is None or value is pd.NA else str(value)
 
 
-def _shown(blocks: Iterable[Block]) -> list[Block]:
+def without_empty(blocks: Iterable[Block]) -> list[Block]:
     return [block for block in blocks if isinstance(block, str) or len(block.table)]
 
 
@@ -104,7 +106,7 @@ def as_text(blocks: Iterable[Block]) -> str:
     """A blank line sets each table apart from its neighbours."""
     lines: list[str] = []
     previous = None
-    for block in _shown(blocks):
+    for block in without_empty(blocks):
         if lines and (isinstance(block, Section) or isinstance(previous, Section)):
             lines.append("")
         lines += [block] if isinstance(block, str) else _text_table(block)
@@ -113,7 +115,7 @@ def as_text(blocks: Iterable[Block]) -> str:
 
 
 def _text_table(section: Section) -> list[str]:
-    grid = _Grid.of(section)
+    grid = Grid.of(section)
     rows = [grid.header, *grid.rows]
     widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
     lines = [section.title] if section.title else []
@@ -140,7 +142,7 @@ def as_html(blocks: Iterable[Block], fold: bool = False) -> str:
     """With `fold`, a long table shows its first rows, and the rest on a click."""
     # The classes stop a notebook from reading "$5 & $6" as mathematics.
     lines = ['<div class="tex2jax_ignore mathjax_ignore">']
-    for block in _shown(blocks):
+    for block in without_empty(blocks):
         if isinstance(block, str):
             lines.append(_element("p", block))
             continue
@@ -149,12 +151,12 @@ def as_html(blocks: Iterable[Block], fold: bool = False) -> str:
         if fold and len(block.table) > LONGEST_UNFOLDED:
             lines += _folded_table(block)
         else:
-            lines += _html_table(_Grid.of(block))
+            lines += _html_table(Grid.of(block))
     return "\n".join([*lines, "</div>"])
 
 
 def _folded_table(section: Section) -> list[str]:
-    grid = _Grid.of(replace(section, most=ABOVE_THE_FOLD + max(section.most, BELOW_THE_FOLD)))
+    grid = Grid.of(replace(section, most=ABOVE_THE_FOLD + max(section.most, BELOW_THE_FOLD)))
     return [
         *_html_table(replace(grid, rows=grid.rows[:ABOVE_THE_FOLD], hidden=0)),
         f"<details><summary>{len(section.table) - ABOVE_THE_FOLD:,} more rows</summary>",
@@ -163,7 +165,7 @@ def _folded_table(section: Section) -> list[str]:
     ]
 
 
-def _html_table(grid: _Grid) -> list[str]:
+def _html_table(grid: Grid) -> list[str]:
     lines = [
         '<div class="table"><table>',
         _html_row("th", grid.header, grid.numeric),

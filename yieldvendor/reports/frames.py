@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from yieldvendor.analysis.sweep import OPTIONS, SEEDS
 from yieldvendor.common.plain import plain
 from yieldvendor.reports.blocks import Units, units
 
@@ -64,5 +65,46 @@ def _table_json(table: pd.DataFrame) -> dict[str, Any]:
         group = prefixed(table, prefix)
         for row, values in zip(rows, group.to_numpy().tolist(), strict=True):
             row[key] = dict(zip(group.columns, values, strict=True))
-    about = {key: table.attrs[key] for key in ("measure", "basis") if key in table.attrs}
+    about = {key: table.attrs[key] for key in ("measure", "basis", "notes") if key in table.attrs}
     return {"index": list(table.index.names), **about, "rows": rows}
+
+
+def theorem2_verdicts(sweep: pd.DataFrame) -> pd.Series:
+    """For each row, "holds", "fails" or "does not apply"; or None if it has no plan."""
+    words = sweep["theorem2_holds"].map({True: "holds", False: "fails"}).astype(object)
+    words = words.mask(~sweep["theorem2_applies"].fillna(True).astype(bool), "does not apply")
+    return words.where(words.notna(), None).rename("Theorem 2")
+
+
+def with_theorem2_in_words(table: pd.DataFrame) -> pd.DataFrame:
+    """One column in place of a sweep's three."""
+    if "theorem2_holds" not in table:
+        return table
+    others = [name for name in table if not name.startswith("theorem2_")]
+    return pd.concat([table[others], theorem2_verdicts(table)], axis=1)
+
+
+def is_a_study(sweep: pd.DataFrame) -> bool:
+    """Whether a sweep varies how the problem is sampled or solved."""
+    return any(name in (*OPTIONS, *SEEDS) for name in sweep.index.names)
+
+
+def parameters_of(sweep: pd.DataFrame) -> list[str]:
+    """What a sweep varies, besides seeds."""
+    return [name for name in sweep.index.names if name not in SEEDS]
+
+
+def has_another_objective(table: pd.DataFrame) -> bool:
+    """Under risk, or on demand points, what a plan maximises is not its exact expected profit."""
+    return not table["objective"].equals(table["expected_profit"])
+
+
+def factor_name(path: str) -> str:
+    """'head price' for outputs.head.price."""
+    _, _, row_and_column = path.partition(".")
+    return " ".join(row_and_column.rsplit(".", 1))
+
+
+def maximised(table: pd.DataFrame) -> str:
+    """Under risk a dearer input can raise the mean, which would look like a mistake."""
+    return "objective" if table.attrs["risk_averse"] else "expected_profit"

@@ -5,8 +5,9 @@ from matplotlib.figure import Figure
 
 from yieldvendor.common.errors import InputError
 from yieldvendor.reports.plots.distribution import distribution_plot
-from yieldvendor.reports.plots.plans import frontier_plot, sweep_plot
+from yieldvendor.reports.plots.plans import frontier_plot
 from yieldvendor.reports.plots.sensitivity import sensitivity_plot
+from yieldvendor.reports.plots.sweep import sweep_plot
 from yieldvendor.solvers.plan import Plan
 
 BY_KIND = {"sweep": sweep_plot, "sensitivity": sensitivity_plot, "frontier": frontier_plot}

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from yieldvendor.reports.frames import swings
+from yieldvendor.reports.frames import factor_name, maximised, swings
 from yieldvendor.reports.plots.plans import heading
 from yieldvendor.reports.plots.style import (
     BESIDE,
@@ -28,7 +28,7 @@ def sensitivity_plot(table: pd.DataFrame) -> Figure:
     figure = new_figure(12.5, 8)
     figure.suptitle(literal(table.attrs["name"]), fontweight="bold")
     rows = figure.subplots(2, 2)
-    for (left, right), column in zip(rows, (_maximised(table), "quantity"), strict=True):
+    for (left, right), column in zip(rows, (maximised(table), "quantity"), strict=True):
         _draw_tornado(left, table, column, "Tornado")
         _draw_spider(right, table, column)
     return finish(figure)
@@ -36,13 +36,8 @@ def sensitivity_plot(table: pd.DataFrame) -> Figure:
 
 def tornado_plot(table: pd.DataFrame, width: float) -> Figure:
     figure = new_figure(width, 4.2)
-    _draw_tornado(figure.subplots(), table, _maximised(table), "")
+    _draw_tornado(figure.subplots(), table, maximised(table), "")
     return finish(figure)
-
-
-def _maximised(table: pd.DataFrame) -> str:
-    """Under risk a dearer input can raise the mean, which would look like a mistake."""
-    return "objective" if table.attrs["risk_averse"] else "expected_profit"
 
 
 def _draw_tornado(axes: Any, table: pd.DataFrame, column: str, title: str) -> None:
@@ -61,7 +56,7 @@ def _draw_tornado(axes: Any, table: pd.DataFrame, column: str, title: str) -> No
     axes.axvline(base, color=INK, lw=0.8)
     axes.use_sticky_edges = False
     longest = 18 if axes.figure.get_figwidth() < NARROW else 30
-    axes.set_yticks(rows, [literal(_factor(name), longest) for name in wide.index])
+    axes.set_yticks(rows, [literal(factor_name(name), longest) for name in wide.index])
     label(axes, x=heading(table, column), title=title, numbers="x")
     names = [f"{100 * change:+g}%" for change in changes]
     legend(axes, bars, names, loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
@@ -74,7 +69,7 @@ def _draw_spider(axes: Any, table: pd.DataFrame, column: str) -> None:
         lines += axes.plot(wide.loc[factor], color=colour, marker=".")
     label(axes, "change in the factor", heading(table, column), "Spider")
     axes.xaxis.set_major_formatter(PercentFormatter(1))
-    legend(axes, lines, map(_factor, wide.index), **BESIDE)
+    legend(axes, lines, map(factor_name, wide.index), **BESIDE)
 
 
 def _widest(table: pd.DataFrame, column: str, count: int, costs: int) -> pd.DataFrame:
@@ -82,9 +77,3 @@ def _widest(table: pd.DataFrame, column: str, count: int, costs: int) -> pd.Data
     wide = swings(table, column)
     is_cost = wide.index.str.startswith("inputs.")
     return wide[~is_cost | (is_cost.cumsum() <= costs)].head(count)
-
-
-def _factor(path: str) -> str:
-    """'head price' for outputs.head.price."""
-    _, _, row_and_column = path.partition(".")
-    return " ".join(row_and_column.rsplit(".", 1))

@@ -1,6 +1,8 @@
 """What every plot shares: its look, text that stays text, and saving."""
 
 import io
+import re
+import threading
 import warnings
 from collections.abc import Iterable
 from contextlib import suppress
@@ -14,6 +16,7 @@ from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from yieldvendor.data.files.disk import replacing
+from yieldvendor.solvers.linear.model_files import SIGNATURE
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#F0E442")
@@ -22,12 +25,27 @@ INK = "#333333"
 FONT = "DejaVu Sans"
 SIZE = 9
 NARROW = 5  # inches; a narrower figure is for a phone
+LEAST_SPAN = 1e-3  # of an axis, as a share of its figures
 BESIDE = {"loc": "upper left", "bbox_to_anchor": (1, 1)}  # a legend to the right of its axes
 FANCY_FONTS = ("bold", "italic", "oblique", "mono", "serif")
+MISSING_GLYPH = "Glyph .* missing|Matplotlib currently does not support"
+METADATA: dict[str, dict[str, Any]] = {
+    "png": {"Software": SIGNATURE},
+    "pdf": {"Creator": SIGNATURE},
+    "svg": dict.fromkeys(("Creator", "Date", "Format", "Type")),
+}
+_MATPLOTLIB = threading.Lock()  # its settings belong to the whole process
+
+
+class NotebookFigure(Figure):
+    """A notebook draws a plain Figure only after pyplot has been used."""
+
+    def _repr_png_(self) -> bytes:
+        return render(self, "png", dpi=100)
 
 
 def new_figure(width: float, height: float) -> Figure:
-    return Figure(figsize=(width, height), layout="constrained")
+    return NotebookFigure(figsize=(width, height), layout="constrained")
 
 
 def literal(text: str, most: int = 90) -> str:
@@ -50,6 +68,15 @@ def label(axes: Any, x: str = "", y: str = "", title: str = "", numbers: str = "
         axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 2.5, 5, 10]))
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value + 0.0:,.10g}"))
         axis.grid(color="#e6e8eb")
+
+
+def hide_noise(axes: Any) -> None:
+    """Figures that agree to a solver's tolerance must lie flat, and not fill the panel."""
+    low, high = axes.get_ylim()
+    middle = (low + high) / 2
+    least = LEAST_SPAN * abs(middle)
+    if high - low < least:
+        axes.set_ylim(middle - least / 2, middle + least / 2)
 
 
 def legend(owner: Any, handles: Iterable[Any], names: Iterable[str], **place: Any) -> None:
@@ -93,19 +120,18 @@ def _plainest(path: str) -> tuple[bool, str]:
     return is_fancy, path
 
 
-def render(figure: Figure, kind: str, salt: str = "yieldvendor") -> bytes:
+def render(figure: Figure, kind: str, salt: str = "yieldvendor", dpi: int = 150) -> bytes:
     """SVG keeps text as text, which the viewer draws in its own fonts."""
+    # `save` has its own words for this. A filter that is put on and taken off is not thread-safe.
+    warnings.filterwarnings("ignore", MISSING_GLYPH, module=re.escape(__name__))
     stream = io.BytesIO()
-    blank = dict.fromkeys(("Creator", "Date", "Format", "Type")) if kind == "svg" else None
-    with (
-        matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": salt, "pdf.fonttype": 42}),
-        warnings.catch_warnings(),
-    ):
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure.savefig(stream, format=kind, dpi=150, metadata=blank)
-    if kind == "svg":
-        return stream.getvalue().replace(b"'DejaVu Sans'", b"'DejaVu Sans', Verdana, sans-serif")
-    return stream.getvalue()
+    style: Any = {"svg.fonttype": "none", "svg.hashsalt": salt, "pdf.fonttype": 42}
+    with _MATPLOTLIB, matplotlib.rc_context(style):
+        figure.savefig(stream, format=kind, dpi=dpi, metadata=METADATA[kind])
+    if kind != "svg":
+        return stream.getvalue()
+    svg = stream.getvalue().decode().replace("?>", f"?>\n<!-- {SIGNATURE} -->", 1)
+    return svg.replace(f"'{FONT}'", f"'{FONT}', Verdana, sans-serif").encode()
 
 
 def save(figure: Figure, path: Path) -> list[str]:

@@ -7,8 +7,8 @@ from typing import Unpack
 
 from yieldvendor.analysis.compare import Comparison
 from yieldvendor.common.errors import InputError
-from yieldvendor.data.overwrite import check_not_read
 from yieldvendor.data.problem import Problem
+from yieldvendor.reports.overwrite import check_can_write
 from yieldvendor.reports.report.page import write_as_page
 from yieldvendor.reports.report.study import conduct_study
 from yieldvendor.reports.report.workbook import write_as_workbook
@@ -21,6 +21,7 @@ def report(
     problem: Problem,
     path: str | os.PathLike[str],
     *,
+    overwrite: bool = False,
     executor: Executor | None = None,
     **options: Unpack[Options],
 ) -> Comparison:
@@ -28,7 +29,7 @@ def report(
     path = Path(path)
     if path.suffix.lower() not in WRITERS:
         raise InputError(f"cannot write a report as {path}; name an .html or .xlsx file")
-    check_not_read(path, problem.tables.files)
+    check_can_write(path, problem.tables.files, overwrite, "overwrite=True")
     found = conduct_study(problem, executor=executor, **options)
     WRITERS[path.suffix.lower()](found, path)
     return found.comparison

@@ -1,18 +1,20 @@
 """The report as one HTML page that needs no network."""
 
-from dataclasses import replace
 from html import escape
 from pathlib import Path
 from typing import Any
 
-from yieldvendor.reports.blocks import Block, Section, as_html, units
+import pandas as pd
+
+from yieldvendor.reports.blocks import Block, Section, as_html, units, without_empty
 from yieldvendor.reports.files import write_text
 from yieldvendor.reports.plots.distribution import distribution_plot
 from yieldvendor.reports.plots.sensitivity import tornado_plot
 from yieldvendor.reports.plots.style import render
-from yieldvendor.reports.report.study import LeftOut, Study
+from yieldvendor.reports.report.brief import what_could_go_wrong, what_limits_it
+from yieldvendor.reports.report.study import PAPER, Study
 from yieldvendor.reports.views.evaluation import distribution_section, evaluation_sections
-from yieldvendor.reports.views.optimality import findings, reasons
+from yieldvendor.reports.views.optimality import methods_section, purchases_section, reasons
 from yieldvendor.reports.views.plan import (
     action_sections,
     bought_section,
@@ -24,6 +26,7 @@ from yieldvendor.reports.views.plan import (
     variables_section,
 )
 from yieldvendor.reports.views.problem import summary_view
+from yieldvendor.solvers.linear.model_files import SIGNATURE
 from yieldvendor.solvers.plan import Plan
 
 
@@ -31,19 +34,40 @@ def write_as_page(study: Study, path: Path) -> None:
     write_text(path, _page(study))
 
 
+def _opening(study: Study) -> str:
+    """All that a reader with one minute needs."""
+    plan = study.plan
+    cautions = [f"Warning: {line}." for line in plan.warnings]
+    cautions += [f"Contradiction: {line}." for line in study.comparison.contradictions]
+    if plan.status != "optimal":
+        cautions.append("This plan is not proven to be the best; see how it was checked, below.")
+    points = {"Limits": what_limits_it(study), "Risks": what_could_go_wrong(study)}
+    lines = [
+        f'<p class="decision">{escape(decision(plan))}</p>',
+        *(f'<p class="caution">{escape(line)}</p>' for line in cautions),
+        *(
+            f"<p><strong>{title}.</strong> {escape(' '.join(sentences))}</p>"
+            for title, sentences in points.items()
+            if sentences
+        ),
+        _tornado(study) if study.distribution is None else _histogram(plan),
+    ]
+    return "\n".join(lines)
+
+
 def _chapters(study: Study) -> dict[str, str]:
     """The HTML under each heading, in order. An empty one is left out."""
+    plan = study.plan
+    by_output, by_scenario, by_both = evaluation_sections(study.evaluation)
+    if len(study.problem.scenarios) == 1:  # these would repeat the table by output
+        by_scenario = by_both = Section("", pd.DataFrame())
     chapters = {
-        "The plan": _plan(study.plan),
-        "The methods side by side": _methods(study),
-        "Input ranking": _ranking(study),
-        "Limits and shadow prices": _limits(study),
-        "The optimality condition": _explanation(study),
-        "Outputs by scenario": _html(*evaluation_sections(study.evaluation)),
-        "Profit distribution": _distribution(study),
-        "What moves the profit": _sensitivity(study),
+        "The plan": _plan(plan),
+        "What limits it": _html(limits_section(plan)),
+        "What could go wrong": _risks(study, by_scenario),
+        "What is made and sold": _html(by_output, by_both),
         "What was read": _html(*summary_view(study.summary)),
-        "To reproduce this": _html(Section("", study.provenance)),
+        "How the plan was checked": _checks(study),
     }
     return {title: html for title, html in chapters.items() if html}
 
@@ -52,15 +76,37 @@ def _plan(plan: Plan) -> str:
     return _html(
         bought_section(plan),
         *action_sections(plan),
-        *probability_blocks(plan),
-        not_bought_section(plan),
         variables_section(plan),
+        not_bought_section(plan),
+        *plan.notes,
     )
 
 
-def _ranking(study: Study) -> str:
-    if isinstance(study.ranking, LeftOut):
-        return _html(study.ranking.sentence)
+def _risks(study: Study, by_scenario: Section) -> str:
+    scenarios = _html(by_scenario, *probability_blocks(study.plan))
+    if study.distribution is None:  # the tornado is then the picture at the top
+        return scenarios
+    spread = _html(distribution_section(study.problem, study.distribution))
+    return f"{spread}{scenarios}<h3>If the data is wrong</h3>{_tornado(study)}"
+
+
+def _checks(study: Study) -> str:
+    comparison = study.comparison
+    methods = _html(
+        proof(study.plan),
+        methods_section(comparison),
+        purchases_section(comparison),
+    )
+    if study.explanation is not None:
+        methods += f"<h3>The optimality condition</h3>{_html(*reasons(study.explanation))}"
+    theorem = _html(comparison.theorem2.message, PAPER, *_ranking(study))
+    provenance = _html(Section("To reproduce this", study.provenance))
+    return f"{methods}<h3>Theorem 2</h3>{theorem}{provenance}"
+
+
+def _ranking(study: Study) -> list[Block]:
+    if study.ranking is None:
+        return []
     price = units(study.problem.currency, study.problem.unit).price
     heads = {
         "rank": "rank",
@@ -69,46 +115,31 @@ def _ranking(study: Study) -> str:
         "critical_ratio": "critical ratio",
     }
     table = study.ranking[list(heads)].rename(columns=heads)
-    return _html(
-        "Overage is what a unit loses if all its output is left over, and underage what it "
-        "gains if all is sold. Theorem 2 buys only the input with the highest critical ratio.",
+    return [
+        "Overage is what a unit loses if all its output is left over, and underage is what it "
+        "gains if all is sold.",
         Section("", table, len(table)),
-    )
+    ]
 
 
-def _limits(study: Study) -> str:
-    return _html(limits_section(study.plan) if len(study.plan.limits) else "There are no limits.")
+def _histogram(plan: Plan) -> str:
+    caption = "The chance of each level of profit under this plan. Any losses are in orange."
+    return _figure(distribution_plot, plan, "The chance of each level of profit", caption)
 
 
-def _methods(study: Study) -> str:
-    return _html(*findings(replace(study.comparison, explanation=None)))  # it has its own chapter
-
-
-def _explanation(study: Study) -> str:
-    return "" if study.explanation is None else _html(*reasons(study.explanation))
-
-
-def _distribution(study: Study) -> str:
-    if isinstance(study.distribution, LeftOut):
-        return _html(study.distribution.sentence)
-    figure = _figure(distribution_plot, study.plan, "The chance of each level of profit")
-    return figure + _html(distribution_section(study.problem, study.distribution))
-
-
-def _sensitivity(study: Study) -> str:
+def _tornado(study: Study) -> str:
     figure = "profit" if study.problem.risk.neutral else "objective"
-    caption = _html(
+    caption = (
         f"Each bar is the best plan's {figure} when one factor is 10% lower or higher. "
-        "Of the inputs' costs, the four that matter most are shown."
+        "Of the inputs' costs, at most four are shown."
     )
-    return caption + _figure(tornado_plot, study.sensitivity, f"Tornado diagram of {figure}")
+    return _figure(tornado_plot, study.sensitivity, f"Tornado diagram of {figure}", caption)
 
 
 def _page(study: Study) -> str:
-    plan = study.plan
-    opening = [proof(plan), *plan.notes, *(f"Warning: {line}." for line in plan.warnings)]
     body = "\n".join(f"<h2>{title}</h2>\n{html}" for title, html in _chapters(study).items())
     return f"""<!DOCTYPE html>
+<!-- {SIGNATURE} -->
 <html lang="en">
 <head>
 <meta charset="utf-8">
@@ -121,8 +152,7 @@ def _page(study: Study) -> str:
 <body>
 <main>
 <h1>{escape(study.problem.name)}</h1>
-<p class="decision">{escape(decision(plan))}</p>
-{as_html(opening)}
+{_opening(study)}
 {body}
 </main>
 </body>
@@ -131,13 +161,14 @@ def _page(study: Study) -> str:
 
 
 def _html(*blocks: Block) -> str:
-    return as_html(blocks, fold=True)
+    return as_html(blocks, fold=True) if without_empty(blocks) else ""
 
 
-def _figure(draw: Any, data: Any, description: str) -> str:
+def _figure(draw: Any, data: Any, description: str, caption: str) -> str:
     """Drawn twice, so that the lettering has a legible size on a desk and on a phone."""
     parts = []
     for name, width in (("wide", 7.5), ("narrow", 3.7)):
         svg = render(draw(data, width), "svg", salt=name + description).decode()
         parts.append(f'<div class="{name}">{svg[svg.index("<svg") :]}</div>')
-    return f'<figure role="img" aria-label="{description}">{"".join(parts)}</figure>'
+    picture = f'<div role="img" aria-label="{description}">{"".join(parts)}</div>'
+    return f"<figure>{picture}<figcaption>{caption}</figcaption></figure>"

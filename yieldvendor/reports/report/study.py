@@ -23,26 +23,25 @@ from yieldvendor.solvers.solve import solve_with
 from yieldvendor.solvers.theorem2 import ranking
 
 SECRET = re.compile("password|secret|token|key|access|licen[cs]e", re.I)  # in an option's name
-
-
-@dataclass(frozen=True)
-class LeftOut:
-    """Stands for a part of the study that this problem cannot have."""
-
-    sentence: str
+PAPER = (
+    "Theorem 2 is from K. Amaruchkul (2019), Newsvendor Model for Multi-Inputs and -Outputs with "
+    "Random Yield: Applications to Agricultural Processing Industries, Proceedings of ICORES 2019, "
+    "pages 72 to 81, doi:10.5220/0007346900720081. It says to buy only the input with the highest "
+    "critical ratio."
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """`explanation` is None where Theorem 2 is the check, or the comparison's notes say why."""
+    """A part that this problem cannot have is None, and the report passes over it."""
 
     problem: Problem
     plan: Plan
     comparison: Comparison
     explanation: Explanation | None
     evaluation: Evaluation
-    distribution: pd.Series | LeftOut
-    ranking: pd.DataFrame | LeftOut
+    distribution: pd.Series | None
+    ranking: pd.DataFrame | None
     sensitivity: pd.DataFrame
     summary: DataSummary
     provenance: pd.DataFrame
@@ -51,7 +50,7 @@ class Study:
 def conduct_study(
     problem: Problem, *, executor: Executor | None = None, **options: Unpack[Options]
 ) -> Study:
-    settings = Settings.of(options, "executor")
+    settings = Settings.of(options, "overwrite", "executor")
     tuning: dict[str, Any] = {key: value for key, value in options.items() if key != "method"}
     comparison = compare(problem, **tuning)
     plan = _chosen_plan(problem, comparison, settings)
@@ -85,16 +84,16 @@ def _explanation(plan: Plan, comparison: Comparison) -> Explanation | None:
     return explain(plan.problem, plan.purchases)
 
 
-def _distribution(plan: Plan) -> pd.Series | LeftOut:
+def _distribution(plan: Plan) -> pd.Series | None:
     try:
         return plan.distribution()
-    except UnsupportedError as error:
-        return LeftOut(f"The profit distribution is left out: {error}.")
+    except UnsupportedError:
+        return None
 
 
-def _ranking(problem: Problem) -> pd.DataFrame | LeftOut:
-    if problem.actions:
-        return LeftOut("The ranking is left out: a critical ratio takes no account of actions.")
+def _ranking(problem: Problem) -> pd.DataFrame | None:
+    if problem.actions:  # a critical ratio takes no account of them
+        return None
     return ranking(problem).sort_values("rank")
 
 

@@ -6,7 +6,8 @@ import pandas as pd
 
 from yieldvendor.reports.blocks import Section
 from yieldvendor.reports.files import write_workbook
-from yieldvendor.reports.report.study import LeftOut, Study
+from yieldvendor.reports.report.brief import what_could_go_wrong, what_limits_it
+from yieldvendor.reports.report.study import PAPER, Study
 from yieldvendor.reports.views.plan import decision, plan_table, probability_blocks, proof
 from yieldvendor.reports.views.problem import summary_view
 
@@ -15,7 +16,7 @@ Sheets = dict[str, pd.DataFrame]
 
 
 def write_as_workbook(study: Study, path: Path) -> None:
-    sheets = _plan(study) | _checks(study) | _outcomes(study) | _read(study)
+    sheets = _plan(study) | _outcomes(study) | _read(study) | _checks(study)
     sheets["reproduce"] = study.provenance
     cut_short = [
         f"The sheet '{name}' holds the first {MOST_DETAIL:,} of {len(table):,} rows."
@@ -28,25 +29,26 @@ def write_as_workbook(study: Study, path: Path) -> None:
 
 
 def _plan(study: Study) -> Sheets:
-    plan = study.plan
+    plan, limits = study.plan, study.plan.limits
+    if study.explanation is not None:
+        limits = limits.assign(multiplier=study.explanation.multipliers)
     optional = {
         "actions": plan.by_action,
         "actions by scenario": plan.actions,
-        "probabilities": plan.probabilities,
         "variables": plan.variables.to_frame(),
+        "limits": limits,
+        "probabilities": plan.probabilities,
     }
     return {"plan": plan_table(plan)} | _not_empty(optional)
 
 
 def _checks(study: Study) -> Sheets:
     sheets = {"methods": study.comparison.table}
-    if not isinstance(study.ranking, LeftOut):
-        sheets["ranking"] = study.ranking
-    sheets["limits"] = study.plan.limits
     if study.explanation is not None:
-        sheets["limits"] = study.plan.limits.assign(multiplier=study.explanation.multipliers)
         sheets["margins"] = study.explanation.by_input
         sheets["output values"] = study.explanation.output_values
+    if study.ranking is not None:
+        sheets["ranking"] = study.ranking
     return sheets
 
 
@@ -55,7 +57,7 @@ def _outcomes(study: Study) -> Sheets:
         "outputs": study.evaluation.by_output,
         "outputs by scenario": study.evaluation.by_scenario_and_output,
     }
-    if not isinstance(study.distribution, LeftOut):
+    if study.distribution is not None:
         sheets["distribution"] = study.distribution.rename_axis("figure").to_frame()
     sheets["sensitivity"] = study.sensitivity[["status", "expected_profit", "quantity", "bought"]]
     return sheets
@@ -72,26 +74,26 @@ def _read(study: Study) -> Sheets:
 
 def _summary(study: Study) -> list[str]:
     plan, problem = study.plan, study.problem
-    lines = [problem.name, decision(plan), proof(plan), study.comparison.theorem2.message]
-    if study.explanation is not None:
-        lines.append(study.explanation.message)
-    lines += [block for block in probability_blocks(plan) if isinstance(block, str)]
-    lines += [
-        *plan.notes,
-        *study.comparison.contradictions,
-        *study.comparison.skipped.values(),
-        *study.comparison.notes,
+    lines = [
+        problem.name,
+        decision(plan),
         *plan.warnings,
+        *study.comparison.contradictions,
+        *what_limits_it(study),
+        *what_could_go_wrong(study),
+        *(block for block in probability_blocks(plan) if isinstance(block, str)),
+        *plan.notes,
     ]
-    parts = study.ranking, study.distribution
-    lines += [part.sentence for part in parts if isinstance(part, LeftOut)]
-    if not isinstance(study.distribution, LeftOut):
+    if study.distribution is not None:
         lines.append(f"The profit distribution is over {study.distribution.attrs['basis']}.")
     if problem.currency:
         lines.append(f"Money is in {problem.currency}.")
     if problem.unit:
         lines.append(f"Quantities are in {problem.unit}.")
-    return lines
+    lines.append(proof(plan))
+    if study.explanation is not None:
+        lines.append(study.explanation.message)
+    return [*lines, study.comparison.theorem2.message, PAPER]
 
 
 def _sentences(lines: list[str], heading: str) -> pd.DataFrame:

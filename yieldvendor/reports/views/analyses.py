@@ -7,9 +7,20 @@ import numpy as np
 import pandas as pd
 
 from yieldvendor.analysis.validate import BREAKS, FILL_RATE, Validation
-from yieldvendor.common.phrases import amount, amounts, counted, shopping_list
+from yieldvendor.common.phrases import amount, amounts, counted, listing, shopping_list
 from yieldvendor.reports.blocks import Block, Section, units
-from yieldvendor.reports.frames import prefixed, risk_axis, swings, units_of, without_zero_columns
+from yieldvendor.reports.frames import (
+    has_another_objective,
+    is_a_study,
+    parameters_of,
+    prefixed,
+    risk_axis,
+    swings,
+    theorem2_verdicts,
+    units_of,
+    with_theorem2_in_words,
+    without_zero_columns,
+)
 
 MOST_INPUTS = 6  # columns of purchases; beyond that, their total is shown
 MOST_ACTIONS = 4  # columns of expected levels; beyond that, none is shown
@@ -21,16 +32,31 @@ ZERO_WORTH = 1e-9  # a worth below this share of the objective is shown as 0
 def sweep_view(table: pd.DataFrame) -> list[Block]:
     money = units_of(table).money
     heads = {"status": "status", "expected_profit": f"profit{money}"}
-    if table.attrs["risk_averse"]:
+    if has_another_objective(table):
         heads["objective"] = f"objective{money}"
-    verdicts = table["theorem2_holds"].rename("Theorem 2 holds")
-    parameters = " and ".join(table.index.names)
+    if is_a_study(table):
+        heads |= {"bound": f"bound{money}", "gap": "gap", "seconds": "seconds"}
+        plans, summary = _plans(table, heads), _over_the_seeds(table, heads)
+    else:
+        plans = pd.concat([_plans(table, heads), theorem2_verdicts(table)], axis=1)
+        summary = _switches(table)
     return [
-        f"{table.attrs['name']}: {counted(len(table), 'point')} of {parameters}.",
-        Section("", pd.concat([_plans(table, heads), verdicts], axis=1), 250),
+        f"{table.attrs['name']}: {counted(len(table), 'point')} of {listing(table.index.names)}.",
+        *table.attrs["notes"],
+        Section("", plans, 250),
         _failures(table),
-        _switches(table),
+        summary,
     ]
+
+
+def _over_the_seeds(table: pd.DataFrame, heads: dict[str, str]) -> Section:
+    parameters = parameters_of(table)
+    if len(parameters) in (0, table.index.nlevels):
+        return Section("", pd.DataFrame())
+    figures = table[[name for name in ("expected_profit", "objective") if name in heads]]
+    groups = figures.rename(columns=heads).groupby(parameters, sort=False)
+    columns = [groups.mean().add_prefix("mean "), groups.std().add_prefix("sd of ")]
+    return Section("Over the seeds", pd.concat(columns, axis=1), 100)
 
 
 def _switches(table: pd.DataFrame) -> Section:
@@ -41,10 +67,11 @@ def _switches(table: pd.DataFrame) -> Section:
         place = [row[name] for name in outer]
         if pd.notna(row["message"]):
             return place, f"({row['status']})", None
-        return place, row["bought"], "holds" if row["theorem2_holds"] is True else "fails"
+        return place, row["bought"], row["Theorem 2"]
 
+    points = with_theorem2_in_words(table).reset_index().to_dict("records")
     stretches = []
-    for (place, bought, verdict), rows in groupby(table.reset_index().to_dict("records"), state):
+    for (place, bought, verdict), rows in groupby(points, state):
         values = [row[last] for row in rows]
         stretches.append([*place, values[0], values[-1], bought, verdict])
     shown = pd.DataFrame(stretches, columns=[*outer, "from", "to", "buys", "Theorem 2"])

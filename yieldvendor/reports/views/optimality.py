@@ -13,22 +13,19 @@ MOST_UNBOUGHT = 20
 
 
 def comparison_view(found: Comparison) -> list[Block]:
-    return [headline(found.best), *findings(found)]
-
-
-def findings(found: Comparison) -> list[Block]:
     return [
+        headline(found.best),
         *([] if found.explanation is None else [found.explanation.message]),
         found.theorem2.message,
         *(f"Contradiction: {line}." for line in found.contradictions),
-        _methods(found),
-        _purchases(found),
+        methods_section(found),
+        purchases_section(found),
         *(f"Left out: {reason}." for reason in found.skipped.values()),
         *found.notes,
     ]
 
 
-def _methods(found: Comparison) -> Section:
+def methods_section(found: Comparison) -> Section:
     problem = found.best.problem
     money = units(problem.currency, problem.unit).money
     heads = {"status": "status", "expected_profit": f"exact profit{money}"}
@@ -42,7 +39,7 @@ def _methods(found: Comparison) -> Section:
     return Section("Methods", table[list(heads)].rename(columns=heads))
 
 
-def _purchases(found: Comparison) -> Section:
+def purchases_section(found: Comparison) -> Section:
     problem = found.best.problem
     quantity = units(problem.currency, problem.unit).quantity
     table = pd.DataFrame({method: plan.purchases for method, plan in found.results.items()})
