@@ -95,15 +95,17 @@ def _row_and_scenario(name: str, names: tuple[str, ...], tables: Tables) -> tupl
 
 
 def _with_cell(tables: Tables, table: TypedTable, path: str, value: Any) -> TypedTable:
-    settable = [name for name in table.schema if name not in (table.key, "scenario")]
+    has_overrides = table.schema["scenario"].varies
+    fixed = (table.key, "scenario") if has_overrides else (table.key,)
+    settable = [name for name in table.schema if name not in fixed]
     row, column = _row_and_column(path, settable, "column")
     item, s = _row_and_scenario(row, table.names, tables)
     item_rows = np.flatnonzero(table.columns[table.key] == table.names[item])
     if s is None:  # in every scenario, so also in any override that has a value of its own
         holding = item_rows[(table.blank("scenario") | table.given(column))[item_rows]]
         rows = (holding if len(holding) else item_rows).tolist()
-    elif "scenario" not in table.schema:
-        raise InputError("a constraint cannot change by scenario")
+    elif not has_overrides:
+        raise InputError("a constraint cannot change by scenario; set its column scenario")
     else:
         scenario, cells = str(tables.scenarios.names[s]), table.cells("scenario")
         rows = [k for k in item_rows.tolist() if name_key(cells[k] or "") == name_key(scenario)]

@@ -23,6 +23,8 @@ from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column
 from yieldvendor.data.tables.lookups import locate, read_numbers
 from yieldvendor.models.problem import Newsvendor
 
+SOLVER_DUST = 1e-9  # of the largest purchase
+
 
 def read_plan(path: Path, problem: Problem, faults: Faults) -> dict[str, Any]:
     """Warnings go into `faults`."""
@@ -81,6 +83,8 @@ def _from_json(text: str, path: Path) -> dict[str, Any]:
 
 def as_quantities(problem: Newsvendor, purchases: Mapping[str, float] | pd.Series) -> Array:
     x, at, faults = np.full(len(problem.inputs), np.nan), positions(problem.inputs), Faults()
+    if hasattr(purchases, "component_map"):
+        purchases = _from_model(purchases)
     if not hasattr(purchases, "items"):
         raise InputError("give the plan as quantities by input, such as a dict or plan.purchases")
     for name, quantity in purchases.items():
@@ -97,3 +101,14 @@ def as_quantities(problem: Newsvendor, purchases: Mapping[str, float] | pd.Serie
             x[i] = quantity
     faults.raise_any()
     return np.nan_to_num(x)
+
+
+def _from_model(m: Any) -> dict[str, float]:
+    """The values of `buy` in a solved Pyomo model, without the solver's rounding around 0."""
+    if m.component("buy") is None:
+        raise InputError("the model has no variable called buy; give the quantities by input")
+    values = {name: variable.value for name, variable in m.buy.items()}
+    if all(value is None for value in values.values()):
+        raise InputError("the model has no solution; solve it first")
+    dust = SOLVER_DUST * max(abs(value or 0) for value in values.values())
+    return {name: value if abs(value or 0) > dust else 0.0 for name, value in values.items()}

@@ -65,7 +65,12 @@ def build_problem(tables: Tables, faults: Faults) -> Problem:
     cost = inputs.per_scenario("cost")
     mean_cost = cost[0] if len(cost) == 1 else scenarios.probability @ cost
     limits, output_limits = build_limits(
-        tables.constraints, inputs, mean_cost, outputs.names, _mean_demand(tables, market)
+        tables.constraints,
+        inputs,
+        mean_cost,
+        outputs.names,
+        _mean_demand(tables, market),
+        scenarios.names,
     )
     risk = build_risk(tables.risk, faults)
     random_yield = build_random_yield(tables.random_yield, scenarios, inputs.names, faults)

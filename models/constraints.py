@@ -29,6 +29,8 @@ class ProblemData(Protocol):
     def demand(self) -> tuple[Demand, ...]: ...
     @property
     def mean_demand(self) -> Array: ...
+    @property
+    def parent(self) -> Array | None: ...
     def mean(self, table: Array) -> Array: ...
 
 
@@ -112,28 +114,48 @@ class OutputLimit(ABC):
 
 
 @dataclass(frozen=True, eq=False)
-class Made(OutputLimit):
-    """low ≤ Σ_j weights_j Y_sj ≤ high, in every scenario."""
+class LimitByScenario(OutputLimit):
+    """It holds in every scenario, or only in the stated `scenario` and any draws around it."""
+
+    scenario: int | None = field(default=None, kw_only=True)
+
+    def holds(self, problem: ProblemData) -> Array:
+        stated = np.arange(len(problem.scenarios)) if problem.parent is None else problem.parent
+        return (stated == self.scenario) | (self.scenario is None)
+
+    @abstractmethod
+    def excess(self, problem: ProblemData, x: Array) -> tuple[Array, Array]:
+        """How far x breaks it in each scenario (−∞ where it does not hold), and the terms."""
+
+
+@dataclass(frozen=True, eq=False)
+class Made(LimitByScenario):
+    """low ≤ Σ_j weights_j Y_sj ≤ high."""
 
     kind = "made"
     weights: Array
 
-    def activity(self, problem: ProblemData, x: Array) -> Activity:
+    def excess(self, problem: ProblemData, x: Array) -> tuple[Array, Array]:
         level, terms = _level(problem, self.weights, x)
         excess = np.maximum(self.low - level, level - self.high)
+        return np.where(self.holds(problem), excess, -np.inf), terms
+
+    def activity(self, problem: ProblemData, x: Array) -> Activity:
+        excess, terms = self.excess(problem, x)
         s = int(excess.argmax())
-        return Activity(level[s], self.low, self.high, excess[s], terms[s], s)
+        level = _level(problem, self.weights, x)[0][s]
+        return Activity(level, self.low, self.high, excess[s], terms[s], s)
 
     def lazy_rows(self, problem: ProblemData, x: Array, allowance: float) -> LazyRows:
-        level, terms = _level(problem, self.weights, x)
-        s = _worst(np.maximum(self.low - level, level - self.high) - allowance * terms)
+        excess, terms = self.excess(problem, x)
+        s = _worst(excess - allowance * terms)
         weights, stock = _in_purchases(problem, self.weights, s)
         return LazyRows(weights, self.low - stock, self.high - stock, np.ones(len(s)))
 
 
 @dataclass(frozen=True, eq=False)
-class InStock(OutputLimit):
-    """P(D_sj ≤ Y_sj) ≥ low in every scenario, for j = `output`: Y must reach that quantile."""
+class InStock(LimitByScenario):
+    """P(D_sj ≤ Y_sj) ≥ low in each scenario, for j = `output`: Y must reach that quantile."""
 
     kind = "in_stock"
     output: int
@@ -146,18 +168,20 @@ class InStock(OutputLimit):
         least = np.maximum(quantiles(demand, level, scenarios)[:, 0], 0) * (self.low > 0)
         return np.broadcast_to(least, scenarios)
 
-    def activity(self, problem: ProblemData, x: Array) -> Activity:
+    def excess(self, problem: ProblemData, x: Array) -> tuple[Array, Array]:
         made, _ = _level(problem, _only(problem, self.output), x)
-        # Output that lands on a value of discrete demand meets it, whatever the rounding.
-        chance = 1 - problem.demand[self.output].split(made * (1 + 1e-9))[1]
-        excess = self.needed(problem) - made
+        return np.where(self.holds(problem), self.needed(problem) - made, -np.inf), made
+
+    def activity(self, problem: ProblemData, x: Array) -> Activity:
+        excess, made = self.excess(problem, x)
+        chance = np.where(self.holds(problem), problem.demand[self.output].met(made), 1)
         s = int(excess.argmax() if chance.min() == chance[excess.argmax()] else chance.argmin())
         return Activity(chance[s], self.low, self.high, excess[s], made[s], s)
 
     def lazy_rows(self, problem: ProblemData, x: Array, allowance: float) -> LazyRows:
         only, needed = _only(problem, self.output), self.needed(problem)
-        made, _ = _level(problem, only, x)
-        s = _worst(needed - made - allowance * made)
+        excess, made = self.excess(problem, x)
+        s = _worst(excess - allowance * made)
         weights, stock = _in_purchases(problem, only, s)
         demand = problem.demand[self.output].at(s)
         density = demand.density(needed[s])

@@ -15,6 +15,8 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array
 
+FLOOR = "risk.floor"  # the name of the limit on the risk measure
+
 
 @dataclass(frozen=True)
 class Risk:

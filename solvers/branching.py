@@ -12,9 +12,10 @@ import numpy as np
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InfeasibleError, NoPlanError, UnboundedError
 from yieldvendor.common.phrases import listing
+from yieldvendor.models.risk import FLOOR
 from yieldvendor.solvers.check import broken_among, read_extension, relative_gap
 from yieldvendor.solvers.first_stage.diagnosis import no_plan
-from yieldvendor.solvers.first_stage.model import FLOOR, FirstStage, Ranges
+from yieldvendor.solvers.first_stage.model import FirstStage, Ranges
 from yieldvendor.solvers.linear.program import Program
 from yieldvendor.solvers.results import SolverResult
 from yieldvendor.solvers.settings import Settings

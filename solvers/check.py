@@ -16,7 +16,8 @@ import pyomo.environ as pyo
 from yieldvendor.common.arrays import Array
 from yieldvendor.models.constraints import Activity
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.solvers.first_stage.model import FLOOR, FirstStage
+from yieldvendor.models.risk import FLOOR
+from yieldvendor.solvers.first_stage.model import FirstStage
 from yieldvendor.solvers.first_stage.rounding import empty_orders
 from yieldvendor.solvers.linear.conversion import sides_of
 from yieldvendor.solvers.objective import Score

@@ -1,12 +1,14 @@
 """The scenario model as a plain Pyomo model."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Unpack
 
 import numpy as np
 
 from yieldvendor.common.errors import InputError
 from yieldvendor.models.first_stage import Model
+from yieldvendor.models.parameters import parameters
 from yieldvendor.models.problem import Newsvendor
 from yieldvendor.solvers.first_stage.build import build_first_stage
 from yieldvendor.solvers.first_stage.diagnosis import check_feasible
@@ -31,12 +33,16 @@ def build_model(problem: Newsvendor, **options: Unpack[Tuning]) -> Model:
         x = solve_for(objective, settings.for_a_side_question()).purchases.to_numpy()
         for _ in range(5):
             approximation.refine(x)
-    first_stage = build_first_stage(objective, settings.extend, big_m=np.inf)
+    data = parameters(problem)
+    first_stage = build_first_stage(objective, settings.extend, big_m=np.inf, data=data)
     for i in first_stage.columns.orders.inputs[first_stage.big_ms.deferred_orders]:
         check_feasible(first_stage)
         raise InputError(
             f"input '{problem.inputs[i]}' has a min_order or fixed_cost, but nothing limits "
             "how much of it is worth buying; give it a max"
         )
-    first_stage.formulation.complete(approximation.add_to)
-    return first_stage.formulation.model
+    formulation = first_stage.formulation
+    formulation.complete(partial(approximation.add_to, data=data))
+    formulation.model.add_block("data", data)
+    formulation.model.hide_empty_components(keep=set(map(id, formulation.extension.components)))
+    return formulation.model

@@ -21,6 +21,7 @@ from yieldvendor.models.extensive_form import (
     extensive_form,
 )
 from yieldvendor.models.first_stage import Model
+from yieldvendor.models.parameters import Block
 from yieldvendor.models.profit import output
 from yieldvendor.solvers.check import broken_among, floor_activity, relative_gap
 from yieldvendor.solvers.clock import Clock
@@ -107,10 +108,10 @@ class Approximation:
     def refinable(self) -> bool:
         return bool(self.edges) or self.slopes is not None
 
-    def add_to(self, m: Model) -> None:
+    def add_to(self, m: Model, data: Block | None = None) -> None:
         """The extensive form on the present points, on top of the first stage."""
         points = Discretisation(tuple(self.demand), self.outcomes, self.slopes)
-        extensive_form(m, self.problem, points)
+        extensive_form(m, self.problem, points, data)
         if self.problem.actions and not self.problem.acts_after_demand:
             self._available = list(m.available.values())
 

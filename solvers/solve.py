@@ -7,6 +7,7 @@ from yieldvendor.common.errors import InfeasibleError, UnboundedError
 from yieldvendor.common.phrases import amounts
 from yieldvendor.models.features import check_takes
 from yieldvendor.models.problem import Newsvendor
+from yieldvendor.models.risk import FLOOR
 from yieldvendor.solvers import nlp, saa, theorem2
 from yieldvendor.solvers.attempts import Attempts
 from yieldvendor.solvers.branching import Method
@@ -14,7 +15,6 @@ from yieldvendor.solvers.check import Status
 from yieldvendor.solvers.clock import Clock
 from yieldvendor.solvers.cuts import method as cuts
 from yieldvendor.solvers.first_stage.diagnosis import check_attainable
-from yieldvendor.solvers.first_stage.model import FLOOR
 from yieldvendor.solvers.objective import Objective
 from yieldvendor.solvers.plan import Plan, as_plan
 from yieldvendor.solvers.saa import check_lp_size, lp_size

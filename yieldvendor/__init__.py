@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from .data.load import from_tables, load
     from .data.problem import Problem
     from .data.save import save
+    from .models.scenario_view import scenarios_of
     from .reports.plots import plot
     from .reports.report import report
     from .solvers.check import Status
@@ -62,6 +63,7 @@ __all__ = [
     "ranking",
     "report",
     "save",
+    "scenarios_of",
     "sensitivity",
     "solve",
     "sweep",
@@ -93,6 +95,7 @@ _HOMES = {
     "ranking": "solvers.theorem2",
     "report": "reports.report",
     "save": "data.save",
+    "scenarios_of": "models.scenario_view",
     "sensitivity": "analysis.sensitivity",
     "solve": "solvers.solve",
     "sweep": "analysis.sweep",

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from yieldvendor.common.arrays import Array, frozen
 from yieldvendor.common.errors import Faults
@@ -29,9 +30,11 @@ COLUMNS = schema(
     Column("made", Kind.WEIGHTS),
     Column("fill_rate", Kind.WORD),
     Column("in_stock", Kind.WORD),
+    Column("scenario", Kind.NAME),
 )
 ON_INPUTS = ("per_unit", "average")
 ON_OUTPUTS = ("made", "fill_rate", "in_stock")
+BY_ONE_SCENARIO = ("made", "in_stock")
 SHORTHANDS = {"budget": "cost", "silo": "silo_use"}  # a name, and its `per_unit`
 FAR = 20  # a limit on an average this many times off every value suggests a mix of % and shares
 
@@ -91,7 +94,12 @@ class Constraint:
 
 
 def build_limits(
-    table: TypedTable, inputs: Items, mean_cost: Array, outputs: Sequence[str], mean_demand: Array
+    table: TypedTable,
+    inputs: Items,
+    mean_cost: Array,
+    outputs: Sequence[str],
+    mean_demand: Array,
+    scenarios: pd.Index,
 ) -> tuple[tuple[Limit, ...], tuple[OutputLimit, ...]]:
     """The limits on purchases, ending with the inputs' own; and the limits on outputs."""
     bounds = input_limits(inputs)
@@ -101,13 +109,16 @@ def build_limits(
     on_inputs: list[Limit] = []
     on_outputs: list[OutputLimit] = []
     for row in _sound_rows(table, inputs.faults):
+        s = _scenario(row, scenarios)
         if row.kind in ON_INPUTS:
             on_inputs.append(_purchase_limit(row, inputs, mean_cost))
         elif row.kind == "made":
             weights = frozen(_named_weights(row, outputs, "output"))
-            on_outputs.append(Made(name=row.name, low=row.low, high=row.high, weights=weights))
+            on_outputs.append(
+                Made(name=row.name, low=row.low, high=row.high, weights=weights, scenario=s)
+            )
         else:
-            on_outputs.append(_service_limit(row, outputs, mean_demand))
+            on_outputs.append(_service_limit(row, outputs, mean_demand, s))
     return (*on_inputs, *bounds), tuple(on_outputs)
 
 
@@ -139,6 +150,22 @@ def _sound_rows(table: TypedTable, faults: Faults) -> list[Constraint]:
         if subject is not None:  # or else it could not be read
             rows.append(Constraint(table, k, faults, name, low[k], high[k], kind, subject))
     return rows
+
+
+def _scenario(row: Constraint, scenarios: pd.Index) -> int | None:
+    """The one that the row names. Files may use that column for remarks, so a slip only warns."""
+    name = row.table.cells("scenario")[row.k]
+    if name is None:
+        return None
+    s = positions(scenarios).get(name_key(name))
+    if row.kind not in BY_ONE_SCENARIO:
+        cause = f"ignored, as only {listing(BY_ONE_SCENARIO)} can hold in one scenario"
+    elif s is None:
+        cause = f"'{name}' is unknown, so the limit holds in all; {suggestion(name, scenarios)}"
+    else:
+        return s
+    row.faults.warn(row.table.about(row.k, "scenario", cause))
+    return None
 
 
 def _purchase_limit(row: Constraint, inputs: Items, mean_cost: Array) -> Limit:
@@ -195,7 +222,9 @@ def _named_weights(row: Constraint, names: Sequence[str], noun: str) -> Array:
     return weights
 
 
-def _service_limit(row: Constraint, outputs: Sequence[str], mean_demand: Array) -> OutputLimit:
+def _service_limit(
+    row: Constraint, outputs: Sequence[str], mean_demand: Array, s: int | None
+) -> OutputLimit:
     chosen = _named_weights(row, outputs, "output")
     j = int(chosen.argmax())
     if row.table.given("max")[row.k]:
@@ -203,7 +232,7 @@ def _service_limit(row: Constraint, outputs: Sequence[str], mean_demand: Array) 
     if np.isfinite(row.low) and FRACTION.excludes(row.low):
         row.fault("min", f"{FRACTION.cause(row.low)}; write a percentage as 95%")
     if row.kind == "in_stock":
-        return InStock(name=row.name, low=row.low, high=np.inf, output=j)
+        return InStock(name=row.name, low=row.low, high=np.inf, output=j, scenario=s)
     if chosen.any() and mean_demand[j] <= 0:
         row.fault(row.kind, f"'{outputs[j]}' needs a mean demand above 0 to have a fill rate")
     return FillRate(name=row.name, low=row.low, high=np.inf, output=j)

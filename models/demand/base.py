@@ -53,6 +53,10 @@ class Demand(ABC):
         below, above = self.split(y)
         return below + y * above
 
+    def met(self, y: Array) -> Array:
+        """P(D ≤ y). Output that lands on a value of discrete demand meets it, despite rounding."""
+        return 1 - self.split(y * (1 + 1e-9))[1]
+
     def scaled(self, factor: float) -> "Demand":
         """The demand factor · D."""
         return Scaled(self, factor)

@@ -11,8 +11,8 @@ import numpy as np
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.sparse import Sparse
 from yieldvendor.models.problem import Newsvendor
+from yieldvendor.models.risk import FLOOR
 from yieldvendor.solvers.cuts.master import Master
-from yieldvendor.solvers.first_stage.model import FLOOR
 from yieldvendor.solvers.first_stage.scale import scale_around, sizes_of_moves
 from yieldvendor.solvers.linear.conversion import sides_of
 from yieldvendor.solvers.linear.highs import Highs

@@ -14,13 +14,14 @@ from yieldvendor.models.first_stage import (
     add_order_caps,
     first_stage_model,
 )
+from yieldvendor.models.parameters import Block
 from yieldvendor.models.problem import Newsvendor
+from yieldvendor.models.risk import FLOOR
 from yieldvendor.solvers.clock import Clock
 from yieldvendor.solvers.first_stage.big_m import order_caps
 from yieldvendor.solvers.first_stage.extension import Extension, apply
 from yieldvendor.solvers.first_stage.lazy import LazyConstraints
 from yieldvendor.solvers.first_stage.model import (
-    FLOOR,
     BigMs,
     Columns,
     FirstStage,
@@ -44,11 +45,12 @@ def build_first_stage(
     ranges: Ranges | None = None,
     scale: ScaleFactors | None = None,
     big_m: float = BIG_M,
+    data: Block | None = None,
 ) -> FirstStage:
     """A row whose M is over `big_m` times its other terms is left out, for branching to enforce."""
     problem = objective.problem
     with collector_paused():
-        m = first_stage_model(problem)
+        m = first_stage_model(problem, data)
         extension = _extend(m, problem, extend)
         _narrow(m, ranges or {})
         program = compile_model(m)

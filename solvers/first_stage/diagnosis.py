@@ -12,8 +12,9 @@ from yieldvendor.common.errors import InfeasibleError, NoPlanError, UnboundedErr
 from yieldvendor.common.phrases import amount, listing
 from yieldvendor.models.constraints import FillRate, InStock, OutputLimit
 from yieldvendor.models.problem import Newsvendor
+from yieldvendor.models.risk import FLOOR
 from yieldvendor.solvers.first_stage.lazy import LazyConstraints
-from yieldvendor.solvers.first_stage.model import FLOOR, FirstStage
+from yieldvendor.solvers.first_stage.model import FirstStage
 from yieldvendor.solvers.linear.highs import Highs
 from yieldvendor.solvers.linear.program import Program
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -15,7 +16,9 @@ from pyomo.core.expr.numvalue import NumericValue
 from pyomo.repn import generate_standard_repn
 
 from yieldvendor.common.errors import InputError, UnsupportedError
-from yieldvendor.models.first_stage import Extend, Model
+from yieldvendor.models.first_stage import Extend, Model, add_expected_output, first_stage_model
+from yieldvendor.models.problem import Newsvendor
+from yieldvendor.models.pyomo_model import Origin
 from yieldvendor.solvers.first_stage.guards import (
     Snapshot,
     check_nothing_is_left_out,
@@ -51,6 +54,7 @@ class Extension:
             m.del_component(component)
         yield
         for name, component in zip(names, self.components, strict=True):
+            m.make_room(name)
             free = name
             while m.component(free) is not None or (free != name and free in names):
                 free = f"own_{free}"
@@ -136,3 +140,23 @@ def _check_cost(m: Model, cost: Any) -> None:
         raise UnsupportedError(f"add_cost takes only linear costs, and {cost} is not linear")
     if not np.isfinite([terms.constant, *terms.linear_coefs]).all():
         raise InputError(f"add_cost was given {cost}, which holds a number that is not finite")
+
+
+def reads_scenarios(problem: Newsvendor, extend: Extend | None) -> bool:
+    """Whether `extend` calls `scenarios_of`, and so would mean another thing on other scenarios."""
+    if extend is None:
+        return False
+    m = first_stage_model(problem)
+    add_expected_output(m, problem)
+    _run(m, extend)
+    return bool(m.yieldvendor_origin.was_read)
+
+
+def on_scenarios_of(problem: Newsvendor, extend: Extend | None) -> Extend | None:
+    """`extend`, seeing this problem's scenarios whatever problem it is called for."""
+    return extend and partial(_on_scenarios_of, problem, extend)
+
+
+def _on_scenarios_of(problem: Newsvendor, extend: Extend, m: Model) -> object:
+    m.yieldvendor_origin = Origin(problem)
+    return extend(m)

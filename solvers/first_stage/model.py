@@ -24,8 +24,6 @@ from yieldvendor.solvers.linear.highs import Highs
 from yieldvendor.solvers.linear.program import Program, Solution, near_limits_first
 from yieldvendor.solvers.objective import Objective, Score
 
-FLOOR = "risk.floor"  # the name of the limit on the risk measure
-
 Ranges = Mapping[int, tuple[float, float]]  # narrower bounds on some integer variables, by column
 
 

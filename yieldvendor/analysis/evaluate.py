@@ -14,7 +14,7 @@ from yieldvendor.common.phrases import amount, suggestion
 from yieldvendor.common.plain import plain
 from yieldvendor.common.printable import Printable
 from yieldvendor.data.plans import as_quantities
-from yieldvendor.models.first_stage import Extend
+from yieldvendor.models.first_stage import Extend, Model
 from yieldvendor.models.problem import Newsvendor
 from yieldvendor.models.profit import expected_sales, output
 from yieldvendor.solvers.check import limit_activities
@@ -86,7 +86,7 @@ class Evaluation(Printable):
 
 def evaluate(
     problem: Newsvendor,
-    purchases: Mapping[str, float] | pd.Series,
+    purchases: Mapping[str, float] | pd.Series | Model,
     *,
     seed: int = 0,
     extend: Extend | None = None,

@@ -6,7 +6,6 @@ and evaluates the plan on that same sample. The difference overestimates the gap
 
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Unpack
@@ -23,13 +22,13 @@ from yieldvendor.common.plain import plain
 from yieldvendor.common.printable import Printable
 from yieldvendor.data.plans import as_quantities
 from yieldvendor.data.problem import Problem, with_values_quietly
-from yieldvendor.models.constraints import FillRate, InStock, Made, OutputLimit
+from yieldvendor.models.constraints import LimitByScenario, OutputLimit
 from yieldvendor.models.demand.points import as_points
 from yieldvendor.models.features import check_takes
 from yieldvendor.models.outcomes import by_scenario, joint_outcomes
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.profit import output
-from yieldvendor.solvers.first_stage.model import FLOOR
+from yieldvendor.models.risk import FLOOR
+from yieldvendor.solvers.first_stage.extension import reads_scenarios
 from yieldvendor.solvers.objective import Objective
 from yieldvendor.solvers.outcome_profit import gross_profits
 from yieldvendor.solvers.plan import as_series, guarantee_notes
@@ -53,6 +52,7 @@ class Trial:
     settings: Settings
     samples: int
     floor_price: float
+    reads_scenarios: bool  # whether `extend` does
     # The risk threshold is part of the decision. Keeping it makes each estimate a plain mean.
     threshold: float = np.nan
 
@@ -134,6 +134,7 @@ def validate(
         settings=replace(settings, progress=None),
         samples=samples,
         floor_price=max(-float(np.nan_to_num(plan.shadow_prices.get(FLOOR, 0))), 0),
+        reads_scenarios=reads_scenarios(problem, settings.extend),
     )
     trial = replace(trial, threshold=pilot_threshold(trial))
     seeds = np.random.default_rng([settings.seed, 1]).integers(2**52, size=replications).tolist()
@@ -165,6 +166,8 @@ def _intervals(rows: pd.DataFrame, confidence: float) -> pd.DataFrame:
     intervals = pd.DataFrame({"estimate": mean, "low": mean - margin, "high": mean + margin})
     highest_gap = mean["gap"] + one_sided * error["gap"]
     intervals.loc["gap"] = np.maximum([mean["gap"], 0, highest_gap], 0)
+    if rows["gap"].isna().any():
+        intervals.loc["gap"] = np.nan
     return intervals
 
 
@@ -196,6 +199,11 @@ def _notes(
     yield from found.notes(problem.currency)
     if found.broken:
         yield f"The plan breaks {listing(found.broken)}, so its gap means little."
+    if np.isnan(table.loc["gap", "estimate"]):
+        yield (
+            "There is no gap: extend was called on each fresh sample, and on some of them its "
+            "constraints rule the plan out."
+        )
     if trial.draws_yields and problem.output_limits:
         yield "Where the plan breaks a limit on fresh yields, the best plan may break it as far."
     if trial.sampled and floor is not None and table.loc["risk", "low"] < floor:
@@ -223,13 +231,14 @@ def pilot_threshold(trial: Trial) -> float:
 def replicate(trial: Trial, seed: int) -> dict[str, float]:
     fresh, x = _redrawn(trial, seed), trial.x
     problem, risk = fresh.problem, fresh.problem.risk
-    extra_cost = _extra_cost(trial, fresh)
+    extra_cost, allowed = _extra_cost(trial, fresh)
     value = profit = fresh.with_risk(weight=0.0, floor=None).score_plan(x, extra_cost).mean
     row = {"profit": profit}
     if not risk.neutral:
         row["risk"] = _risk(trial, fresh) - problem.fixed_costs_of(x) - extra_cost
         value = (1 - risk.weight) * profit + risk.weight * row["risk"]
-    row["gap"] = _bound(trial, fresh) - value
+    # A sample whose own constraints rule the plan out says nothing about its gap.
+    row["gap"] = _bound(trial, fresh) - value if allowed or not trial.reads_scenarios else np.nan
     if trial.draws_yields:
         row |= {
             f"limit.{limit.name}": measured(limit, problem, x) for limit in problem.output_limits
@@ -256,12 +265,14 @@ def _redrawn(trial: Trial, seed: int) -> Objective:
     return fresh
 
 
-def _extra_cost(trial: Trial, fresh: Objective) -> float:
-    """It can depend on the yields, through `m.expected_output`."""
-    if trial.draws_yields:
-        with suppress(InfeasibleError):
-            return least_extra_cost(fresh.problem, trial.x, trial.settings.extend)
-    return trial.extra_cost
+def _extra_cost(trial: Trial, fresh: Objective) -> tuple[float, bool]:
+    """What `extend` charges on the fresh yields, and whether it allows the plan there."""
+    if not trial.draws_yields:
+        return trial.extra_cost, True
+    try:
+        return least_extra_cost(fresh.problem, trial.x, trial.settings.extend), True
+    except InfeasibleError:
+        return trial.extra_cost, False
 
 
 def _risk(trial: Trial, fresh: Objective) -> float:
@@ -291,21 +302,14 @@ def _bound(trial: Trial, fresh: Objective) -> float:
 
 
 def measure_of(limit: OutputLimit) -> str:
-    return FILL_RATE if isinstance(limit, FillRate) else BREAKS
+    return BREAKS if isinstance(limit, LimitByScenario) else limit.kind
 
 
 def measured(limit: OutputLimit, problem: Newsvendor, x: Array) -> float:
-    """The fill rate that x reaches, or the chance of a scenario in which it breaks the limit."""
-    if isinstance(limit, FillRate):
+    """The rate that x reaches, or the chance of a scenario in which it breaks the limit."""
+    if not isinstance(limit, LimitByScenario):
         return limit.activity(problem, x).used
-    made = output(problem, x)
-    if isinstance(limit, InStock):
-        terms = made[limit.output]
-        excess = limit.needed(problem) - terms
-    else:
-        assert isinstance(limit, Made)
-        level, terms = limit.weights @ made, abs(limit.weights) @ made
-        excess = np.maximum(limit.low - level, level - limit.high)
+    excess, terms = limit.excess(problem, x)
     return float(problem.scenarios.probability @ (excess > ALLOWED_IN_A_GIVEN_PLAN * terms))
 
 

@@ -1,7 +1,7 @@
 """The errors that yieldvendor raises, and a collector so that one run reports them all."""
 
+import inspect
 import re
-import sys
 import warnings
 from collections.abc import Iterable, Sequence
 from itertools import islice
@@ -62,8 +62,8 @@ class DataWarning(UserWarning):
 
 def warn_of_data(messages: Iterable[str]) -> None:
     """Raise each as a DataWarning, at the line that called into the package."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("yieldvendor."):
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("yieldvendor."):
         frame, level = frame.f_back, level + 1
     for message in dict.fromkeys(messages):
         warnings.warn(message, DataWarning, stacklevel=level)

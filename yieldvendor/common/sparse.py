@@ -1,7 +1,7 @@
 """A sparse matrix. SciPy has one, but loading it takes longer than solving the rice mill."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -67,10 +67,13 @@ class Sparse:
         order = np.argsort(self.column, kind="stable")
         return np.split(order, self.column[order].searchsorted(np.arange(1, self.shape[1])))
 
-    def by_row(self) -> Iterator[tuple[Array, Array]]:
-        """The columns and the values of each row."""
-        starts = self.row.searchsorted(np.arange(len(self) + 1)).tolist()
-        return ((self.column[a:b], self.value[a:b]) for a, b in itertools.pairwise(starts))
+    def entries_by_row(self) -> list[tuple[list[int], slice]]:
+        """The columns of each row's entries, and their places."""
+        starts, columns = (
+            self.row.searchsorted(np.arange(len(self) + 1)).tolist(),
+            self.column.tolist(),
+        )
+        return [(columns[a:b], slice(a, b)) for a, b in itertools.pairwise(starts)]
 
     def largest_terms(self, size: Array) -> Array:
         """Each row's largest |value| · size."""

@@ -21,6 +21,7 @@ from yieldvendor.common.plain import plain
 from yieldvendor.common.printable import Printable
 from yieldvendor.data.plans import as_quantities
 from yieldvendor.models.features import check_takes
+from yieldvendor.models.first_stage import Model
 from yieldvendor.models.problem import Newsvendor
 from yieldvendor.models.profit import expected_profit
 from yieldvendor.solvers.check import broken_among, limit_activities
@@ -63,7 +64,7 @@ class Explanation(Printable):
 
 
 def explain(
-    problem: Newsvendor, purchases: Mapping[str, float] | pd.Series | None = None
+    problem: Newsvendor, purchases: Mapping[str, float] | pd.Series | Model | None = None
 ) -> Explanation:
     """Test any plan for optimality; by default, the best plan. Inputs left out are not bought.
 

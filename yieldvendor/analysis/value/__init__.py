@@ -1,7 +1,7 @@
 """What modelling uncertainty, foresight, by-products and actions are each worth."""
 
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Unpack
 
 import numpy as np
@@ -17,6 +17,7 @@ from yieldvendor.common.errors import InputError, NoPlanError
 from yieldvendor.common.names import name_key, positions
 from yieldvendor.common.phrases import suggestion
 from yieldvendor.models.problem import BY_SCENARIO, Newsvendor
+from yieldvendor.solvers.first_stage.extension import on_scenarios_of
 from yieldvendor.solvers.objective import Objective
 from yieldvendor.solvers.plan import Plan, guarantee_notes, value_of
 from yieldvendor.solvers.settings import Options, Settings, check_whole
@@ -47,7 +48,8 @@ def value(
     revenue = volumes_of(objective, plan.purchases.to_numpy()).mean("revenue")
     j = int(revenue.argmax()) if primary is None else place[name_key(primary)]
 
-    rivals = Rivals(objective, best, settings.for_a_side_question(), notes)
+    true_scenarios = replace(settings, extend=on_scenarios_of(problem, settings.extend))
+    rivals = Rivals(objective, best, true_scenarios.for_a_side_question(), notes)
     vss, _ = rivals.loss_from(on_averages(problem), "planning on averages")
     alone = f"planning for {problem.outputs[j]} alone"
     loss, purchases = rivals.loss_from(valuing_only(problem, j), alone)

@@ -15,6 +15,7 @@ from yieldvendor.common.phrases import listing
 from yieldvendor.models.constraints import FillRate, InStock
 from yieldvendor.models.outcomes import Outcomes, by_scenario, joint_outcomes
 from yieldvendor.models.problem import Newsvendor
+from yieldvendor.solvers.first_stage.extension import reads_scenarios
 from yieldvendor.solvers.objective import Objective
 from yieldvendor.solvers.outcome_profit import net_profits
 from yieldvendor.solvers.plan import Plan
@@ -187,6 +188,8 @@ class WaitAndSee:
             raise NoFigureError(
                 f"a fill_rate ({rates}) spans all outcomes, so none has its own plan"
             )
+        if reads_scenarios(self.problem, self.settings.extend):
+            raise NoFigureError("extend uses scenarios_of, so its rules span the scenarios")
         x = self.plan.purchases.to_numpy()
         work = partial(_informed, self.settings.for_a_side_question(), x)
         try:

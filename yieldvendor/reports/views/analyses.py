@@ -195,6 +195,8 @@ def _headline(found: Validation) -> str:
     currency = f" {problem.currency}" if problem.currency else ""
     verb = "is" if problem.risk.neutral else "scores"  # the gap is in the objective
     standing = f"and {verb} within {gap}{currency} of the best plan"
+    if np.isnan(found.table.loc["gap", "high"]):
+        standing = "with no estimate of its gap"
     if found.broken:  # it may earn more than the best plan, and so have no gap
         standing = "but is not feasible"
     return (
