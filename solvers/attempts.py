@@ -23,6 +23,7 @@ from yieldvendor.solvers.tolerances import BIG_M, BOUND_BELOW_PLAN, CAREFUL_BIG_
 
 # Options that cannot change what a MILP solver's bound means.
 HARMLESS = re.compile("thread|seed|time|log|verbos|output|display|presolve|method|focus", re.I)
+SECOND_OPINION = 2.0  # seconds that it may take, however quick the solve was
 
 
 class Attempts:
@@ -97,7 +98,8 @@ def _confirmed_bound(
 ) -> float:
     """A MILP solver's bound cannot be recomputed, so `cuts` gives a second opinion.
 
-    A doubtful bound counts only as far as that proves it. HiGHS's own stands unless it is beaten.
+    A doubtful bound counts only as far as that proves it. HiGHS's own stands unless it is beaten
+    in about the time that the solve took.
     """
     first_stage, doubtful = result.first_stage, _may_spoil_a_bound(settings)
     from_our_milp = (
@@ -106,8 +108,11 @@ def _confirmed_bound(
     if not (doubtful or (from_our_milp and not first_stage.clock.expired)):
         return result.bound
     finer = replace(settings.for_a_side_question(), tolerance=settings.tolerance / 10)
+    clock = first_stage.clock
+    if not doubtful:
+        clock = clock.within(max(clock.seconds, SECOND_OPINION))
     try:
-        second = branch(cuts.solve, prepare, finer)
+        second = branch(cuts.solve, lambda ranges: replace(prepare(ranges), clock=clock), finer)
     except NoPlanError:
         return np.inf if doubtful else result.bound
     beaten = relative_gap(first_stage, second.best.score, result.bound) < -BOUND_BELOW_PLAN

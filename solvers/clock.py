@@ -45,6 +45,12 @@ class Clock:
         later._grace = GRACE
         return later
 
+    def within(self, seconds: float) -> "Clock":
+        """The same clock, stopping no later than this long from now."""
+        sooner = copy(self)
+        sooner._limit = min(self._limit, self.seconds + seconds)
+        return sooner
+
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:
         """The first Ctrl-C stops the clock, so the method can finish. A second one aborts."""

@@ -15,6 +15,7 @@ from yieldvendor.common.arrays import Array, in_each
 from yieldvendor.common.errors import UnsupportedError
 from yieldvendor.models.demand.base import Demand
 from yieldvendor.models.demand.discrete import Discrete
+from yieldvendor.models.demand.families import Family
 from yieldvendor.models.demand.points import bin_means, equal_bins, has_at_most, quantiles
 from yieldvendor.models.extensive_form import (
     Discretisation,
@@ -52,6 +53,7 @@ MOST_TERMS = 10_000_000  # about 4 GB
 FIRST_BINS = 16
 EXACT_UP_TO = 200  # a discrete demand with no more values than this needs no bins
 
+FEW_UNITS = 60  # as many segments as refining the bins would end with
 SMALL_LP = 20_000  # coefficients: up to here, the LP is cheap enough to solve again and again
 MOST_ROUNDS = 40
 SPARE_ROUNDS = 3  # once the gap is proven, to sharpen the purchases
@@ -85,6 +87,15 @@ def check_lp_size(objective: Objective, points: int | None) -> None:
         )
 
 
+def _first_edges(demand: Demand, scenarios: int) -> Array:
+    """Demand for a few whole units gets a bin for each number, which is exact."""
+    if isinstance(demand, Family) and not demand.continuous:
+        most = quantiles(demand, np.array([1 - 1e-9]), scenarios)
+        if most.max() <= FEW_UNITS:
+            return np.minimum(np.arange(most.max() + 1), most)
+    return equal_bins(demand, FIRST_BINS, scenarios)
+
+
 class Approximation:
     def __init__(self, objective: Objective, settings: Settings) -> None:
         self.problem, self.outcomes = objective.problem, objective.outcomes
@@ -93,7 +104,7 @@ class Approximation:
         for j, demand in enumerate(self.demand):
             as_it_is = settings.fixed_points or self.problem.acts_after_demand
             if not as_it_is and not has_at_most(demand, EXACT_UP_TO):
-                self.edges[j] = equal_bins(demand, FIRST_BINS, len(self.problem.scenarios))
+                self.edges[j] = _first_edges(demand, len(self.problem.scenarios))
                 self.demand[j] = bin_means(demand, self.edges[j])
         self.slopes: Array | None = None
         risk = self.problem.risk
@@ -243,6 +254,9 @@ class _Rounds:
             gap = relative_gap(first_stage, self.best.score, top) if self.best else np.inf
             if gap <= settings.tolerance:
                 spare -= 1
+                # What is left of a MILP's gap is the solver's, and more points would not close it.
+                if program.integer.any():
+                    gap = relative_gap(first_stage, found.score, solution.objective)
             stopped = first_stage.clock.expired or solution.status == "stopped"
             if gap <= aim or spare < 0 or stopped:
                 return

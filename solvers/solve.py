@@ -67,7 +67,9 @@ def _methods(objective: Objective, settings: Settings) -> list[str]:
     """The method to run, and any to fall back on."""
     method = "saa" if settings.solver else settings.method
     if method == "auto":
-        if lp_size(objective, settings.fixed_points) > saa.SMALL_LP:
+        problem = objective.problem
+        many_small_choices = problem.has_rules and problem.scenarios.is_sparse
+        if many_small_choices or lp_size(objective, settings.fixed_points) > saa.SMALL_LP:
             return ["cuts"]
         return ["saa"] if settings.fixed_points else ["saa", "cuts"]
     if method == "saa":

@@ -18,6 +18,7 @@ from yieldvendor.solvers.results import Incumbent, better
 
 PLAIN_ROUNDS = 4
 REACH = 0.35
+MANY_TERMS = 30  # from here, it pays to leave out the cuts that the master already has
 
 PATIENCE = 50  # rounds without progress, at the limit of the solver's precision
 
@@ -123,7 +124,7 @@ class Kelley:
             best = self._visit(point, integers_fixed, best)
             if not master.cheap and self._rounds % 3 == 0:
                 # The memory grows with the search, so that forgetting cannot make it cycle.
-                master.forget_idle_cuts(max(3, self._rounds // 6))
+                master.forget_idle_cuts(max(10, self._rounds // 6))
         return Bounds(best, master.bound(solution), solution)
 
     def _visit(
@@ -138,7 +139,9 @@ class Kelley:
             found = master.evaluate(values, integers_fixed)
         if self.newton and better(best, found) is found:
             found = self.newton.climb(found, integers_fixed)
-        master.cut(found.score.cuts, found.values)
+        cuts = found.score.cuts
+        repeats = not self.newton and len(master.theta) > MANY_TERMS
+        master.cut(cuts, found.values, master.lacks(cuts, found.score.x) if repeats else None)
         return better(best, found) if master.reaches_the_floor(found) else best
 
     def _record(self, progress: Progress, best: Incumbent | None, solution: Solution) -> None:

@@ -114,7 +114,7 @@ class Master:
         """Whether rounds cost so little that a few more digits are worth having."""
         problem = self.objective.problem
         yields = len(problem.scenarios.links.value) * len(problem.scenarios)
-        per_outcome = 300 if problem.actions else 10
+        per_outcome = 300 if problem.actions else max(10, len(problem.outputs))
         work = yields + per_outcome * len(self.objective.outcomes or ()) + 300 * len(self.theta)
         return work <= 100_000
 
@@ -163,6 +163,16 @@ class Master:
         """Add only the tangents that this solution of the master breaks most."""
         excess = values[self.theta] - cuts.at(self.first_stage.purchases(values))
         self.cut(cuts, among=excess >= min(0.1 * excess.max(), excess.max()))
+
+    def lacks(self, cuts: Cuts, x: Array) -> Array:
+        """A mask of the cuts that are lower at x than any that the master has."""
+        program = self.highs.program
+        matrix = program.matrix
+        on_theta = matrix.where(matrix.column >= self.theta[0])
+        heights = program.row_upper - matrix @ np.pad(x, (0, program.width - len(x)))
+        lowest = program.upper.copy()
+        np.minimum.at(lowest, on_theta.column, heights[on_theta.row])
+        return cuts.at(x) < lowest[self.theta] - 1e-14 * abs(cuts.intercept)
 
     def forget_idle_cuts(self, solves: int) -> None:
         """Drop the tangents that have not bound for this many solves, to keep the LP small."""

@@ -53,7 +53,7 @@ def optimise(master: Master) -> tuple[Incumbent, float]:
     found = kelley.run(integers_fixed=not has_integers, warm_starts=solve_on_subsample(kelley))
     if has_integers and found.solution.values is not None:
         relaxed = found.best.values if found.best else found.solution.values
-        found = _choose_integers(kelley, found, found.solution.values)
+        found = _choose_integers(kelley, found, relaxed)
         if found.best is None and master.first_stage.clock.expired:
             found = Bounds(_rounded(master, relaxed), found.bound, found.solution)
     if found.best is None:

@@ -4,23 +4,25 @@ The master, as a MILP for HiGHS, proposes the integers and bounds the optimum. C
 find the best plan with those integers fixed, and their cuts tighten the next MILP.
 """
 
-from collections.abc import Iterator
 from dataclasses import replace
-
-import numpy as np
+from functools import partial
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.models.profit import Cuts, tangents
 from yieldvendor.solvers.check import relative_gap
-from yieldvendor.solvers.clock import Clock
 from yieldvendor.solvers.cuts.kelley import Bounds, Kelley
 from yieldvendor.solvers.cuts.master import Master
+from yieldvendor.solvers.cuts.single_source import SingleSource
 from yieldvendor.solvers.first_stage.rounding import cleaned
+from yieldvendor.solvers.linear.core import solve_core
 from yieldvendor.solvers.linear.highs import Highs
-from yieldvendor.solvers.linear.program import Program, Rows, Solution, near_limits_first
-from yieldvendor.solvers.results import better
+from yieldvendor.solvers.linear.program import Program, Solution, near_limits_first
+from yieldvendor.solvers.results import Incumbent, better
 
-CHORDS = range(-3, 4)  # in lots, either side of the relaxed plan
+# A tight relaxation leads straight to good plans, and these would take most of the time.
+WITHOUT_HEURISTICS = {
+    f"mip_heuristic_run_{name}": False
+    for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+}
 
 
 def outer_approximation(kelley: Kelley, start: Bounds, relaxed: Array) -> Bounds:
@@ -28,61 +30,52 @@ def outer_approximation(kelley: Kelley, start: Bounds, relaxed: Array) -> Bounds
     master, first_stage, clock = kelley.master, kelley.first_stage, kelley.clock
     tolerance = kelley.settings.tolerance
     best, bound = start.best, start.bound
-    chords = list(_chords(master, relaxed))
+    single_source = SingleSource(master, relaxed)
     seen: set[bytes] = set()
+
+    def is_proven() -> bool:
+        return best is not None and relative_gap(first_stage, best.score, bound) <= tolerance
+
     while True:
         master.hold_integers(None)
-        solution = _propose(master, chords, clock if best else clock.with_grace())
+        solution = _propose(master, single_source, best)
         bound = min(bound, solution.bound)
         if solution.values is None:
             break
         values = cleaned(first_stage, solution.values)
         choice = values[first_stage.program.integer].tobytes()
-        proven = best and relative_gap(first_stage, best.score, bound) <= tolerance
-        if proven or choice in seen:
+        if is_proven() or choice in seen:
             break
         if not first_stage.lazy.add_broken(first_stage.purchases(values)):
             seen.add(choice)
+        single_source.notice(first_stage.purchases(values))
         master.hold_integers(values)
         found = kelley.run(integers_fixed=True)
         if found.best:
             best = better(best, found.best)
-        if clock.expired:
+        if is_proven() or clock.expired:
             break
     return Bounds(best, bound, solution)
 
 
-def _propose(master: Master, chords: list[Rows], clock: Clock) -> Solution:
-    settings = master.settings
+def _propose(master: Master, single_source: SingleSource, best: Incumbent | None) -> Solution:
+    first_stage, settings = master.first_stage, master.settings
+    clock = first_stage.clock if best else first_stage.clock.with_grace()
+    money = first_stage.scale.money
     master.take_output_rows()
-    program = replace(master.highs.program, integer=master.integer)
-    for rows in chords:
-        program = program.with_rows(*rows)
+    program = single_source.tighten(replace(master.highs.program, integer=master.integer))
+    is_tight = single_source.applies and not first_stage.has_user_integers
 
     def solve(program: Program) -> Solution:
-        highs = Highs(program, master.first_stage.scale.money)
+        highs = Highs(program, money, **WITHOUT_HEURISTICS if is_tight else {})
         if settings.method == "cuts":
             highs.obey(settings.solver_options, settings.log)
+        if best and is_tight:
+            highs.suggest(best.values)
         return highs.solve(clock, settings.tolerance / 4)
 
-    return near_limits_first(solve, program)
-
-
-def _chords(master: Master, x: Array) -> Iterator[Rows]:
-    """Where an output has one maker, which comes in lots, its term matters only at whole lots.
-
-    So the chord between two neighbouring lots is a valid cut, and lies below any tangent.
-    """
-    problem = master.objective.problem
-    links, lot = problem.scenarios.links, problem.lot
-    alone = np.bincount(links.row, minlength=len(links)) == 1
-    links = links.where(alone[links.row] & (lot[links.column] > 0))
-    if problem.actions or not len(links.value):
-        return
-    has_chord = np.isin(np.arange(len(links)), links.row)
-    below = np.floor(np.divide(x, lot, out=np.zeros(len(x)), where=lot > 0))
-    for shift in CHORDS:
-        left = lot * np.maximum(below + shift, 0)
-        low, high = (tangents(problem, end).at(end) for end in (left, left + lot))
-        slope = links.holding((high - low)[links.row] / lot[links.column])
-        yield master.as_rows(Cuts(low - slope @ left, slope), has_chord)
+    if not single_source.applies:
+        return near_limits_first(solve, program)
+    relaxed = Highs(program.relaxed(), money).solve(clock)
+    known = best.score.value if best else None
+    return solve_core(partial(near_limits_first, solve), program, relaxed, known)

@@ -5,6 +5,8 @@ hair, in a magnified copy of the master, which gives the gain from adding to tha
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import takewhile
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.sparse import Sparse
 from yieldvendor.models.problem import Newsvendor
 from yieldvendor.models.risk import FLOOR
-from yieldvendor.solvers.cuts.master import Master
+from yieldvendor.solvers.cuts.master import WARM, Master
 from yieldvendor.solvers.first_stage.scale import scale_around, sizes_of_moves
 from yieldvendor.solvers.linear.conversion import sides_of
 from yieldvendor.solvers.linear.highs import Highs
@@ -59,12 +61,13 @@ def read_prices(master: Master, best: Incumbent) -> Prices:
 
     if _is_at_a_corner(master, limits) and not first_stage.clock.expired:
         perturbation = DualPerturbation(master, best, leverage)
+        in_time = partial(takewhile, lambda _: not first_stage.clock.expired)
         priced = sorted(shadow, key=lambda name: shadow[name] == 0)
-        for name in priced[:MOST_PROBES]:
+        for name in in_time(priced[:MOST_PROBES]):
             if (duals := perturbation.duals_with_raised(limits[name])) is not None:
                 shadow[name] = limits[name].price(duals)
         unbought = np.flatnonzero((x == 0) & ~ruled)
-        for i in unbought[np.argsort(reduced[unbought])][:MOST_PROBES].tolist():
+        for i in in_time(unbought[np.argsort(reduced[unbought])][:MOST_PROBES].tolist()):
             # Any valid duals give a lower bound, which can see a loss too small for the probe.
             reduced[i] = np.maximum(perturbation.fall_that_buys(i), reduced[i])
     return Prices(shadow, reduced + 0.0)
@@ -156,7 +159,8 @@ class DualPerturbation:
         self._program = _with_saving(
             self._centred(master.highs.program), _worth_of_saving(master), leverage, size
         )
-        self._highs = Highs(self._program, ZOOM * scale.money, presolve="off")
+        self._highs = Highs(self._program, ZOOM * scale.money, **WARM)
+        self._highs.start_from(master.highs)
         self._row_size = self._program.matrix.largest_terms(size)
         self._optimum = self._solve().objective
 
@@ -181,13 +185,16 @@ class DualPerturbation:
         highs.set_bounds(lower, upper)
         highs.set_row_bounds(np.append(program.row_lower[:-1], self._optimum), program.row_upper)
         highs.set_objective(-np.eye(1, program.width, program.width - 1)[0])
-        duals = self._solve().row_duals
-        return np.nan if duals is None else max(highs.program.matrix.weighted_rows(duals)[i], 0)
+        solution = self._solve()
+        if solution.row_duals is None:
+            return 0 if solution.status == "stopped" else np.nan
+        return max(highs.program.matrix.weighted_rows(solution.row_duals)[i], 0)
 
     def _solve(self) -> Solution:
         """Solve, and add any corner of the objective that the LP lacks at its solution."""
         master = self._master
-        solution = self._highs.solve()
+        clock = master.first_stage.clock
+        solution = self._highs.solve(clock)
         for _ in range(MOST_CUTS if master.cheap and not master.objective.smooth else 0):
             if solution.values is None:
                 break
@@ -195,11 +202,12 @@ class DualPerturbation:
             x = np.maximum(point[: master.first_stage.columns.inputs], 0)
             cuts = master.objective.score(x, 0).cuts
             noise = self._noise + OVERRATED * abs(cuts.intercept) / 10
-            if (point[master.theta] <= cuts.at(x) + noise).all():
+            broken = point[master.theta] > cuts.at(x) + noise
+            if not broken.any():
                 break
-            rows, lower, upper = master.as_rows(cuts)
+            rows, lower, upper = master.as_rows(cuts, broken)
             self._highs.add_rows(rows, lower, np.maximum(upper - rows @ self._origin, 0))
-            solution = self._highs.solve()
+            solution = self._highs.solve(clock)
         return solution
 
     def _centred(self, program: Program) -> Program:

@@ -64,6 +64,10 @@ def _close_or_keep_open(first_stage: FirstStage, values: Array, i: int, switch: 
 def _without_noise(values: Array) -> Array:
     """120 for 119.99999999999997. Other values keep every digit: a huge penalty can need them."""
     used = np.flatnonzero(values)
+    with np.errstate(all="ignore"):
+        digits = values[used] * 10 ** (DIGITS - np.ceil(np.log10(abs(values[used]))))
+        used = used[abs(digits - digits.round()) <= 2 * BINARY_NOISE * abs(digits)]
+    # Only a round trip through text gives the very number that a person would type.
     short = np.array([float(f"{value:.{DIGITS}g}") for value in values[used].tolist()])
     is_noise = abs(short - values[used]) <= BINARY_NOISE * abs(short)
     values[used[is_noise]] = short[is_noise]

@@ -28,6 +28,7 @@ OPTIONS = {
 }
 ANY_THREADS = 0
 BASIC = highspy.HighsBasisStatus.kBasic
+AT_LOWER = highspy.HighsBasisStatus.kLower
 STATUS = {
     "kOptimal": "optimal",
     "kInfeasible": "infeasible",
@@ -158,6 +159,20 @@ class Highs:
             row_lower=program.row_lower[kept],
             row_upper=program.row_upper[kept],
         )
+
+    def suggest(self, values: Array) -> None:
+        """Offer a MILP the integers among these first values, for it to complete."""
+        columns = np.flatnonzero(self._program.integer[: len(values)]).astype(np.int32)
+        self._highs.setSolution(len(columns), columns, values[columns])
+
+    def start_from(self, other: "Highs") -> None:
+        """Take the basis of an LP that has this one's first columns and rows."""
+        basis = other._highs.getBasis()
+        if basis.valid:
+            columns, rows = self._program.width - len(other.lower), self.height - other.height
+            basis.col_status = basis.col_status + [AT_LOWER] * columns
+            basis.row_status = basis.row_status + [BASIC] * rows
+            self._highs.setBasis(basis)
 
     def solve(self, clock: Clock | None = None, gap: float = 0.0) -> Solution:
         """Solve to a relative `gap`. Only a solve that is given a clock can be stopped."""

@@ -58,6 +58,19 @@ class Program:
             row_upper=np.append(self.row_upper, upper),
         )
 
+    def with_integers(self, upper: Array) -> "Program":
+        """With further integer variables, which run from 0 to `upper` and cost nothing."""
+        zeros = np.zeros(len(upper))
+        return replace(
+            self,
+            lower=np.append(self.lower, zeros),
+            upper=np.append(self.upper, upper),
+            integer=np.append(self.integer, zeros == 0),
+            size=np.append(self.size, zeros + 1),
+            matrix=replace(self.matrix, shape=(self.height, self.width + len(upper))),
+            cost=np.append(self.cost, zeros),
+        )
+
     def without_rows(self, rows: Array | list[int]) -> "Program":
         """The rows keep their places, but are empty and always hold."""
         gone = np.isin(np.arange(self.height), rows)
@@ -147,6 +160,19 @@ class Solver(Protocol):
         """Solve a well-scaled program to this relative gap, within the clock's time."""
 
 
+def valid_duals(program: Program, duals: Array) -> Array:
+    """With 0 for any multiplier whose sign points to a side that its row does not have."""
+    sides = np.where(duals > 0, program.row_upper, program.row_lower)
+    return np.where(np.isfinite(sides), duals, 0)
+
+
+def reduced_costs(program: Program, y: Array) -> tuple[Array, Array]:
+    """cost − Aᵀ y, and the size of the terms in each."""
+    reduced = program.cost - program.matrix.weighted_rows(y)
+    terms = abs(program.cost) + abs(program.matrix).weighted_rows(abs(y))
+    return np.where(abs(reduced) <= CANCELLED * terms, 0, reduced), terms
+
+
 def proven_bound(program: Program, solution: Solution) -> float:
     """A bound on an LP, recomputed in the user's units, which does not take the solver's word.
 
@@ -155,11 +181,9 @@ def proven_bound(program: Program, solution: Solution) -> float:
     """
     if solution.row_duals is None or solution.values is None:
         return np.inf
-    sides = np.where(solution.row_duals > 0, program.row_upper, program.row_lower)
-    y = np.where(np.isfinite(sides), solution.row_duals, 0)
-    reduced = program.cost - program.matrix.weighted_rows(y)
-    terms = abs(program.cost) + abs(program.matrix).weighted_rows(abs(y))
-    reduced[abs(reduced) <= CANCELLED * terms] = 0
+    y = valid_duals(program, solution.row_duals)
+    sides = np.where(y > 0, program.row_upper, program.row_lower)
+    reduced, terms = reduced_costs(program, y)
     reach = np.where(abs(reduced) > terms / 2, FLAT_REACH, REACH)
     reach = reach * np.maximum(program.size, abs(solution.values))
     furthest = np.where(reduced > 0, program.upper, program.lower)

@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 import yieldvendor as yv
+from yieldvendor.solvers.cuts import prices
 
 from problems import newsvendor, random_problem
 
@@ -179,3 +180,17 @@ def test_a_reduced_cost_under_cvar_when_nothing_is_bought(money):
     )
     fall = 158.5 + 0.2 * (0.75 * 40 + 0.25 * 70)
     assert yv.solve(problem).reduced_costs["a"] / money == approx(fall)
+
+
+def test_probing_stops_when_time_runs_out_and_leaves_the_plain_duals(monkeypatch):
+    probes, start = [], prices.DualPerturbation.__init__
+
+    def start_late(self, master, *others):
+        master.first_stage.clock.expire()
+        start(self, master, *others)
+
+    monkeypatch.setattr(prices.DualPerturbation, "__init__", start_late)
+    monkeypatch.setattr(prices.DualPerturbation, "duals_with_raised", probes.append)
+    plan = yv.solve(good_and_poor().with_limits(silo=50), "cuts")
+    assert not probes and plan.shadow_prices["silo"] == approx(20 * 0.8 - 7)
+    assert plan.reduced_costs["poor"] == approx(4)
