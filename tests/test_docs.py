@@ -95,3 +95,38 @@ def test_the_benchmarks_contenders_agree():
     cases = ["smooth", "million", "lp", "cvar", "wide_cvar", "made", "lands", "reading"]
     command = [sys.executable, ROOT / "scripts" / "benchmark.py", "--small", *cases]
     assert subprocess.run(command, capture_output=True).returncode == 0
+
+
+@pytest.mark.slow
+def test_the_notebook_runs_and_prints_what_it_shows():
+    import nbclient
+    import nbformat
+
+    def outputs(notebook):
+        return [output for cell in notebook.cells for output in cell.get("outputs", ())]
+
+    def printed(notebook):
+        return "".join(part.text for part in outputs(notebook) if part.get("name") == "stdout")
+
+    saved, fresh = (nbformat.read(ROOT / "docs" / "rice-mill.ipynb", 4) for _ in range(2))
+    nbclient.execute(fresh)
+    assert printed(fresh) == printed(saved) and "Theorem 2 fails" in printed(saved)
+    assert "image/png" in outputs(fresh)[-1].data and "image/png" in outputs(saved)[-1].data
+
+
+@pytest.mark.slow
+def test_a_notebook_shows_the_progress_of_a_long_analysis():
+    import nbclient
+    from nbformat.v4 import new_code_cell, new_notebook
+
+    code = (
+        "import time, yieldvendor as yv\n"
+        "yv.sweep(yv.load('rice-mill'), {'silo': [1, 2, 3]}, extend=lambda m: time.sleep(0.3));"
+    )
+    (cell,) = nbclient.execute(new_notebook(cells=[new_code_cell(code)])).cells
+    assert re.search(r"2 of 3, 00:\d\d left", "".join(part.text for part in cell.outputs))
+
+
+def test_every_script_is_listed():
+    listed = (ROOT / "scripts" / "README.md").read_text(encoding="utf-8")
+    assert [path.name for path in ROOT.glob("scripts/*.py") if path.name not in listed] == []

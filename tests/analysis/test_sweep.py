@@ -90,3 +90,15 @@ def test_a_seed_that_misses_the_yields_gets_a_note(mill):
     missed, reached = (yv.sweep(sampled, {name: [0, 1]}) for name in ("seed", "random_yield.seed"))
     assert missed["objective"].nunique() == 1 and "random_yield.seed" in as_json(missed)["notes"][0]
     assert reached["objective"].nunique() == 2 and not reached.attrs["notes"]
+
+
+def test_a_sweep_gives_only_the_warnings_that_it_brings_and_each_once(mill, cli):
+    with pytest.warns(yv.DataWarning):
+        doubtful = mill.with_values({"outputs.bran.sd": 40})
+    with pytest.warns(yv.DataWarning) as caught:
+        yv.sweep(doubtful, {"outputs.husk.sd": [3, 20, 21, 22]})
+    (warning,) = caught
+    assert str(warning.message).startswith("at outputs.husk.sd=20") and warning.filename == __file__
+    run = cli("sweep rice-mill --set outputs.bran.sd=40 --vary outputs.husk.sd=20,21 --json")
+    assert run.err.splitlines() == [f"warning: {line}" for line in run.json["warnings"]]
+    assert len(run.json["warnings"]) == 2

@@ -1,6 +1,7 @@
 """The best plan at each value of some parameters of the problem, or of some options for solving."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -14,9 +15,9 @@ import pandas as pd
 from yieldvendor.analysis.parallel import run_all
 from yieldvendor.analysis.plan_rows import as_frame, failure_row, labelled, plan_row
 from yieldvendor.analysis.verdict import judge
-from yieldvendor.common.errors import InputError, NoPlanError, UnsupportedError
+from yieldvendor.common.errors import InputError, NoPlanError, UnsupportedError, warn_of_data
 from yieldvendor.common.phrases import seed_notes
-from yieldvendor.data.problem import Problem
+from yieldvendor.data.problem import Problem, with_values_quietly
 from yieldvendor.solvers.linear.through_pyomo import check_installed
 from yieldvendor.solvers.objective import Objective
 from yieldvendor.solvers.plan import value_of
@@ -60,11 +61,13 @@ def sweep(
     if all(row["status"] == "invalid" for row in rows):
         raise InputError(rows[0]["message"])
     _mark_switches(grid, rows)
+    warnings = _first_of_each_kind(points, [row.pop("warnings", []) for row in rows])
+    warn_of_data(warnings)
     table = as_frame(rows, grid if grid.nlevels > 1 else grid.get_level_values(0), problem)
     notes = []
     if problem.random_yield and "random_yield.seed" not in axes:
         notes = seed_notes(axes.get("seed", [settings.seed]), problem.random_yield.seed)
-    return labelled(table.astype(ADDED), "sweep", problem, notes=notes)
+    return labelled(table.astype(ADDED), "sweep", problem, notes=notes, warnings=warnings)
 
 
 def _axes(vary: Mapping[str, Iterable[Any]]) -> dict[str, list[Any]]:
@@ -124,6 +127,16 @@ def _mark_switches(grid: pd.MultiIndex, rows: list[dict[str, Any]]) -> None:
             last_bought[outer] = row["bought"]
 
 
+def _first_of_each_kind(points: list[dict[str, Any]], warnings: list[list[str]]) -> list[str]:
+    """Warnings that differ only in their figures are of one kind, and are given once."""
+    first: dict[str, str] = {}
+    for values, lines in zip(points, warnings, strict=True):
+        for line in lines:
+            place = ", ".join(f"{name}={value}" for name, value in values.items())
+            first.setdefault(re.sub(r"(?<!\w)-?\d[\d,.e+-]*", "", line), f"at {place}: {line}")
+    return list(first.values())
+
+
 def _point(problem: Problem, settings: Settings, values: dict[str, Any]) -> dict[str, Any]:
     changes = {name: value for name, value in values.items() if name not in OPTIONS}
     is_a_study = len(changes) < len(values)
@@ -131,9 +144,8 @@ def _point(problem: Problem, settings: Settings, values: dict[str, Any]) -> dict
         import_module("scipy.optimize")  # now, so that no row's time includes loading it
     try:
         settings = _varied(settings, values)
-        objective = Objective.of(
-            problem.with_values(changes) if changes else problem, settings.seed
-        )
+        changed = with_values_quietly(problem, changes) if changes else problem
+        objective = Objective.of(changed, settings.seed)
         plan = solve_for(objective, settings)
     except (InputError, NoPlanError) as error:
         # A refusal ends the sweep, unless other rows are solved in another way.
@@ -153,4 +165,5 @@ def _point(problem: Problem, settings: Settings, values: dict[str, Any]) -> dict
         "theorem2_applies": verdict.applies,
         "bound": plan.bound,
         "seconds": plan.seconds,
+        "warnings": [line for line in changed.warnings if line not in problem.warnings],
     }

@@ -152,9 +152,10 @@ def _with_distribution(result: Result, found: Any) -> Result:
 
 
 def _analysed(request: Request, data: pd.DataFrame | pd.Series) -> Result:
+    request.warnings.extend(data.attrs.get("warnings", ()))
     return Result(
         blocks=view(data),
-        json=lambda: as_json(data) | {"warnings": request.problem.warnings},
+        json=lambda: as_json(data) | {"warnings": request.warnings},
         table=pd.DataFrame(data),
         drawable=data,
     )

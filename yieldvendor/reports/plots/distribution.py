@@ -49,7 +49,10 @@ def _draw_bars(axes: Any, profit: Array, chance: Array) -> None:
     margin = 0.0
     if high - low <= FLAT * abs(high):
         margin = 0.1 * abs(low) or 1
-    heights, edges = np.histogram(profit, BARS, (low - margin, high + margin), weights=chance)
+    edges, width = np.linspace(low - margin, high + margin, BARS + 1, retstep=True)
+    if low < 0 < high:  # no bar may hold both losses and gains
+        edges = width * np.arange(np.floor(low / width), np.floor(high / width) + 2)
+    heights, _ = np.histogram(profit, edges, weights=chance)
     is_loss = edges[:-1] + edges[1:] < 0
     colours = np.where(is_loss, COLOURS[1], COLOURS[0])
     axes.bar(edges[:-1], heights, 0.9 * np.diff(edges), align="edge", color=colours)

@@ -23,7 +23,7 @@ def what_limits_it(study: Study) -> list[str]:
     elif len(plan.limits):
         sentences = [f"The plan stays clear of {listing(plan.limits.index)}."]
     else:
-        sentences = ["No budget, silo or other limit is set."]
+        sentences = ["No budget or other limit on purchases is set."]
     if plan.problem.has_rules:
         sentences.append("It keeps to the lots, minimum orders and fixed costs that are given.")
     return sentences
@@ -59,7 +59,7 @@ def what_could_go_wrong(study: Study) -> list[str]:
     if profit.nunique() > 1 and not problem.random_yield:
         expected = amount(profit.min(), problem.currency)
         sentences.append(
-            f"The worst scenario is {profit.idxmin()}, with an expected profit of {expected}."
+            f"The worst scenario is '{profit.idxmin()}', with an expected profit of {expected}."
         )
     factors = swings(study.sensitivity, maximised(study.sensitivity)).index
     if len(factors):

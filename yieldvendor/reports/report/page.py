@@ -123,7 +123,10 @@ def _ranking(study: Study) -> list[Block]:
 
 
 def _histogram(plan: Plan) -> str:
-    caption = "The chance of each level of profit under this plan. Any losses are in orange."
+    caption = (
+        "The chance of each level of profit under this plan. Any losses are in orange. "
+        "CVaR is the average profit in the worst seasons."
+    )
     return _figure(distribution_plot, plan, "The chance of each level of profit", caption)
 
 
