@@ -1,6 +1,17 @@
 """yieldvendor: the newsvendor problem with many inputs, many outputs and random yield.
 
+Make a problem with `load` or `from_tables`. Find its best plan with `solve`, or take its Pyomo
+model from `build_model`. `compare`, `evaluate`, `explain` and `validate` check a plan. `sweep`,
+`sensitivity`, `frontier` and `value` solve many variants. `plot` and `report` show the results.
+
 The names in `__all__` are the public interface. Each loads on first use, so `--help` is instant.
+
+Examples
+--------
+>>> import yieldvendor as yv
+>>> plan = yv.solve(yv.load("rice-mill").with_limits(budget=3e6))
+>>> round(plan.expected_profit)
+98771
 """
 
 from importlib import import_module
@@ -9,14 +20,15 @@ from typing import TYPE_CHECKING, Any
 from .common.printable import Printable
 
 if TYPE_CHECKING:
-    from .analysis.compare import compare
-    from .analysis.evaluate import evaluate
-    from .analysis.explain import explain
+    from .analysis.compare import Comparison, compare
+    from .analysis.evaluate import Evaluation, evaluate
+    from .analysis.explain import Explanation, explain
     from .analysis.frontier import frontier
     from .analysis.sensitivity import sensitivity
     from .analysis.sweep import sweep
-    from .analysis.validate import validate
+    from .analysis.validate import Validation, validate
     from .analysis.value import value
+    from .analysis.verdict import Verdict
     from .common.errors import (
         DataWarning,
         InfeasibleError,
@@ -41,7 +53,10 @@ if TYPE_CHECKING:
 
 __version__ = "0.2.0"
 __all__ = [
+    "Comparison",
     "DataWarning",
+    "Evaluation",
+    "Explanation",
     "InfeasibleError",
     "InputError",
     "NoPlanError",
@@ -50,6 +65,8 @@ __all__ = [
     "Status",
     "UnboundedError",
     "UnsupportedError",
+    "Validation",
+    "Verdict",
     "YieldvendorError",
     "add_cost",
     "build_model",
@@ -73,7 +90,10 @@ __all__ = [
 
 # The module that defines each public name.
 _HOMES = {
+    "Comparison": "analysis.compare",
     "DataWarning": "common.errors",
+    "Evaluation": "analysis.evaluate",
+    "Explanation": "analysis.explain",
     "InfeasibleError": "common.errors",
     "InputError": "common.errors",
     "NoPlanError": "common.errors",
@@ -82,6 +102,8 @@ _HOMES = {
     "Status": "solvers.check",
     "UnboundedError": "common.errors",
     "UnsupportedError": "common.errors",
+    "Validation": "analysis.validate",
+    "Verdict": "analysis.verdict",
     "YieldvendorError": "common.errors",
     "add_cost": "solvers.first_stage.extension",
     "build_model": "solvers.export",
@@ -107,7 +129,14 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'yieldvendor' has no attribute '{name}'")
-    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+    public = getattr(import_module(f".{_HOMES[name]}", __name__), name)
+    if "options" in getattr(public, "__annotations__", ()):
+        from .common.signatures import spell_out_options
+        from .solvers.settings import Settings
+
+        spell_out_options(public, Settings())
+    globals()[name] = public  # so that this runs once
+    return public
 
 
 def __dir__() -> list[str]:

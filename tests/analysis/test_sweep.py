@@ -1,12 +1,17 @@
 """Sweeps."""
 
+import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.text import Text
 from pytest import approx
 
 import yieldvendor as yv
+from yieldvendor.reports.blocks import as_text
 from yieldvendor.reports.frames import as_json
+from yieldvendor.reports.views import view
 
+from problems import pop_up_shop
 from variations import (
     SPOT,
     press,
@@ -75,7 +80,8 @@ def test_solvers_are_compared_on_one_model(mill):
         ({"method": ["saa", "cut"]}, "did you mean 'cuts'"),
         ({"solver": ["highs", "nope"]}, "no solver 'nope'"),
         ({"points": [10, 2.5]}, "points must be a whole number"),
-        ({"points": ["many"]}, "list of numbers for points"),
+        ({"points": ["many"]}, "points must be a whole number"),
+        ({"budget": [None]}, "list of numbers, words or lists for budget"),
         ({"sampling": ["lhs"]}, "both given and varied"),
         ({"budget": [1], "silo": [1], "points": [1]}, "one or two parameters"),
     ],
@@ -102,3 +108,21 @@ def test_a_sweep_gives_only_the_warnings_that_it_brings_and_each_once(mill, cli)
     run = cli("sweep rice-mill --set outputs.bran.sd=40 --vary outputs.husk.sd=20,21 --json")
     assert run.err.splitlines() == [f"warning: {line}" for line in run.json["warnings"]]
     assert len(run.json["warnings"]) == 2
+
+
+def test_a_sweep_over_words(mill, cli):
+    line = "sweep rice-mill --vary outputs.head.distribution=normal,gamma --vary silo=100,300"
+    rows = cli(f"{line} --json -o p.png").json["rows"]
+    gamma = mill.with_values({"outputs.head.distribution": "gamma"})
+    assert rows[-1]["outputs.head.distribution"] == "gamma"
+    assert rows[-1]["expected_profit"] == approx(yv.solve(gamma).expected_profit)
+
+
+@pytest.mark.parametrize("more", [{}, {"silo": [900]}])
+def test_a_sweep_over_lists(more):
+    lists = [[0, 0, 1], np.array([1, 0, 0])]
+    table = yv.sweep(pop_up_shop(), {"outputs.item.probabilities": lists, **more})
+    assert table["quantity"].tolist() == approx([200, 650])
+    assert as_json(table)["rows"][0]["outputs.item.probabilities"] == [0, 0, 1]
+    assert "1, 0, 0" in [text.get_text() for text in yv.plot(table).findobj(Text)]
+    assert "(1.0, 0.0, 0.0)" in as_text(view(table))

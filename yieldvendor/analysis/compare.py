@@ -38,11 +38,36 @@ DEFAULT_SOLVERS = {"saa": "HiGHS", "cuts": "HiGHS", "nlp": "Ipopt"}
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Printable):
-    """`results` has a plan for each method that ran, and `skipped` a reason for each other.
+    """The plans of several methods for one problem, as `compare` and `report` return them.
 
-    `solvers` has each result's solver and its version. Where Theorem 2 does not apply,
-    `explanation` tests the best plan in its place. `notes` say why it could not, and which solver
-    took each option.
+    Attributes
+    ----------
+    results : dict of str to Plan
+        The plan of each method that ran.
+    skipped : dict of str to str
+        The reason why each other method gave no plan.
+    best : Plan
+        The first plan that is proven optimal, or else the plan that scores most.
+    table : DataFrame
+        Each method's status, profit, bound, gap, time and purchases.
+    theorem2 : Verdict
+        Whether the paper's Theorem 2 gives the best plan.
+    contradictions : tuple of str
+        Each case of a plan that beats another method's bound. There should be none.
+    solvers : dict of str to str
+        The solver behind each result, with its version.
+    explanation : Explanation or None
+        The optimality test of the best plan, if the method theorem2 could not run.
+    notes : tuple of str
+        Why that test is missing, if it is, and which solver took each solver option.
+
+    Examples
+    --------
+    >>> import yieldvendor as yv
+    >>> mill = yv.load("rice-mill")
+    >>> comparison = yv.compare(mill.with_limits(budget=3e6))
+    >>> "theorem2" in comparison.skipped, comparison.contradictions
+    (True, ())
     """
 
     results: dict[str, Plan]
@@ -86,10 +111,33 @@ class Comparison(Printable):
 def compare(
     problem: Newsvendor, *, solvers: Iterable[str] = (), **options: Unpack[Tuning]
 ) -> Comparison:
-    """Solve by each method that can take the problem, and check them against each other.
+    """Solve by each method that can take the problem, and check the methods against each other.
 
-    Each of `solvers` adds a run of saa, named as in "saa:cbc". With `solver`, that run takes the
-    place of the one by HiGHS. Each of `solver_options` goes to every solver that takes it.
+    No method's plan may beat another's bound. The best plan is also compared with the plan that the
+    paper's Theorem 2 gives.
+
+    Parameters
+    ----------
+    problem : Problem
+        From `load` or `from_tables`.
+    solvers : list of str, optional
+        Pyomo solvers. Each adds a run of the method saa, which is named as in "saa:cbc".
+    **options
+        The options of `solve`, except `method`. With `solver`, that solver's run replaces the run
+        by HiGHS. Each of `solver_options` goes to every solver that accepts it.
+
+    Returns
+    -------
+    Comparison
+        Each method's plan, and the verdict on Theorem 2.
+
+    Examples
+    --------
+    >>> import yieldvendor as yv
+    >>> mill = yv.load("rice-mill")
+    >>> comparison = yv.compare(mill)
+    >>> round(comparison.best.expected_profit), comparison.theorem2.holds
+    (125330, True)
     """
     settings = Settings.of(options, "solvers")
     solver_runs = plan_runs(settings, [solvers] if isinstance(solvers, str) else list(solvers))

@@ -51,10 +51,34 @@ class Volumes:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Evaluation(Printable):
-    """Expected results, exact unless a note says otherwise.
+    """The expected results of a given plan, as `evaluate` returns them.
 
-    `broken` names each limit or rule that the plan does not keep. `extra_cost`, `actions`,
-    `by_action` and `probabilities` are as in a `Plan`.
+    The figures are exact, unless one of the `notes` says otherwise.
+
+    Attributes
+    ----------
+    purchases : Series
+        The quantity of each input.
+    expected_profit : float
+        The mean profit, net of `extra_cost`.
+    by_output, by_scenario_and_output : DataFrame
+        What is made, demanded, sold, left over and short, with the fill rate and the revenue.
+    by_scenario : DataFrame
+        Each scenario's probability, revenue and profit.
+    limits : DataFrame
+        How much of each limit the plan uses.
+    broken : tuple of str
+        The limits and purchasing rules that the plan does not keep.
+    extra_cost, actions, by_action, probabilities, notes
+        As in a `Plan`.
+
+    Examples
+    --------
+    >>> import yieldvendor as yv
+    >>> mill = yv.load("rice-mill")
+    >>> found = yv.evaluate(mill, {"paddy10": 150})
+    >>> found.by_scenario["profit"].idxmin()
+    'poor'
     """
 
     problem: Newsvendor
@@ -92,10 +116,35 @@ def evaluate(
     extend: Extend | None = None,
     **unknown: Any,
 ) -> Evaluation:
-    """Evaluate any plan, with the best actions for it. Inputs left out are not bought.
+    """Work out what any plan earns, sells and breaks, on the exact demand.
 
-    `seed` is for sampled joint outcomes. With `extend`, the plan is held to your own constraints
-    too, and pays the least added cost that they allow.
+    If the problem has recourse actions, the best ones for this plan are taken.
+
+    Parameters
+    ----------
+    problem : Problem
+        From `load` or `from_tables`.
+    purchases : dict, Series or Pyomo model
+        The quantity of each input, or a solved model from `build_model`. An input that is left out
+        is not bought.
+    seed : int, default 0
+        The seed for joint outcomes of yield and demand, where those have to be sampled.
+    extend : callable, optional
+        As for `solve`. The plan is then held to your own constraints too, and pays the least added
+        cost that they allow.
+
+    Returns
+    -------
+    Evaluation
+        The expected profit, with tables by output and by scenario.
+
+    Examples
+    --------
+    >>> import yieldvendor as yv
+    >>> mill = yv.load("rice-mill")
+    >>> found = yv.evaluate(mill.with_limits(silo=150), {"paddy9": 100, "paddy10": 80})
+    >>> round(found.expected_profit), found.broken
+    (104625, ('silo',))
     """
     for name in unknown:  # the other options of `solve` would be silently ignored
         choices = suggestion(name, ["seed", "extend"])

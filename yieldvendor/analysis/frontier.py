@@ -27,10 +27,35 @@ def frontier(
     executor: Executor | None = None,
     **options: Unpack[Options],
 ) -> pd.DataFrame:
-    """The best plan for each weight on risk, all on the same outcomes.
+    """Trace the trade-off between expected profit and risk.
 
-    Risk is CVaR at the problem's alpha, in the column `cvar`. If the problem's measure is the
-    robust one, it is that, in the column `risk`. The problem's floor applies, but not its weight.
+    Each plan maximises (1 − weight) · mean + weight · risk measure, on the same outcomes. The
+    measure is the robust mean if the problem uses that, and otherwise CVaR at the problem's alpha.
+    The problem's floor on risk applies, but its own weight does not.
+
+    Parameters
+    ----------
+    problem : Problem
+        From `load` or `from_tables`.
+    weights : list of float, default 0, 0.1, ..., 1
+        The weights on the risk measure, each from 0 to 1.
+    executor : concurrent.futures.Executor, optional
+        Spreads the solves over processes or a cluster. The results do not depend on it.
+    **options
+        The options of `solve`, such as `method`, `tolerance` and `extend`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each weight, which `plot` can draw. The risk measure is in the column `cvar`, or
+        in `risk` if it is the robust mean.
+
+    Examples
+    --------
+    >>> import yieldvendor as yv
+    >>> mill = yv.load("rice-mill")
+    >>> yv.frontier(mill, [0, 1])["bought"].tolist()
+    ['paddy10', 'paddy11']
     """
     settings = Settings.of(options, "weights", "executor")
     weights = sorted(set(map(float, weights)))

@@ -29,11 +29,36 @@ def sensitivity(
     executor: Executor | None = None,
     **options: Unpack[Options],
 ) -> pd.DataFrame:
-    """Solve again with each factor scaled by 1 + change, in every scenario at once.
+    """Solve again with each cost, price, stock, demand and yield changed in turn.
 
-    The index is (factor, change), with the widest swing in profit first and the unchanged problem
-    at change 0. Of more than 20 inputs, the 20 that are bought most or nearest to it are tried;
-    of more than 20 actions, the 20 that move the most money.
+    A change scales its factor in every scenario at once. Of more than 20 inputs, only the 20 that
+    are bought most or are nearest to being bought have their costs changed. Of more than 20
+    actions, only the 20 that move the most money do.
+
+    Parameters
+    ----------
+    problem : Problem
+        From `load` or `from_tables`.
+    changes : list of float, default (-0.1, -0.05, 0.05, 0.1)
+        The relative changes to try. 0.1 raises a factor by 10%.
+    executor : concurrent.futures.Executor, optional
+        Spreads the solves over processes or a cluster. The results do not depend on it.
+    **options
+        The options of `solve`, such as `method`, `tolerance` and `extend`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each factor and change, which `plot` draws as tornado and spider diagrams. The
+        factor that moves profit most comes first. The row at change 0 is the unchanged problem.
+
+    Examples
+    --------
+    >>> import yieldvendor as yv
+    >>> mill = yv.load("rice-mill")
+    >>> table = yv.sensitivity(mill.with_limits(budget=3e6), [-0.1, 0.1])
+    >>> table.index.unique("factor")[0]
+    'outputs.head.yield'
     """
     settings = Settings.of(options, "changes", "executor")
     steps = sorted({*map(float, changes), 0.0})

@@ -1,5 +1,6 @@
 """The best plan at each value of some parameters of the problem, or of some options for solving."""
 
+import itertools
 import math
 import re
 from collections.abc import Iterable, Mapping
@@ -10,6 +11,7 @@ from importlib import import_module
 from numbers import Integral
 from typing import Any, Unpack
 
+import numpy as np
 import pandas as pd
 
 from yieldvendor.analysis.parallel import run_all
@@ -26,8 +28,7 @@ from yieldvendor.solvers.solve import solve_for
 
 MOST_POINTS = 1_000_000
 COUNTS = ("points", "seed")
-CHOICES = ("sampling", "method", "solver")
-OPTIONS = (*COUNTS, *CHOICES)
+OPTIONS = (*COUNTS, "sampling", "method", "solver")
 SEEDS = ("seed", "random_yield.seed")  # these repeat a point, so they do not count as parameters
 DEFAULT_SOLVER = "default"  # stands for solver=None, which cannot label a row
 # The columns that a sweep adds to those of every table of plans.
@@ -48,13 +49,46 @@ def sweep(
     executor: Executor | None = None,
     **options: Unpack[Options],
 ) -> pd.DataFrame:
-    """Solve at every point of a grid."""
+    """Solve at every point of a grid of parameter values, or of options for solving.
+
+    Varying the options gives a convergence study or a comparison of solvers.
+
+    Parameters
+    ----------
+    problem : Problem
+        From `load` or `from_tables`.
+    vary : dict of str to list
+        The values to try, for one or two names. A name is one that `Problem.with_values` takes,
+        such as "budget" or "outputs.bran.price". It may also be one of the options "points",
+        "sampling", "method" and "solver". "seed" and "random_yield.seed" may be varied as well.
+    executor : concurrent.futures.Executor, optional
+        Spreads the solves over processes or a cluster. The results do not depend on it.
+    **options
+        The options of `solve`, such as `method`, `tolerance` and `extend`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each point, which `plot` can draw. The columns include `status`,
+        `expected_profit`, `objective`, `bound`, `gap`, `seconds`, `buy.INPUT` and
+        `shadow_price.LIMIT`. `switch` marks a row that buys other inputs than the row before it,
+        along the last parameter. A point with no plan has a `message` that says why.
+
+    Examples
+    --------
+    >>> import yieldvendor as yv
+    >>> mill = yv.load("rice-mill")
+    >>> yv.sweep(mill, {"outputs.bran.price": [9000, 15_000]})["bought"].tolist()
+    ['paddy10', 'paddy8 + paddy10']
+    >>> yv.sweep(mill, {"points": [3, 30]})["bound"].round().tolist()
+    [127308.0, 125433.0]
+    """
     settings = Settings.of(options, "vary", "executor")
     axes = _axes(vary)
     for name in axes.keys() & options.keys():
         if options.get(name) is not None:
             raise InputError(f"{name} is both given and varied; choose one")
-    grid = pd.MultiIndex.from_product(axes.values(), names=list(axes))
+    grid = list(itertools.product(*axes.values()))
     points = [dict(zip(axes, values, strict=True)) for values in grid]
     work = partial(_point, problem, replace(settings, progress=None))
     rows = run_all(work, points, executor, settings, "sweep")
@@ -63,7 +97,7 @@ def sweep(
     _mark_switches(grid, rows)
     warnings = _first_of_each_kind(points, [row.pop("warnings", []) for row in rows])
     warn_of_data(warnings)
-    table = as_frame(rows, grid if grid.nlevels > 1 else grid.get_level_values(0), problem)
+    table = as_frame(rows, _index(axes), problem)
     notes = []
     if problem.random_yield and "random_yield.seed" not in axes:
         notes = seed_notes(axes.get("seed", [settings.seed]), problem.random_yield.seed)
@@ -72,7 +106,7 @@ def sweep(
 
 def _axes(vary: Mapping[str, Iterable[Any]]) -> dict[str, list[Any]]:
     if not isinstance(vary, Mapping):
-        raise InputError("a sweep takes a list of numbers for each parameter")
+        raise InputError("a sweep takes a list of values for each parameter")
     axes = {name: _axis(name, values) for name, values in vary.items()}
     parameters = [name for name in axes if name not in SEEDS]
     size = math.prod(map(len, axes.values()))
@@ -87,25 +121,34 @@ def _axis(name: str, values: Iterable[Any]) -> list[Any]:
     """Without repeats. A string is one value, and not a list of characters."""
     try:
         listed = [values] if isinstance(values, str) else list(values)
-        if name not in CHOICES:
-            listed = [_number(value, is_a_count=name in COUNTS) for value in listed]
+        if name == "solver":
+            listed = [DEFAULT_SOLVER if value is None else value for value in listed]
+        labels = list(dict.fromkeys(_label(value, name in COUNTS) for value in listed))
     except (TypeError, ValueError):
-        kind = "names" if name in CHOICES else "numbers"
-        raise InputError(f"a sweep takes a list of {kind} for {name}") from None
-    if name == "solver":
-        listed = [DEFAULT_SOLVER if value is None else value for value in listed]
+        raise InputError(f"a sweep takes a list of numbers, words or lists for {name}") from None
     if name in OPTIONS:  # a slip in one of these would otherwise be found after a long wait
-        for value in listed:
+        for value in labels:
             if solver := _varied(Settings(), {name: value}).solver:
                 check_installed(solver)
-    return list(dict.fromkeys(listed))
+    return labels
 
 
-def _number(value: Any, is_a_count: bool) -> float:
-    number = float(value)
+def _label(value: Any, is_a_count: bool) -> float | str | tuple[float, ...]:
+    """The value as it stands in the table's index: a number, a word, or a tuple for a list."""
+    if np.ndim(value):
+        return tuple(map(float, value))
+    try:
+        number = float(value)
+    except ValueError:
+        return value
     if is_a_count and number.is_integer():
         return int(value if isinstance(value, Integral) else number)  # a float would round a seed
     return number
+
+
+def _index(axes: dict[str, list[Any]]) -> pd.Index:
+    levels = [pd.Index(values, name=name, tupleize_cols=False) for name, values in axes.items()]
+    return pd.MultiIndex.from_product(levels) if levels[1:] else levels[0]
 
 
 def _varied(settings: Settings, values: Mapping[str, Any]) -> Settings:
@@ -118,7 +161,7 @@ def _varied(settings: Settings, values: Mapping[str, Any]) -> Settings:
     return varied if "method" in options else varied.for_many()
 
 
-def _mark_switches(grid: pd.MultiIndex, rows: list[dict[str, Any]]) -> None:
+def _mark_switches(grid: list[tuple[Any, ...]], rows: list[dict[str, Any]]) -> None:
     last_bought: dict[Any, str] = {}  # by the values of the outer parameters
     for values, row in zip(grid, rows, strict=True):
         if "bought" in row:

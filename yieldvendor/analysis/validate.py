@@ -81,10 +81,34 @@ class Trial:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Validation(Printable):
-    """`table` has an estimate, a low and a high for `profit`, `gap` and, under risk, `risk`.
+    """A plan's performance on fresh samples, as `validate` returns it.
 
-    With sampled yields, `limits` has the same for each limit on outputs. Its `measure` is the
-    `chance_of_breaking` the limit, or the `fill_rate` reached.
+    Attributes
+    ----------
+    table : DataFrame
+        The `estimate`, `low` and `high` of the `profit`, of the optimality `gap` in money and,
+        under risk aversion, of the `risk` measure.
+    limits : DataFrame
+        With sampled yields, the same three figures for each limit on outputs. The column `measure`
+        says whether they are the `chance_of_breaking` the limit or the `fill_rate` reached.
+    replications : DataFrame
+        Each replication's figures.
+    purchases : Series
+        The plan that was tested.
+    confidence : float
+        The level of the intervals.
+    broken : tuple of str
+        The limits that the plan breaks in the problem's own scenarios.
+    notes : tuple of str
+        What was sampled, and any caveats.
+
+    Examples
+    --------
+    >>> import yieldvendor as yv
+    >>> mill = yv.load("rice-mill")
+    >>> sampled = mill.with_values({"random_yield.concentration": 200})
+    >>> list(yv.validate(sampled, replications=2, samples=50).table.index)
+    ['profit', 'gap']
     """
 
     problem: Problem
@@ -114,7 +138,42 @@ def validate(
     executor: Executor | None = None,
     **options: Unpack[Options],
 ) -> Validation:
-    """Test `purchases`, or else the plan that `solve` finds, on fresh samples."""
+    """Test a plan on fresh samples, with confidence intervals for its profit and its gap.
+
+    Each replication draws again whatever was sampled: yields, demand points or joint outcomes. It
+    solves that sample, and scores the plan on the same sample (Mak, Morton and Wood, 1999).
+
+    Parameters
+    ----------
+    problem : Problem
+        From `load` or `from_tables`.
+    purchases : dict or Series, optional
+        The quantity of each input. By default, the plan that `solve` finds is tested.
+    replications : int, default 30
+        The number of fresh samples.
+    samples : int, default 2000
+        The size of each sample.
+    confidence : float, default 0.95
+        The level of the intervals.
+    executor : concurrent.futures.Executor, optional
+        Spreads the solves over processes or a cluster. The results do not depend on it.
+    **options
+        The options of `solve`, such as `method`, `tolerance` and `extend`.
+
+    Returns
+    -------
+    Validation
+        The intervals, and each replication's figures.
+
+    Examples
+    --------
+    >>> import yieldvendor as yv
+    >>> mill = yv.load("rice-mill")
+    >>> sampled = mill.with_values({"random_yield.concentration": 200})
+    >>> found = yv.validate(sampled, replications=5, samples=200)
+    >>> bool(found.table.loc["gap", "high"] < 0.02 * found.table.loc["profit", "low"])
+    True
+    """
     keywords = "purchases", "replications", "samples", "confidence", "executor"
     settings = Settings.of(options, *keywords)
     check_whole("replications", replications, 2, 1_000_000)

@@ -21,10 +21,34 @@ NO_CLAIM = "Theorem 2 does not apply"
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
-    """`loss` is in money, against the best plan, and None if the theorem's plan is infeasible.
+    """Whether the paper's Theorem 2 gives the best plan. It is a `Comparison`'s `theorem2`.
 
-    The theorem makes no claim where a limit binds, or about actions, risk or further costs. There
-    `applies` is false, and `holds` says only whether the theorem's plan happens to be best.
+    Attributes
+    ----------
+    applies : bool
+        False where the theorem makes no claim: where a limit binds, or with actions, risk, fixed
+        costs or added costs.
+    holds : bool
+        Whether the theorem's plan is feasible, and no other input would improve it.
+    message : str
+        The verdict in words.
+    loss, loss_fraction : float or None
+        What the theorem's plan loses against the best plan, in money and as a share. They are None
+        if the theorem's plan is infeasible.
+    better_inputs : tuple of str
+        The inputs that would improve the theorem's plan.
+    broken : tuple of str
+        The limits that the theorem's plan breaks.
+    purchases : Series or None
+        The theorem's plan.
+
+    Examples
+    --------
+    >>> import yieldvendor as yv
+    >>> mill = yv.load("rice-mill")
+    >>> verdict = yv.compare(mill.with_values({"outputs.bran.price": 15_000})).theorem2
+    >>> verdict.applies, verdict.holds, verdict.better_inputs, round(verdict.loss)
+    (True, False, ('paddy8',), 621)
     """
 
     holds: bool

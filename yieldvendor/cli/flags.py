@@ -69,9 +69,8 @@ class _IntoDict(Action):
 
 def _axis(text: str) -> tuple[str, list[Any]]:
     name, values = _pair(text)
-    if name in ("sampling", "method", "solver"):
-        return name, [word.strip() for word in values.split(",")]
-    return name, _values(values)
+    words = [word.strip() for word in values.split(",")]
+    return name, words if all(word[:1].isalpha() for word in words) else _values(values)
 
 
 def _values(text: str) -> list[float]:

@@ -11,19 +11,70 @@ MOST_FAULTS = 20
 
 
 class YieldvendorError(Exception):
-    """Base of every error that yieldvendor raises on purpose."""
+    """The base class of every error that yieldvendor raises on purpose.
+
+    Examples
+    --------
+    >>> import yieldvendor as yv
+    >>> mill = yv.load("rice-mill")
+    >>> try:
+    ...     mill.with_limits(budget="plenty")
+    ... except yv.YieldvendorError as error:
+    ...     print(type(error).__name__)
+    InputError
+    """
 
 
 class InputError(YieldvendorError, ValueError):
-    """The data or an option is wrong. The message says where and why."""
+    """The data or an option is wrong. The message says where and why.
+
+    Examples
+    --------
+    >>> import yieldvendor as yv
+    >>> mill = yv.load("rice-mill")
+    >>> try:
+    ...     yv.solve(mill, "cut")
+    ... except yv.InputError as error:
+    ...     print(error)
+    there is no method 'cut'; did you mean 'cuts'?
+    """
 
 
 class UnsupportedError(InputError):
-    """The method cannot take this problem. The message names one that can."""
+    """The method cannot take this problem. The message names a method that can.
+
+    Examples
+    --------
+    >>> import yieldvendor as yv
+    >>> mill = yv.load("rice-mill")
+    >>> try:
+    ...     yv.solve(mill.with_limits(budget=3e6), "theorem2")
+    ... except yv.UnsupportedError as error:
+    ...     print(error)
+    theorem2 cannot take constraints (budget); use saa or cuts
+    """
 
 
 class NoPlanError(YieldvendorError):
-    """There is no plan to return. `names` holds the constraints or inputs to blame, if any."""
+    """There is no plan to return.
+
+    Attributes
+    ----------
+    status : str
+        "infeasible", "unbounded" or "failed".
+    names : tuple of str
+        The constraints or inputs to blame, if any.
+
+    Examples
+    --------
+    >>> import yieldvendor as yv
+    >>> mill = yv.load("rice-mill")
+    >>> try:
+    ...     yv.solve(mill.with_values({"budget": 10, "inputs.paddy1.min": 5}))
+    ... except yv.NoPlanError as error:
+    ...     print(error.status)
+    infeasible
+    """
 
     status = "failed"
 
@@ -33,13 +84,35 @@ class NoPlanError(YieldvendorError):
 
 
 class InfeasibleError(NoPlanError):
-    """No plan meets all the constraints in `names`."""
+    """No plan meets all the constraints in `names`.
+
+    Examples
+    --------
+    >>> import yieldvendor as yv
+    >>> mill = yv.load("rice-mill")
+    >>> try:
+    ...     yv.solve(mill.with_values({"budget": 10, "inputs.paddy1.min": 5}))
+    ... except yv.InfeasibleError as error:
+    ...     print(error.names)
+    ('budget', 'paddy1.min')
+    """
 
     status = "infeasible"
 
 
 class UnboundedError(NoPlanError):
-    """Profit grows without end as more of the inputs in `names` is bought."""
+    """Profit grows without end as more of the inputs in `names` is bought.
+
+    Examples
+    --------
+    >>> import yieldvendor as yv
+    >>> mill = yv.load("rice-mill")
+    >>> try:
+    ...     yv.solve(mill.with_values({"inputs.paddy1.cost": 100}))
+    ... except yv.UnboundedError as error:
+    ...     print(error.names)
+    ('paddy1',)
+    """
 
     status = "unbounded"
 

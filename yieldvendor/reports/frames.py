@@ -94,6 +94,11 @@ def parameters_of(sweep: pd.DataFrame) -> list[str]:
     return [name for name in sweep.index.names if name not in SEEDS]
 
 
+def is_a_scale(sweep: pd.DataFrame, name: str) -> bool:
+    """Whether a parameter has values in between those tried, unlike a word, a list or a seed."""
+    return name not in SEEDS and sweep.index.unique(name).dtype.kind in "iuf"
+
+
 def has_another_objective(table: pd.DataFrame) -> bool:
     """Under risk, or on demand points, what a plan maximises is not its exact expected profit."""
     return not table["objective"].equals(table["expected_profit"])

@@ -44,8 +44,8 @@ def _for_a_paper(table: pd.DataFrame) -> pd.DataFrame:
     if table.index.name == "input":
         table = table[table.iloc[:, 0] > 0]  # the first column is the quantity
     unused = [name for name in table if name.startswith("buy.") and not table[name].any()]
-    if "bought" in table:  # the buy. columns say the same
-        unused += ["bought", "quantity", "switch"]
+    if "bought" in table:  # the status and the purchases say enough
+        unused += ["bought", "quantity", "switch", "message"]
     if "objective" in table and not has_another_objective(table):
         unused.append("objective")
     table = with_theorem2_in_words(table.drop(columns=unused, errors="ignore"))

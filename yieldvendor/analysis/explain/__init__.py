@@ -37,11 +37,39 @@ NEAR_AN_OPTIMUM = 1e-3
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Explanation(Printable):
-    """Why a plan is optimal, or what would earn more.
+    """Why a plan is optimal, or what would earn more, as `explain` returns it.
 
-    `multipliers` are signed as shadow prices are. `output_values` is what one more unit of each
-    output fetches in each scenario, before any limit's charge. `better` keeps every limit, and
-    earns `gain` more; it is None if the plan is optimal, or breaks the limits in `broken`.
+    Attributes
+    ----------
+    optimal : bool
+        Whether the plan is feasible, and no feasible plan earns more.
+    message : str
+        The verdict in words.
+    purchases : Series
+        The plan that was tested.
+    expected_profit : float
+        What that plan earns.
+    by_input : DataFrame
+        Each input's marginal revenue, cost, charge from the limits, and margin.
+    multipliers : Series
+        Each limit's Lagrange multiplier, with the sign of its shadow price.
+    output_values : DataFrame
+        What one more unit of each output fetches in each scenario, before any limit's charge.
+    limits : DataFrame
+        How much of each limit the plan uses.
+    broken : tuple of str
+        The limits that the plan breaks.
+    better : Series or None
+        A feasible plan that earns more. It is None if the plan is optimal or breaks a limit.
+    gain : float or None
+        How much more that better plan earns.
+
+    Examples
+    --------
+    >>> import yieldvendor as yv
+    >>> mill = yv.load("rice-mill")
+    >>> round(float(yv.explain(mill.with_limits(silo=150)).multipliers["silo"]))
+    990
     """
 
     problem: Newsvendor
@@ -66,9 +94,37 @@ class Explanation(Printable):
 def explain(
     problem: Newsvendor, purchases: Mapping[str, float] | pd.Series | Model | None = None
 ) -> Explanation:
-    """Test any plan for optimality; by default, the best plan. Inputs left out are not bought.
+    """Show why a plan is optimal, or find a plan that earns more.
 
-    Raises UnsupportedError for purchasing rules, risk aversion and actions.
+    The test is the Karush-Kuhn-Tucker condition. No input's marginal revenue may exceed its cost
+    plus what the limits charge for it, and the two must be equal for each input that is bought.
+
+    Parameters
+    ----------
+    problem : Problem
+        From `load` or `from_tables`.
+    purchases : dict, Series or Pyomo model, optional
+        The quantity of each input, or a solved model from `build_model`. An input that is left out
+        is not bought. By default, the plan that `solve` finds is tested.
+
+    Returns
+    -------
+    Explanation
+        The verdict, each input's margin, and a better plan if there is one.
+
+    Raises
+    ------
+    UnsupportedError
+        If the problem has purchasing rules, risk aversion or actions.
+
+    Examples
+    --------
+    >>> import yieldvendor as yv
+    >>> mill = yv.load("rice-mill")
+    >>> yv.explain(mill).optimal
+    True
+    >>> round(yv.explain(mill.with_limits(silo=150), {"paddy9": 100}).gain)
+    89015
     """
     check_takes("explain", problem)
     x = as_quantities(problem, solve(problem).purchases if purchases is None else purchases)

@@ -32,10 +32,39 @@ def value(
     executor: Executor | None = None,
     **options: Unpack[Options],
 ) -> pd.Series:
-    """VSS, EVPI, and the worth of knowing yields, of by-products and of any actions.
+    """Measure what planning for uncertainty, foresight, by-products and actions are each worth.
 
-    `primary` is the one output that the by-product-blind buyer sees: by default, the one with
-    the most revenue. Foresight is exact up to `samples` outcomes, and sampled beyond that.
+    Each figure is a difference in the problem's own objective, under the problem's own limits.
+
+    Parameters
+    ----------
+    problem : Problem
+        From `load` or `from_tables`.
+    primary : str, optional
+        The only output that a buyer who ignores by-products would count. By default, it is the
+        output with the most revenue.
+    samples : int, default 500
+        The most outcomes to solve with foresight. If there are more, this many are sampled.
+    executor : concurrent.futures.Executor, optional
+        Spreads the solves over processes or a cluster. The results do not depend on it.
+    **options
+        The options of `solve`, such as `method`, `tolerance` and `extend`.
+
+    Returns
+    -------
+    Series
+        `vss` is the value of the stochastic solution, and `evpi` is the expected value of perfect
+        information. `yield_information` is the worth of knowing the yields alone, `byproducts_loss`
+        is what ignoring by-products loses, and `actions` is the worth of any actions. A figure that
+        cannot be found is NaN, and `attrs["notes"]` says why.
+
+    Examples
+    --------
+    >>> import yieldvendor as yv
+    >>> mill = yv.load("rice-mill")
+    >>> worth = yv.value(mill, samples=20)
+    >>> worth.attrs["primary"], bool(worth["evpi"] > worth["vss"] > 0)
+    ('head', True)
     """
     settings = Settings.of(options, "primary", "samples", "executor")
     check_whole("samples", samples, 2, 1_000_000)

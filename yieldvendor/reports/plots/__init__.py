@@ -14,7 +14,25 @@ BY_KIND = {"sweep": sweep_plot, "sensitivity": sensitivity_plot, "frontier": fro
 
 
 def plot(result: pd.DataFrame | Plan) -> Figure:
-    """A matplotlib figure of a sweep, a sensitivity table, a frontier, or a plan's profit."""
+    """Draw a plan's distribution of profit, or the result of an analysis.
+
+    Parameters
+    ----------
+    result : Plan or DataFrame
+        A plan from `solve`, or a table from `sweep`, `sensitivity` or `frontier`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it. Elsewhere, call its `savefig`.
+
+    Examples
+    --------
+    >>> import yieldvendor as yv
+    >>> mill = yv.load("rice-mill")
+    >>> figure = yv.plot(yv.sweep(mill, {"budget": [1e6, 2e6, 3e6]}))
+    >>> figure.savefig("budget.png")
+    """
     if isinstance(result, Plan):
         return distribution_plot(result)
     kind = getattr(result, "attrs", {}).get("kind")

@@ -1,4 +1,4 @@
-"""A computational study: a sweep over options for solving, with the spread over its seeds."""
+"""A sweep over options for solving or over other choices, with the spread over its seeds."""
 
 from typing import Any
 
@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from yieldvendor.analysis.sweep import CHOICES, SEEDS
-from yieldvendor.reports.frames import has_another_objective, parameters_of
+from yieldvendor.reports.frames import has_another_objective, is_a_scale, is_a_study, parameters_of
 from yieldvendor.reports.plots.plans import heading, parameter_heading
 from yieldvendor.reports.plots.style import (
     BESIDE,
@@ -28,44 +27,47 @@ APART = 0.1  # between two marks at one name
 
 def study_plot(table: pd.DataFrame) -> Figure:
     """One parameter runs across, and a second has a colour for each of its values."""
+    parameters = parameters_of(table) or table.index.names[:1]
+    across, *by = sorted(parameters, key=lambda name: not is_a_scale(table, name))
+    on_a_scale = is_a_scale(table, across)
     rows = table.reset_index()
-    parameters = parameters_of(table) or table.index.names
-    across, *by = sorted(parameters, key=lambda name: name in CHOICES)
     headings = _panels(table)
     figure = new_figure(7.5, 1 + 1.7 * len(headings))
     panels = figure.subplots(len(headings), sharex=True)
     for axes, (column, text) in zip(panels, headings.items(), strict=True):
-        marks = _draw_series(axes, rows, across, by, column)
+        marks = _draw_series(axes, rows, across, by, column, on_a_scale)
         label(axes, y=text, numbers="y")
         hide_noise(axes)
-    panels[-1].set_ylim(bottom=0)
-    _label_across(panels[-1], table, across)
+    panels[-1].set_ylim(0, 1.1 * panels[-1].get_ylim()[1])
+    _label_across(panels[-1], table, across, on_a_scale)
     panels[0].set_title(literal(table.attrs["name"]), loc="left", fontweight="bold")
-    if repeats := len(table) // rows.groupby(parameters).ngroups - 1:
-        panels[0].set_title(f"mean, lowest and highest of {repeats + 1:,} seeds", loc="right")
+    seeds = rows.groupby(parameters, sort=False).size().max()
+    if seeds > 1:
+        panels[0].set_title(f"mean, lowest and highest of {seeds:,} seeds", loc="right")
     if by:
         legend(panels[0], marks.values(), marks, title=literal(by[0], 36), **BESIDE)
     return finish(figure)
 
 
 def _panels(table: pd.DataFrame) -> dict[str, str]:
-    columns = ["expected_profit", "quantity", "seconds"]
+    columns = ["expected_profit", "quantity"]
     if has_another_objective(table):
         columns.insert(0, "objective")
-    return {column: heading(table, column) for column in columns} | {"seconds": "seconds"}
+    headings = {column: heading(table, column) for column in columns}
+    return headings | {"seconds": "seconds"} if is_a_study(table) else headings
 
 
 def _draw_series(
-    axes: Any, rows: pd.DataFrame, across: str, by: list[str], column: str
+    axes: Any, rows: pd.DataFrame, across: str, by: list[str], column: str, on_a_scale: bool
 ) -> dict[str, Any]:
     """Draw the mean and the range of `column`, and return each series' mark for a legend."""
     series = list(rows.groupby(by[0], sort=False)) if by else [("", rows)]
     marks = {}
     for k, (name, part) in enumerate(series):
-        groups = part.groupby(across, sort=across not in CHOICES)[column]
+        groups = part.groupby(across, sort=on_a_scale)[column]
         mean, low, high = groups.mean(), groups.min(), groups.max()
         style = {"color": COLOURS[k % len(COLOURS)], "marker": MARKERS[k // len(COLOURS) % 4]}
-        if across in (*CHOICES, *SEEDS):  # nothing lies between two of these
+        if not on_a_scale:
             x = np.arange(len(mean)) + APART * (k - (len(series) - 1) / 2)
             axes.vlines(x, low, high, color=style["color"])
             style["linestyle"] = ""
@@ -76,13 +78,13 @@ def _draw_series(
     return marks
 
 
-def _label_across(axes: Any, table: pd.DataFrame, across: str) -> None:
+def _label_across(axes: Any, table: pd.DataFrame, across: str, on_a_scale: bool) -> None:
     values = table.index.unique(across)
-    if across not in CHOICES:
+    if on_a_scale:
         values = values.sort_values()
     step = -(-len(values) // MOST_TICKS)
     words = [literal(_word(value), 20) for value in values[::step]]
-    if across in (*CHOICES, *SEEDS):
+    if not on_a_scale:
         axes.set_xticks(range(0, len(values), step), words)
         axes.set_xlim(-0.5, len(values) - 0.5)
     else:
@@ -94,4 +96,6 @@ def _label_across(axes: Any, table: pd.DataFrame, across: str) -> None:
 
 
 def _word(value: object) -> str:
+    if isinstance(value, tuple):
+        return ", ".join(f"{number:g}" for number in value)
     return value if isinstance(value, str) else f"{value:,.10g}"

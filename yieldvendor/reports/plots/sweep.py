@@ -12,6 +12,7 @@ from matplotlib.patches import Patch
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.phrases import counted
 from yieldvendor.reports.frames import (
+    is_a_scale,
     is_a_study,
     prefixed,
     theorem2_verdicts,
@@ -40,7 +41,7 @@ MOST_BLENDS = len(COLOURS) - 2  # on a map, where black and yellow would hide th
 
 
 def sweep_plot(table: pd.DataFrame) -> Figure:
-    if is_a_study(table):
+    if is_a_study(table) or not all(is_a_scale(table, name) for name in table.index.names):
         return study_plot(table)
     draw = _maps if table.index.nlevels == 2 else _curves
     return finish(draw(table.sort_index()))

@@ -25,7 +25,36 @@ def report(
     executor: Executor | None = None,
     **options: Unpack[Options],
 ) -> Comparison:
-    """Write the report to an .html or .xlsx file, and return the comparison that it shows."""
+    """Write a report for a manager, as a web page or a workbook.
+
+    It gives the plan, what limits it, what could go wrong, and how the plan was checked.
+
+    Parameters
+    ----------
+    problem : Problem
+        From `load` or `from_tables`.
+    path : str or Path
+        The .html or .xlsx file to write.
+    overwrite : bool, default False
+        Whether to replace a file that is not an earlier result of yieldvendor. A file that the
+        problem was read from is never replaced.
+    executor : concurrent.futures.Executor, optional
+        Spreads the solves over processes or a cluster. The results do not depend on it.
+    **options
+        The options of `solve`, such as `method`, `tolerance` and `extend`.
+
+    Returns
+    -------
+    Comparison
+        The plans of all the methods that the report shows.
+
+    Examples
+    --------
+    >>> import yieldvendor as yv
+    >>> mill = yv.load("rice-mill")
+    >>> round(yv.report(mill.with_limits(silo=150), "plan.html").best.expected_profit)
+    111893
+    """
     path = Path(path)
     if path.suffix.lower() not in WRITERS:
         raise InputError(f"cannot write a report as {path}; name an .html or .xlsx file")
