@@ -3,6 +3,7 @@
 Each step reads as much as it can before it raises, so that one run reports every fault.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,17 +12,26 @@ import pandas as pd
 from yieldvendor.common.errors import InputError, warn_of_data
 from yieldvendor.common.names import name_key
 from yieldvendor.common.phrases import listing
+from yieldvendor.common.sparse import Sparse
 from yieldvendor.data.contents import TABLES, Source, Tables
 from yieldvendor.data.problem import Problem, build_problem
 from yieldvendor.data.problem_file import Parts
-from yieldvendor.data.tables import actions, constraints, inputs, outputs, scenarios
+from yieldvendor.data.tables import actions, constraints, inputs, outputs, scenarios, supply
+from yieldvendor.data.tables.batches import batches_layout, read_batches
 from yieldvendor.data.tables.checks.odd_yields import yield_warnings
 from yieldvendor.data.tables.columns import layout_of
+from yieldvendor.data.tables.correlation import (
+    StatedCorrelation,
+    correlation_layout,
+    read_coefficient,
+    read_correlations,
+)
 from yieldvendor.data.tables.demand import Observations, build_history, demand_layout, read_demand
 from yieldvendor.data.tables.scenarios import Chances, equally_likely
 from yieldvendor.data.tables.typed import TypedTable
 from yieldvendor.data.tables.yield_array import read_yield_array
 from yieldvendor.data.tables.yields import Yields, read_yields, yields_layout
+from yieldvendor.models.random_yield import Batches
 from yieldvendor.models.scenarios import Scenarios, check_size
 
 
@@ -41,7 +51,9 @@ def assemble(parts: Parts) -> Problem:
     risk = parts.section("risk")
     named = _read_named(parts)
     observed = _read_demand(parts, named)
-    yields = _read_yields(parts, named, listed)
+    batches, yields = _read_yields(parts, named, listed)
+    factors = parts.read(layout_of("supply", supply.COLUMNS), supply.read_supply)
+    sampler = parts.given.get("yields")
     chances = listed or equally_likely(_scenario_names(yields, named, observed))
     history = None
     if "demand" in parts.given:
@@ -59,6 +71,11 @@ def assemble(parts: Parts) -> Problem:
         actions=named.actions,
         actions_after=_actions_after(parts),
         scenarios=_scenarios(parts, yields, chances, assumed=not listed),
+        batches=batches,
+        sampler=sampler if callable(sampler) else None,
+        supply=factors or TypedTable.empty("supply", supply.COLUMNS),
+        supply_correlation=_read_correlation(parts, "supply_correlation", named.inputs.names),
+        demand_correlation=_read_correlation(parts, "demand_correlation", named.outputs.names),
         chances_stated=bool(listed),
         history=history,
         history_labels=observed.labels if observed else {},
@@ -103,21 +120,35 @@ def _read_demand(parts: Parts, named: Named) -> Observations | None:
     return parts.read(demand_layout(names), read_demand, names, lacking)
 
 
-def _read_yields(parts: Parts, named: Named, listed: Chances | None) -> Yields:
-    names = named.inputs.names, named.outputs.names, listed.names if listed else None
-    array = parts.given.get("yields")
-    if isinstance(array, np.ndarray):
-        yields = parts.attempt(read_yield_array, array, *names, parts.faults)
-        count = len(array) if array.ndim == 3 else 1
+def _read_yields(
+    parts: Parts, named: Named, listed: Chances | None
+) -> tuple[Batches | None, Yields]:
+    bought, sold = named.inputs.names, named.outputs.names
+    names = bought, sold, listed.names if listed else None
+    in_stock = named.outputs.columns["output"][named.outputs.given("stock")]
+    acted_on = named.actions.columns.keys() - actions.COLUMNS.keys()
+    optional = {*in_stock, *acted_on}  # these need not come from any input
+    given = parts.given.get("yields")
+    if "batches" in parts.given:
+        found = parts.read(batches_layout(sold), read_batches, *names, optional)
+        return found or parts.faults.stop()
+    yields: Yields | None
+    if callable(given):
+        yields = Yields("yields", None, Sparse.empty(len(sold), len(bought)), np.zeros((0, 1)), 0)
+    elif isinstance(given, np.ndarray):
+        yields = parts.attempt(read_yield_array, given, *names, parts.faults)
+        count = len(given) if given.ndim == 3 else 1
         parts.sources["yields"] = Source("yields", None, None, None, count, {}, ())
     else:
-        in_stock = named.outputs.columns["output"][named.outputs.given("stock")]
-        acted_on = named.actions.columns.keys() - actions.COLUMNS.keys()
-        optional = {*in_stock, *acted_on}  # these need not come from any input
-        yields = parts.read(yields_layout(named.outputs.names), read_yields, *names, optional)
-    if yields is None:
-        parts.faults.stop()
-    return yields
+        yields = parts.read(yields_layout(sold), read_yields, *names, optional)
+    return None, yields or parts.faults.stop()
+
+
+def _read_correlation(parts: Parts, key: str, names: Sequence[str]) -> StatedCorrelation | None:
+    if key not in parts.given:
+        return None
+    number = read_coefficient(parts.given[key], f"{parts.place}, key '{key}'", parts.reading)
+    return number or parts.read(correlation_layout(key, names), read_correlations, names)
 
 
 def _scenario_names(yields: Yields, named: Named, observed: Observations | None) -> pd.Index:

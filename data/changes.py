@@ -10,11 +10,12 @@ import numpy as np
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.names import column_key, matcher, name_key, positions
 from yieldvendor.common.phrases import suggestion
-from yieldvendor.data.contents import ROW_TABLES, SECTIONS, Tables
+from yieldvendor.data.contents import CORRELATIONS, ROW_TABLES, SECTIONS, Tables
 from yieldvendor.data.tables import scenarios, yields
 from yieldvendor.data.tables.actions import read_moment
 from yieldvendor.data.tables.columns import Column, sums_to_one
 from yieldvendor.data.tables.constraints import SHORTHANDS
+from yieldvendor.data.tables.correlation import COEFFICIENT, StatedCorrelation
 from yieldvendor.data.tables.sections import Section
 from yieldvendor.data.tables.typed import TypedTable
 from yieldvendor.models.scenarios import Scenarios
@@ -50,13 +51,20 @@ def _change(tables: Tables, path: str, value: Any) -> dict[str, Any]:
         section = getattr(tables, table) or Section(f"[{table}]", SECTIONS[table], {})
         key = _column(rest, section.schema, "key")
         return {table: section.with_value(key, _typed(section.schema[key], value))}
+    if table in CORRELATIONS:
+        return {table: _with_correlation(tables, table, rest, value)}
+    if table == "batches" or (table == "yields" and (tables.batches or tables.sampler)):
+        advice = "edit what to_tables gives, or scale an input's yields in the supply table"
+        raise InputError(f"batches and a sampler have no single yield to set; {advice}")
+    if table == "supply":
+        return {table: _with_cell(tables, _with_supply_row(tables, rest), rest, value)}
     if table in ROW_TABLES:
         return {table: _with_cell(tables, getattr(tables, table), rest, value)}
     if table == "yields":
         return {"scenarios": _with_yield(tables, rest, value)}
     if table == "scenarios":
         return {"scenarios": _with_probability(tables.scenarios, rest, value)}
-    known = [*ROW_TABLES, "yields", "scenarios", *SECTIONS]
+    known = [*ROW_TABLES, "yields", "scenarios", *CORRELATIONS, *SECTIONS]
     raise InputError(f"there is no table '{table}'; {suggestion(table, known)}")
 
 
@@ -95,7 +103,7 @@ def _row_and_scenario(name: str, names: tuple[str, ...], tables: Tables) -> tupl
 
 
 def _with_cell(tables: Tables, table: TypedTable, path: str, value: Any) -> TypedTable:
-    has_overrides = table.schema["scenario"].varies
+    has_overrides = "scenario" in table.schema and table.schema["scenario"].varies
     fixed = (table.key, "scenario") if has_overrides else (table.key,)
     settable = [name for name in table.schema if name not in fixed]
     row, column = _row_and_column(path, settable, "column")
@@ -105,7 +113,7 @@ def _with_cell(tables: Tables, table: TypedTable, path: str, value: Any) -> Type
         holding = item_rows[(table.blank("scenario") | table.given(column))[item_rows]]
         rows = (holding if len(holding) else item_rows).tolist()
     elif not has_overrides:
-        raise InputError("a constraint cannot change by scenario; set its column scenario")
+        raise InputError("a constraint or a supply factor cannot change by scenario")
     else:
         scenario, cells = str(tables.scenarios.names[s]), table.cells("scenario")
         rows = [k for k in item_rows.tolist() if name_key(cells[k] or "") == name_key(scenario)]
@@ -113,6 +121,27 @@ def _with_cell(tables: Tables, table: TypedTable, path: str, value: Any) -> Type
             rows = [len(table)]
             table = table.with_row({table.key: table.names[item], "scenario": scenario})
     return table.with_cells(rows, column, _typed(table.schema[column], value))
+
+
+def _with_supply_row(tables: Tables, path: str) -> TypedTable:
+    """The supply table, with a row for the input that the path names."""
+    name = path.rpartition(".")[0]
+    is_new = name_key(name) in positions(tables.inputs.names).keys() - positions(
+        tables.supply.names
+    )
+    return tables.supply.with_row({"input": name}) if is_new else tables.supply
+
+
+def _with_correlation(tables: Tables, key: str, path: str, value: Any) -> StatedCorrelation | None:
+    """One number for every pair, or as NAME.NAME the coefficient of one pair."""
+    place = f"{key}, as changed"
+    if not path:
+        return None if value is None else StatedCorrelation(place, _in_range(COEFFICIENT, value))
+    names = tables.correlatable(key)
+    one, other = _row_and_column(path, names, "name")
+    stated = replace(getattr(tables, key) or StatedCorrelation(place), place=place)
+    number = 0.0 if value is None else _in_range(COEFFICIENT, value)
+    return stated.with_pair(names[_find(one, names, "name")], other, number)
 
 
 def _with_limit(table: TypedTable, name: str, value: Any) -> TypedTable:

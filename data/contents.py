@@ -1,20 +1,34 @@
 """A whole problem as its author stated it: what reading gives, and what writing takes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.data.tables import random_yield
+from yieldvendor.data.tables.correlation import StatedCorrelation
 from yieldvendor.data.tables.sections import RISK_KEYS, Section
 from yieldvendor.data.tables.typed import TypedTable
 from yieldvendor.models.demand.discrete import History
+from yieldvendor.models.random_yield import Batches
 from yieldvendor.models.scenarios import Scenarios
 
 FORMAT = 1
 TEXTS = ("name", "currency", "unit", "encoding", "decimal", "actions_after")
-REQUIRED_TABLES = ("inputs", "outputs", "yields")
-TABLES = (*REQUIRED_TABLES, "scenarios", "demand", "constraints", "actions")
-ROW_TABLES = ("inputs", "outputs", "constraints", "actions")  # those that are kept row by row
+CORRELATIONS = ("supply_correlation", "demand_correlation")  # each a table, or one number
+RANDOM_TABLES = ("batches", "supply", *CORRELATIONS)
+TABLES = (
+    "inputs",
+    "outputs",
+    "yields",
+    "scenarios",
+    "demand",
+    "constraints",
+    "actions",
+    *RANDOM_TABLES,
+)
+ROW_TABLES = ("inputs", "outputs", "constraints", "actions", "supply")  # kept row by row
 SECTIONS = {"random_yield": random_yield.KEYS, "risk": RISK_KEYS}
 
 
@@ -41,7 +55,12 @@ class Tables:
     constraints: TypedTable
     actions: TypedTable
     actions_after: str
-    scenarios: Scenarios
+    scenarios: Scenarios  # with batches, their mean yields; with a sampler, no yields
+    batches: Batches | None
+    sampler: Callable[..., Any] | None
+    supply: TypedTable
+    supply_correlation: StatedCorrelation | None
+    demand_correlation: StatedCorrelation | None
     chances_stated: bool  # or else the scenarios are equally likely by default
     history: History | None
     history_labels: dict[str, Array]  # the columns that name its rows
@@ -53,3 +72,10 @@ class Tables:
     encoding: str | None
     decimal: str | None
     changes: tuple[tuple[str, object], ...] = ()  # made since the files were read
+
+    def correlatable(self, key: str) -> tuple[str, ...]:
+        """The inputs that have a supply factor, or the outputs that have a distribution."""
+        if key == "supply_correlation":
+            return self.supply.names
+        observed = set(self.history.outputs if self.history else ())
+        return tuple(name for j, name in enumerate(self.outputs.names) if j not in observed)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,14 +14,19 @@ from yieldvendor.data.changes import changed
 from yieldvendor.data.contents import Tables
 from yieldvendor.data.tables.actions import build_actions
 from yieldvendor.data.tables.constraints import build_limits
+from yieldvendor.data.tables.correlation import WHY_NOT, build_correlation
 from yieldvendor.data.tables.inputs import check_inputs
 from yieldvendor.data.tables.items import Items
 from yieldvendor.data.tables.outputs import Market, build_market
 from yieldvendor.data.tables.random_yield import build_random_yield
 from yieldvendor.data.tables.sections import build_risk
+from yieldvendor.data.tables.supply import build_supply
+from yieldvendor.data.tables.yield_array import read_sample
 from yieldvendor.data.to_tables import as_keywords
 from yieldvendor.models.features import check_takes
 from yieldvendor.models.problem import Newsvendor
+from yieldvendor.models.random_yield import YieldModel
+from yieldvendor.models.sampling import Correlation
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -28,6 +34,7 @@ class Problem(Newsvendor, Printable):
     """Make one with `load` or `from_tables`."""
 
     tables: Tables
+    yield_model: YieldModel
 
     def with_values(self, values: Mapping[str, Any]) -> "Problem":
         """A copy with some values changed, as in {"outputs.bran.price": 15000}."""
@@ -73,7 +80,8 @@ def build_problem(tables: Tables, faults: Faults) -> Problem:
         scenarios.names,
     )
     risk = build_risk(tables.risk, faults)
-    random_yield = build_random_yield(tables.random_yield, scenarios, inputs.names, faults)
+    yield_model = _yield_model(tables, faults)
+    demand_correlation = _correlation(tables, "demand_correlation", faults)
     faults.raise_any()
     problem = Problem(
         name=tables.name,
@@ -89,6 +97,7 @@ def build_problem(tables: Tables, faults: Faults) -> Problem:
         stock=market.stock,
         demand=market.demand,
         history=tables.history,
+        demand_correlation=demand_correlation,
         limits=limits,
         output_limits=output_limits,
         actions=actions,
@@ -96,12 +105,29 @@ def build_problem(tables: Tables, faults: Faults) -> Problem:
         min_order=inputs.per_item("min_order"),
         fixed_cost=inputs.per_item("fixed_cost"),
         risk=risk,
-        random_yield=random_yield,
+        random_yield=None,
+        yield_model=yield_model,
         warnings=tuple(dict.fromkeys([*tables.warnings, *faults.warnings])),
         tables=tables,
     )
     check_takes("load", problem)
-    return problem.in_scenarios(*random_yield.draw(scenarios)) if random_yield else problem
+    return yield_model.applied_to(problem)
+
+
+def _yield_model(tables: Tables, faults: Faults) -> YieldModel:
+    inputs, outputs = tables.inputs.names, tables.outputs.names
+    correlation = _correlation(tables, "supply_correlation", faults)
+    supply = build_supply(tables.supply, correlation, inputs, faults)
+    others = {"batches": tables.batches, "a sampler": tables.sampler, "supply": len(tables.supply)}
+    other = next((name for name, given in others.items() if given), "")
+    settings = build_random_yield(tables.random_yield, tables.scenarios, inputs, other, faults)
+    sampler = tables.sampler and partial(read_sample, tables.sampler, inputs, outputs)
+    return YieldModel(settings, supply, tables.batches, sampler)
+
+
+def _correlation(tables: Tables, key: str, faults: Faults) -> Correlation | None:
+    stated = getattr(tables, key)
+    return stated and build_correlation(stated, tables.correlatable(key), WHY_NOT[key], faults)
 
 
 def _mean_demand(tables: Tables, market: Market) -> Array:

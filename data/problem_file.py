@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.names import column_key, matcher, name_key
 from yieldvendor.common.phrases import suggestion
-from yieldvendor.data.contents import FORMAT, REQUIRED_TABLES, SECTIONS, TABLES, TEXTS, Source
+from yieldvendor.data.contents import FORMAT, SECTIONS, TABLES, TEXTS, Source
 from yieldvendor.data.files.cells import Unreadable, as_name
 from yieldvendor.data.files.disk import check_encoding, read_bytes
 from yieldvendor.data.files.layout import Layout, Reading
@@ -41,9 +41,11 @@ class Parts:
         self.given = known_keys(given, known, self.place, self.faults)
         self.text = {key: self._text(key) for key in TEXTS}
         self._settle_reading()
-        for name in REQUIRED_TABLES:
+        for name in ("inputs", "outputs", "batches" if "batches" in self.given else "yields"):
             if name not in self.given:
                 self.faults.add(f"{self.place}: the {name} table is missing")
+        if {"batches", "yields"} <= self.given.keys():
+            self.faults.add(f"{self.place}: give either yields or batches, and not both")
 
     def attempt(self, step: Callable[..., T], *arguments: Any) -> T | None:
         """The step's result, or None after noting its fault, so that reading can go on."""
@@ -140,7 +142,9 @@ class Parts:
     def _check_last_row(self, rows: list[Any], layout: Layout) -> None:
         """In TOML, whatever follows the last [[table]] line belongs to that row."""
         top_level = {*TABLES, *SECTIONS, *TEXTS} - set(map(column_key, layout.known))
-        for key in rows[-1]:
+        for key, cell in rows[-1].items():
+            if column_key(key) in ("supply", "batches") and isinstance(cell, int | float):
+                continue  # an attribute
             alone = not any(isinstance(row, Mapping) and key in row for row in rows[:-1])
             if alone and column_key(key) in top_level and self._has_table_lines():
                 advice = f"move it above the first [[{layout.name}]], or rename it"

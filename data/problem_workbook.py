@@ -8,7 +8,7 @@ import numpy as np
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.names import column_key, name_key
 from yieldvendor.common.phrases import suggestion
-from yieldvendor.data.contents import SECTIONS, TABLES
+from yieldvendor.data.contents import RANDOM_TABLES, SECTIONS, TABLES
 from yieldvendor.data.files.cells import as_name, is_blank
 from yieldvendor.data.files.headers import MOST_TITLE_ROWS, resembles
 from yieldvendor.data.files.layout import Layout, Reading
@@ -18,6 +18,10 @@ from yieldvendor.data.files.workbook import Sheet, read_sheets
 
 SETTINGS = Layout("settings", ("key", "value"), texts=("key",))
 KEYED = ("settings", *SECTIONS)  # the sheets of keys and values
+NOT_READ = {
+    "supply": "has no column called distribution",
+    "batches": "is second to the yields table",
+}
 
 
 def workbook_parts(path: Path, reading: Reading) -> dict[str, Any]:
@@ -33,13 +37,14 @@ def workbook_parts(path: Path, reading: Reading) -> dict[str, Any]:
         pointer.setdefault("file", path.name)
     pointed_at = {name_key(p.get("sheet", name)) for name, p in pointers.items()}
     absent = {*TABLES, *KEYED} - {column_key(sheet.title) for sheet in all_sheets} - parts.keys()
+    absent -= set(RANDOM_TABLES)  # a sheet called Suppliers is more likely a list of addresses
     for sheet in sheets:
         name = column_key(sheet.title)
         if name in KEYED or name_key(sheet.title) in pointed_at:
             continue
         if name in TABLES and name in parts:
             reading.faults.add(f"{sheet.source}: the {name} table is given twice")
-        elif name in TABLES and (name != "actions" or _holds_actions(sheet, sheets)):
+        elif name in TABLES and _is_ours(sheet, sheets, parts):
             parts[name] = sheet
         else:
             _pass_over(sheet, sheets, absent, reading)
@@ -66,6 +71,19 @@ def _read_keys(sheet: Sheet, parts: dict[str, Any], reading: Reading) -> None:
         section_keys[key] = table.columns["value"][k]
 
 
+def _is_ours(sheet: Sheet, sheets: list[Sheet], parts: dict[str, Any]) -> bool:
+    """Whether a sheet with a table's name is that table, and not the author's own notes."""
+    match column_key(sheet.title):
+        case "actions":
+            return _holds_actions(sheet, sheets)
+        case "supply":
+            top = (cell for row in sheet.grid[:MOST_TITLE_ROWS] for cell in row)
+            return any(column_key(as_name(cell)) == "distribution" for cell in top)
+        case "batches":
+            return "yields" not in {*parts, *(column_key(other.title) for other in sheets)}
+    return True
+
+
 def _holds_actions(sheet: Sheet, sheets: list[Sheet]) -> bool:
     """A sheet called Actions may be a list of things to do. Ours mentions an input or an output."""
 
@@ -87,4 +105,5 @@ def _pass_over(sheet: Sheet, sheets: list[Sheet], absent: set[str], reading: Rea
     if close:
         reading.faults.add(f"{sheet.source}: unknown; {suggestion(sheet.title, close)}")
     else:
-        reading.faults.warn(f"{sheet.source}: not one of the tables, and ignored")
+        why = NOT_READ.get(column_key(sheet.title), "not one of the tables")
+        reading.faults.warn(f"{sheet.source}: {why}, and ignored")

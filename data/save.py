@@ -38,7 +38,9 @@ def save(problem: Problem, path: str | os.PathLike[str], *, overwrite: bool = Fa
         raise InputError(f"{path} already exists; choose another name, or pass overwrite=True")
     _refuse_objects(problem)
     keywords = problem.to_tables()
-    frames = {name: keywords.pop(name) for name in TABLES if name in keywords}
+    frames = {
+        name: keywords.pop(name) for name in TABLES if isinstance(keywords.get(name), pd.DataFrame)
+    }
     with replacing(path) as scratch:
         write(scratch, _settings(keywords), frames)
 
@@ -58,13 +60,18 @@ def write_starter(source: str, path: Path) -> None:
 
 
 def _refuse_objects(problem: Problem) -> None:
-    outputs = problem.tables.outputs
-    for name, law in zip(outputs.columns["output"], outputs.cells("distribution"), strict=True):
-        if not isinstance(law, str | None):
-            raise UnsupportedError(
-                f"cannot save the demand of '{name}': a file cannot hold a SciPy distribution; "
-                "name a distribution, or give a demand table"
-            )
+    tables = problem.tables
+    if tables.sampler:
+        raise UnsupportedError(
+            "cannot save the yields: a file cannot hold a function; give its draws as an array"
+        )
+    for noun, table in (("demand", tables.outputs), ("supply", tables.supply)):
+        for name, law in zip(table.columns[table.key], table.cells("distribution"), strict=True):
+            if not isinstance(law, str | None):
+                raise UnsupportedError(
+                    f"cannot save the {noun} of '{name}': a file cannot hold a SciPy "
+                    "distribution; name a distribution, or give a table of observations"
+                )
 
 
 def _settings(keywords: Mapping[str, Any]) -> dict[str, Any]:

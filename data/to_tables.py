@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 
 from yieldvendor.common.names import column_key
-from yieldvendor.data.contents import ROW_TABLES, SECTIONS, TABLES, Tables
+from yieldvendor.data.contents import CORRELATIONS, ROW_TABLES, SECTIONS, TABLES, Tables
 from yieldvendor.data.tables.columns import Kind
+from yieldvendor.data.tables.correlation import StatedCorrelation
 from yieldvendor.data.tables.typed import TypedTable
+from yieldvendor.models.random_yield import Batches
 
 MOST_WIDE = 1_000_000  # inputs × outputs: beyond this, sparse yields get a row each
 
@@ -17,10 +19,18 @@ MOST_WIDE = 1_000_000  # inputs × outputs: beyond this, sparse yields get a row
 def as_keywords(tables: Tables) -> dict[str, Any]:
     """The arguments of `from_tables`, without the tables and sections that the problem lacks."""
     frames = {name: _rows(getattr(tables, name)) for name in ROW_TABLES}
-    frames["yields"] = _yields(tables)
+    if tables.batches:
+        frames["batches"] = _batches(tables, tables.batches)
+    elif not tables.sampler:
+        frames["yields"] = _yields(tables)
     frames["scenarios"] = _scenarios(tables)
     frames["demand"] = _demand(tables)
-    keywords: dict[str, Any] = {name: frames[name] for name in TABLES if len(frames[name])}
+    keywords: dict[str, Any] = {name: frames[name] for name in TABLES if len(frames.get(name, ()))}
+    if tables.sampler:
+        keywords["yields"] = tables.sampler
+    for key in CORRELATIONS:
+        if stated := getattr(tables, key):
+            keywords[key] = _correlation(stated, tables.correlatable(key))
     if "actions" in keywords:
         keywords["actions_after"] = tables.actions_after
     for name in SECTIONS:
@@ -64,6 +74,25 @@ def _long_yields(tables: Tables) -> pd.DataFrame:
         "yield": values.T.ravel(),
     }
     return pd.DataFrame(columns)
+
+
+def _batches(tables: Tables, batches: Batches) -> pd.DataFrame:
+    columns = {"input": np.array(tables.inputs.names, dtype=object)[batches.input]}
+    if (batches.scenario >= 0).any():
+        columns["scenario"] = np.append(_scenario_names(tables), np.array([None]))[batches.scenario]
+    if batches.labels is not None and "batch" not in tables.outputs.names:
+        columns["batch"] = batches.labels
+    columns |= dict(zip(tables.outputs.names, batches.yields.T, strict=True))
+    return pd.DataFrame(columns, copy=True)
+
+
+def _correlation(stated: StatedCorrelation, names: tuple[str, ...]) -> float | pd.DataFrame:
+    if not stated.pairs:
+        return stated.usual
+    frame = pd.DataFrame(stated.matrix(names), columns=names)
+    side = "name" + "_of_row" * ("name" in map(column_key, names))
+    frame.insert(0, side, names)
+    return frame
 
 
 def _scenarios(tables: Tables) -> pd.DataFrame:

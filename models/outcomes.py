@@ -15,12 +15,16 @@ from yieldvendor.models.demand.discrete import Discrete
 from yieldvendor.models.demand.points import uniforms
 from yieldvendor.models.features import check_takes
 from yieldvendor.models.problem import Newsvendor
+from yieldvendor.models.sampling import (
+    MOST_ENUMERATED,
+    Draws,
+    combinations,
+    correlated,
+    count_combinations,
+)
 
-MOST_ENUMERATED = 200_000
 MOST_WITH_ACTIONS = 2_000_000  # with actions after demand, even the mean rests on the outcomes
 SAMPLES = 4096
-
-Draws = tuple[Array, list[Array], Array]  # each outcome's scenario, its sources' values, its chance
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,13 +94,18 @@ def joint_outcomes(
     observed = list(history.outputs) if history else []
     alone = [j for j in range(len(problem.outputs)) if j not in observed]
     sources = _sources(problem, alone)
-    exact = _count(problem, sources) <= max(most, samples)
+    likely = np.flatnonzero(problem.scenarios.probability)
+    independent = problem.demand_correlation is None
+    exact = independent and count_combinations(likely, sources) <= max(most, samples)
     if exact:
-        scenario, values, probability = _enumerate(problem, sources)
+        scenario, values, probability = combinations(
+            likely, problem.scenarios.probability[likely], sources
+        )
         description = f"{counted(len(scenario), 'joint outcome')}, enumerated exactly"
     else:
         scenario, values, probability = _sample(problem, sources, samples, sampling, seed)
         description = f"a sample of {samples:,} joint outcomes ({sampling}, seed {seed})"
+        description += "" if independent else " with a Gaussian copula for demand"
     demand = np.empty((len(problem.outputs), len(scenario)))
     if history:
         demand[observed] = history.values[values.pop().astype(int)].T
@@ -106,7 +115,7 @@ def joint_outcomes(
 
 
 def _sources(problem: Newsvendor, alone: list[int]) -> list[Demand]:
-    """What is independent within a scenario. A history is one source, the last, whose value is
+    """What is drawn within a scenario. A history is one source, the last, whose value is
     the number of a row, so that the row's demands stay together."""
     sources = [problem.demand[j] for j in alone]
     if history := problem.history:
@@ -115,36 +124,13 @@ def _sources(problem: Newsvendor, alone: list[int]) -> list[Demand]:
     return sources
 
 
-def _count(problem: Newsvendor, sources: list[Demand]) -> float:
-    likely = np.flatnonzero(problem.scenarios.probability)
-    count = np.ones(len(likely))
-    for source in sources:
-        if not isinstance(source, Discrete) or count.max() > 1e100:
-            return np.inf
-        count *= source.at(likely).count
-    return float(count.sum())
-
-
-def _enumerate(problem: Newsvendor, sources: list[Demand]) -> Draws:
-    scenario = np.flatnonzero(problem.scenarios.probability)
-    probability = problem.scenarios.probability[scenario]
-    values: list[Array] = []
-    for source in sources:
-        assert isinstance(source, Discrete)
-        parent, value, chance = source.at(scenario).atoms(len(scenario))
-        if len(parent) > len(scenario):
-            scenario = scenario[parent]
-            probability = probability[parent] * chance
-            values = [earlier[parent] for earlier in values]
-        values.append(value)
-    return scenario, values, probability
-
-
 def _sample(
     problem: Newsvendor, sources: list[Demand], samples: int, sampling: str, seed: int
 ) -> Draws:
     u = uniforms(samples, 1 + len(sources), sampling, seed)
     u = u[np.argsort(u[:, 0])]
+    stated = slice(1, -1 if problem.history else None)  # a history has its own dependence
+    u[:, stated] = correlated(u[:, stated], problem.demand_correlation)
     likely = np.flatnonzero(problem.scenarios.probability)
     reached = np.cumsum(problem.scenarios.probability[likely])
     scenario = likely[np.minimum(reached.searchsorted(u[:, 0]), len(likely) - 1)]

@@ -15,6 +15,7 @@ from yieldvendor.models.demand.base import Demand
 from yieldvendor.models.demand.discrete import History
 from yieldvendor.models.demand.markets import Markets
 from yieldvendor.models.risk import Risk
+from yieldvendor.models.sampling import Correlation
 from yieldvendor.models.scenarios import RandomYield, Scenarios
 
 PRICES = ("price", "salvage", "penalty")
@@ -81,6 +82,7 @@ class Newsvendor:
     stock: Array
     demand: tuple[Demand, ...]
     history: History | None
+    demand_correlation: Correlation | None  # between the outputs that the history does not cover
     limits: tuple[Limit, ...]
     output_limits: tuple[OutputLimit, ...]
     actions: Actions | None
@@ -88,7 +90,7 @@ class Newsvendor:
     min_order: Array
     fixed_cost: Array
     risk: Risk
-    random_yield: RandomYield | None
+    random_yield: RandomYield | None  # only if the scenarios are a sample
     warnings: tuple[str, ...]
     parent: Array | None = None  # for each scenario, the stated one that it came from
 

@@ -1,4 +1,4 @@
-"""Yield scenarios: those given, and those drawn around them."""
+"""Yield scenarios: their probabilities, and what each input makes in them."""
 
 import math
 from dataclasses import dataclass, replace
@@ -179,30 +179,8 @@ def _pairs_in_a_row(row: Array) -> tuple[Array, Array]:
 
 @dataclass(frozen=True)
 class RandomYield:
-    """Each input's shares follow a Dirichlet distribution whose mean is its row of yields."""
+    """How to sample the yields. With a `concentration`, they have Dirichlet distributions."""
 
-    concentration: float
+    concentration: float | None = None
     samples: int = 10_000
     seed: int = 0
-
-    def draw(self, table: Scenarios) -> tuple[Scenarios, Array]:
-        """The drawn scenarios, and the index of the table's scenario that each is drawn around."""
-        likely = table.probability > 0
-        spare = max(self.samples - likely.sum(), 0)
-        counts = likely + np.diff(np.round(np.cumsum(table.probability) * spare), prepend=0)
-        counts = counts.astype(int)
-        parent = np.repeat(np.arange(len(table)), counts)
-        rng = np.random.default_rng(self.seed)
-        drawn = np.zeros((len(table.values), len(parent)))
-        by_input = table.pairs.entries_by_column()
-        for s, end in enumerate(np.cumsum(counts)):
-            for pairs in by_input:
-                means = table.values[pairs, s]
-                whole = max(means.sum(), 1)  # above 1 only by the rounding of a printed table
-                shares = np.append(means, whole - means.sum())  # the last is processing loss
-                present = shares > 1e-12
-                block = np.zeros((len(shares), counts[s]))
-                block[present] = rng.dirichlet(self.concentration * shares[present], counts[s]).T
-                drawn[pairs, end - counts[s] : end] = whole * block[:-1]
-        probability = table.probability[parent] / counts[parent]
-        return Scenarios(pd.RangeIndex(1, len(parent) + 1), probability, table.pairs, drawn), parent

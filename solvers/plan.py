@@ -153,6 +153,13 @@ def plan_notes(verified: VerifiedResult, settings: Settings) -> Iterator[str]:
             f"Profit and the bound hold for {len(problem.scenarios):,} sampled yield scenarios "
             f"(seed {problem.random_yield.seed}); `validate` tests the plan afresh."
         )
+    outcomes = first_stage.objective.outcomes
+    if problem.demand_correlation is not None and (outcomes is None or outcomes.demand is None):
+        yield (
+            "demand_correlation has no effect on this plan, as dependence between demands leaves "
+            "the mean unchanged. It matters for CVaR, utility, actions after demand and the "
+            "profit distribution."
+        )
     if settings.fixed_points and problem.acts_after_demand:
         yield "Demand points are not used: actions after demand are taken in joint outcomes."
     if settings.sampled and settings.method in ("saa", "cuts"):

@@ -23,15 +23,24 @@ CVAR = {"alpha": 0.7, "weight": 0.5, "samples": 16}
 UTILITY = {"measure": "exponential", "risk_tolerance": 200, "samples": 16}
 FILL_RATE = [{"name": "service", "fill_rate": "oil", "min": 0.98}]
 IN_STOCK = [{"name": "promise", "in_stock": "oil", "min": 0.8}]
+SUPPLY = [
+    {"input": "early", "distribution": "uniform", "low": 0.7, "high": 1, "pay": "delivered"},
+    {"input": "late", "distribution": "uniform", "low": 0.9, "high": 1},
+]
+BATCHES = {"input": ["early", "early", "late"], "oil": [0.5, 0.6, 0.5]}
+
+
+def sampler(rng, count):
+    return rng.uniform(0.55, 0.6, (count, 2, 1))
 
 
 def tiny(oil=(), early=(), **tables):
     demand = {} if "values" in oil else {"distribution": "normal", "mean": 55, "sd": 9}
+    yields = np.array([[[0.62], [0.5]], [[0.42], [0.44]]])
     return yv.from_tables(
         [{"input": "early", "cost": 4, **dict(early)}, {"input": "late", "cost": 4.6}],
         [{"output": "oil", "price": 16, **demand, **dict(oil)}],
-        np.array([[[0.62], [0.5]], [[0.42], [0.44]]]),
-        **tables,
+        **{"yields": yields} | tables,
     )
 
 
@@ -67,6 +76,12 @@ FEATURES = {
     "Sampled yields": Feature(
         "random_yield", {"random_yield": {"concentration": 30, "samples": 4}}
     ),
+    "supply, correlation": Feature(
+        "supply",
+        {"supply": SUPPLY, "supply_correlation": 0.5, "random_yield": {"samples": 8}},
+    ),
+    "batches": Feature("batches", {"yields": None, "batches": BATCHES}),
+    "A sampler": Feature("sampler", {"yields": sampler, "random_yield": {"samples": 8}}),
     "stock": Feature("stock", {"oil": {"stock": 12}}),
     "made": Feature("tank", {"constraints": [{"name": "tank", "made": "oil", "max": 50}]}),
     "fill_rate": Feature("service", {"constraints": FILL_RATE}),

@@ -57,7 +57,8 @@ def build_demands(outputs: Items, history: History | None, unsold: Array) -> tup
     if observed:
         stating &= ~np.isin(outputs.item, list(observed))
     laws = dict.fromkeys(np.flatnonzero(unsold).tolist(), certain(0.0))
-    for kind, rows in _rows_by_kind(outputs, stating):
+    advice = "missing; name one, or give this output a column in the demand table"
+    for kind, rows in _rows_by_kind(outputs, stating, advice):
         laws |= _read_laws(outputs, kind, rows)
     _check_means_and_signs(outputs, laws)
     varying = outputs.rows_by_scenario()
@@ -71,6 +72,19 @@ def build_demands(outputs: Items, history: History | None, unsold: Array) -> tup
             used, version = np.unique(varying[j], return_inverse=True)
             demands.append(_combine([laws[k] for k in used], version))
     return tuple(demands)
+
+
+def build_distributions(items: Items) -> dict[int, Demand]:
+    """The distribution in each row that has no fault, for a table without scenarios."""
+    laws: dict[int, Law] = {}
+    for kind, rows in _rows_by_kind(items, items.in_use, MISSING):
+        laws |= _read_laws(items, kind, rows)
+    return {k: _stack([laws[k]]) for k in sorted(laws)}
+
+
+def chance_of_negative(demand: Demand, count: int) -> Array:
+    below, above = demand.split(np.zeros(count))
+    return np.where(below < 0, 1 - above, 0)
 
 
 def _observed(outputs: Items, history: History | None) -> dict[int, Demand]:
@@ -87,10 +101,9 @@ def _observed(outputs: Items, history: History | None) -> dict[int, Demand]:
     }
 
 
-def _rows_by_kind(outputs: Items, stating: Array) -> Iterator[tuple[Any, Array]]:
+def _rows_by_kind(outputs: Items, stating: Array, advice: str) -> Iterator[tuple[Any, Array]]:
     """Each distribution that is named, or given as an object, with the mask of its rows."""
     cells, blank = outputs.filled.cells("distribution"), outputs.filled.blank("distribution")
-    advice = "missing; name one, or give this output a column in the demand table"
     outputs.fault(stating & blank, "distribution", advice)
     groups: dict[object, list[int]] = {}
     for k in np.flatnonzero(stating & ~blank).tolist():
@@ -185,8 +198,7 @@ def _check_means_and_signs(outputs: Items, laws: dict[int, Law]) -> None:
         demand = _stack([laws[k] for k in rows])
         endless[rows] = ~np.isfinite(demand.expected)
         if not endless.any():
-            below, above = demand.split(np.zeros(len(rows)))
-            np.maximum.at(negative, outputs.item[rows], np.where(below < 0, 1 - above, 0))
+            np.maximum.at(negative, outputs.item[rows], chance_of_negative(demand, len(rows)))
     outputs.fault(endless, "distribution", "demand has no finite mean")
     for j in np.flatnonzero(negative > NOTABLY_NEGATIVE):
         outputs.faults.warn(

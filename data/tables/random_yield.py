@@ -20,18 +20,33 @@ WHOLE = 1.001  # the shares of a printed table may pass 1 by their rounding
 
 
 def build_random_yield(
-    section: Section | None, scenarios: Scenarios, inputs: Sequence[str], faults: Faults
-) -> RandomYield | None:
+    section: Section | None, scenarios: Scenarios, inputs: Sequence[str], other: str, faults: Faults
+) -> RandomYield:
+    """`other` names the problem's other source of random yield, if it has one."""
     if section is None:
-        return None
+        return RandomYield()
     values = section.in_range(faults)
     section.choice("distribution", ("dirichlet",), faults)
     values.pop("distribution", None)
     if "concentration" not in section.values:
-        faults.add(section.about("concentration", MISSING))
-    totals = np.array(
-        [scenarios.values[k].sum(axis=0) for k in scenarios.pairs.entries_by_column()]
-    ).T
+        if "distribution" in section.values or not other:
+            faults.add(section.about("concentration", MISSING))
+    elif other in ("", "supply"):
+        _check_shares(section, scenarios, inputs, faults)
+    else:
+        faults.add(
+            section.about("concentration", f"Dirichlet yields cannot be combined with {other}")
+        )
+    random_yield = RandomYield(**values)
+    check_size(section.place, random_yield.samples, len(scenarios.values))
+    return random_yield
+
+
+def _check_shares(
+    section: Section, scenarios: Scenarios, inputs: Sequence[str], faults: Faults
+) -> None:
+    by_input = scenarios.pairs.entries_by_column()
+    totals = np.array([scenarios.values[pairs].sum(axis=0) for pairs in by_input]).T
     over = np.argwhere(totals > WHOLE)
     messages = (
         f"{section.place}: the yields of '{inputs[i]}' in scenario '{scenarios.names[s]}' sum to "
@@ -39,8 +54,3 @@ def build_random_yield(
         for s, i in over
     )
     faults.add_many(messages, len(over))
-    if "concentration" not in values:
-        return None
-    random_yield = RandomYield(**values)
-    check_size(section.place, random_yield.samples, len(scenarios.values))
-    return random_yield

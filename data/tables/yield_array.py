@@ -1,8 +1,9 @@
 """Yields given as one NumPy array, which may be very large."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import Faults, InputError
 from yieldvendor.data.files.table import LARGEST
 from yieldvendor.data.tables.yields import Yields
-from yieldvendor.models.scenarios import check_size, every_pair
+from yieldvendor.models.scenarios import Scenarios, check_size, every_pair
 
 BLOCK = 65_536  # yields in a block: one that fits the cache is transposed far faster
 LEAST_SCENARIOS = 32  # in a block, so that each write fills whole lines of the cache
@@ -70,3 +71,23 @@ def _transposed(array: Array) -> tuple[Array, float]:
     with ThreadPoolExecutor(threads) as pool:
         top = max(pool.map(copy, np.array_split(starts, threads)))
     return by_output, float(top.view(float))
+
+
+def read_sample(
+    sampler: Callable[..., Any],
+    inputs: Sequence[str],
+    outputs: Sequence[str],
+    rng: np.random.Generator,
+    count: int,
+) -> Scenarios:
+    """The yields that a user's function draws, checked like any other array."""
+    check_size("yields", count, len(inputs) * len(outputs))
+    array, faults, names = np.asanyarray(sampler(rng, count)), Faults(), pd.RangeIndex(1, count + 1)
+    if array.ndim != 3 or len(array) != count:
+        raise InputError(
+            f"yields: the function must return an array of shape (count, inputs, outputs) = "
+            f"{count, len(inputs), len(outputs)}, not {array.shape}"
+        )
+    yields = read_yield_array(array, inputs, outputs, names, faults)
+    faults.raise_any()
+    return Scenarios(names, np.full(count, 1 / count), yields.pairs, yields.values)

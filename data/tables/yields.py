@@ -213,7 +213,7 @@ def _from_wide(
     for j, output in enumerate(outputs):
         if output in table.columns:
             of_output = np.zeros((inputs, count))
-            of_output.flat[slot] = _read_column(table, output)
+            of_output.flat[slot] = read_yield_column(table, output)
             makers = np.flatnonzero(of_output.any(axis=1))
             places.append(j * inputs + makers)
             values.append(of_output[makers])
@@ -240,7 +240,7 @@ def _from_long(
     lines[pair, slot % count] = table.lines
     patchy = np.isin(np.arange(len(table)), first[~lines.all(axis=1)])
     table.warn(patchy, "yield", "some other scenario has no such row, so there the yield is 0")
-    values[pair, slot % count] = _read_column(table, "yield")
+    values[pair, slot % count] = read_yield_column(table, "yield")
     return places, values, lines
 
 
@@ -266,10 +266,13 @@ def _check_every_output(
 
 def _check_no_duplicates(table: RawTable, slot: Array) -> None:
     repeated = pd.Series(slot).duplicated().to_numpy()
-    table.fault(repeated, "input", lambda k: f"duplicate of row {table.lines[slot == slot[k]][0]}")
+    advice = "if these are past batches or repeated trials, call the table batches"
+    table.fault(
+        repeated, "input", lambda k: f"duplicate of row {table.lines[slot == slot[k]][0]}; {advice}"
+    )
 
 
-def _read_column(table: RawTable, name: str) -> Array:
+def read_yield_column(table: RawTable, name: str) -> Array:
     """In a DataFrame a blank is NaN, which is more often a failed join than a 0."""
     strict = table.kind == "frame"
     values = read_numbers(table, replace(YIELD, name=name), required=strict)

@@ -119,11 +119,16 @@ class Validation(Printable):
     notes: tuple[str, ...]
     limits: pd.DataFrame
     broken: tuple[str, ...] = ()
+    exact: bool = False  # whether nothing was sampled
 
     def to_dict(self) -> dict[str, Any]:
         """What `yieldvendor validate --json` prints."""
         figures = {**plain(self.table), "limits": self.limits}
-        about = {"confidence": self.confidence, "replications": len(self.replications)}
+        about = {
+            "confidence": self.confidence,
+            "replications": len(self.replications),
+            "exact": self.exact,
+        }
         remarks = {"notes": self.notes, "warnings": self.problem.warnings}
         return plain({"purchases": self.purchases, **figures, **about, **remarks})
 
@@ -211,6 +216,7 @@ def validate(
         notes=tuple(_notes(trial, replications, found, table)),
         limits=_limits(problem, intervals, replications * samples, confidence),
         broken=found.broken,
+        exact=not trial.sampled,
     )
 
 
@@ -252,6 +258,11 @@ def _notes(
         yield f"{replications} replications, each of {drawn}."
     else:
         yield "Nothing is sampled, so the profit is exact and the gap is proven."
+        if _has_an_array_of_yields(problem):
+            yield (
+                "If the array of yields is a sample, pass the function that drew it, as "
+                "yields=f with f(rng, count), and validate will test the plan on fresh draws."
+            )
     if trial.settings.sampled and not trial.draws_points:
         yield "Demand points were used only to find the plan, and not to test it."
     yield from guarantee_notes(problem)
@@ -267,6 +278,13 @@ def _notes(
         yield "Where the plan breaks a limit on fresh yields, the best plan may break it as far."
     if trial.sampled and floor is not None and table.loc["risk", "low"] < floor:
         yield f"Out of sample, CVaR may be below the floor of {amount(floor, problem.currency)}."
+
+
+def _has_an_array_of_yields(problem: Newsvendor) -> bool:
+    sources = problem.tables.sources if isinstance(problem, Problem) else ()
+    return any(
+        source.table == "yields" and source.rows > 1 and not source.used for source in sources
+    )
 
 
 def pilot_threshold(trial: Trial) -> float:
@@ -310,7 +328,8 @@ def _redrawn(trial: Trial, seed: int) -> Objective:
     if trial.draws_yields:
         assert isinstance(problem, Problem)
         drawn = {"random_yield.samples": trial.samples, "random_yield.seed": seed}
-        problem = with_values_quietly(problem, drawn)
+        # A budget stays as it is, though the mean cost of what is delivered varies by sample.
+        problem = replace(with_values_quietly(problem, drawn), limits=problem.limits)
     if outcomes and outcomes.demand is None:
         outcomes = by_scenario(problem)
     elif outcomes and (trial.draws_yields or not outcomes.exact):

@@ -52,7 +52,13 @@ def one_scenario(problem: Newsvendor, s: int) -> Newsvendor:
 
 def with_known_demand(problem: Newsvendor, demand: Array) -> Newsvendor:
     certain = tuple(Discrete(np.array([d]), np.ones(1)) for d in demand)
-    return replace(problem, demand=certain, history=None, output_limits=_inherited(problem))
+    return replace(
+        problem,
+        demand=certain,
+        history=None,
+        demand_correlation=None,
+        output_limits=_inherited(problem),
+    )
 
 
 def on_averages(problem: Newsvendor) -> Newsvendor:

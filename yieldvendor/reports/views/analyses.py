@@ -178,6 +178,10 @@ def validation_view(found: Validation) -> list[Block]:
     names = {"profit": "expected profit", "risk": problem.risk.label, "gap": "optimality gap"}
     title = f"{100 * found.confidence:g}% confidence intervals{money}"
     intervals = Section(title, found.table.rename(names))
+    if found.exact:
+        intervals = Section(
+            f"Exact figures{money}", intervals.table[["estimate"]].set_axis(["value"], axis=1)
+        )
     return [_headline(found), *found.notes, intervals, _limits(found)]
 
 

@@ -1,0 +1,188 @@
+"""The batches table: what each past batch of an input gave, as one row or a row for each output."""
+
+import re
+from collections.abc import Collection, Sequence
+
+import numpy as np
+import pandas as pd
+
+from yieldvendor.common.arrays import Array, frozen
+from yieldvendor.common.errors import InputError
+from yieldvendor.common.names import column_key, name_key, positions
+from yieldvendor.common.phrases import listing, suggestion
+from yieldvendor.data.files.headers import is_label, is_remark
+from yieldvendor.data.files.layout import Layout
+from yieldvendor.data.files.matching import (
+    drop_corner,
+    drop_footer,
+    name_corner,
+    reject,
+    require,
+    respell,
+)
+from yieldvendor.data.files.table import RawTable
+from yieldvendor.data.tables.checks.labels import check_percent_headers
+from yieldvendor.data.tables.lookups import UNKNOWN, is_long, locate, look_up, report_strangers
+from yieldvendor.data.tables.yields import KEYS, LONG, Yields, read_yield_column
+from yieldvendor.models.random_yield import Batches
+from yieldvendor.models.scenarios import check_size, pairs_at
+
+LABEL = "label"
+NAMES_A_BATCH = re.compile(r"(batch|lot|rep|replicate|trial|run)(_?(no|number|id))?")
+HUNDREDFOLD = 40  # times the least of its fellows: a yield above 1 may then be a percentage
+
+
+def batches_layout(outputs: Sequence[str]) -> Layout:
+    known = dict.fromkeys([*KEYS, LABEL, *LONG, *outputs])
+    texts = [name for name in (*KEYS, LABEL, "output", "batch") if name not in outputs]
+    return Layout("batches", known, texts, sparse=outputs)
+
+
+def read_batches(
+    table: RawTable,
+    inputs: Sequence[str],
+    outputs: Sequence[str],
+    listed: pd.Index | None,
+    optional: Collection[str],
+) -> tuple[Batches, Yields]:
+    """The batches, and their mean yields. The arguments are those of `read_yields`."""
+    table.check_has_rows()
+    needed = [name for name in outputs if name not in optional]
+    long, label = _match(table, inputs, outputs, needed)
+    i, strangers = look_up(table, "input", inputs)
+    s, scenarios = _scenarios(table, listed)
+    _check_every_input(table, i, s, inputs, scenarios, strangers)
+    table.keep(i != UNKNOWN)
+    rows = pd.DataFrame({"input": i, "scenario": s})[i != UNKNOWN].reset_index(drop=True)
+    if label:
+        codes, names = table.names(label, required=long)
+        rows[LABEL] = pd.Series(np.array([*names, None], dtype=object)[codes], dtype=object)
+    check_size(table.source, len(table) // (len(outputs) if long else 1), len(outputs))
+    if long:
+        rows, yields = _from_long(table, rows, outputs, needed)
+    else:
+        yields = np.column_stack([_read_column(table, name, rows["input"]) for name in outputs])
+    check_percent_headers(table)
+    table.reading.faults.raise_any()
+    labels = rows[LABEL].to_numpy(object) if label else None
+    batches = Batches(rows["input"].to_numpy(), rows["scenario"].to_numpy(), frozen(yields), labels)
+    return batches, _means(table.source, batches, scenarios)
+
+
+def _match(
+    table: RawTable, inputs: Sequence[str], outputs: Sequence[str], needed: list[str]
+) -> tuple[bool, str | None]:
+    """Whether the table is long, and the column that labels its batches."""
+    others = respell(table, table.layout.known)
+    long = is_long(table, "yield", outputs)
+    name_corner(table, "input")
+    wide = () if table.kind == "records" else needed
+    require(table, ["input", *(LONG if long else wide)], across=inputs)
+    naming = [header for header in others if NAMES_A_BATCH.fullmatch(column_key(header))]
+    dated = [header for header in others if is_label(header) and not is_remark(header)]
+    stated = [LABEL] if LABEL in table.columns and LABEL not in outputs else []
+    label = next(iter([*stated, *naming, *dated]), None)
+    table.labels = (*KEYS, *filter(None, [label]))
+    drop_footer(table)
+    drop_corner(table)
+    columns = dict.fromkeys([*KEYS, LABEL, *(LONG if long else outputs)])
+    reject(
+        table, [header for header in table.columns if header not in (*columns, *naming)], columns
+    )
+    return long, label
+
+
+def _scenarios(table: RawTable, listed: pd.Index | None) -> tuple[Array, pd.Index | None]:
+    """Each row's scenario, or −1 for any; and their names if the table has any."""
+    blank = table.blank("scenario")
+    if blank.all():
+        return np.full(len(table), -1), None
+    codes, names = table.names("scenario", required=False)
+    if listed is None:
+        cause = "blank, so the scenarios that it is for must be listed in a scenarios table"
+        table.fault(blank, "scenario", cause)
+        return codes, pd.Index(names, dtype=object)
+    at = positions(listed)
+    s = np.array([at.get(name_key(name), -1) for name in names] + [-1])[codes]
+    table.fault(
+        (s < 0) & (codes >= 0),
+        "scenario",
+        lambda k: f"is not in the scenarios table; {suggestion(names[codes[k]], listed)}",
+    )
+    return s, listed
+
+
+def _check_every_input(
+    table: RawTable,
+    i: Array,
+    s: Array,
+    inputs: Sequence[str],
+    scenarios: pd.Index | None,
+    strangers: dict[str, int],
+) -> None:
+    faults, count = table.reading.faults, 1 if scenarios is None else len(scenarios)
+    has_batch = np.zeros((len(inputs), count + 1), dtype=bool)  # the last is for any scenario
+    has_batch[i[i != UNKNOWN], s[i != UNKNOWN]] = True
+    missing = np.argwhere(~has_batch[:, :-1] & ~has_batch[:, -1:])
+    if len(missing):
+        report_strangers(table, "input", strangers, inputs, "inputs")
+    elif strangers:
+        cause = "are left out, as the inputs table does not have them"
+        faults.warn(f"{table.source}: the rows for {listing(strangers)} {cause}")
+    messages = (
+        f"{table.source}, column 'input': '{inputs[k]}' has no batch"
+        + ("" if scenarios is None else f" in scenario '{scenarios[where]}'")
+        for k, where in missing
+    )
+    faults.add_many(messages, len(missing))
+
+
+def _from_long(
+    table: RawTable, rows: pd.DataFrame, outputs: Sequence[str], needed: list[str]
+) -> tuple[pd.DataFrame, Array]:
+    """A row for each batch, and its yields."""
+    if LABEL not in rows:
+        raise InputError(
+            f"{table.source}: a long table needs a column called batch, to say which rows "
+            "belong together"
+        )
+    j = locate(table, "output", outputs, "outputs")
+    if absent := [name for name in needed if outputs.index(name) not in j]:
+        raise InputError(f"{table.source}, column 'output': no row gives {listing(absent)}")
+    batch = rows.groupby(list(rows), sort=False, dropna=False).ngroup().to_numpy()
+    repeated = pd.DataFrame({"batch": batch, "output": j}).duplicated().to_numpy()
+    table.fault(repeated, "output", "appears twice in this batch")
+    pair = rows["input"] * len(outputs) + j
+    batches_of_input = pd.Series(batch).groupby(rows["input"]).transform("nunique")
+    patchy = (pair.groupby(pair).transform("size") < batches_of_input) & ~pair.duplicated()
+    cause = "some other batch of this input has no such row, so there the yield is 0"
+    table.warn(patchy.to_numpy(), "yield", cause)
+    yields = np.zeros((batch.max(initial=-1) + 1, len(outputs)))
+    yields[batch, j] = _read_column(table, "yield", pair)
+    return rows.drop_duplicates(), yields
+
+
+def _read_column(table: RawTable, name: str, fellows: pd.Series) -> Array:
+    """Rows with the same value of `fellows` should have much the same yield."""
+    if name not in table.columns:
+        return np.zeros(len(table))
+    values = read_yield_column(table, name)
+    usual = pd.Series(values).where(values > 0).groupby(fellows).transform("min").to_numpy()
+    table.warn(
+        (values > 1) & (values > HUNDREDFOLD * usual) & (usual <= 1),
+        name,
+        lambda k: f"{values[k]:g} is far above {usual[k]:g} in another batch; is it a percentage?",
+    )
+    return values
+
+
+def _means(source: str, batches: Batches, scenarios: pd.Index | None) -> Yields:
+    count, by_input = 1 if scenarios is None else len(scenarios), batches.rows_by_input()
+    made = np.array([batches.yields[rows].any(axis=0) for rows in by_input]).T
+    pairs = pairs_at(np.flatnonzero(made), *made.shape)
+    values = np.zeros((len(pairs.value), count))
+    for rows, of_input in zip(by_input, pairs.entries_by_column(), strict=True):
+        for s in range(count):
+            mean = batches.yields[batches.in_scenario(rows, s)].mean(axis=0)
+            values[of_input, s] = mean[pairs.row[of_input]]
+    return Yields(source, scenarios, pairs, values, values.max(initial=0))
