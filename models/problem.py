@@ -137,7 +137,7 @@ class Newsvendor:
     def mean_demand(self) -> Array:
         """E D, [s, j]."""
         means = [demand.expected for demand in self.demand]
-        if any(map(np.ndim, means)):
+        if any(getattr(mean, "ndim", 0) for mean in means):
             return frozen(np.column_stack(np.broadcast_arrays(*means)))
         return frozen([means])
 

@@ -31,6 +31,9 @@ class Cuts:
     def total_slope(self) -> Array:
         return self.slope.column_sums(self.slope.value)
 
+    def summed(self) -> "Cuts":
+        return Cuts(self.intercept.sum(keepdims=True), Sparse.of(self.total_slope[None]))
+
 
 def output(problem: Newsvendor, x: Array, block: slice = slice(None)) -> Array:
     """Y[j, s]."""

@@ -35,11 +35,13 @@ class Score:
 
 @dataclass(frozen=True, eq=False)
 class Objective:
-    """The mean is Σ terms − c° · x. Without actions, each output has a term."""
+    """The mean is Σ terms − c° · x. Without actions, each output has a term, or else all
+    outputs share a `single_cut`."""
 
     problem: Newsvendor
     outcomes: Outcomes | None
     executor: Executor | None = None  # for the second stage
+    single_cut: bool = False
 
     @classmethod
     def of(cls, problem: Newsvendor, seed: int, executor: Executor | None = None) -> "Objective":
@@ -68,7 +70,11 @@ class Objective:
         """The most that each term can be."""
         if self.problem.actions:
             return np.full(len(self._groups), np.inf)
-        return ceilings(self.problem)
+        by_output = ceilings(self.problem)
+        return by_output.sum(keepdims=True) if self.single_cut else by_output
+
+    def by_term(self, by_output: Cuts) -> Cuts:
+        return by_output.summed() if self.single_cut else by_output
 
     def score(self, x: Array, other_costs: float) -> Score:
         problem, outcomes = self.problem, self.outcomes
@@ -109,7 +115,7 @@ class Objective:
         return Objective(problem, outcomes, self.executor)
 
     def _exact_mean(self, x: Array) -> tuple[Cuts, float]:
-        cuts = tangents(self.problem, x)
+        cuts = self.by_term(tangents(self.problem, x))
         gradient = cuts.total_slope - self.problem.overage
         return cuts, float(cuts.intercept.sum() + gradient @ x)
 

@@ -5,7 +5,7 @@ Parameters are numbers, or arrays with one element per scenario.
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from importlib import import_module
 from statistics import NormalDist
 from typing import Any
@@ -47,15 +47,15 @@ class Family(Demand):
 
     @property
     def parameters(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
 
     @property
     def varies(self) -> bool:
-        return any(np.ndim(value) for value in self.parameters.values())
+        return any(getattr(value, "ndim", 0) for value in self.parameters.values())
 
     @property
     def expected(self) -> Any:
-        return self.parameters["mean"]
+        return vars(self)["mean"]
 
     @property
     def spread(self) -> Any:

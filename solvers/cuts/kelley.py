@@ -97,6 +97,7 @@ class Kelley:
         integers_fixed: bool,
         warm_starts: Sequence[Array] = (),
         tolerance: float | None = None,
+        most_rounds: float = np.inf,
     ) -> Bounds:
         """Without `integers_fixed`, the incumbent may be fractional."""
         master = self.master
@@ -114,7 +115,7 @@ class Kelley:
                 break
             self._record(progress, best, solution)
             out_of_time = self.clock.expired and self._visits > 0
-            if progress.converged or progress.stalled or out_of_time:
+            if progress.converged or progress.stalled or out_of_time or self._rounds >= most_rounds:
                 break
             point = stabilisation.next_point(solution.values, best, progress.proven)
             if point is None and not progress.proven and master.sharpen():

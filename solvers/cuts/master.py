@@ -102,7 +102,9 @@ class Master:
         self._free = program.lower, program.upper
         for cuts in self._first_cuts(program.size[: first_stage.columns.inputs]):
             program = program.with_rows(*self.as_rows(cuts))
-        self.highs = Highs(program.relaxed(), first_stage.scale.money, **WARM)
+        # A single cut is seldom solved twice, and presolve turns each input's limits into bounds.
+        options = {} if objective.single_cut else WARM
+        self.highs = Highs(program.relaxed(), first_stage.scale.money, **options)
         if settings.method == "cuts":
             self.highs.obey(settings.solver_options, settings.log)
         self.pool = CutPool(program.height)
@@ -115,7 +117,8 @@ class Master:
         problem = self.objective.problem
         yields = len(problem.scenarios.links.value) * len(problem.scenarios)
         per_outcome = 300 if problem.actions else max(10, len(problem.outputs))
-        work = yields + per_outcome * len(self.objective.outcomes or ()) + 300 * len(self.theta)
+        terms = len(problem.outputs) if self.objective.single_cut else len(self.theta)
+        work = yields + per_outcome * len(self.objective.outcomes or ()) + 300 * terms
         return work <= 100_000
 
     @property
@@ -216,7 +219,7 @@ class Master:
     def _first_cuts(self, size: Array) -> Iterator[Cuts]:
         objective = self.objective
         if not objective.problem.actions:
-            yield if_all_were_sold(objective.problem)
+            yield objective.by_term(if_all_were_sold(objective.problem))
         if objective.outcomes is not None:  # some theta has no ceiling of its own
             yield objective.score(FAR * size, 0).cuts
 

@@ -13,6 +13,7 @@ import numpy as np
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import UnboundedError
 from yieldvendor.models.demand.points import as_points
+from yieldvendor.solvers.check import relative_gap
 from yieldvendor.solvers.clock import GRACE, Clock
 from yieldvendor.solvers.cuts.branch_and_cut import BranchAndCut
 from yieldvendor.solvers.cuts.kelley import Bounds, Kelley
@@ -27,18 +28,24 @@ from yieldvendor.solvers.results import Incumbent, Prices, SolverResult, better
 from yieldvendor.solvers.settings import Settings
 
 WARM_START_GAP = 1e-5
+MANY_OUTPUTS = 200
+MOST_SINGLE_CUTS = 5
 
 
 def solve(first_stage: FirstStage, settings: Settings) -> SolverResult:
     exact = first_stage.objective
-    master = Master(first_stage, on_points(exact, settings), settings)
-    best, bound = optimise(master)
+    objective = on_points(exact, settings)
+    found = _with_a_single_cut(first_stage, objective, settings)
+    if found is None:
+        master = Master(first_stage, objective, settings)
+        found = master, *optimise(master)
+    master, best, bound = found
     if master.integer.any():
         master, polished = _solve_with_integers_fixed(first_stage, settings, best.values)
         best = better(best, polished)
     prices = partial(read_prices, master, best)
     objective_on_points = best.score.value
-    if master.objective is not exact:
+    if objective is not exact:
         best = replace(
             best, score=exact.score(best.score.x, first_stage.columns.other_costs(best.values))
         )
@@ -59,6 +66,30 @@ def optimise(master: Master) -> tuple[Incumbent, float]:
     if found.best is None:
         raise no_plan(master.first_stage, found.solution.status)
     return found.best, found.bound
+
+
+def _with_a_single_cut(
+    first_stage: FirstStage, objective: Objective, settings: Settings
+) -> tuple[Master, Incumbent, float] | None:
+    """A master with a cut for each output takes a pivot for each, so its time grows with their
+    square. Where Newton steps can reach the optimum, the sum of the cuts there is proof enough.
+    """
+    problem = objective.problem
+    is_wide = len(problem.outputs) >= MANY_OUTPUTS and problem.scenarios.is_sparse
+    if not (is_wide and objective.smooth) or first_stage.program.integer.any():
+        return None
+    kelley = Kelley(Master(first_stage, replace(objective, single_cut=True), settings))
+    assert kelley.newton
+    starts = solve_on_subsample(kelley) or kelley.newton.first_points()
+    if not starts:
+        return None
+    best, bound, _ = kelley.run(
+        integers_fixed=True, warm_starts=starts, most_rounds=MOST_SINGLE_CUTS
+    )
+    if best is None:
+        return None
+    proven = relative_gap(first_stage, best.score, bound) <= settings.tolerance
+    return (kelley.master, best, bound) if proven or first_stage.clock.expired else None
 
 
 def prices_at(first_stage: FirstStage, settings: Settings, values: Array) -> Prices:

@@ -19,6 +19,7 @@ from yieldvendor.solvers.results import Incumbent
 from yieldvendor.solvers.tolerances import ALLOWED_IN_A_SEARCH
 
 MOST_STEPS = 60
+MOST_DAMPING = 10
 ENTERING = 32  # inputs at a bound that may leave it in one step, at the least
 SETTLED = 1e-11  # a step that promises less than this share of the typical money is the last
 DEAR = 2_000_000  # yields: from here, a step costs more than asking the master if one is needed
@@ -31,6 +32,29 @@ class Step:
 
     values: Array
     promise: float
+
+
+class MoveLimits:
+    """A trust region for each variable. Among thousands of products some always overshoot, and
+    without limits of their own they would shorten the step of all the others."""
+
+    def __init__(self, size: Array) -> None:
+        self._reach, self._least = size / 10, size / 10_000
+        self._last = np.zeros(len(size))
+
+    def around(self, values: Array, region: Program) -> Program:
+        lower, upper = np.clip(
+            [values - self._reach, values + self._reach], region.lower, region.upper
+        )
+        return replace(region, lower=lower, upper=upper)
+
+    def adapt(self, move: Array) -> None:
+        """Halve the limit of a variable that turns back, and double a limit that was reached."""
+        turned, reached = move * self._last < 0, abs(move) > 0.99 * self._reach
+        self._reach = np.maximum(
+            self._reach * np.select([turned, reached], [0.5, 2], 1), self._least
+        )
+        self._last = move
 
 
 class Newton:
@@ -47,8 +71,15 @@ class Newton:
         stake = np.maximum(worth, abs(problem.overage)) * size
         self._stiffness = np.where(stake > 0, stake, self._first_stage.scale.money) / size**2
         self._steps_are_dear = len(problem.scenarios.links.value) * len(problem.scenarios) > DEAR
+        # A single cut proves the optimum only if every output is settled to its own scale.
+        terms = len(problem.outputs) if master.objective.single_cut else 1
+        self._settled = SETTLED * self._first_stage.scale.money / terms
         self._damping = 1e-3
+        self._limits = (
+            MoveLimits(self._first_stage.program.size) if master.objective.single_cut else None
+        )
         self._entering = max(ENTERING, len(problem.outputs))
+        self._duals = np.zeros(0)
         self._charge = np.zeros(self._first_stage.program.width)  # by the rows, at the last step
 
     def learn_from(self, on_subsample: "Newton") -> None:
@@ -57,24 +88,39 @@ class Newton:
         self._damping = on_subsample._damping
         self._charge = on_subsample._charge
 
+    def first_points(self) -> list[Array]:
+        """A feasible point near the typical purchases, if one step finds any."""
+        master, problem = self._master, self._first_stage.problem
+        region = master.region.with_simple_rows_as_bounds()
+        typical = region.size * min(len(problem.outputs) / len(problem.inputs), 1)
+        here = master.evaluate(np.clip(typical, region.lower, region.upper), integers_fixed=False)
+        step = self._step(here, region)
+        return [] if step is None else [step.values]
+
     def climb(self, start: Incumbent, integers_fixed: bool) -> Incumbent:
         """The best point that Newton steps reach from a feasible one."""
-        master, money = self._master, self._first_stage.scale.money
+        master, limits = self._master, self._limits
         region = master.region.with_simple_rows_as_bounds()
         here = start
         self.unfinished = False
         for _ in range(MOST_STEPS):
-            step = None if self._first_stage.clock.expired else self._step(here, region)
+            if self._first_stage.clock.expired:
+                break
+            step = self._step(here, limits.around(here.values, region) if limits else region)
             if step is None or step.promise <= 0:
                 break
+            if limits:
+                limits.adapt(step.values - here.values)
             there = self._along(here, step, integers_fixed)
+            if there is None and limits and self._damping < MOST_DAMPING:
+                continue  # a single cut would not get any further, and the damping has grown
             if there is None:
                 break
             here = there
-            if step.promise < SETTLED * money:
+            if step.promise < self._settled:
                 break
             near_enough = step.promise < master.settings.tolerance * abs(here.score.value)
-            if self._steps_are_dear and near_enough:
+            if self._steps_are_dear and near_enough and not limits:
                 self.unfinished = True
                 break
         return here
@@ -87,7 +133,9 @@ class Newton:
             there = self._master.evaluate(target, integers_fixed)
             gain = there.score.value - here.score.value
             kept_promise = gain > promise / 2 - noise
-            self._damping = float(np.clip(self._damping * (0.1 if kept_promise else 4), 1e-10, 10))
+            self._damping = float(
+                np.clip(self._damping * (0.1 if kept_promise else 4), 1e-10, MOST_DAMPING)
+            )
             if gain > promise / 100 - noise:
                 return there
             # The peak is near where the tangents at the two ends meet.
@@ -158,12 +206,14 @@ class Newton:
     ) -> Solution:
         model = self._first_stage.lazy.added_to(model)
         smaller, rows = model.among(moving, values)
-        solution = maximise(smaller, curvature, self._first_stage.scale.money)
+        duals = np.pad(self._duals, (0, model.height - len(self._duals)))
+        guess = Solution("stopped", values[moving], row_duals=duals[rows])
+        solution = maximise(smaller, curvature, self._first_stage.scale.money, guess)
         if solution.values is None or solution.row_duals is None:
             return solution
-        duals = np.zeros(model.height)
-        duals[rows] = solution.row_duals
-        self._charge = model.matrix.weighted_rows(duals)
+        self._duals = np.zeros(model.height)
+        self._duals[rows] = solution.row_duals
+        self._charge = model.matrix.weighted_rows(self._duals)
         moved = values.copy()
         moved[moving] = solution.values
         return Solution("optimal", moved)
