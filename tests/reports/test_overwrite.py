@@ -54,8 +54,9 @@ def test_a_script_may_write_over_its_own_output(cli):
 
 
 def test_the_results_of_earlier_releases_are_known():
-    """`unsigned` holds files that were written before results had a signature."""
-    files = [*(HERE / "unsigned").iterdir(), *HERE.parent.glob("released/*/plan.*")]
+    """The archive holds files that were written before results had a signature."""
+    shutil.unpack_archive(HERE / "unsigned.zip", "unsigned")
+    files = [*Path("unsigned").iterdir(), *HERE.parent.glob("released/*/plan.*")]
     assert len(files) >= 13 and [file for file in files if not is_a_result(file)] == []
 
 

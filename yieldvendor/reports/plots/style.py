@@ -6,6 +6,7 @@ import threading
 import warnings
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -37,15 +38,11 @@ METADATA: dict[str, dict[str, Any]] = {
 _MATPLOTLIB = threading.Lock()  # its settings belong to the whole process
 
 
-class NotebookFigure(Figure):
-    """A notebook draws a plain Figure only after pyplot has been used."""
-
-    def _repr_png_(self) -> bytes:
-        return render(self, "png", dpi=100)
-
-
 def new_figure(width: float, height: float) -> Figure:
-    return NotebookFigure(figsize=(width, height), layout="constrained")
+    figure = Figure(figsize=(width, height), layout="constrained")
+    # Without this, a notebook draws a Figure only after pyplot has been used.
+    vars(figure)["_repr_png_"] = partial(render, figure, "png", dpi=100)
+    return figure
 
 
 def literal(text: str, most: int = 90) -> str:
