@@ -1,7 +1,7 @@
 """A whole problem as its author stated it: what reading gives, and what writing takes."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -43,6 +43,11 @@ class Source:
     rows: int
     used: dict[str, str]
     ignored: tuple[str, ...]
+    values: dict[str, tuple[str, ...]] = field(default_factory=dict)  # of ignored columns with few
+    repeated_rows: int = 0  # that equal an earlier row in every column
+    period: str | None = None
+    missing: str | None = None
+    notes: tuple[str, ...] = ()  # what the reader did that is no cause for a warning
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,9 +8,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
+import pandas as pd
+
 from yieldvendor.common.errors import InputError
-from yieldvendor.common.names import column_key, matcher, name_key
-from yieldvendor.common.phrases import suggestion
+from yieldvendor.common.names import column_key, name_key
 from yieldvendor.data.contents import FORMAT, SECTIONS, TABLES, TEXTS, Source
 from yieldvendor.data.files.cells import Unreadable, as_name
 from yieldvendor.data.files.disk import check_encoding, read_bytes
@@ -19,9 +20,10 @@ from yieldvendor.data.files.memory import read_object
 from yieldvendor.data.files.opening import read_sheet, read_table
 from yieldvendor.data.files.table import RawTable
 from yieldvendor.data.files.workbook import Sheet, read_sheets
+from yieldvendor.data.pointers import follow, is_pointer
+from yieldvendor.data.tables.checks.unread import Survey, survey
 from yieldvendor.data.tables.sections import Section, known_keys, read_section
 
-POINTER_KEYS = ("file", "sheet", "header_row", "columns")
 T = TypeVar("T")
 
 
@@ -61,8 +63,9 @@ class Parts:
         if table is None:
             return None
         rows = len(table)
+        found = survey(table)
         result = self.attempt(reader, table, *arguments)
-        self.sources[layout.name] = self._source(table, rows)
+        self.sources[layout.name] = self._source(table, rows, found)
         return result
 
     def section(self, name: str) -> Section | None:
@@ -73,15 +76,23 @@ class Parts:
             read_section, self.given[name], SECTIONS[name], place, self.reading, top_level
         )
 
-    def _source(self, table: RawTable, rows: int) -> Source:
+    def _source(self, table: RawTable, rows: int, found: Survey) -> Source:
         layout = table.layout
         read = [name for name in table.columns if name in table.used or name in table.labels]
-        names = {table.header_of(name): name for name in read}
+        names = dict.fromkeys(table.used_to_choose, "where")
+        names |= {h: name for name in read for h in table.parts.get(name, [table.header_of(name)])}
         used = {header: names[header] for header in (*table.found, *names) if header in names}
         ignored = tuple(header for header in table.found if header not in used)
         file = table_path(layout.file, self.path) if layout.file else self.path
         name = str(file) if file else None
-        return Source(layout.name, name, layout.sheet, table.header_row, rows, used, ignored)
+        return Source(
+            *(layout.name, name, layout.sheet, table.header_row, rows, used, ignored),
+            values={header: found.values[header] for header in ignored if header in found.values},
+            repeated_rows=found.repeated_rows,
+            period=layout.period,
+            missing=layout.missing,
+            notes=tuple(table.notes),
+        )
 
     def _check_format(self, given: Mapping[str, Any]) -> None:
         version = next((value for key, value in given.items() if name_key(key) == "format"), FORMAT)
@@ -110,7 +121,9 @@ class Parts:
         part = self.given[layout.name]
         source = f"{self.path}, {layout.name}" if self.path else layout.name
         if is_pointer(part):
-            part, layout = self._follow(part, layout, source)
+            part, layout = follow(part, layout, source, self.faults)
+        if isinstance(part, pd.DataFrame) and part.attrs.get("missing") == "skip":  # see to_tables
+            layout = replace(layout, missing=layout.missing or "skip")
         if isinstance(part, Sheet):
             assert self.path
             layout = replace(layout, file=self.path.name, in_problem_workbook=True)
@@ -122,22 +135,6 @@ class Parts:
         if self.path and isinstance(part, list) and part and isinstance(part[-1], Mapping):
             self._check_last_row(part, layout)
         return read_object(part, source, layout, self.reading, in_file=bool(self.path))
-
-    def _follow(self, pointer: Mapping[str, Any], layout: Layout, place: str) -> tuple[Any, Layout]:
-        """The file that { file = ..., columns = ... } names, and the layout that it states."""
-        keys = known_keys(pointer, POINTER_KEYS, place, self.faults, (*TEXTS, *TABLES))
-        if "file" not in keys:
-            raise InputError(f"{place}, key 'file': a value is missing")
-        row = as_name(keys.get("header_row"))
-        if row and not re.fullmatch("[1-9][0-9]{0,6}", row):
-            raise InputError(f"{place}, key 'header_row': must be a row's number, from 1")
-        layout = replace(
-            layout,
-            sheet=as_name(keys.get("sheet")) or None,
-            header_row=int(row) if row else None,
-            picked=_picked(keys.get("columns", {}), layout, f"{place}, key 'columns'"),
-        )
-        return keys["file"], layout
 
     def _check_last_row(self, rows: list[Any], layout: Layout) -> None:
         """In TOML, whatever follows the last [[table]] line belongs to that row."""
@@ -154,33 +151,6 @@ class Parts:
         return bool(self.path and re.search(rb"\[\0*\[[\0 \t\"']*[A-Za-z]", read_bytes(self.path)))
 
 
-def is_pointer(part: object) -> bool:
-    """Whether this says where a table lies. A dict of columns holds lists."""
-    if not isinstance(part, Mapping):
-        return False
-    values = {column_key(key): value for key, value in part.items()}
-    names_a_file = isinstance(values.get("file"), str | os.PathLike | Sheet)
-    return names_a_file or isinstance(values.get("columns"), Mapping) or values.keys() == {"sheet"}
-
-
 def table_path(name: str | os.PathLike[str], problem_file: Path | None) -> Path:
     folder = problem_file.parent if problem_file else Path()
     return folder / str(name).strip().replace("\\", "/")
-
-
-def _picked(columns: object, layout: Layout, place: str) -> dict[str, str]:
-    """Our name for each of the author's headers."""
-    if not isinstance(columns, Mapping) or any(
-        isinstance(h, Mapping | list) for h in columns.values()
-    ):
-        raise InputError(f'{place}: must give a header for each column, as in {{ cost = "Price" }}')
-    match = matcher(layout.known)
-    picked: dict[str, str] = {}
-    for key, header in columns.items():
-        name = match(key)
-        if not name and layout.name != "inputs":  # which may have any attribute
-            raise InputError(f"{place}: '{key}' is unknown; {suggestion(key, layout.known)}")
-        if (name or as_name(key)) in picked:
-            raise InputError(f"{place}: '{key}' appears twice")
-        picked[name or as_name(key)] = as_name(header)
-    return picked

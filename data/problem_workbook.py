@@ -10,6 +10,7 @@ from yieldvendor.common.names import column_key, name_key
 from yieldvendor.common.phrases import suggestion
 from yieldvendor.data.contents import RANDOM_TABLES, SECTIONS, TABLES
 from yieldvendor.data.files.cells import as_name, is_blank
+from yieldvendor.data.files.choosing import JOINABLE
 from yieldvendor.data.files.headers import MOST_TITLE_ROWS, resembles
 from yieldvendor.data.files.layout import Layout, Reading
 from yieldvendor.data.files.matching import require, respell
@@ -66,9 +67,13 @@ def _read_keys(sheet: Sheet, parts: dict[str, Any], reading: Reading) -> None:
             if not isinstance(section_keys, dict):
                 break
         key = key if len(sections) == 2 else column_key(key)
-        if not isinstance(section_keys, dict) or key in section_keys:
+        is_list = len(sections) == 2 and (
+            column_key(sections[1]) == "where" or column_key(key) in JOINABLE
+        )
+        if not isinstance(section_keys, dict) or (key in section_keys and not is_list):
             raise InputError(f"{table.place(k)}, column 'key': '{key}' appears twice")
-        section_keys[key] = table.columns["value"][k]
+        value = table.columns["value"][k]
+        section_keys[key] = [*section_keys.get(key, ()), value] if is_list else value
 
 
 def _is_ours(sheet: Sheet, sheets: list[Sheet], parts: dict[str, Any]) -> bool:

@@ -41,8 +41,11 @@ def save(problem: Problem, path: str | os.PathLike[str], *, overwrite: bool = Fa
     frames = {
         name: keywords.pop(name) for name in TABLES if isinstance(keywords.get(name), pd.DataFrame)
     }
+    settings = _settings(keywords)
+    for name, frame in frames.items():
+        settings |= {f"{name}.{key}": value for key, value in frame.attrs.items()}
     with replacing(path) as scratch:
-        write(scratch, _settings(keywords), frames)
+        write(scratch, settings, frames)
 
 
 def write_starter(source: str, path: Path) -> None:
@@ -92,7 +95,7 @@ def _write_workbook(path: Path, settings: Mapping[str, Any], frames: Frames) -> 
 def _write_toml(path: Path, settings: Mapping[str, Any], frames: Frames) -> None:
     lines = [f"{key} = {as_toml(value)}" for key, value in settings.items()]
     for name, frame in frames.items():
-        lines += ["", f"{name} = ["]
+        lines += ["", f"{_table_key(name, settings)} = ["]
         for row in frame.to_dict("records"):
             filled = {key: cell for key, cell in row.items() if cell is not None and cell == cell}
             lines.append(f"  {as_toml(filled)},")
@@ -109,7 +112,13 @@ def _write_folder(path: Path, settings: Mapping[str, Any], frames: Frames) -> No
         text = _as_cells(frames[name]).to_csv(index=False, lineterminator="\n")
         # Excel needs the mark to see UTF-8.
         (path / file).write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
-    _write_toml(path / "problem.toml", {**settings, "decimal": ".", **files}, inline)
+    named = {_table_key(name, settings): file for name, file in files.items()}
+    _write_toml(path / "problem.toml", {**settings, "decimal": ".", **named}, inline)
+
+
+def _table_key(name: str, settings: Mapping[str, Any]) -> str:
+    """A table that has other keys, such as demand.missing, stands under its key `file`."""
+    return f"{name}.file" if any(key.startswith(f"{name}.") for key in settings) else name
 
 
 def _looks_like_formulas(frame: pd.DataFrame) -> bool:

@@ -113,7 +113,10 @@ def _demand(tables: Tables) -> pd.DataFrame:
         columns[tables.outputs.names[j]] = values
     if np.ptp(history.probability):
         columns["probability"] = history.probability
-    return pd.DataFrame(columns, copy=True)
+    frame = pd.DataFrame(columns, copy=True)
+    if any(source.missing == "skip" for source in tables.sources):
+        frame.attrs["missing"] = "skip"  # or else its gaps would get a warning when it is read
+    return frame
 
 
 def _scenario_names(tables: Tables) -> Any:

@@ -8,6 +8,7 @@ import codecs
 import io
 import re
 import zipfile
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
@@ -28,12 +29,12 @@ LOCAL_MONEY = ("5", "6", "7", "8", "42", "44")  # built-in formats, whose curren
 @dataclass(frozen=True)
 class Archive:
     data: bytes
-    sheets: dict[str, bytes]  # the whole XML of each, by its path
+    sheets: dict[str, bytes]  # the whole XML of each, by its title
     stale: bool  # some libraries save 0 for every formula, and ask for a recalculation
 
 
 def read_archive(path: Path) -> Archive:
-    pared, sheets, stale = io.BytesIO(), {}, False
+    pared, sheets, book = io.BytesIO(), {}, ("", b"")
     with zipfile.ZipFile(io.BytesIO(read_bytes(path))) as old, zipfile.ZipFile(pared, "w") as new:
         if sum(part.file_size for part in old.infolist()) > MOST_BYTES:
             raise InputError(f"{path}: unpacks to over the limit of {MOST_BYTES:,} bytes")
@@ -49,11 +50,23 @@ def read_archive(path: Path) -> Archive:
                 case b"styleSheet":
                     new.writestr(name, _number_formats_only(xml))
                 case b"workbook":
-                    stale = bool(re.search(rb'fullCalcOnLoad="(1|true)"', xml))
+                    book = name, xml
                     new.writestr(name, _sheet_list_only(xml))
                 case b"Types" | b"Relationships":
                     new.writestr(name, xml)
-    return Archive(pared.getvalue(), sheets, stale)
+        by_title = {title: sheets.get(part, b"") for title, part in _sheet_parts(new, *book)}
+    stale = bool(re.search(rb'fullCalcOnLoad="(1|true)"', book[1]))
+    return Archive(pared.getvalue(), by_title, stale)
+
+
+def _sheet_parts(archive: zipfile.ZipFile, name: str, book: bytes) -> Iterator[tuple[str, str]]:
+    """Each sheet's title, and its path in the archive."""
+    from openpyxl.packaging.relationship import get_dependents, get_rels_path
+    from openpyxl.xml.constants import REL_NS
+
+    paths = {link.Id: link.Target for link in get_dependents(archive, get_rels_path(name))}
+    for sheet in ElementTree.fromstring(book).findall("{*}sheets/{*}sheet"):
+        yield sheet.attrib["name"], paths.get(sheet.get(f"{{{REL_NS}}}id"), "")
 
 
 def elements(xml: bytes, tag: str, having: str = "") -> list[dict[str, str]]:

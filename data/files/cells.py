@@ -31,6 +31,12 @@ class Percentage(float):
     """A workbook's number that is shown as a percentage: 0.25 for 25%."""
 
 
+class Money(float):
+    """A workbook's number that is shown with the sign of a currency."""
+
+    sign: str
+
+
 class Aggregate(float):
     """The saved value of a formula over other rows of its own column, such as =SUM(B2:B13)."""
 

@@ -8,13 +8,14 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError
-from yieldvendor.common.names import column_key, name_key
+from yieldvendor.common.names import column_key
 from yieldvendor.common.phrases import listing
-from yieldvendor.data.files.cells import Unreadable, as_name, blanks, is_blank, objects
-from yieldvendor.data.files.headers import find_header, letters, split_unit
-from yieldvendor.data.files.matching import not_understood, note_unit
-from yieldvendor.data.files.numbers import read_numeral
+from yieldvendor.data.files.cells import Unreadable, as_name, blanks, objects
+from yieldvendor.data.files.choosing import check_joined, choose_rows, pick_columns
+from yieldvendor.data.files.headers import find_header, letters
+from yieldvendor.data.files.numbers import is_dash, read_numeral
 from yieldvendor.data.files.table import RawTable
+from yieldvendor.data.files.units import is_unit
 
 FOOTNOTE = re.compile(r"\s*(#\s|(sources?|notes?)\s*:)", re.IGNORECASE)
 SPREADSHEET_ERROR = re.compile(r"#(REF!|NAME\?|VALUE!|N/A)")
@@ -26,7 +27,7 @@ def fill_from_grid(table: RawTable, grid: list[list[Any]]) -> RawTable:
     top = find_header(grid, table.layout, table.source).row
     header = grid[top]
     _check_header(table, header, top + 1)
-    body = [[] if _is_footnote(row) else row for row in grid[top + 1 :]]
+    body = grid[top + 1 :]
     width = max(map(len, grid[top:]))
     if width * len(body) > 100 * sum(map(len, body)) + 1_000_000:
         raise InputError(f"{table.source}: a stray cell lies far outside the table; delete it")
@@ -45,73 +46,86 @@ def _check_header(table: RawTable, header: list[Any], row: int) -> None:
             raise InputError(f"{table.source}, row {row}, column '{letters(k)}': {cause}")
 
 
-def _is_footnote(row: list[Any]) -> bool:
-    if not (row and isinstance(row[0], str) and FOOTNOTE.match(row[0])):
-        return False
-    return all(is_blank(cell) or cell == row[0] for cell in row)
-
-
 def fill_from_columns(
     table: RawTable, headers: Sequence[str], columns: Sequence[Array], lines: Array
 ) -> RawTable:
-    """Fill an empty table, leaving out empty rows. There may be more columns than headers."""
+    """Fill an empty table with the rows that hold data. There may be more columns than headers."""
     table.lines = lines
     table.found = tuple(filter(None, headers))
+    if table.header_row:
+        _blank_footnotes(columns)
     for k in range(len(headers), len(columns)):
-        cause = "has a value but no header; does a cell hold the delimiter?"
+        cause = "has a value but no header; does a cell hold the delimiter, or is a header missing?"
         table.fault(~blanks(columns[k]), letters(k), cause)
     if table.layout.picked:
-        _take_picked(table, headers, columns)
+        pick_columns(table, headers, columns)
     else:
         _take_all(table, headers, columns)
     filled = np.zeros(len(lines), dtype=bool)
-    for cells in table.columns.values():
+    for cells in _own_columns(table).values():
         if not filled.all():
             filled |= ~blanks(cells)
     table.keep(filled)
     _drop_repeated_headers(table)
+    _drop_row_of_units(table)
+    choose_rows(table)
+    check_joined(table)
     return table
+
+
+def _own_columns(table: RawTable) -> dict[str, Array]:
+    """The columns that are read, under their headers, just as the source holds them."""
+    parts = {header: table.unread[header] for headers in table.parts.values() for header in headers}
+    read = {table.header_of(n): c for n, c in table.columns.items() if n not in table.parts}
+    return {
+        header: cells for header, cells in read.items() if header != "1" or "1" in table.found
+    } | parts
+
+
+def _blank_footnotes(columns: Sequence[Array]) -> None:
+    """A footnote stands alone in its row, or is merged across it."""
+    first = columns[0]
+    rows = np.arange(len(first) if first.dtype == object else 0)
+    for cells in sorted(columns[1:], key=lambda cells: cells.dtype == object):  # the quick first
+        merged = cells.dtype == object and cells[rows] == first[rows]
+        rows = rows[blanks(cells[rows]) | merged]
+    notes = [k for k in rows.tolist() if isinstance(first[k], str) and FOOTNOTE.match(first[k])]
+    for cells in columns:
+        if cells.dtype == object:  # the others are blank there
+            cells[notes] = None
 
 
 def _drop_repeated_headers(table: RawTable) -> None:
     """Exports that were joined end to end, or printed in pages, have their header again."""
-    if len(table.columns) < 2 or any(cells.dtype == float for cells in table.columns.values()):
+    columns, rows = _own_columns(table), np.arange(len(table))
+    if table.header_row and len(columns) > 1:
+        for header, cells in columns.items():
+            rows = rows[cells[rows] == header] if cells.dtype == object else rows[:0]
+        table.joints = table.lines[rows]
+        table.keep(~np.isin(table.lines, table.joints))
+
+
+def _drop_row_of_units(table: RawTable) -> None:
+    """A second row of the header, with units or codes in words above the figures."""
+    if len(table) < 2 or table.kind == "records":
         return
-    if table.header_row:
-        same = [cells == table.header_of(name) for name, cells in table.columns.items()]
-        table.keep(~np.all(same, axis=0))
-
-
-def picked_places(table: RawTable, headers: Sequence[str]) -> dict[str, list[int]]:
-    """For each column that the author names, the places of the headers that fit."""
-    places = {}
-    for name, wanted in table.layout.picked.items():
-        exact = [k for k, header in enumerate(headers) if name_key(header) == name_key(wanted)]
-        loose = [k for k, header in enumerate(headers) if column_key(header) == column_key(wanted)]
-        places[name] = (exact or loose) if wanted else exact[:1]
-    return places
-
-
-def _take_picked(table: RawTable, headers: Sequence[str], columns: Sequence[Array]) -> None:
-    picked = table.layout.picked
-    for name, places in picked_places(table, headers).items():
-        if len(places) > 1:
-            raise InputError(f"{table.source}, column '{picked[name]}': appears twice")
-        for k in places:
-            table.columns[name] = columns[k]
-            table.headers[name] = headers[k]
-            _note_picked_unit(table, headers[k], name)
-    if absent := [f"'{header}'" for name, header in picked.items() if name not in table.columns]:
-        cause = f"column {listing(absent)}: missing from the header"
-        raise not_understood(table, cause, listing(picked.values()), list(picked))
-
-
-def _note_picked_unit(table: RawTable, header: str, name: str) -> None:
-    """The author has seen this header, so only a clash with the problem's own unit is news."""
-    unit, reading = split_unit(header)[1], table.reading
-    clashes = unit and reading.unit and not reading.is_own_unit(unit)
-    if unit == "%" or (clashes and name in table.layout.known):
-        note_unit(table, header, name)
+    cells = {name: column[0] for name, column in table.columns.items() if not blanks(column[:1])[0]}
+    if not all(_is_remark(cell) and not is_dash(cell) for cell in cells.values()):
+        return
+    figures = [
+        n for n in cells if column_key(n) not in table.layout.texts and table.holds_numbers(n)
+    ]
+    unnamed = next(iter(table.columns)) not in cells
+    if figures and all(is_unit(c) or (unnamed and n in figures) for n, c in cells.items()):
+        table.percent |= {name for name in figures if cells[name].strip("([ ])") == "%"}
+        shown = listing(f"'{as_name(cells[name])}'" for name in figures)
+        cause = (
+            f"is a second header, of units or codes ({shown}), and is left out; only % is converted"
+        )
+        table.reading.faults.warn(
+            f"{table.place(0)}, column '{table.header_of(figures[0])}': {cause}"
+        )
+        table.keep(np.arange(len(table)) > 0)
 
 
 def _take_all(table: RawTable, headers: Sequence[str], columns: Sequence[Array]) -> None:

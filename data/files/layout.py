@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from yieldvendor.common.errors import Faults
 from yieldvendor.common.names import name_key
+from yieldvendor.data.files.units import are_different_currencies, is_currency
 
 
 @dataclass
@@ -16,15 +17,25 @@ class Reading:
     decimal: str | None = None
     currency: str = ""
     unit: str = ""
+    first_currency: str = ""  # the first that a cell showed, for a problem that states none
 
     def is_own_unit(self, unit: str) -> bool:
         money, quantity = name_key(self.currency), name_key(self.unit)
         return name_key(unit) in (money, quantity, f"{money}/{quantity}", f"{money} per {quantity}")
 
+    def doubt_of_currency(self, sign: str) -> str:
+        """Why money in this currency cannot be added to the rest, or ''."""
+        stated = name_key(self.currency)
+        self.first_currency = self.first_currency or sign
+        usual = stated if is_currency(stated) else self.first_currency
+        if not are_different_currencies(sign, usual):
+            return ""
+        return f"is in {sign.upper()}, but other money is in {usual.upper()}; nothing is converted"
+
 
 @dataclass(frozen=True)
 class Layout:
-    """One table. The last four fields are what its author may state."""
+    """One table. The fields from `file` on are what its author may state."""
 
     name: str
     known: Collection[str]
@@ -36,9 +47,13 @@ class Layout:
     file: str | None = None
     sheet: str | None = None
     header_row: int | None = None
-    picked: Mapping[str, str] = field(default_factory=dict)  # our name, and the author's header
+    picked: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # headers, by our name
+    where: Mapping[str, tuple[object, ...]] = field(default_factory=dict)  # values, by header
+    period: str | None = None
+    missing: str | None = None
+    date_format: str | None = None
 
     @property
     def expected(self) -> Collection[str]:
         """The headers to look for."""
-        return self.picked.values() if self.picked else self.known
+        return [header for headers in self.picked.values() for header in headers] or self.known

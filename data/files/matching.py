@@ -164,7 +164,9 @@ def reject(table: RawTable, others: Iterable[str], known: Collection[str]) -> No
         wordy = holds_only_words(table, header) and not set(near) & set(table.layout.texts)
         place = f"{table.source}, column '{header}'"
         if table.holds_numbers(header) or (near and not wordy):
-            faults.add(f"{place}: unknown; {suggestion(header, known)}")
+            can_pick = table.kind != "records" and not near
+            advice = "; to leave it out, name those to read under the key `columns`" * can_pick
+            faults.add(f"{place}: unknown; {suggestion(header, known)}{advice}")
         elif not table.blank(header).all():
             faults.warn(f"{place}: unknown, and ignored")
 

@@ -68,8 +68,11 @@ def from_series(cells: pd.Series) -> Array:
     kind = cells.dtype.kind
     if kind == "f" or (kind in "iu" and not (cells.abs() > EXACT).any()):
         return cells.to_numpy(float, na_value=np.nan)
+    if cells.dtype == object and _are_visible(cells.tolist()):
+        return cells.to_numpy(copy=True)
     if cells.dtype == object and pd.api.types.infer_dtype(cells) not in ("string", "date"):
-        return objects(cells.where(cells.notna(), None))
+        blank = cells.isna()
+        return np.full(len(cells), None) if blank.all() else objects(cells.where(~blank, None))
     codes, distinct = pd.factorize(cells)  # so that each distinct cell is looked at once
     values = np.append(distinct.to_numpy(object), np.array([None]))
     if not _are_visible(values[:-1].tolist()):

@@ -2,7 +2,6 @@
 
 import datetime
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -13,11 +12,10 @@ from numbers import Real
 import numpy as np
 
 from yieldvendor.common.errors import InputError
-from yieldvendor.data.files.cells import INVISIBLE, Percentage, Unreadable, as_name
+from yieldvendor.data.files.cells import INVISIBLE, Money, Percentage, Unreadable, as_name
 from yieldvendor.data.files.layout import Reading
+from yieldvendor.data.files.units import is_currency
 
-CODES = "AUD BRL CAD CHF CNY EUR GBP IDR INR JPY KES MYR NZD PHP SEK THB USD VND ZAR"
-CURRENCIES = {*CODES.lower().split(), "baht", "บาท", "kr", "kr.", "rp", "rs", "rs.", "zł", "kč"}
 # Full-width characters, and the dashes that word processors put for a minus.
 PLAIN = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | dict.fromkeys(
     map(ord, "−–"), ord("-")
@@ -26,6 +24,7 @@ SHAPE = re.compile(
     r"(?P<before>\D*?)(?P<digits>[.,]?\d(?:[\d.,'’ ]*\d)?[.,]?)"
     r"(?P<power>[eE][-+]?\d+)?(?P<after>\D*)"
 )
+UNMISTAKABLE = re.compile(r"[0-9]{1,99}(?:([.,])(?:[0-9]{1,2}|[0-9]{4,99}))?")
 DIGITS = {
     mark: re.compile(
         rf"(\d*|[1-9]\d{{0,2}}(?P<group>[{other}'’ ])(\d{{3}}(?P=group))*\d{{3}}"
@@ -50,7 +49,9 @@ class Numeral:
 
 
 def read_numeral(text: str, currency: str = "") -> Numeral:
-    text = " ".join(text.split()).translate(PLAIN)
+    if plain := UNMISTAKABLE.fullmatch(text):  # as most are
+        return Numeral(dict.fromkeys(plain[1] or ".,", float(text.replace(",", "."))))
+    text = " ".join(text.translate(INVISIBLE).split()).translate(PLAIN)
     found = SHAPE.fullmatch(text) if len(text) < 400 else None
     if not found:
         return Numeral({})
@@ -60,7 +61,7 @@ def read_numeral(text: str, currency: str = "") -> Numeral:
         *(found[side].replace(" ", "") for side in ("before", "after"))
     )
     sign = (before or after).casefold()
-    known_sign = sign in ("", "%", currency.casefold()) or _is_currency(sign)
+    known_sign = sign in ("", "%", currency.casefold()) or is_currency(sign)
     if (before and after) or not known_sign:
         return Numeral({})
     power = int((found["power"] or "e0")[1:]) - (2 if sign == "%" else 0)
@@ -86,18 +87,11 @@ def _without_minus(before: str, after: str) -> tuple[str, str, str]:
     return "", before, after
 
 
-def _is_currency(sign: str) -> bool:
-    symbol = unicodedata.category(sign[-1]) == "Sc" and sign[-1] != "¢"
-    return sign in CURRENCIES or (
-        symbol and sign[:-1] in ("", "us", "a", "c", "nz", "r", "s", "hk")
-    )
-
-
 def is_dash(text: str) -> bool:
     """Whether this is a lone dash, with or without a currency, as accounting formats show 0."""
     before, dash, after = "".join(text.split()).translate(PLAIN).replace("—", "-").partition("-")
     sign = (before + after.lstrip("-")).casefold()
-    return bool(dash) and (not sign or _is_currency(sign))
+    return bool(dash) and (not sign or is_currency(sign))
 
 
 class NumberReader:
@@ -117,7 +111,7 @@ class NumberReader:
         self._delimiter = delimiter
         self._stated_mark = reading.decimal or stated_mark
         self._numerals: dict[str, Numeral] = {}
-        self._warned = False
+        self.has_warned = False
 
     @cached_property
     def mark(self) -> str | None:
@@ -152,6 +146,8 @@ class NumberReader:
         """The sign of a currency or a percentage that the cell shows, if any."""
         if isinstance(cell, Percentage):
             return "%"
+        if isinstance(cell, Money):
+            return cell.sign
         return self._numeral(cell).sign if isinstance(cell, str) else ""
 
     def _read_text(self, text: str, quiet: bool) -> tuple[float, str | None]:
@@ -160,6 +156,8 @@ class NumberReader:
         numeral = self._numeral(text)
         if not numeral.values:
             return np.nan, f"{as_name(text)[:60]!r} is not a number"
+        if len(numeral.values) > 1 and not numeral.ambiguous:  # the mark does not matter
+            return numeral.values["."], None
         if self.mark in numeral.values:
             return numeral.values[self.mark], None
         if self.mark:
@@ -175,13 +173,13 @@ class NumberReader:
         comma_separated = self._delimiter == ","  # which goes with a decimal dot
         if self._delimiter == ";" or (has_comma and not comma_separated):
             return np.nan, f"{doubt}; {ADVICE}"
-        if (has_comma or not comma_separated) and not quiet and not self._warned:
-            self._warned = True
+        if (has_comma or not comma_separated) and not quiet and not self.has_warned:
+            self.has_warned = True
             warning = f"{self._source}: {doubt}, and was read as the first; {ADVICE}"
             self._reading.faults.warn(warning)
         return numeral.values["."], None
 
     def _numeral(self, text: str) -> Numeral:
         if text not in self._numerals:
-            self._numerals[text] = read_numeral(text.translate(INVISIBLE), self._reading.currency)
+            self._numerals[text] = read_numeral(text, self._reading.currency)
         return self._numerals[text]

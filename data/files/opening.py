@@ -9,6 +9,7 @@ import numpy as np
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.names import matcher
 from yieldvendor.common.phrases import listing, suggestion
+from yieldvendor.data.files.cells import as_name
 from yieldvendor.data.files.delimited import read_delimited
 from yieldvendor.data.files.disk import decode, read_bytes
 from yieldvendor.data.files.filling import fill_from_grid
@@ -51,6 +52,9 @@ def read_sheet(sheet: Sheet, layout: Layout, reading: Reading) -> RawTable:
     layout = replace(layout, sheet=sheet.title)
     table = RawTable(source=sheet.source, reading=reading, layout=layout, kind="sheet")
     fill_from_grid(table, sheet.grid)
+    headers = dict(enumerate(map(as_name, sheet.grid[(table.header_row or 1) - 1]), 1))
+    table.hidden = {headers[k] for k in sheet.hidden_columns if k in headers}
+    table.merged = {headers[k]: lines for k, lines in sheet.merged_rows.items() if k in headers}
     if sheet.hidden:
         reading.faults.warn(f"{sheet.source}: is hidden, and was read; unhide it, or delete it")
     hidden = table.lines[np.isin(table.lines, sheet.hidden_rows)]

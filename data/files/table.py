@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Real
-from typing import TypeGuard
+from typing import Any, TypeGuard
 
 import numpy as np
 import pandas as pd
@@ -14,15 +14,19 @@ import pandas as pd
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.names import column_key, name_key
-from yieldvendor.common.phrases import listing
 from yieldvendor.data.files.cells import (
     MISSING,
     Cause,
-    Percentage,
     Rows,
     Unreadable,
     as_name,
     distinct_cells,
+)
+from yieldvendor.data.files.doubts import (
+    check_header_unit,
+    check_money,
+    check_percentages,
+    check_thousands,
 )
 from yieldvendor.data.files.headers import is_calendar, is_label
 from yieldvendor.data.files.layout import Layout, Reading
@@ -48,6 +52,13 @@ class RawTable(Rows):
     index: tuple[str, ...] = ()  # the columns that were a DataFrame's index
     percent: set[str] = field(default_factory=set)  # the columns whose header says %
     used: set[str] = field(default_factory=set)
+    unread: dict[str, Array] = field(default_factory=dict)  # the columns that `columns` leaves out
+    parts: dict[str, list[str]] = field(default_factory=dict)  # the headers of a joined column
+    used_to_choose: list[str] = field(default_factory=list)  # the headers that `where` names
+    hidden: set[str] = field(default_factory=set)  # the headers of a sheet's hidden columns
+    merged: dict[str, list[int]] = field(default_factory=dict)  # lines below a merged cell's first
+    joints: Array = field(default_factory=lambda: np.zeros(0, dtype=int))  # repeated headers' lines
+    notes: list[str] = field(default_factory=list)  # for `check`: what is no cause for a warning
 
     @cached_property
     def reader(self) -> NumberReader:
@@ -61,10 +72,24 @@ class RawTable(Rows):
 
     def warn(self, where: Array, column: str, cause: Cause) -> None:
         """One warning for all the rows that the mask picks, which names the first."""
-        if where.any():
+        if cause and where.any():
             k, others = int(where.argmax()), int(where.sum()) - 1
             text = self.about(k, column, cause(k) if callable(cause) else cause)
             self.reading.faults.warn(f"{text} (and {others:,} more like it)" if others else text)
+
+    def use(self, column: str) -> None:
+        if column not in self.used and self.header_of(column) in self.hidden:
+            place = f"{self.source}, column '{self.header_of(column)}'"
+            self.reading.faults.warn(f"{place}: is hidden, and was read; unhide it, or delete it")
+        self.used.add(column)
+
+    def is_first_row(self, k: int) -> bool:
+        """Whether this row stands right below the header."""
+        return bool(self.header_row and self.lines[k] == self.header_row + 1)
+
+    def by_header(self) -> dict[str, Array]:
+        """Every column, read or not, under the author's own header."""
+        return {self.header_of(name): cells for name, cells in self.columns.items()} | self.unread
 
     def check_has_rows(self) -> None:
         if not len(self):
@@ -73,16 +98,19 @@ class RawTable(Rows):
     def keep(self, where: Array) -> None:
         """Leave out every other row."""
         if not where.all():
-            self.lines = self.lines[where]
-            self.columns = {name: cells[where] for name, cells in self.columns.items()}
-            self.faulty = {name: mask[where] for name, mask in self.faulty.items()}
-            self.corner = [cells[where] for cells in self.corner]
+            self.take(where)
+
+    def take(self, rows: Array) -> None:
+        """Keep the rows that a mask picks, or that an array of places lists."""
+        self.lines = self.lines[rows]
+        self.columns = {name: cells[rows] for name, cells in self.columns.items()}
+        self.unread = {header: cells[rows] for header, cells in self.unread.items()}
+        self.faulty = {name: mask[rows] for name, mask in self.faulty.items()}
+        self.corner = [cells[rows] for cells in self.corner]
 
     def repeats(self, columns: Iterable[str]) -> Array:
         """The rows that an earlier row equals in all those of these columns that the table has."""
-        codes = {
-            name: _factorize(self.columns[name])[0] for name in columns if name in self.columns
-        }
+        codes = {name: factorize(self.columns[name])[0] for name in columns if name in self.columns}
         return pd.DataFrame(codes).duplicated().to_numpy()
 
     def holds_numbers(self, column: str) -> bool:
@@ -99,10 +127,11 @@ class RawTable(Rows):
 
     def names(self, column: str, required: bool = True) -> tuple[Array, list[str]]:
         """Each row's place in the list of distinct names, or -1 for none; and that list."""
-        self.used.add(column)
-        codes, distinct = _factorize(self.columns.get(column, np.full(len(self), None)))
+        self.use(column)
+        codes, distinct = factorize(self.columns.get(column, np.full(len(self), None)))
         if required:
-            self.fault(codes < 0, column, MISSING)
+            advice = f"{MISSING}; if this row is a second header, of codes or units, delete it"
+            self.fault(codes < 0, column, lambda k: advice if self.is_first_row(k) else MISSING)
         if _are_tidy(distinct):
             return codes, distinct
         usable = np.array([isinstance(cell, NAME_TYPES) for cell in distinct] + [True])
@@ -125,7 +154,7 @@ class RawTable(Rows):
 
         A `share` may well be a percentage, and an `endless` column may hold infinity.
         """
-        self.used.add(column)
+        self.use(column)
         if required:
             self.fault(self.blank(column), column, MISSING)
         values, signs = self._values_and_signs(column)
@@ -133,7 +162,11 @@ class RawTable(Rows):
             values = np.where(signs == "%", values, values / 100)
             signs = np.where(np.isnan(values), signs, "%")
         if (signs != "").any():
-            self._check_signs(column, values, signs, share)
+            check_percentages(self, column, values, signs, share)
+            check_money(self, column, signs)
+        if column in self.columns and self.columns[column].dtype != float:
+            check_thousands(self, column, values)
+        check_header_unit(self, column)
         infinite = np.isinf(values) & ~((values > 0) & endless)
         self.fault(infinite, column, "must be a finite number")
         huge = np.isfinite(values) & (abs(values) > LARGEST)
@@ -155,26 +188,6 @@ class RawTable(Rows):
         signs = np.array([*map(self.reader.sign, distinct), ""])
         return values[codes], signs[codes]
 
-    def _check_signs(self, column: str, values: Array, signs: Array, share: bool) -> None:
-        cells, percent = self.columns[column], signs == "%"
-        currencies = sorted(set(signs.tolist()) - {"", "%"})
-        if len(currencies) > 1:
-            self.fault(signs == currencies[-1], column, f"mixes currencies: {listing(currencies)}")
-        if not share:
-            self.warn(
-                percent,
-                column,
-                lambda k: (
-                    f"{100 * values[k]:g}% is read as {values[k]:g}, and not as a share of "
-                    "anything; write the amount itself"
-                ),
-            )
-        typed = any(not isinstance(cell, Percentage) for cell in cells[percent])
-        # Limits are each in their own unit, and a workbook's formats do not change its values.
-        if typed and column not in ("min", "max"):
-            bare = (signs == "") & (values > 1)
-            self.fault(bare, column, "has no % sign, though others in its column do")
-
     def _numerals(self) -> Iterator[str]:
         """Every text that may be a number, as evidence of the decimal mark."""
         for header, cells in self.columns.items():
@@ -185,10 +198,11 @@ class RawTable(Rows):
             texts = (cell for cell in cells if isinstance(cell, str))
             if key in self.layout.lists:  # without semicolons, a comma may part two numbers
                 texts = (item for text in texts if ";" in text for item in text.split(";"))
-            yield from texts
+            yield from (text for text in texts if not text.isdecimal())
 
 
-def _factorize(cells: Array) -> tuple[Array, list[object]]:
+def factorize(cells: Array) -> tuple[Array, list[Any]]:
+    """Each row's place in a list of the distinct cells, or -1 for a blank; and that list."""
     try:
         codes, distinct = pd.factorize(cells)
     except TypeError:  # some cell holds a list or a dict

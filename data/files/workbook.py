@@ -12,7 +12,8 @@ import pandas as pd
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.plain import plain
 from yieldvendor.data.files.archive import NOT_XML, Archive, elements, escaped, read_archive
-from yieldvendor.data.files.cells import FORMULA_STARTS, Aggregate, Percentage, Unreadable
+from yieldvendor.data.files.cells import FORMULA_STARTS, Aggregate, Money, Percentage, Unreadable
+from yieldvendor.data.files.units import currency_of_format
 
 SUFFIXES = (".xlsx", ".xlsm")
 MOST_ROWS = 1_048_575  # Excel's, below a header
@@ -65,7 +66,7 @@ def _sheets(archive: Archive, path: Path) -> list[Sheet]:
         grid = [_row(*pair, archive.stale) for pair in zip(rows, saved_rows, strict=True)]
         source = f"{path}, sheet '{sheet.title}'"
         sheets.append(Sheet(sheet.title, source, grid, hidden=sheet.sheet_state != "visible"))
-        _apply_layout(archive.sheets[sheet._worksheet_path], sheets[-1])
+        _apply_layout(archive.sheets[sheet.title], sheets[-1])
     return sheets
 
 
@@ -101,6 +102,10 @@ def _value(written: Any, saved: Any, stale: bool) -> Any:
     shown = saved.number_format or ""
     if "%" in shown and "%" in re.sub(r'"[^"]*"|[\\_].', "", shown):  # and not as mere text
         return Percentage(value)
+    if sign := currency_of_format(shown):
+        money = Money(value)
+        money.sign = sign
+        return money
     if isinstance(value, int) and re.fullmatch("00+", shown):
         return str(value).zfill(len(shown))  # shown as 007
     return value

@@ -1,6 +1,7 @@
 """The actions table: what can be done once the harvest is known, with a column for each output."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -40,7 +41,20 @@ def read_actions(table: RawTable, outputs: Sequence[str]) -> TypedTable:
     reject(table, others, columns)
     stated = read_columns(table, columns)
     check_totals_row(stated, table.reading.faults)
-    return stated
+    return _with_blank_costs(table, stated)
+
+
+def _with_blank_costs(table: RawTable, stated: TypedTable) -> TypedTable:
+    """An action with no cost is free. Among priced actions, only an inline row says so clearly."""
+    names, priced = stated.columns["action"], stated.given("cost")
+    free = ~pd.Series(names).isin(names[priced]).to_numpy() & stated.blank("scenario")
+    if not (priced.any() and free.any()):
+        return stated
+    if table.kind != "records":
+        cause = "blank, so the action is free; write 0 to confirm it"
+        table.warn(np.isin(table.lines, stated.lines[free]), "cost", cause)
+    costs = np.where(free, 0.0, stated.columns["cost"])  # so that a saved copy is clear too
+    return replace(stated, columns=stated.columns | {"cost": costs})
 
 
 def read_moment(value: object) -> str:

@@ -8,8 +8,8 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array, frozen
 from yieldvendor.common.errors import InputError
-from yieldvendor.common.phrases import listing, suggestion
-from yieldvendor.data.files.cells import as_name, distinct_cells
+from yieldvendor.common.phrases import counted, listing, suggestion
+from yieldvendor.data.files.cells import MISSING, as_name, distinct_cells
 from yieldvendor.data.files.headers import is_calendar, is_label, is_remark, resembles
 from yieldvendor.data.files.layout import Layout
 from yieldvendor.data.files.matching import (
@@ -24,12 +24,15 @@ from yieldvendor.data.files.table import LARGEST, RawTable
 from yieldvendor.data.tables.checks.labels import (
     check_group_sizes,
     check_last_dashes,
+    check_merged,
     check_repeats,
+    check_unlabelled_first_row,
 )
 from yieldvendor.data.tables.checks.summaries import check_summaries
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, sums_to_one
-from yieldvendor.data.tables.long_demand import LONG, widen
+from yieldvendor.data.tables.long_demand import LONG, sum_by_period, widen
 from yieldvendor.data.tables.lookups import UNKNOWN, is_long, locate, mentions, read_numbers
+from yieldvendor.data.tables.periods import period_column, settle_gaps
 from yieldvendor.data.tables.scenarios import COLUMNS as SCENARIO_COLUMNS
 from yieldvendor.data.tables.scenarios import Chances
 from yieldvendor.models.demand.discrete import History
@@ -61,23 +64,35 @@ def demand_layout(outputs: Sequence[str]) -> Layout:
     return Layout("demand", known, texts, minor=minor)
 
 
-def read_demand(table: RawTable, outputs: Sequence[str], lacking: Sequence[str]) -> Observations:
-    """`lacking` holds the outputs that have no distribution."""
+def read_demand(
+    table: RawTable, outputs: Sequence[str], lacking: Sequence[str]
+) -> Observations | None:
+    """`lacking` holds the outputs that have no distribution. None if every label has a fault."""
     table.check_has_rows()
     respell(table, table.layout.known)
-    if is_long(table, "quantity", outputs):
+    long = is_long(table, "quantity", outputs)
+    if long:
         table = widen(table, outputs, lacking)
     else:
         _match_wide(table, outputs, lacking)
     covered = [j for j, name in enumerate(outputs) if name in table.columns]
     names = [outputs[j] for j in covered]
-    _drop_rows_without_figures(table, names)
+    if not long:
+        _settle_blanks(table, names)
+        table = sum_by_period(table, names) if table.layout.period else table
+    if not len(table):
+        return None
+    _skip_incomplete_rows(table, names)
     values = np.column_stack([read_numbers(table, replace(QUANTITY, name=name)) for name in names])
+    for name in names:
+        check_merged(table, name, np.arange(len(table)))
+    check_summaries(table, names, values)
+    check_last_dashes(table, names)
+    check_unlabelled_first_row(table)
+    values = settle_gaps(table, values, names)
     weight = None
     if "probability" in table.columns:
         weight = read_numbers(table, SCENARIO_COLUMNS["probability"])
-    check_summaries(table, names, values)
-    check_last_dashes(table, names)
     labels = {name: _as_labels(table, name) for name in table.labels if name != "scenario"}
     return Observations(table, tuple(covered), values, weight, labels)
 
@@ -89,10 +104,14 @@ def _match_wide(table: RawTable, outputs: Sequence[str], lacking: Sequence[str])
     read = {*SHARED, *outputs}
     others = [header for header in table.columns if header not in read]
     labels = _label_columns(table, [header for header in others if not is_remark(header)])
+    if table.layout.period:
+        labels = [period_column(table, labels, others)]
     table.labels = ("scenario", *(labels or _counting_column(table, others)))
     drop_footer(table)
-    _ignore(table, [h for h in others if h not in labels and not is_label(h)], lacking)
-    check_repeats(table)
+    used = {*labels, *table.used_to_choose}
+    _ignore(table, [h for h in others if h not in used and not is_label(h)], lacking)
+    if not table.layout.period:
+        check_repeats(table)
 
 
 def _label_columns(table: RawTable, others: list[str]) -> list[str]:
@@ -136,6 +155,8 @@ def _take_lone_column(table: RawTable, outputs: Sequence[str], lacking: Sequence
     if len(table.columns) + len(table.corner) > len(LONG) or not lone:
         check_not_transposed(table, wanted)
     needed = f"one for each output ({listing(wanted)}), or else label, output and quantity"
+    if by_product and not lone:
+        needed += " (under `columns`, quantity = 1 counts the rows)"
     names = LONG if by_product else ["label", *wanted]
     raise not_understood(table, "has no column named after an output", needed, names)
 
@@ -165,13 +186,38 @@ def _are_probabilities(table: RawTable, header: str) -> bool:
     return bool(((values >= 0) & (values < 1)).all() and sums_to_one(values.sum()))
 
 
-def _drop_rows_without_figures(table: RawTable, names: list[str]) -> None:
-    """Such as the weeks that are still to come."""
+def _settle_blanks(table: RawTable, names: list[str]) -> None:
+    """As `missing` says. Without it, only a row with no figures may have any, as a week to come."""
+    missing = table.layout.missing
     empty = np.all([table.blank(name) for name in (*names, "probability")], axis=0)
     if empty.all():
         raise InputError(f"{table.source}: no row has a figure for {listing(names)}")
-    table.warn(empty, names[0], "this row has no figures, and is left out; write 0 for no demand")
+    if missing == "zero":
+        for name in names:
+            table.columns[name] = np.where(table.blank(name), 0.0, table.columns[name])
+        return
+    if not missing:
+        advice = 'state missing = "zero" or "skip"'
+        table.warn(
+            empty, names[0], f"this row has no figures, and is left out; write 0, or {advice}"
+        )
+        for name in names:
+            table.fault(table.blank(name) & ~empty, name, f"{MISSING}; write it, or {advice}")
     table.keep(~empty)
+
+
+def _skip_incomplete_rows(table: RawTable, names: list[str]) -> None:
+    """An observation is of all its outputs at once."""
+    incomplete = np.any([table.blank(name) for name in names], axis=0)
+    if table.layout.missing and incomplete.all():
+        raise InputError(
+            f"{table.source}: no observation has a figure for each of {listing(names)}"
+        )
+    if table.layout.missing and incomplete.any():
+        table.notes.append(
+            f"Left out for a blank cell: {counted(incomplete.sum(), 'observation')}."
+        )
+        table.keep(~incomplete)
 
 
 def _as_labels(table: RawTable, name: str) -> Array:

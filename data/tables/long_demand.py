@@ -1,7 +1,9 @@
-"""A demand table with a row for each sale, summed to a row for each label."""
+"""A demand table with a row for each sale or each day, summed to a row for each observation."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,14 +11,15 @@ import pandas as pd
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.names import name_key
-from yieldvendor.common.phrases import listing, suggestion
-from yieldvendor.data.files.cells import MISSING, as_name
+from yieldvendor.common.phrases import counted, listing, suggestion
+from yieldvendor.data.files.cells import MISSING, Aggregate, as_name
+from yieldvendor.data.files.choosing import group_rows
 from yieldvendor.data.files.headers import is_calendar, is_remark, resembles
 from yieldvendor.data.files.matching import drop_footer, name_corner, not_understood
 from yieldvendor.data.files.table import RawTable
-from yieldvendor.data.tables.checks.labels import check_times_of_day, lookalikes
-from yieldvendor.data.tables.checks.summaries import check_subtotals_among_sales
+from yieldvendor.data.tables.checks.labels import check_merged
 from yieldvendor.data.tables.lookups import UNKNOWN, look_up
+from yieldvendor.data.tables.periods import label_by_period, period_column
 from yieldvendor.models.scenarios import MOST_YIELDS
 
 LONG = ("label", "output", "quantity")
@@ -28,44 +31,51 @@ def widen(table: RawTable, outputs: Sequence[str], lacking: Sequence[str]) -> Ra
     keys = _label_columns(table)
     table.labels = (*keys, "output")
     drop_footer(table)
-    _drop_rows_without_figures(table, outputs)
+    _drop_incomplete_rows(table, outputs)
     j, others = look_up(table, "output", outputs)
     ours = j != UNKNOWN
     covered = np.flatnonzero(np.bincount(j[ours], minlength=len(outputs)))
     names = [outputs[k] for k in covered.tolist()]
     _check_products(table, names, lacking, list(others))
-    group, first = _groups(table, keys, ours, len(names))
-    if len(first) * len(names) > MOST_YIELDS:
+    if not keys and len(names) > 1:
+        raise not_understood(table, "has no label to sum by, such as a date", listing(LONG), LONG)
+    wide, group = _grouped(table, keys, ours)
+    if len(wide) * len(names) > MOST_YIELDS:
         raise InputError(
-            f"{table.source}: {len(first):,} labels are too many for {len(names):,} outputs"
+            f"{table.source}: {len(wide):,} labels are too many for {len(names):,} outputs"
         )
-    kept = [name for name in (*keys, "probability") if name in table.columns]
-    wide = replace(
-        table,
-        columns={name: table.columns[name][first] for name in kept},
-        lines=table.lines[first],
-        labels=tuple(keys),
-        headers=table.headers | dict.fromkeys(names, table.header_of("quantity")),
-        faulty={},
-        corner=[],
-    )
-    _check_one_probability(table, group, first)
     sold = ours & (group >= 0)
     table.keep(sold)
     slot = group[sold] * len(names) + covered.searchsorted(j[sold])
-    wide.columns |= zip(names, _sums(table, wide, slot, names).T, strict=True)
-    check_times_of_day(wide)
-    return wide
+    sums = _sums(table, "quantity", slot, len(wide) * len(names)).reshape(len(wide), len(names))
+    unsold = (np.bincount(slot, minlength=sums.size) == 0).reshape(sums.shape).sum(axis=0)
+    for name, count in zip(names, unsold.tolist(), strict=True):
+        if count:
+            table.notes.append(
+                f"No row is for {name} under {counted(count, 'label')}, so its demand is 0 there."
+            )
+    wide.headers = table.headers | dict.fromkeys(names, table.header_of("quantity"))
+    return _with_sums(wide, names, sums)
 
 
-def _drop_rows_without_figures(table: RawTable, outputs: Sequence[str]) -> None:
+def sum_by_period(table: RawTable, names: list[str]) -> RawTable:
+    """A wide table, with a row for each period. A sum is blank if any of its cells is."""
+    keys = [name for name in table.labels if name != "scenario" or not table.blank(name).all()]
+    wide, group = _grouped(table, keys, np.ones(len(table), dtype=bool))
+    table.keep(group >= 0)
+    sums = [_sums(table, name, group[group >= 0], len(wide)) for name in names]
+    return _with_sums(wide, names, np.column_stack(sums))
+
+
+def _drop_incomplete_rows(table: RawTable, outputs: Sequence[str]) -> None:
     """Another product needs no quantity, and its row still shows that the shop was open."""
-    empty = table.blank("quantity")
+    empty, unnamed = table.blank("quantity"), table.blank("output")
     if empty.any():
         ours = {"", *map(name_key, outputs)}
         empty[empty] = [name_key(as_name(cell)) in ours for cell in table.columns["output"][empty]]
     table.warn(empty, "quantity", "this row has no figures, and is left out")
-    table.keep(~empty)
+    table.warn(unnamed & ~empty, "output", "this row names no product, and is left out")
+    table.keep(~empty & ~unnamed)
 
 
 def _label_columns(table: RawTable) -> list[str]:
@@ -82,16 +92,20 @@ def _label_columns(table: RawTable) -> list[str]:
     rivals = sum("date" in header.casefold() for header in dated) > 1
     if "label" in table.columns:
         labels = ["label"]
+    elif table.layout.period and not rivals:
+        labels = [period_column(table, dated, others)]
     elif (dated and not rivals) or len(others) <= 1:
         labels = dated or others
     else:
         raise not_understood(
             table, "has several columns that could be the label", listing(LONG), LONG
         )
-    if ignored := [f"'{header}'" for header in others if header not in labels]:
+    ignored = [header for header in others if header not in (*labels, *table.used_to_choose)]
+    if ignored:
+        quoted = listing(f"'{header}'" for header in ignored)
         table.reading.faults.warn(
-            f"{table.source}, column {listing(ignored)}: ignored; "
-            f"rows are summed by {listing(table.header_of(name) for name in labels)}"
+            f"{table.source}, column {quoted}: ignored; rows are summed by "
+            f"{listing(map(table.header_of, labels))}; to choose, name the label under `columns`"
         )
     return [*scenario, *labels]
 
@@ -107,35 +121,51 @@ def _check_products(
         if name not in covered and any(resembles(other, name) for other in others[:1000]):
             raise InputError(f"{place}: no row is for '{name}'; {suggestion(name, others)}")
     if others:
-        hint = lookalikes(others, covered)
-        table.reading.faults.warn(f"{place}: other products are left out: {listing(others)}{hint}")
-
-
-def _groups(table: RawTable, keys: list[str], ours: Array, outputs: int) -> tuple[Array, Array]:
-    """Each row's observation, or -1; and each observation's first row.
-
-    A label counts even if only other products were sold under it.
-    """
-    if not keys:
-        if outputs > 1:
-            raise not_understood(
-                table, "has no label to sum by, such as a date", listing(LONG), LONG
+        table.notes.append(f"Other products are left out: {listing(others)}.")
+    letters = {_letters(name): name for name in covered}
+    for other in others:
+        if meant := letters.get(_letters(other)):
+            table.reading.faults.warn(
+                f"{place}: '{other}' is left out; is it the same as '{meant}'?"
             )
-        return np.where(ours, np.cumsum(ours) - 1, -1), np.flatnonzero(ours)
-    group = np.zeros(len(table), dtype=int)
-    labelled = np.ones(len(table), dtype=bool)
+
+
+def _letters(name: str) -> str:
+    """What is left without punctuation, spaces and the s of a plural."""
+    return re.sub(r"[-_ .,;'*]|s$", "", name_key(name))
+
+
+def _grouped(table: RawTable, keys: list[str], needed: Array) -> tuple[RawTable, Array]:
+    """A table with a row for each label, and each row's place in it, or -1.
+
+    The `needed` rows must have a label. A label counts even if only other rows have it.
+    """
     for key in keys:
-        codes, names = table.names(key, required=False)
-        table.fault(ours & (codes < 0), key, MISSING)
-        labelled &= codes >= 0
-        group = pd.factorize(group * (len(names) + 1) + codes)[0]
-    rows = np.flatnonzero(labelled)
-    codes, distinct = pd.factorize(group[rows])
+        table.fault(needed & table.blank(key), key, MISSING)
+    if table.layout.period:
+        label_by_period(table, keys[-1])
+    codes = [table.names(key, required=False)[0] for key in keys]
+    codes = codes or [np.where(needed, np.arange(len(table)), -1)]
+    rows = np.flatnonzero(np.min(codes, axis=0) >= 0)
+    if table.layout.period:  # whose labels sort by date
+        rank = np.argsort(np.argsort(table.names(keys[-1], required=False)[1]))
+        rows = rows[np.argsort(rank[codes[-1][rows]], kind="stable")]
     group = np.full(len(table), -1)
-    group[rows] = codes
-    first = np.zeros(len(distinct), dtype=int)
-    first[codes[::-1]] = rows[::-1]
-    return group, first
+    group[rows], first = group_rows(code[rows] for code in codes)
+    first = rows[first]
+    _check_one_probability(table, group, first)
+    kept = [name for name in (*keys, "probability") if name in table.columns]
+    columns = {name: table.columns[name][first] for name in kept}
+    emptied: dict[str, Any] = {
+        "faulty": {},
+        "corner": [],
+        "unread": {},
+        "merged": {},
+        "percent": table.percent & {"probability"},
+    }
+    return replace(
+        table, columns=columns, lines=table.lines[first], labels=tuple(keys), **emptied
+    ), group
 
 
 def _check_one_probability(table: RawTable, group: Array, first: Array) -> None:
@@ -149,19 +179,25 @@ def _check_one_probability(table: RawTable, group: Array, first: Array) -> None:
         )
 
 
-def _sums(table: RawTable, wide: RawTable, slot: Array, names: list[str]) -> Array:
-    """[label, output]. A negative row is a refund, and only a negative sum is a fault."""
-    quantity = np.nan_to_num(table.numbers("quantity", required=True))
-    if len(slot):
-        check_subtotals_among_sales(table, slot, quantity)
-    shape = len(wide), len(names)
-    sums = np.bincount(slot, quantity, np.prod(shape))
-    sums[abs(sums) <= CANCELLED * np.bincount(slot, abs(quantity), len(sums))] = 0
-    absent = np.argwhere(np.bincount(slot, minlength=len(sums)).reshape(shape) == 0)
-    if len(absent):
-        k, j = absent[0]
-        more = f" (and {len(absent) - 1:,} more like it)" if len(absent) > 1 else ""
-        table.reading.faults.warn(
-            f"{wide.place(k)}: no row with this label is for '{names[j]}', so its demand is 0{more}"
+def _sums(table: RawTable, column: str, slot: Array, count: int) -> Array:
+    """The column's sum in each slot. A negative row is a refund."""
+    quantity = np.where(table.blank(column), np.nan, np.nan_to_num(table.numbers(column)))
+    if table.kind == "sheet":
+        formulas = np.array([isinstance(c, Aggregate) for c in table.columns[column]], bool)
+        table.fault(formulas, column, "holds a formula over other rows; delete the row")
+    quantity = np.where(check_merged(table, column, slot), 0, quantity)
+    if not table.layout.missing:  # a blank is a fault already
+        quantity = np.nan_to_num(quantity)
+    sums = np.bincount(slot, quantity, count).astype(float)
+    sums[abs(sums) <= CANCELLED * np.bincount(slot, abs(quantity), count)] = 0
+    return sums
+
+
+def _with_sums(wide: RawTable, names: list[str], sums: Array) -> RawTable:
+    for name, column in zip(names, sums.T, strict=True):
+        cause = (
+            f"refunds are more than the sales of {name} with this label, so its demand is read as 0"
         )
-    return sums.reshape(shape)
+        wide.warn(column < 0, name, cause)
+        wide.columns[name] = np.maximum(column, 0)
+    return wide

@@ -153,7 +153,7 @@ def _read(table: RawTable, column: Column, is_key: bool) -> Array:
     if column.kind is Kind.NAME:
         codes, names = table.names(column.name, required=is_key)
         return np.array([*names, None], dtype=object)[codes]
-    table.used.add(column.name)
+    table.use(column.name)
     cells, reader = table.columns[column.name], table.reader
     values = np.full(len(table), None)
     causes = {}

@@ -1,15 +1,13 @@
 """Headers and labels that may not mean what they are read as."""
 
 import re
-from collections.abc import Collection, Sequence
-from itertools import islice, product
+from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.phrases import listing
-from yieldvendor.data.files.cells import as_name
 from yieldvendor.data.files.headers import is_calendar, resembles
 from yieldvendor.data.files.table import RawTable
 
@@ -18,7 +16,6 @@ LIMIT_WORDS = re.compile(
     r"|at (most|least)|up to|not? (more|less) than|ceiling|floor|allocation|on offer|contracted"
     r"|moq|truckload|batch|setup|fixed|order|silo)s?\b"
 )
-MOST_NAMES_COMPARED = 1000
 
 
 def check_unused_attribute(table: RawTable, header: str, rules: Collection[str]) -> None:
@@ -62,33 +59,9 @@ def check_repeats(table: RawTable) -> None:
     labelled = ~np.any([table.blank(name) for name in labels], axis=0)
     cause = (
         "repeats an earlier label, and each row is pooled as its own observation; "
-        "to add them up, use the columns label, output and quantity"
+        "to add them up, state a `period`, or use the columns label, output and quantity"
     )
     table.warn(table.repeats(["scenario", *labels]) & labelled, labels[0], cause)
-
-
-def lookalikes(products: Sequence[str], outputs: Sequence[str]) -> str:
-    """The end of a warning about other products, some of which may be ours misspelt."""
-    pairs = islice(product(outputs, products), MOST_NAMES_COMPARED)
-    close = [f"'{other}' the same as '{name}'" for name, other in pairs if _is_variant(other, name)]
-    return f"; is {listing(close, 3)}?" if close else ""
-
-
-def _is_variant(other: str, name: str) -> bool:
-    """Names that differ by a number, such as sizes, are different products."""
-    return re.findall(r"\d+", other) == re.findall(r"\d+", name) and resembles(other, name)
-
-
-def check_times_of_day(table: RawTable) -> None:
-    """In a long history, a label with a time would make each receipt an observation."""
-    for name in table.labels:
-        stamps = [
-            re.fullmatch(r"(.*\d)[ T]\d+:\d\d.*", as_name(c)) for c in table.columns[name][:200]
-        ]
-        days = [stamp[1] for stamp in stamps if stamp]
-        if len(set(days)) < len(days):
-            cause = "each time of day is its own observation; for daily demand, label by date alone"
-            table.reading.faults.warn(table.about(0, name, cause))
 
 
 def check_group_sizes(table: RawTable, scenarios: pd.Index, count: Array) -> None:
@@ -105,8 +78,32 @@ def check_group_sizes(table: RawTable, scenarios: pd.Index, count: Array) -> Non
 
 def check_last_dashes(table: RawTable, outputs: list[str]) -> None:
     """A dash is 0, but the last rows of a history may hold dashes for the weeks to come."""
-    if all(isinstance(table.columns[name][-1], str) for name in outputs):
+    if table.layout.missing != "zero" and all(
+        isinstance(table.columns[n][-1], str) for n in outputs
+    ):
         dashes = np.all([table.dashes(name) for name in outputs], axis=0)
         at_the_end = np.logical_and.accumulate(dashes[::-1])[::-1]
         cause = "a row of dashes is read as no demand; if it is no observation, delete it"
         table.warn(at_the_end, outputs[0], cause)
+
+
+def check_merged(table: RawTable, column: str, slot: Array) -> Array:
+    """The rows that only continue a merged cell within one sum. Across two, it gets a warning."""
+    continued = np.isin(table.lines, table.merged.get(table.header_of(column), []))
+    if continued.any():
+        continued &= np.append(False, np.diff(table.lines) == 1) & ~table.blank(column)
+        within = np.append(False, np.diff(slot) == 0)
+        cause = "is merged with the cell above, and counts in full for both rows"
+        table.warn(continued & ~within, column, cause)
+        continued &= within
+    return continued
+
+
+def check_unlabelled_first_row(table: RawTable) -> None:
+    """Article numbers below the header would pass for an observation."""
+    labels = [name for name in table.labels if name != "scenario"]
+    blank = np.all([table.blank(name) for name in labels], axis=0)
+    if labels and blank[0] and blank.mean() < 0.5:
+        advice = "if it is a second header, of codes or units, delete it"
+        cause = f"has no label, but counts as an observation; {advice}"
+        table.reading.faults.warn(table.about(0, labels[0], cause))

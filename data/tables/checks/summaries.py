@@ -7,17 +7,20 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import Faults
 from yieldvendor.data.files.cells import Aggregate, distinct_cells
-from yieldvendor.data.files.headers import is_calendar, is_label, is_remark
+from yieldvendor.data.files.dates import MONTH, WEEKDAY
+from yieldvendor.data.files.headers import is_calendar, is_remark
 from yieldvendor.data.files.table import RawTable
 from yieldvendor.data.tables.typed import TypedTable
 
 # A label that can only be a summary's, and a word that may be one or may be a name, like SD.
 SUMMARY = re.compile(
-    r"(grand |sub ?)?totals?|sum|mean|median|count|variance|st(an)?d(ard)? ?dev(iation)?|stdev|รวม"
+    r"(grand |sub[ -]?)?totals?|sum|mean|median|count|variance|st(an)?d(ard)?\.? ?dev(iation)?"
+    r"|stdev|รวม|gesamt|summe|mittelwert|totale|totaal|somme|suma|moyenne|promedio|合计|合計|итого"
 )
 SUMMARY_WORD = re.compile(
     r"\b((sub)?totals?|sum|mean|average|avg|median|std|stdev|sd|deviation|variance"
@@ -41,6 +44,8 @@ LEAST_ROWS = 3  # that a summary is taken to be of
 UNLIKELY = 0.01  # the chance below which a match is taken for no coincidence
 TOWERING = 2.5  # times the largest observation: a total of three or more is seldom less
 ROUGHLY = 0.2  # of a sum
+ROUGH = "is about the sum of the other rows"
+NINES = str.maketrans("012345678", "9" * 9)
 MOST_BLOCKS = 100
 SMALL_COUNT = 12  # counts up to this often add up by chance
 
@@ -51,7 +56,7 @@ class Signs(NamedTuple):
     certain: Array  # that it is a summary
     worded: Array  # it has a summary's word
     odd: Array  # it is blank, or unlike the others
-    undated: Array  # it is a word among dates
+    dated: Array  # it names a day or another span of time, as its fellows do
 
 
 def check_totals_row(stated: TypedTable, faults: Faults) -> None:
@@ -68,13 +73,14 @@ def check_totals_row(stated: TypedTable, faults: Faults) -> None:
 def check_summaries(table: RawTable, outputs: list[str], values: Array) -> None:
     """A row of totals or averages would pass for one more observation."""
     signs = _label_signs(table, outputs)
-    evidence = {} if np.isnan(values).any() else dict(_by_arithmetic(values, signs))
+    evidence = _evidence(values, signs)
     if evidence and 2 * signs.worded[list(evidence)].sum() < signs.worded.sum():
         # A word that is mostly on plain rows, like average for the weather, is only a name.
-        signs = Signs(signs.certain, signs.worded & signs.certain, signs.odd, signs.undated)
-        evidence = dict(_by_arithmetic(values, signs))
+        signs = signs._replace(worded=signs.worded & signs.certain)
+        evidence = _evidence(values, signs)
     mostly_computed = 2 * signs.worded[list(evidence)].sum() > signs.worded.sum()
     suspect = (signs.worded & mostly_computed) | signs.odd
+    suspect[[k for k in evidence if evidence[k] == ROUGH and not signs.worded[k]]] = False  # a peak
     for name in outputs if table.kind == "sheet" else ():
         for k, cell in enumerate(table.columns[name]):
             if isinstance(cell, Aggregate):
@@ -87,35 +93,52 @@ def check_summaries(table: RawTable, outputs: list[str], values: Array) -> None:
     fix = "a summary row is no observation; delete it"
     table.fault(refused, column, lambda k: f"{evidence.get(k, 'is labelled as a summary')}; {fix}")
     doubt = "if it is a summary row and no observation, delete it"
-    doubtful = (computed | signs.undated) & ~refused
-    table.warn(
-        doubtful, column, lambda k: f"{evidence.get(k, 'is unlike the other labels')}; {doubt}"
-    )
+    table.warn(computed & ~refused, column, lambda k: f"{evidence[k]}; {doubt}")
+
+
+def _evidence(values: Array, signs: Signs) -> dict[int, str]:
+    """What each undated row is of the others, if anything."""
+    if np.isnan(values).any() or signs.dated.all():
+        return {}
+    return {k: finding for k, finding in _by_arithmetic(values, signs) if not signs.dated[k]}
 
 
 def _label_signs(table: RawTable, outputs: list[str]) -> Signs:
-    certain, worded, odd, undated = np.zeros((4, len(table)), dtype=bool)
+    certain, worded, odd, dated = np.zeros((4, len(table)), dtype=bool)
     for header in table.columns.keys() - {*outputs, "scenario", "probability"}:
-        blank = table.blank(header)
-        if header in table.labels and blank.mean() < 0.5:
-            odd |= blank
-        if table.columns[header].dtype == float:
+        blank, cells = table.blank(header), table.columns[header]
+        if header in table.labels:
+            odd |= blank & (blank.mean() < 0.5)
+        if cells.dtype == float:
+            dated |= ~blank & is_calendar(header)
             continue
-        codes, distinct = distinct_cells(table.columns[header])
-        texts = [*(str(cell).casefold() for cell in distinct), ""]
-        dated = _found(r"\d", texts)[codes]
+        codes, texts = _shapes(cells)
         has_word = _found(SUMMARY_WORD, texts)[codes]
         worded |= has_word
-        if has_word.any() and not is_remark(header):
-            words = (" ".join(re.findall(r"[^\W\d]+", text)) for text in texts)
-            certain |= np.array([bool(SUMMARY.fullmatch(word)) for word in words])[codes]
+        if not is_remark(header):
+            certain |= _found(rf"^[\W\d]*({SUMMARY.pattern})[\W\d]*$", texts)[codes]
         if header in table.labels:
-            odd |= dated != (dated.mean() >= 0.5)
-        if is_calendar(header) and dated[:LEAST_ROWS].all():
-            below_all_dates = np.cumsum(dated) == dated.sum()  # which holds in any language
-            undated |= ~dated & ~blank
-            certain |= ~dated & ~blank & (has_word | (below_all_dates & is_label(header)))
-    return Signs(certain, worded, odd, undated)
+            numbered = _found(r"\d", texts)[codes]
+            odd |= numbered != (numbered.mean() >= 0.5)
+            dated |= _are_dated(table.header_of(header), texts, codes) & ~has_word
+    return Signs(certain, worded, odd, dated)
+
+
+def _shapes(cells: Array) -> tuple[Array, list[str]]:
+    """Each row's place among the cells' texts, with 9 for every digit so that they are few."""
+    codes, distinct = distinct_cells(cells)
+    texts = "\0".join(str(cell).replace("\0", "") for cell in [*distinct, ""])
+    shape, shapes = pd.factorize(np.array(texts.casefold().translate(NINES).split("\0"), object))
+    return shape[codes], shapes.tolist()
+
+
+def _are_dated(header: str, texts: list[str], codes: Array) -> Array:
+    """Names of months or weekdays, and numbered labels of the usual shape, as in week 7."""
+    shapes = pd.factorize(np.array([re.sub(r"\d+", "9", text) for text in texts], object))[0]
+    usual = 2 * np.bincount(shapes[codes], minlength=len(shapes))[shapes] > len(codes)
+    numbers = r"\d" if is_calendar(header) else r"\d[-/.]\d+[-/.]\d|\d{4}[-/]\d"
+    named = _found(rf"\b({MONTH}|{WEEKDAY})\b", texts)
+    return ((usual & _found(numbers, texts)) | named)[codes]
 
 
 def _found(pattern: str | re.Pattern[str], texts: list[str]) -> Array:
@@ -125,7 +148,7 @@ def _found(pattern: str | re.Pattern[str], texts: list[str]) -> Array:
 def _by_arithmetic(values: Array, signs: Signs) -> Iterator[tuple[int, str]]:
     """Subtotals anywhere, and a block of statistics at the foot or the head."""
     for k in _rough_totals(values):
-        yield k, "is about the sum of the other rows"
+        yield k, ROUGH
     for k in _block_means(values, signs.worded | signs.odd):
         yield k, "is the mean of the rows above"
     downward = np.arange(len(values))
@@ -211,18 +234,3 @@ def _block_means(values: Array, suspect: Array) -> list[int]:
     blocks = {k: values[last + 1 : k] for last, k in pairwise([-1, *ends]) if k - last > 2}
     means = all(_statistic(values[k], rows, True, False) == "mean" for k, rows in blocks.items())
     return list(blocks) if means and len(blocks) > 1 else []
-
-
-def check_subtotals_among_sales(table: RawTable, slot: Array, quantity: Array) -> None:
-    """In a long history, a subtotal would be added to the sales that it sums up."""
-    if table.kind == "sheet":
-        formulas = np.array([isinstance(c, Aggregate) for c in table.columns["quantity"]], bool)
-        table.fault(formulas, "quantity", "holds a formula over other rows; delete the row")
-    count, sums = np.bincount(slot), np.bincount(slot, quantity)
-    last = np.zeros(len(count), dtype=int)
-    last[slot] = np.arange(len(slot))
-    several = count > 2
-    doubling = several & (sums > 0) & np.isclose(2 * quantity[last], sums, rtol=1e-9, atol=0)
-    if doubling.sum() >= LEAST_ROWS and doubling.sum() > 0.9 * several.sum():
-        cause = "is the sum of the rows above with its label; if it is a subtotal, delete it"
-        table.warn(np.isin(np.arange(len(slot)), last[doubling]), "quantity", cause)

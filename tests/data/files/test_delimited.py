@@ -1,12 +1,16 @@
 """Files as people save them give the clean file's answer."""
 
+import random
 import re
+from pathlib import Path
 
 import pytest
 from pytest import approx
 
 import yieldvendor as yv
 from yieldvendor.data.files import delimited
+
+from problems import newsvendor
 
 
 def european(text):
@@ -86,3 +90,54 @@ def test_an_unknown_header_over_decimal_commas_is_still_the_header(load_history)
     sales = "Sold on;Article;Litres\n1 May;rice;1,5\n2 May;bran;2,5\n"
     with pytest.raises(yv.InputError, match=r"Row 1 .* Sold on, Article and Litres"):
         load_history(sales)
+
+
+def test_row_names_as_r_writes_them(load_history):
+    problem = load_history('"rice"\t"bran"\n"1"\t20\t4\n"2"\t22\t6\n')
+    assert problem.history.values.tolist() == [[20, 4], [22, 6]] and not problem.warnings
+    with pytest.raises(yv.InputError, match="no header"):  # as these may be decimal commas
+        load_history("rice,bran\n1,20,4\n2,22,6\n")
+
+
+def random_history(rng):
+    """Mostly sound rows, and a few awkward ones below those that the sample sees."""
+    delimiter = rng.choice([",", ";", "\t"])
+    labels = rng.choice(
+        [["2026.1", "2026.10", "2026.2"], ["7", "07", "7.0"], ["1e3", "1000", "NA"]]
+    )
+    usual = rng.choice([["3", "980", "1200"], ["0.5", "12.25", "7"], ["1.020", "980", "1.150"]])
+    awkward = ["1.020", "-", "", "1e2", " 4 ", "TRUE", "$5", "inf", '"1,5"', "-3", "08", "nan"]
+    notes = ['"two\nlines"', '"a, b; c"', '5" pipe', "\xa0", '"open', f"x{delimiter}y"]
+    rows = [[rng.choice(labels), "item", rng.choice(usual), ""] for _ in range(30)]
+    for k in rng.sample(range(12, len(rows)), rng.randrange(4)):
+        date, _, quantity, _ = rows[k]
+        rows[k] = rng.choice(
+            [
+                [date, "item", rng.choice(awkward), ""],
+                [date, "item", quantity, rng.choice(notes)],
+                [date, "item", quantity],
+                ["week", "output", "quantity", "note"],
+                ["Source: the till"],
+                [""],
+            ]
+        )
+    title = rng.choice(["", "Sales\n\n", '"Sales,\nby week"\n'])
+    return title + "\n".join(map(delimiter.join, [["week", "output", "quantity", "note"], *rows]))
+
+
+@pytest.mark.parametrize(
+    "seeds", [range(150), pytest.param(range(150, 3000), marks=pytest.mark.slow)]
+)
+def test_long_and_short_files_give_the_same_table(seeds, monkeypatch):
+    def outcome(head):
+        monkeypatch.setattr(delimited, "HEAD", head)
+        try:
+            problem = newsvendor(distribution=None, tables={"demand": "till.csv"})
+        except yv.InputError as error:
+            return str(error)
+        table = problem.to_tables()["demand"].to_dict("list")
+        return table, problem.warnings, problem.tables.sources
+
+    for seed in seeds:
+        Path("till.csv").write_text(random_history(random.Random(seed)), encoding="utf-8")
+        assert outcome(150) == outcome(10**6), seed

@@ -143,3 +143,35 @@ def test_a_workbook_is_told_of_its_settings_sheet(load):
     book.save("mill.xlsx")
     with pytest.raises(yv.InputError, match=r"settings sheet.*inputs\.columns\.cost"):
         yv.load("mill.xlsx")
+
+
+def test_a_hidden_column_gets_a_warning_only_if_it_is_read(book):
+    book["inputs"]["H1"], book["inputs"]["H2"] = "last year", 7
+    book["inputs"].column_dimensions["H"].hidden = True
+    assert not reload(book).warnings
+    book["inputs"].column_dimensions["C"].hidden = True
+    (warning,) = reload(book).warnings
+    assert "sheet 'inputs', column 'cost': is hidden" in warning
+
+
+@pytest.mark.parametrize("shown", ["[$£-809]#,##0", '#,##0.00 "GBP";[Red]-0', r"_-\£* #,##0_-"])
+def test_a_format_that_shows_another_currency(shown, book):
+    book["inputs"]["C2"].number_format = '"$"#,##0'
+    book["inputs"]["C3"].number_format = "[$-409]0.00"
+    assert not reload(book).warnings
+    book["inputs"]["C4"].number_format = shown
+    (warning,) = reload(book).warnings
+    assert re.search("row 4 .*'cost': is in (£|GBP), but other money is in USD", warning)
+
+
+@pytest.mark.parametrize(("second", "sums"), [(1, [[20], [7]]), (3, [[20], [20], [7]])])
+def test_a_merged_quantity_counts_once_in_its_sum(second, sums):
+    book = openpyxl.Workbook()
+    rows = [["day", "output", "quantity"], [1, "item", 20], [second, "item"], [2, "item", 7]]
+    for row in rows:
+        book.active.append(row)
+    book.active.merge_cells("C2:C3")
+    book.save("till.xlsx")
+    problem = newsvendor(distribution=None, tables={"demand": "till.xlsx"})
+    assert problem.history.values.tolist() == sums
+    assert ["row 3" in line for line in problem.warnings] == [True] * (second == 3)

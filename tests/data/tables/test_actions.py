@@ -1,6 +1,7 @@
 """The actions table."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -44,3 +45,11 @@ def test_an_output_named_like_a_column_is_never_misread(name):
     actions = [{"action": "k", "x": 1, "cost": 2, "max": 3}]
     with pytest.raises(yv.InputError, match="give that output another name"):
         yv.from_tables({"input": ["a"], "cost": 1}, outputs, np.ones((1, 2)), actions=actions)
+
+
+def test_a_blank_cost_among_priced_actions_gets_a_warning_unless_it_is_inline():
+    rows = [{"action": "buy", "x": 1, "cost": 12}, {"action": "swap", "x": 1, "y": -1}]
+    (warning,) = two_products(actions=pd.DataFrame(rows)).warnings
+    assert "row 2 (swap), column 'cost': blank" in warning
+    inline = two_products(actions=rows)
+    assert not inline.warnings and not yv.from_tables(**inline.to_tables()).warnings

@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 import yieldvendor as yv
+from yieldvendor.analysis.summary import summarise
 
 
 @pytest.mark.parametrize("rows", [60, 20_000])
@@ -28,8 +29,9 @@ def test_a_till_export_is_summed_as_pandas_sums_it(rows, style, load_history):
     sums = till.pivot_table("Kilos", "Sold on", "Article", "sum", fill_value=0)
     expected = sums.loc[till["Sold on"].unique(), ["Rice", "bran"]].to_numpy()
     assert problem.history.values == approx(expected)
-    assert "left out: bags" in problem.warnings[0]
-    assert len(problem.warnings) == 1 + (expected == 0).any()
+    notes = summarise(problem).to_dict()["tables"]["demand"]["notes"]
+    assert "left out: bags" in notes[0] and (len(notes) > 1) == (expected == 0).any()
+    assert all("missing =" in line for line in problem.warnings)
 
 
 def test_dates_scenarios_and_refunds(frames):
@@ -61,7 +63,7 @@ def test_a_receipts_number_or_time_is_not_silently_the_label(load_history):
             "day,output,quantity\n1,rice,1\n,bran,2\n",
             "row 3 .bran., column 'day': a value is missing",
         ),
-        ("day,output,quantity\n1,rice,-1\n1,bran,2\n", "must not be negative"),
+        ("day,output\n1,rice\n1,bran\n", "quantity = 1 counts the rows"),
         ("day,output,quantity\n1,rice,x\n1,bran,2\n", "'x' is not a number"),
         ("day,output,quantity\n1,rice,1\n1,barn,2\n", "did you mean 'barn'"),
         ("day,output,quantity\n1,rice,1\n1,bran,2\nTotal,rice,1\n", "summary row"),
@@ -85,10 +87,22 @@ def test_a_column_without_a_header_is_the_label_only_if_it_repeats(load_history)
 @pytest.mark.parametrize("days", [2, 10_000])
 def test_exports_joined_end_to_end(days, load_history):
     export = "day,output,quantity\n" + "".join(f"{d},rice,5\n{d},bran,2\n" for d in range(days))
-    problem = load_history(export * 2)
-    assert problem.history.values.tolist() == [[10, 4]] * days and not problem.warnings
+    problem = load_history(export + export.replace(",5", ",6"))
+    assert problem.history.values.tolist() == [[11, 4]] * days and not problem.warnings
+    (warning,) = load_history(export * 2).warnings
+    assert f"row {2 * days + 2}:" in warning and "do two exports overlap?" in warning
 
 
 def test_days_to_come_are_left_out(load_history):
     problem = load_history("day,output,quantity\n1,rice,5\n1,bran,2\n2,rice,\n2,bran,\n")
     assert problem.history.values.tolist() == [[5, 2]] and "row 4" in problem.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("row", "warning"),
+    [("2,rice,-7", "refunds are more than the sales of rice"), ("2,,7", "names no product")],
+)
+def test_an_odd_line_of_a_till_gets_a_warning(row, warning, load_history):
+    problem = load_history(f"day,output,quantity\n1,rice,5\n1,bran,2\n{row}\n2,bran,3\n")
+    assert problem.history.values.tolist() == [[5, 2], [0, 3]]
+    assert len(problem.warnings) == 1 and re.search(f"row 4.*{warning}", problem.warnings[0])

@@ -62,3 +62,14 @@ def test_an_output_with_another_source_needs_no_column(frames):
 def test_a_year_with_only_other_inputs_is_no_scenario(load, clean_files, profit):
     problem = load(yields=clean_files["yields.csv"].replace("good,wet", "trial,red,1,1\ngood,wet"))
     assert "scenario trial" in problem.warnings[0] and profit(problem) == approx(profit(load()))
+
+
+def test_a_row_of_dashes_gets_a_warning_and_one_dash_does_not(load):
+    assert not load(lambda text: text.replace("0.4,0.3", "-,0.3")).warnings
+    (warning,) = load(lambda text: text.replace("0.4,0.3", "-,-")).warnings
+    assert "row 4 (poor, wet), column 'rice': only dashes" in warning
+
+
+def test_a_column_of_losses_is_told_of_the_key_that_leaves_it_out(load):
+    with pytest.raises(yv.InputError, match=r"'loss': unknown.*`columns`"):
+        load(yields="input,rice,bran,loss\nwet,0.5,0.3,0.2\ndry,0.6,0.3,0.1\n")

@@ -16,6 +16,8 @@ from yieldvendor.models.problem import PRICES, Newsvendor
 from yieldvendor.reports.blocks import Block, Section, units
 
 MOST_NAMES = 20  # in a sentence
+MOST_CHARACTERS = 30  # of a cell that is quoted
+USES = {"where": "to choose rows"}
 
 
 def problem_view(problem: Problem) -> list[Block]:
@@ -101,12 +103,25 @@ def _about_table(source: Source) -> str:
     sentences = [f"{source.table}: {' '.join(facts)}."]
     if source.used:
         used = (
-            h if column_key(h) == column_key(n) else f"{h} as {n}" for h, n in source.used.items()
+            h if column_key(h) == column_key(n) else f"{h} {USES.get(n, f'as {n}')}"
+            for h, n in source.used.items()
         )
         sentences.append(f"Used: {listing(used, MOST_NAMES)}.")
     if source.ignored:
-        sentences.append(f"Ignored: {listing(source.ignored, MOST_NAMES)}.")
-    return " ".join(sentences)
+        ignored = (_with_its_values(header, source) for header in source.ignored)
+        sentences.append(f"Ignored: {listing(ignored, MOST_NAMES)}.")
+    if source.period:
+        sentences.append(f"One observation is one {source.period}.")
+    if source.repeated_rows:
+        sentences.append(
+            f"Repeated whole, and counted each time: {counted(source.repeated_rows, 'row')}."
+        )
+    return " ".join([*sentences, *source.notes])
+
+
+def _with_its_values(header: str, source: Source) -> str:
+    values = [value[:MOST_CHARACTERS] for value in source.values.get(header, ())]
+    return f"{header} ({', '.join(values)})" if values else header
 
 
 def _demand(result: DataSummary) -> Section:

@@ -34,16 +34,20 @@ def test_an_unused_column_that_sounds_like_a_limit(header, load):
 
 def test_a_product_that_is_nearly_an_output_is_pointed_out(load_history):
     problem = load_history("day,output,quantity\n1,rice,5\n1,bran,2\n1,rice.,3\n1,bags,1\n")
-    assert problem.warnings[0].endswith("is 'rice.' the same as 'rice'?")
+    assert problem.warnings[0].endswith("'rice.' is left out; is it the same as 'rice'?")
 
 
 @pytest.mark.parametrize(
-    ("rows", "warning"),
-    [("Easter,5,9\n4,7,1\n", "unlike the other labels"), ("4,-,-\n5,-,-\n", "row of dashes")],
+    ("text", "warning"),
+    [
+        ("week,rice,bran\n1,8,3\n2,9,4\n3,-,-\n4,-,-\n", "row 4.*row of dashes"),
+        ("week,rice,bran\n,4011,4012\n1,8,3\n2,9,4\n", "row 2.*second header"),
+        ("date,rice,bran\n2031-03-01,8,3\nUNKNOWN,1,1\n2031-03-02,9,4\n", "row 3.*is no date"),
+    ],
 )
-def test_rows_that_may_be_no_observations(rows, warning, load_history):
-    (found,) = load_history("week,rice,bran\n1,8,3\n2,9,4\n3,7,2\n" + rows).warnings
-    assert "row 5" in found and warning in found
+def test_rows_that_may_be_no_observations(text, warning, load_history):
+    (found,) = load_history(text).warnings
+    assert re.search(warning, found)
 
 
 def test_repeated_labels(load_history):

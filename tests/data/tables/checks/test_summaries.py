@@ -83,10 +83,24 @@ def test_the_mean_of_each_quarter(load_history):
         load_history(as_text(values, [*MONTHS[:3], "Q1", *MONTHS[3:], "Q2"]))
 
 
-def test_subtotals_among_sales(load_history):
-    sales = "".join(f"{d},rice,{d}\n{d},rice,7\n{d},rice,{d + 7}\n{d},bran,1\n" for d in (1, 2, 3))
-    (warning,) = load_history("day,output,quantity\n" + sales).warnings
-    assert "row 4 (1, rice)" in warning and "subtotal" in warning
+@pytest.mark.parametrize(
+    "labels",
+    [
+        [*MONTHS, "Jul"],
+        range(1, 8),
+        [f"week {k}" for k in range(7)],
+        pd.date_range("2031-03-01", periods=7),
+    ],
+)
+def test_a_dated_row_is_never_a_total(labels, load_history):
+    assert not load_history(as_text([*SALES, SALES.sum(axis=0)], labels)).warnings
+
+
+def test_a_feast_is_no_summary(load_history):
+    labels = [*(f"week {k}" for k in range(46, 52)), "Christmas"]
+    assert not load_history(as_text([*SALES, 2 * SALES[0]], labels)).warnings
+    towering = load_history(as_text([*SALES, 6 * SALES[0]], labels))
+    assert len(towering.history.values) == 7
 
 
 def test_an_average_day_may_happen_to_be_a_sum(load_history):

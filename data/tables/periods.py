@@ -1,0 +1,271 @@
+"""What one observation of demand is: `period`, `missing`, and the doubts without them."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from yieldvendor.common.arrays import Array
+from yieldvendor.common.errors import InputError
+from yieldvendor.common.phrases import counted, listing
+from yieldvendor.data.files.cells import as_name
+from yieldvendor.data.files.dates import DAY, Dates, look_like_dates, read_dates
+from yieldvendor.data.files.table import RawTable, factorize
+from yieldvendor.data.files.toml import as_toml
+from yieldvendor.models.scenarios import MOST_YIELDS
+
+# Each period in NumPy's days or months, and how many of those pass before one starts in 1970.
+PERIODS = {
+    "day": ("D", 1, 0),
+    "week": ("D", 7, 4),
+    "month": ("M", 1, 0),
+    "quarter": ("M", 3, 0),
+    "year": ("M", 12, 0),
+}
+SHORTEST = {"year": 360, "quarter": 88, "month": 26}  # days between labels that are so far apart
+MISSING_AS = ("zero", "skip")
+WEEKEND = (5, 6)
+YEAR = 366
+
+
+def dated_column(table: RawTable, headers: Sequence[str]) -> str | None:
+    return next((header for header in headers if look_like_dates(table, header)), None)
+
+
+def period_column(table: RawTable, named: list[str], others: list[str]) -> str:
+    """The column of dates, among those `named` like labels and the `others`."""
+    if column := dated_column(
+        table,
+        [name for name in [*named, *others] if len(named) < 2 or "year" not in name.casefold()],
+    ):
+        return column
+    if len(named) > 1:
+        example = as_toml(tuple(map(table.header_of, named)))
+        raise InputError(
+            f"{table.source}: `period` needs one label; under `columns`, state label = {example}"
+        )
+    if not named and not others:
+        raise InputError(
+            f"{table.source}: `period` needs a column of dates; name the label under `columns`"
+        )
+    return (named or others)[0]
+
+
+def label_by_period(table: RawTable, column: str) -> None:
+    """Replace each label by the first day of its period."""
+    period, cells = table.layout.period, table.columns[column]
+    assert period
+    dates = read_dates(table, table.header_of(column), cells)
+    _require_one_order(table, column, dates)
+    dated = ~np.isnat(dates.days)
+    advice = 'correct it, or state a format, as date_format = "%d/%m/%Y"'
+    table.fault(
+        ~dated & ~table.blank(column),
+        column,
+        lambda k: f"{as_name(cells[k])[:60]!r} is no date, which `period` needs; {advice}",
+    )
+    codes, days = pd.factorize(dates.days[dated].astype(int))
+    if len(days):
+        _check_ends(table, column, np.sort(days).astype(DAY), period)
+    table.columns[column] = np.full(len(table), None)
+    table.columns[column][dated] = _start(_number(days.astype(DAY), period), period).astype(object)[
+        codes
+    ]
+
+
+def _number(days: Array, period: str) -> Array:
+    """The count of periods since 1970."""
+    unit, length, offset = PERIODS[period]
+    return (days.astype(f"datetime64[{unit}]").astype(int) - offset) // length
+
+
+def _start(numbers: Array, period: str) -> Array:
+    unit, length, offset = PERIODS[period]
+    return (numbers * length + offset).astype(f"datetime64[{unit}]").astype(DAY)
+
+
+def _require_one_order(table: RawTable, column: str, dates: Dates) -> None:
+    differs = ~np.isnat(dates.days) & (dates.days != dates.rival)
+    if differs.any():
+        k = int(differs.argmax())
+        cause = (
+            f"could be {dates.days[k]} or {dates.rival[k]}, as day and month cannot be told apart; "
+            'state which comes first, as in date_format = "%d/%m/%Y" or "%m/%d/%Y"'
+        )
+        raise InputError(table.about(k, column, cause))
+
+
+def _spacing(days: Array) -> str:
+    """The period that each label seems to stand for, from the distinct days in order."""
+    steps = np.sort(np.diff(days).astype(int))
+    if not len(steps):
+        return "day"
+    weekly = steps[(len(steps) - 1) // 2] % 7 == 0
+    fitting = [period for period, least in SHORTEST.items() if steps[0] >= least] + ["week"] * int(
+        weekly
+    )
+    return next((period for period in fitting if np.diff(_number(days, period)).all()), "day")
+
+
+def _is_closing_day(candidates: Array, days: Array) -> Array:
+    """A weekday that never has a row, and that is at the weekend or is passed over twice."""
+    passed = np.bincount(_weekday(np.arange(days.min(), days.max())), minlength=7)
+    regular = (passed > 1) | np.isin(np.arange(7), WEEKEND)
+    regular[_weekday(days)] = False
+    return regular[_weekday(candidates)]
+
+
+def _weekday(days: Array) -> Array:
+    return (days.astype(int) + 3) % 7
+
+
+def _check_ends(table: RawTable, column: str, days: Array, period: str) -> None:
+    """A period is cut short if the label before the first, or after the last, would fall in it."""
+    spacing = _spacing(days)
+    for end, day, direction in (("first", days[:1], -1), ("last", days[-1:], 1)):
+        beyond = _start(_number(day, spacing) + direction * np.arange(1, 8), spacing)
+        if spacing in ("day", "week"):
+            beyond = day + direction * np.arange(1, 8) * PERIODS[spacing][1]
+            beyond = beyond[~_is_closing_day(beyond, days)]
+        if _number(beyond[:1], period) == _number(day, period):
+            table.reading.faults.warn(
+                f"{table.source}, column '{table.header_of(column)}': the {end} {period} is cut "
+                f"short, as the {end} date is {day[0]}, but counts as a whole one; complete it, "
+                "or delete its rows"
+            )
+
+
+def settle_gaps(table: RawTable, values: Array, outputs: Sequence[str]) -> Array:
+    """The values, with a row of zeros for each absent period if `missing` says so."""
+    layout = table.layout
+    labels = [name for name in table.labels if name != "scenario"]
+    column = dated_column(table, labels)
+    if column is None:
+        _check_undated(table, labels)
+        return values
+    dates = read_dates(table, table.header_of(column), table.columns[column])
+    if not layout.period and _doubts_labels(table, column, dates):
+        return values
+    days = np.unique(dates.days[~np.isnat(dates.days)])
+    period = layout.period or _spacing(days)
+    rows, absent = _gaps(table, dates.days, period)
+    if len(absent) and layout.missing == "zero":
+        _require_one_order(table, column, dates)
+        return _with_zeros(table, values, column, dates.days, rows, absent, period)
+    if len(absent) and layout.missing:
+        table.notes.append(f"Left out, as no row is for them: {counted(len(absent), period)}.")
+    elif len(absent) and not (period == "day" and _is_closing_day(absent, days).all()):
+        _warn_of_gaps(table, column, values, outputs, absent, period)
+    return values
+
+
+def _doubts_labels(table: RawTable, column: str, dates: Dates) -> bool:
+    """Warn of labels that are not one to a day, and say whether that hides their gaps."""
+    cells, dated = table.columns[column], ~np.isnat(dates.days)
+    advice = 'is its own observation; to sum by day or by week, state period = "day" or "week"'
+    if dates.timed.any():
+        table.warn(dates.timed, column, f"each time of day {advice}")
+        return True
+    frame = pd.DataFrame({"day": dates.days, "label": factorize(cells)[0]})
+    respelt = dated & (frame.duplicated("day") & ~frame.duplicated()).to_numpy()
+    table.warn(respelt, column, f"each spelling of a date {advice}")
+    undated = ~dated & ~table.blank(column)
+    numbered = any(re.search(r"\d", as_name(cell)) for cell in cells[undated])
+    if not numbered or table.layout.missing == "zero":  # or else they may be weeks, as 2031-14
+        cause = "is no date, unlike the other labels, but counts as an observation"
+        table.warn(undated, column, f"{cause}; if it is none, delete it")
+    return bool(respelt.any() or (numbered and table.layout.missing != "zero"))
+
+
+def _check_undated(table: RawTable, labels: list[str]) -> None:
+    """Among numbered labels, such as weeks, `missing` cannot tell which periods are absent."""
+    if table.layout.missing == "zero" and labels:
+        names = pd.Series([as_name(cell) for cell in factorize(table.columns[labels[-1]])[1]])
+        numbers = pd.to_numeric(names.str.extract(r"([0-9]+)\D*$")[0].dropna())
+        if (np.diff(np.unique(numbers)) > 1).any():
+            table.reading.faults.warn(
+                f"{table.source}, column '{table.header_of(labels[-1])}': the labels skip some "
+                "numbers, but are no dates, so `missing` adds no rows; use dates, and `period`"
+            )
+
+
+def _gaps(table: RawTable, days: Array, period: str) -> tuple[Array, Array]:
+    """For each absent period, a row of its scenario or else -1, and its first day."""
+    dated = np.flatnonzero(~np.isnat(days))
+    numbers = _number(days[dated], period)
+    distinct = np.unique(numbers)
+    if not len(dated):
+        return dated, days[dated]
+    # Labels may well come every fortnight.
+    steps = np.diff(distinct)
+    step = steps[0] if not table.layout.period and len(steps) > 2 and not np.ptp(steps) else 1
+    scenario = table.names("scenario", required=False)[0][dated]
+    frame = pd.DataFrame({"scenario": scenario, "number": numbers, "row": dated})
+    frame = frame.drop_duplicates(["scenario", "number"]).sort_values(["scenario", "number"])
+    spans = frame.groupby("scenario")["number"].agg(["min", "max"]).sort_values("min").to_numpy()
+    # Scenarios such as the weather take turns, so the gaps in one are the days of another.
+    if (spans[1:, 0] <= spans[:-1, 1]).any() and len(frame) < 1.5 * len(distinct):
+        frame = pd.DataFrame({"scenario": 0, "number": distinct, "row": -1})
+    scenario, numbers, rows = frame.to_numpy().T
+    lengths = np.where(np.diff(scenario) == 0, np.diff(numbers) // step - 1, 0)
+    if lengths.sum() > MOST_YIELDS / 100:
+        raise InputError(
+            f"{table.source}: {counted(lengths.sum(), period)} have no row; is a date wrong?"
+        )
+    before = np.repeat(np.arange(len(lengths)), lengths)
+    nth = 1 + np.arange(len(before)) - before.searchsorted(before)
+    return rows[before], _start(numbers[before] + step * nth, period)
+
+
+def _warn_of_gaps(
+    table: RawTable, column: str, values: Array, outputs: Sequence[str], absent: Array, period: str
+) -> None:
+    count, total = len(values), np.nansum(values[:, 0])
+    if "probability" in table.columns:  # which say what the observations are
+        return
+    table.reading.faults.warn(
+        f"{table.source}, column '{table.header_of(column)}': no row is for {len(absent):,} of "
+        f"{counted(count + len(absent), period)}, such as {absent[0]}. The mean demand for "
+        f"{outputs[0]} is read as {_rounded(total / count)} without them, and would be "
+        f"{_rounded(total / (count + len(absent)))} with them as 0; "
+        'state missing = "skip" or "zero"'
+    )
+
+
+def _rounded(mean: float) -> str:
+    return f"{mean:.2f}".rstrip("0").rstrip(".") if mean >= 0.1 else f"{mean:.2g}"
+
+
+def _with_zeros(
+    table: RawTable,
+    values: Array,
+    column: str,
+    days: Array,
+    rows: Array,
+    absent: Array,
+    period: str,
+) -> Array:
+    """Add the absent periods to the table, in order of date. Each copies a row of its scenario."""
+    place = f"{table.source}, column '{table.header_of(column)}'"
+    if "probability" in table.columns or (rows < 0).any():
+        lacking = "probability" if "probability" in table.columns else "scenario"
+        raise InputError(
+            f'{place}: no row is for {listing(absent, 3)}, so missing = "zero" cannot tell the '
+            f'{lacking}; add the rows, or state missing = "skip"'
+        )
+    known = np.unique(days[~np.isnat(days)])
+    steps = np.diff(known).astype(int)
+    if period != "year" and steps.max() > max(YEAR, steps.sum() / 2):
+        ends = listing(known[steps.argmax() :][:2])
+        table.reading.faults.warn(f"{place}: all demand between {ends} is 0; is a date wrong?")
+    table.notes.append(f"Read as 0, as no row is for them: {counted(len(absent), period)}.")
+    days = np.concatenate([days, absent])
+    order = np.argsort(days, kind="stable")
+    added = order >= len(table)
+    table.take(np.concatenate([np.arange(len(table)), rows])[order])
+    for name in {*table.labels} - {"scenario", column}:
+        table.columns[name][added] = None
+    labels = table.columns[column].astype(object)
+    table.columns[column] = np.where(np.isnat(days[order]), labels, days[order].astype(object))
+    return np.vstack([values, np.zeros((len(absent), values.shape[1]))])[order]

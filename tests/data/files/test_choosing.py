@@ -1,0 +1,125 @@
+"""The keys `where` and `columns`, and what `check` says of the columns that they leave unread."""
+
+from pathlib import Path
+
+import openpyxl
+import pandas as pd
+import pytest
+
+import yieldvendor as yv
+
+from problems import newsvendor
+
+TILL = pd.DataFrame(
+    [
+        (2030, 1, "North", "Paid", "007", "item", 5),
+        (2030, 1, "North", "Void", "007", "item", 90),
+        (2030, 1, "South", "Paid", "008", "item", 40),
+        (2031, 1, "north ", "Open", "007", "item", 6),
+        (2031, 1, "North", None, "007", "item", 1),
+        (2031, 1, "North", None, "007", "item", 1),
+    ],
+    columns=["Year", "Week", "Store", "Status", "Till", "Article", "Sold"],
+)
+COLUMNS = {"label": ["Year", "Week"], "output": "Article", "quantity": "Sold"}
+
+
+def read(file=TILL, columns=COLUMNS, **keys):
+    demand = {"file": file, "columns": columns, **keys}
+    return newsvendor(distribution=None, tables={"demand": demand})
+
+
+@pytest.mark.parametrize("file", ["frame", "till.csv", "till.xlsx"])
+@pytest.mark.parametrize(
+    ("where", "sums"),
+    [
+        ({}, [135, 8]),
+        ({"store": "North", "Status": ["Paid", "Open"]}, [5, 6]),
+        ({"Status": ""}, [2]),
+        ({"Till": 8}, [40]),
+        ({"Year": 2031}, [8]),
+    ],
+)
+def test_where_chooses_rows(file, where, sums):
+    TILL.to_csv("till.csv", index=False)
+    TILL.to_excel("till.xlsx", index=False)
+    problem = read(TILL if file == "frame" else file, where=where)
+    assert problem.history.values.ravel().tolist() == sums and not problem.warnings
+
+
+def test_a_quantity_of_1_counts_rows_unless_a_column_is_called_so():
+    counting = COLUMNS | {"quantity": 1}
+    assert read(columns=counting).history.values.ravel().tolist() == [3, 3]
+    named = read(TILL.rename(columns={"Sold": 1}), counting)
+    assert named.history.values.ravel().tolist() == [135, 8]
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"where": {"Status": ["Paid", "Lost"]}}, "'Lost'.* are 'Paid', 'Void', 'Open' and ''"),
+        ({"where": {"Shop": "North"}}, "no column 'Shop'"),
+        ({"where": {"Store": "South", "Status": "Void"}}, "no row meets all"),
+        ({"where": {"Store": []}}, "a value or a list"),
+        ({"where": "North"}, "a value or a list"),
+        ({"columns": COLUMNS | {"output": ["Store", "Article"]}}, "only label and scenario"),
+        ({"columns": COLUMNS | {"label": ["Year", "Month"]}}, "'Month': missing from the header"),
+        ({"columns": COLUMNS | {"label": ["Year", "Status"]}}, "row 5.*'Status': a value is"),
+    ],
+)
+def test_faults(keys, message):
+    with pytest.raises(yv.InputError, match=message):
+        read(**keys)
+
+
+def test_names_that_would_run_together_stay_apart():
+    sales = {"A": ["a b", "a"], "B": ["c", "b c"], "Article": "item", "Sold": [1, 2]}
+    assert len(read(pd.DataFrame(sales), COLUMNS | {"label": ["A", "B"]}).history.values) == 2
+
+
+def test_where_and_joined_scenarios_in_other_tables(frames):
+    yields = frames["yields"].assign(site="hill")
+    both = pd.concat([yields.assign(trial=1), yields.assign(trial=2, rice=0.1)])
+    frames["inputs"].loc[2] = ["old", 1, None]
+    frames["inputs"] = {"file": frames["inputs"], "where": {"input": ["wet", "dry"]}}
+    frames["yields"] = {"file": both, "where": {"trial": 2, "site": "hill"}}
+    problem = yv.from_tables(**frames)
+    assert problem.inputs == ("wet", "dry") and not problem.warnings
+    assert (problem.scenarios.yields[:, :, 0] == 0.1).all()
+    columns = {"scenario": ["scenario", "trial"], "input": "input", "rice": "rice", "bran": "bran"}
+    frames["yields"] = {"file": both, "columns": columns}
+    assert list(yv.from_tables(**frames).scenarios.names) == [
+        "good 1",
+        "poor 1",
+        "good 2",
+        "poor 2",
+    ]
+
+
+@pytest.mark.parametrize("cells", [["{}; {}"], ['["{}", "{}"]'], ["{0}", "{1}"]])
+def test_lists_on_a_settings_sheet(cells):
+    yv.save(read(), "shop.xlsx")
+    with pd.ExcelWriter("shop.xlsx", mode="a", if_sheet_exists="replace") as writer:
+        TILL.to_excel(writer, sheet_name="demand", index=False)
+    book = openpyxl.load_workbook("shop.xlsx")
+    rows = [("columns.output", "Article"), ("columns.quantity", 1), ("where.Store", "North")]
+    rows += [("columns.label", cell.format("Year", "Week")) for cell in cells]
+    rows += [("where.Status", cell.format("Paid", "Void")) for cell in cells]
+    for key, value in rows:
+        book["settings"].append([f"demand.{key}", value])
+    book.save("shop.xlsx")
+    problem = yv.load("shop.xlsx")
+    assert problem.history.values.tolist() == [[2]] and not problem.warnings
+
+
+def test_check_lists_the_few_values_of_unread_columns_and_counts_repeated_rows(cli):
+    yv.save(read(), "shop")
+    TILL.to_csv("shop/demand.csv", index=False)
+    keys = '{ label = "Week", output = "Article", quantity = "Sold" }, where = { Till = 7 }'
+    toml = Path("shop/problem.toml")
+    pointer = f'{{ file = "demand.csv", columns = {keys} }}'
+    toml.write_text(toml.read_text().replace('"demand.csv"', pointer))
+    shown = " ".join(cli("check shop").out.split())
+    assert "Year (2030, 2031)" in shown and "Status (Paid, Void, Open)" in shown
+    assert "Till to choose rows" in shown and "5 of 6 rows" in shown
+    assert cli("check shop --json").json["tables"]["demand"]["repeated_rows"] == 1

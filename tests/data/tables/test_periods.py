@@ -1,0 +1,173 @@
+"""The keys `period` and `missing`, and the doubts that are raised without them."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+import yieldvendor as yv
+
+from problems import newsvendor
+
+RULES = {"day": "D", "week": "W-SUN", "month": "MS", "quarter": "QS", "year": "YS"}
+
+
+def read(table, **keys):
+    return newsvendor(distribution=None, tables={"demand": {"file": pd.DataFrame(table), **keys}})
+
+
+def demand(problem):
+    return problem.history.values.ravel().tolist()
+
+
+def march(*days):
+    """The 2nd is a Monday."""
+    return [f"2026-03-{day:02}" for day in days]
+
+
+@pytest.mark.parametrize("long", [False, True])
+@pytest.mark.parametrize("missing", ["zero", "skip"])
+@pytest.mark.parametrize("period", RULES)
+def test_periods_are_summed_as_pandas_resamples(period, missing, long):
+    rng = np.random.default_rng(0)
+    times = pd.Timestamp("2023-11-20") + pd.to_timedelta(rng.integers(0, 10**8, 60), "s")
+    sales = pd.Series(rng.integers(1, 9, 60), times)
+    expected = sales.resample(RULES[period]).sum()
+    columns = {"output": "item", "quantity": sales.array} if long else {"item": sales.array}
+    table = {"date": times.strftime("%d/%m/%Y %H:%M"), **columns}
+    found = demand(read(table, period=period, missing=missing))
+    assert found == (expected if missing == "zero" else expected[expected > 0]).tolist()
+
+
+def test_gaps_get_one_warning_with_both_means():
+    table = {"date": march(2, 7, 13, 21), "item": [10, 12, 11, 13]}
+    (warning,) = read(table).warnings
+    assert all(part in warning for part in ("16 of 20 days", "11.5", "2.3 ", "missing ="))
+    for missing, mean in {"zero": 2.3, "skip": 11.5}.items():
+        problem = read(table, missing=missing)
+        assert np.mean(demand(problem)) == approx(mean) and not problem.warnings
+
+
+@pytest.mark.parametrize(
+    ("labels", "absent"),
+    [
+        (march(2, 3, 4, 5, 6, 9, 10), None),  # closed at the weekend
+        (march(4, 7, 11, 14, 18, 21), None),  # a market on two days of the week
+        (march(1, 8, 15, 22), None),
+        (["2026-01-05", "2026-01-19", "2026-02-02", "2026-02-16"], None),
+        (["2026-01-31", "2026-02-28", "2026-03-31"], None),
+        (["2024-06-30", "2025-06-30", "2026-06-30"], None),
+        (["01/01/2026", "01/02/2026", "01/03/2026"], None),
+        ([f"2026-{week:02}" for week in range(1, 21)], None),
+        ([30001, 30007, 30020], None),
+        (march(2, 3, 5), "1 of 4 days"),
+        (march(1, 8, 22), "1 of 4 weeks"),
+        (["Jan 2026", "Feb 2026", "May 2026"], "2 of 5 months"),
+    ],
+)
+def test_only_irregular_gaps_are_doubted(labels, absent):
+    warnings = read({"label": labels, "item": 5}).warnings
+    assert [absent in line for line in warnings] == ([True] if absent else [])
+
+
+def test_two_spellings_of_one_date_are_pointed_out():
+    (warning,) = read({"date": ["2026-03-02", "2 March 2026"], "item": 5}).warnings
+    assert "row 2" in warning and "period =" in warning
+
+
+@pytest.mark.parametrize(
+    ("labels", "period", "ends"),
+    [
+        (march(*range(2, 16)), "week", []),
+        (march(*range(2, 8), *range(9, 15)), "week", []),  # closed on Sundays
+        (march(*range(4, 18)), "week", ["first", "last"]),
+        (march(*range(1, 30)), "month", ["last"]),
+        (march(2, 9, 16), "week", []),
+        (["2026-01", "2026-02", "2026-03"], "quarter", []),
+        (["2026-02", "2026-03", "2026-04"], "quarter", ["first", "last"]),
+    ],
+)
+def test_a_period_that_is_cut_short(labels, period, ends):
+    warnings = read({"date": labels, "item": 5}, period=period).warnings
+    assert len(warnings) == len(ends)
+    assert all(f"{end} {period} is cut" in line for end, line in zip(ends, warnings, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("keys", "values"),
+    [
+        ('missing = "zero"', [[2, 0], [0, 0], [3, 4], [5, 6]]),
+        ('missing = "skip"', [[3, 4], [5, 6]]),
+        ('missing = "zero"\nperiod = "week"', [[5, 4], [5, 6]]),
+        ('missing = "skip"\nperiod = "week"', [[5, 6]]),
+    ],
+)
+def test_blank_cells_of_a_wide_history(keys, values, load_history):
+    text = "Row Labels,rice,bran\n{},2,\n{},,\n{},3,4\n{},5,6\n".format(*march(6, 7, 8, 9))
+    problem = load_history(text, f'[demand]\nfile = "demand.csv"\n{keys}')
+    assert problem.history.values.tolist() == values
+    with pytest.raises(yv.InputError, match=r"row 2.*'bran'.*missing = "):
+        load_history(text)
+
+
+def test_each_scenario_has_its_own_gaps():
+    table = {"scenario": [*"aabb"], "date": march(2, 4, 23, 26), "item": [1, 2, 3, 4]}
+    problem = read(table, missing="zero")
+    assert demand(problem) == [1, 0, 2, 3, 0, 0, 4]
+    assert problem.history.scenario.tolist() == [0, 0, 0, 1, 1, 1, 1]
+
+
+def test_scenarios_that_take_turns_leave_no_gaps():
+    table = {"scenario": [*"abab"], "date": march(2, 3, 4, 5), "item": [1, 2, 3, 4]}
+    assert demand(read(table, missing="zero")) == [1, 2, 3, 4]
+    with pytest.raises(yv.InputError, match=r"2026-03-05.*cannot tell the scenario"):
+        read(table | {"date": march(2, 3, 4, 6)}, missing="zero")
+
+
+def test_period_finds_the_dates_beside_a_weekday():
+    table = {"day": "Mon", "Sold on": march(2, 9), "output": "item", "quantity": [1, 2]}
+    assert demand(read(table, period="week")) == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("labels", "warning"),
+    [([1, 2, 4], "skip some numbers"), (["1970-01-01", *march(2, 3)], "is a date wrong?")],
+)
+def test_zeros_that_cannot_be_trusted(labels, warning):
+    assert warning in read({"label": labels, "item": 5}, missing="zero").warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("table", "keys", "message"),
+    [
+        ({"item": [1]}, {"period": "week"}, "needs a column of dates"),
+        ({"date": ["x"], "item": 1}, {"period": "day"}, "^demand, row 1.*no date[^\n]*$"),
+        ({"date": [None], "item": 1}, {"period": "day"}, "row 1.*a value is missing"),
+        ({"item": [1]}, {"period": "weekly"}, "did you mean 'week'"),
+        ({"item": [1]}, {"missing": 0}, "the choices are zero and skip"),
+        ({"year": [2026], "week": 1, "item": 1}, {"period": "week"}, r'label = \["year", "week"\]'),
+        ({"date": march(2, 4), "item": 1, "probability": 0.5}, {"missing": "zero"}, "probability"),
+    ],
+)
+def test_faults(table, keys, message):
+    with pytest.raises(yv.InputError, match=message):
+        read(table, **keys)
+
+
+def test_only_demand_has_periods(frames):
+    with pytest.raises(yv.InputError, match="only the demand table"):
+        yv.from_tables(**frames | {"yields": {"file": "yields.csv", "period": "year"}})
+
+
+@pytest.mark.parametrize("missing", ["zero", "skip"])
+@pytest.mark.parametrize("copy", ["tables", "copy", "copy.toml", "copy.xlsx"])
+def test_the_observations_survive_changing_and_saving_without_a_warning(copy, missing):
+    table = {"date": [f"{day} 08:15" for day in march(2, 2, 3, 6)], "item": [1, 2, 3, 4]}
+    problem = read(table, period="day", missing=missing).with_values({"inputs.stock.cost": 0.4})
+    if copy != "tables":
+        yv.save(problem, copy)
+    again = yv.from_tables(**problem.to_tables()) if copy == "tables" else yv.load(copy)
+    assert demand(again) == ([3, 3, 0, 0, 4] if missing == "zero" else [3, 3, 4])
+    assert not problem.warnings and not again.warnings
+    with pytest.raises(yv.InputError, match="settled when it is read"):
+        problem.with_values({"demand.period": "week"})
