@@ -1,26 +1,23 @@
 """Doubts about a column of numbers: its signs, the unit in its header, and its dots."""
 
 import re
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.phrases import listing
 from yieldvendor.data.files.cells import Percentage
+from yieldvendor.data.files.found import FoundRows
 from yieldvendor.data.files.headers import split_unit
 from yieldvendor.data.files.numbers import ADVICE
 from yieldvendor.data.files.units import are_different_masses, is_currency
-
-if TYPE_CHECKING:
-    from yieldvendor.data.files.table import RawTable
 
 MONEY = re.compile("cost|price|salvage|penalty")
 NEAR = 5  # numbers within this factor are of one size
 
 
 def check_percentages(
-    table: "RawTable", column: str, values: Array, signs: Array, share: bool
+    table: FoundRows, column: str, values: Array, signs: Array, share: bool
 ) -> None:
     percent = signs == "%"
     if not share:
@@ -35,7 +32,7 @@ def check_percentages(
         table.fault(bare, column, "has no % sign, though others in its column do")
 
 
-def check_money(table: "RawTable", column: str, signs: Array) -> None:
+def check_money(table: FoundRows, column: str, signs: Array) -> None:
     shown = ~np.isin(signs, ("", "%"))
     typed = shown.copy()
     typed[shown] = [isinstance(cell, str) for cell in table.columns[column][shown]]
@@ -45,12 +42,16 @@ def check_money(table: "RawTable", column: str, signs: Array) -> None:
         table.warn(signs == sign, column, _doubt_of_money(table, column, sign))
 
 
-def check_header_unit(table: "RawTable", column: str) -> None:
+def check_header_unit(table: FoundRows, column: str) -> None:
     header = table.header_of(column)
     sign = re.split("/| per ", split_unit(header)[1].casefold())[0].strip()
     doubt = _doubt_of_money(table, column, sign) if is_currency(sign) else ""
     ratio = re.search(r"([^\W_]+) ?(?:/|[ _]per[ _]) ?([^\W_]+)", header)
-    if ratio and table.layout.name == "yields" and are_different_masses(ratio[1], ratio[2]):
+    if (
+        ratio
+        and table.layout.name in ("yields", "batches")
+        and are_different_masses(ratio[1], ratio[2])
+    ):
         doubt = (
             f"is in {ratio[0]}, and is not converted; unless this output's price and demand are "
             f"in {ratio[1]}, write its yields in {ratio[2]}/{ratio[2]}"
@@ -59,7 +60,7 @@ def check_header_unit(table: "RawTable", column: str) -> None:
         table.reading.faults.warn(f"{table.source}, column '{header}': {doubt}")
 
 
-def _doubt_of_money(table: "RawTable", column: str, sign: str) -> str:
+def _doubt_of_money(table: FoundRows, column: str, sign: str) -> str:
     layout = table.layout
     # A limit or an attribute may be in any unit.
     if column in layout.known and layout.name != "constraints" and not MONEY.search(column):
@@ -67,11 +68,11 @@ def _doubt_of_money(table: "RawTable", column: str, sign: str) -> str:
     return table.reading.doubt_of_currency(sign)
 
 
-def check_thousands(table: "RawTable", column: str, values: Array) -> None:
+def check_thousands(table: FoundRows, column: str, values: Array) -> None:
     """1.020 among whole numbers near 1,000 is read by the usual rule, but may mean 1020."""
     cells = table.columns[column]
     whole = values[(values >= 1000 / NEAR) & np.isfinite(values)]
-    if table.reading.decimal or table.reader.has_warned or not len(whole):
+    if table.reading.decimal or not len(whole):
         return
     dotted = (values >= 1) & (values < NEAR * np.median(whole) / 1000)
     dotted[dotted] = [

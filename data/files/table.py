@@ -3,7 +3,6 @@
 import datetime
 import re
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Real
 from typing import Any, TypeGuard
@@ -12,12 +11,9 @@ import numpy as np
 import pandas as pd
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.common.errors import InputError
 from yieldvendor.common.names import column_key, name_key
 from yieldvendor.data.files.cells import (
     MISSING,
-    Cause,
-    Rows,
     Unreadable,
     as_name,
     distinct_cells,
@@ -28,8 +24,8 @@ from yieldvendor.data.files.doubts import (
     check_percentages,
     check_thousands,
 )
+from yieldvendor.data.files.found import FoundRows
 from yieldvendor.data.files.headers import is_calendar, is_label
-from yieldvendor.data.files.layout import Layout, Reading
 from yieldvendor.data.files.numbers import NumberReader, is_dash
 
 LARGEST = 1e100  # products of larger numbers overflow
@@ -37,76 +33,12 @@ NAME_TYPES = (str, Real, datetime.date, datetime.time, np.datetime64, pd.Period,
 CONTROL = re.compile("[\0-\x1f\x7f-\x9f\ufffd]")
 
 
-@dataclass(eq=False, kw_only=True)
-class RawTable(Rows):
-    """Cells as they were found. Reading a column reports its faults, and marks it as used."""
-
-    reading: Reading
-    layout: Layout
-    kind: str  # "text", "sheet", "records" or "frame"
-    found: tuple[str, ...] = ()  # every header, whether or not its column is read
-    header_row: int | None = None
-    delimiter: str | None = None
-    decimal: str | None = None  # the mark under which some columns are converted already
-    corner: list[Array] = field(default_factory=list)  # leading columns without a header
-    index: tuple[str, ...] = ()  # the columns that were a DataFrame's index
-    percent: set[str] = field(default_factory=set)  # the columns whose header says %
-    used: set[str] = field(default_factory=set)
-    unread: dict[str, Array] = field(default_factory=dict)  # the columns that `columns` leaves out
-    parts: dict[str, list[str]] = field(default_factory=dict)  # the headers of a joined column
-    used_to_choose: list[str] = field(default_factory=list)  # the headers that `where` names
-    hidden: set[str] = field(default_factory=set)  # the headers of a sheet's hidden columns
-    merged: dict[str, list[int]] = field(default_factory=dict)  # lines below a merged cell's first
-    joints: Array = field(default_factory=lambda: np.zeros(0, dtype=int))  # repeated headers' lines
-    notes: list[str] = field(default_factory=list)  # for `check`: what is no cause for a warning
+class RawTable(FoundRows):
+    """Reading a column reports its faults, and marks it as used."""
 
     @cached_property
     def reader(self) -> NumberReader:
         return NumberReader(self.source, self.reading, self._numerals, self.delimiter, self.decimal)
-
-    def fault(self, where: Array, column: str, cause: Cause) -> None:
-        """Report a fault in each row that the mask `where` picks."""
-        if where.any():
-            self.report(self.reading.faults, where, column, cause)
-            self.faulty[column] = where | self.faulty.get(column, False)
-
-    def warn(self, where: Array, column: str, cause: Cause) -> None:
-        """One warning for all the rows that the mask picks, which names the first."""
-        if cause and where.any():
-            k, others = int(where.argmax()), int(where.sum()) - 1
-            text = self.about(k, column, cause(k) if callable(cause) else cause)
-            self.reading.faults.warn(f"{text} (and {others:,} more like it)" if others else text)
-
-    def use(self, column: str) -> None:
-        if column not in self.used and self.header_of(column) in self.hidden:
-            place = f"{self.source}, column '{self.header_of(column)}'"
-            self.reading.faults.warn(f"{place}: is hidden, and was read; unhide it, or delete it")
-        self.used.add(column)
-
-    def is_first_row(self, k: int) -> bool:
-        """Whether this row stands right below the header."""
-        return bool(self.header_row and self.lines[k] == self.header_row + 1)
-
-    def by_header(self) -> dict[str, Array]:
-        """Every column, read or not, under the author's own header."""
-        return {self.header_of(name): cells for name, cells in self.columns.items()} | self.unread
-
-    def check_has_rows(self) -> None:
-        if not len(self):
-            raise InputError(f"{self.source}: the table has no rows")
-
-    def keep(self, where: Array) -> None:
-        """Leave out every other row."""
-        if not where.all():
-            self.take(where)
-
-    def take(self, rows: Array) -> None:
-        """Keep the rows that a mask picks, or that an array of places lists."""
-        self.lines = self.lines[rows]
-        self.columns = {name: cells[rows] for name, cells in self.columns.items()}
-        self.unread = {header: cells[rows] for header, cells in self.unread.items()}
-        self.faulty = {name: mask[rows] for name, mask in self.faulty.items()}
-        self.corner = [cells[rows] for cells in self.corner]
 
     def repeats(self, columns: Iterable[str]) -> Array:
         """The rows that an earlier row equals in all those of these columns that the table has."""
@@ -164,7 +96,11 @@ class RawTable(Rows):
         if (signs != "").any():
             check_percentages(self, column, values, signs, share)
             check_money(self, column, signs)
-        if column in self.columns and self.columns[column].dtype != float:
+        if (
+            column in self.columns
+            and self.columns[column].dtype != float
+            and not self.reader.has_warned
+        ):
             check_thousands(self, column, values)
         check_header_unit(self, column)
         infinite = np.isinf(values) & ~((values > 0) & endless)

@@ -21,7 +21,7 @@ from yieldvendor.data.files.matching import (
     respell,
 )
 from yieldvendor.data.files.table import RawTable
-from yieldvendor.data.tables.checks.labels import check_percent_headers
+from yieldvendor.data.tables.checks.labels import check_percent_headers, check_rows_of_dashes
 from yieldvendor.data.tables.lookups import UNKNOWN, is_long, locate, look_up, report_strangers
 from yieldvendor.data.tables.yields import KEYS, LONG, Yields, read_yield_column
 from yieldvendor.models.random_yield import Batches
@@ -61,6 +61,7 @@ def read_batches(
     if long:
         rows, yields = _from_long(table, rows, outputs, needed)
     else:
+        check_rows_of_dashes(table, np.arange(len(table)), outputs)
         yields = np.column_stack([_read_column(table, name, rows["input"]) for name in outputs])
     check_percent_headers(table)
     table.reading.faults.raise_any()
@@ -150,6 +151,7 @@ def _from_long(
     if absent := [name for name in needed if outputs.index(name) not in j]:
         raise InputError(f"{table.source}, column 'output': no row gives {listing(absent)}")
     batch = rows.groupby(list(rows), sort=False, dropna=False).ngroup().to_numpy()
+    check_rows_of_dashes(table, batch, ["yield"])
     repeated = pd.DataFrame({"batch": batch, "output": j}).duplicated().to_numpy()
     table.fault(repeated, "output", "appears twice in this batch")
     pair = rows["input"] * len(outputs) + j

@@ -22,7 +22,7 @@ from yieldvendor.data.files.matching import (
     respell,
 )
 from yieldvendor.data.files.table import RawTable
-from yieldvendor.data.tables.checks.labels import check_percent_headers
+from yieldvendor.data.tables.checks.labels import check_percent_headers, check_rows_of_dashes
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column
 from yieldvendor.data.tables.lookups import (
     UNKNOWN,
@@ -78,7 +78,7 @@ def read_yields(
     slot = (i * shape[2] + s)[placed]  # in the yields of one output, flattened
     _check_every_input(table, slot, inputs, scenarios, strangers)
     table.keep(placed)
-    _check_dashes(table, slot, ["yield"] if long else outputs)
+    check_rows_of_dashes(table, slot, ["yield"] if long else outputs)
     if long:
         places, values, lines = _from_long(table, slot, shape, outputs, needed)
     else:
@@ -263,16 +263,6 @@ def _check_every_output(
             f"{table.source}: the rows for {listing(strangers)} are left out, "
             "as the outputs table does not have them"
         )
-
-
-def _check_dashes(table: RawTable, slot: Array, names: Sequence[str]) -> None:
-    """A dash is 0, but nothing except dashes more often stands for a trial that was not made."""
-    names = [name for name in names if name in table.columns]
-    if dashed := [name for name in names if table.dashes(name).any()]:
-        nothing = np.all([table.dashes(name) | table.blank(name) for name in names], axis=0)
-        barren = np.bincount(slot, ~nothing)[slot] == 0
-        cause = "only dashes, so this input is read as making nothing here; write 0 to confirm it"
-        table.warn(barren, dashed[0], cause)
 
 
 def _check_no_duplicates(table: RawTable, slot: Array) -> None:

@@ -1,7 +1,7 @@
 """Headers and labels that may not mean what they are read as."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
@@ -107,3 +107,13 @@ def check_unlabelled_first_row(table: RawTable) -> None:
         advice = "if it is a second header, of codes or units, delete it"
         cause = f"has no label, but counts as an observation; {advice}"
         table.reading.faults.warn(table.about(0, labels[0], cause))
+
+
+def check_rows_of_dashes(table: RawTable, slot: Array, names: Sequence[str]) -> None:
+    """A dash is 0, but nothing except dashes more often stands for a trial that was not made."""
+    names = [name for name in names if name in table.columns]
+    if dashed := [name for name in names if table.dashes(name).any()]:
+        nothing = np.all([table.dashes(name) | table.blank(name) for name in names], axis=0)
+        barren = np.bincount(slot, ~nothing)[slot] == 0
+        cause = "only dashes, so this input is read as making nothing here; write 0 to confirm it"
+        table.warn(barren, dashed[0], cause)

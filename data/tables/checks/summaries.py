@@ -76,7 +76,7 @@ def check_summaries(table: RawTable, outputs: list[str], values: Array) -> None:
     evidence = _evidence(values, signs)
     if evidence and 2 * signs.worded[list(evidence)].sum() < signs.worded.sum():
         # A word that is mostly on plain rows, like average for the weather, is only a name.
-        signs = signs._replace(worded=signs.worded & signs.certain)
+        signs = Signs(signs.certain, signs.worded & signs.certain, signs.odd, signs.dated)
         evidence = _evidence(values, signs)
     mostly_computed = 2 * signs.worded[list(evidence)].sum() > signs.worded.sum()
     suspect = (signs.worded & mostly_computed) | signs.odd

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
@@ -123,3 +124,22 @@ def test_check_lists_the_few_values_of_unread_columns_and_counts_repeated_rows(c
     assert "Year (2030, 2031)" in shown and "Status (Paid, Void, Open)" in shown
     assert "Till to choose rows" in shown and "5 of 6 rows" in shown
     assert cli("check shop --json").json["tables"]["demand"]["repeated_rows"] == 1
+
+
+def test_batches_take_where_and_a_label_of_several_columns(frames):
+    trials = [
+        (year, plot, site, name, 0.5 + plot / 10, "-" if site == "dale" else 0.2)
+        for year, plot, site in [(2030, 1, "hill"), (2030, 2, "hill"), (2031, 1, "dale")]
+        for name in ("wet", "dry")
+    ]
+    trials = pd.DataFrame(trials, columns=["Year", "Plot", "Site", "input", "rice", "bran"])
+    columns = {"label": ["Year", "Plot"], "input": "input", "rice": "rice", "bran": "bran"}
+    batches = {"file": trials, "columns": columns, "where": {"Site": "hill"}}
+    problem = yv.from_tables(frames["inputs"], frames["outputs"], batches=batches)
+    assert (
+        problem.scenarios.names[1] == "wet batch 2030 1, dry batch 2030 2"
+        and len(problem.scenarios) == 4
+    )
+    trials["rice"] = np.where(trials["Site"] == "dale", "-", "0.5")
+    problem = yv.from_tables(frames["inputs"], frames["outputs"], batches=batches | {"where": {}})
+    assert "row 5 (wet, 2031 1), column 'rice': only dashes" in problem.warnings[0]
