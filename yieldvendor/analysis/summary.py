@@ -6,17 +6,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yieldvendor.common.names import column_key
+from yieldvendor.common.names import column_key, name_key
 from yieldvendor.common.plain import plain
 from yieldvendor.common.printable import Printable
-from yieldvendor.data.contents import Source
+from yieldvendor.data.contents import CORRELATIONS, Source
 from yieldvendor.data.problem import Problem
 from yieldvendor.data.tables.constraints import ON_INPUTS, ON_OUTPUTS
+from yieldvendor.data.tables.typed import TypedTable
+from yieldvendor.models.constraints import OutputLimit
 from yieldvendor.models.demand.base import Demand
 from yieldvendor.models.demand.discrete import Discrete
 
 TAIL = 0.001  # a distribution's range leaves out this much at each end, as it may have no end
-FRAMES = ("demand", "scenarios", "inputs", "limits", "actions")
+FRAMES = ("demand", "scenarios", "inputs", "limits", "actions", "supply")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,6 +32,9 @@ class DataSummary(Printable):
     inputs: pd.DataFrame
     limits: pd.DataFrame
     actions: pd.DataFrame
+    supply: pd.DataFrame
+    batches: pd.Series  # the number for each input
+    correlations: dict[str, float | pd.DataFrame]  # by their keys; a number is for every pair
 
     def to_dict(self) -> dict[str, Any]:
         problem = self.problem
@@ -39,6 +44,10 @@ class DataSummary(Printable):
                 "tables": {source.table: _source(source) for source in self.tables},
                 **{name: getattr(self, name) for name in FRAMES},
                 "actions_after": problem.actions.after if problem.actions else None,
+                "batches": self.batches,
+                **{key: self.correlations.get(key) for key in CORRELATIONS},
+                "scenario_count": len(problem.scenarios),
+                "sampled": problem.random_yield is not None,
                 "warnings": problem.warnings,
             }
         )
@@ -54,6 +63,9 @@ def summarise(problem: Problem) -> DataSummary:
         inputs=_inputs(problem),
         limits=_limits(problem),
         actions=_actions(problem),
+        supply=_supply(problem),
+        batches=_batches(problem),
+        correlations=_correlations(problem),
     )
 
 
@@ -63,10 +75,10 @@ def _source(source: Source) -> dict[str, Any]:
 
 def _demand(problem: Problem) -> pd.DataFrame:
     """`count` is the number of observations, or of values in a list."""
-    history, named = problem.history, _distribution_names(problem)
+    history, named = problem.history, _distribution_names(problem.tables.outputs)
     rows = []
     for j, (name, demand) in enumerate(zip(problem.outputs, problem.demand, strict=True)):
-        row: dict[str, Any] = {"distribution": named.get(name, "none"), "count": None}
+        row: dict[str, Any] = {"distribution": named.get(name_key(name), "none"), "count": None}
         if history and j in history.outputs:
             row = {"distribution": "observed", "count": len(history.values)}
         elif isinstance(demand, Discrete) and "discrete" in row["distribution"]:
@@ -76,14 +88,13 @@ def _demand(problem: Problem) -> pd.DataFrame:
     return frame.astype({"count": "Int64"}).assign(stock=problem.mean(problem.stock))
 
 
-def _distribution_names(problem: Problem) -> dict[str, str]:
-    outputs = problem.tables.outputs
+def _distribution_names(table: TypedTable) -> dict[str, str]:
     names: dict[str, dict[str, None]] = {}
-    for output, law in zip(outputs.columns["output"], outputs.cells("distribution"), strict=True):
+    for row, law in zip(table.columns[table.key], table.cells("distribution"), strict=True):
         if law is not None:
             name = column_key(law) if isinstance(law, str) else "scipy.stats"
-            names.setdefault(output, {})[name] = None
-    return {output: ", ".join(laws) for output, laws in names.items()}
+            names.setdefault(name_key(row), {})[name] = None
+    return {row: ", ".join(laws) for row, laws in names.items()}
 
 
 def _moments(problem: Problem, demand: Demand) -> dict[str, Any]:
@@ -136,6 +147,7 @@ def _inputs(problem: Problem) -> pd.DataFrame:
 def _limits(problem: Problem) -> pd.DataFrame:
     """The constraints table: `kind` is the column that says what is limited, and `of` its cell."""
     table = problem.tables.constraints
+    only_in = {limit.name: only_scenario(problem, limit) for limit in problem.output_limits}
     kinds, subjects = np.full((2, len(table)), None)
     for kind in (*ON_INPUTS, *ON_OUTPUTS):
         given = table.given(kind)
@@ -145,6 +157,7 @@ def _limits(problem: Problem) -> pd.DataFrame:
         "of": subjects,
         "min": table.numbers("min"),
         "max": table.numbers("max"),
+        "scenario": np.array([only_in.get(name) for name in table.names], dtype=object),
     }
     return pd.DataFrame(columns, pd.Index(table.names, name="limit"))
 
@@ -166,3 +179,44 @@ def _actions(problem: Problem) -> pd.DataFrame:
         ],
     }
     return pd.DataFrame(columns, pd.Index(actions.names, name="action"))
+
+
+def only_scenario(problem: Problem, limit: OutputLimit) -> str | None:
+    """The name of the one stated scenario in which the limit holds, if it has one."""
+    s = getattr(limit, "scenario", None)
+    return None if s is None else str(problem.tables.scenarios.names[s])
+
+
+def _supply(problem: Problem) -> pd.DataFrame:
+    """The factor that multiplies each listed input's yields."""
+    supply, named = problem.yield_model.supply, _distribution_names(problem.tables.supply)
+    names = [problem.inputs[i] for i in supply.inputs]
+    columns = {
+        "distribution": [named[name_key(name)] for name in names],
+        "mean": [float(np.mean(factor.expected)) for factor in supply.factors],
+        "sd": [float(np.mean(factor.spread)) for factor in supply.factors],
+        "pay": np.where(supply.delivered, "delivered", "ordered"),
+    }
+    return pd.DataFrame(columns, pd.Index(names, name="input"))
+
+
+def _batches(problem: Problem) -> pd.Series:
+    batches = problem.tables.batches
+    if batches is None:
+        return pd.Series(dtype=int, name="batches")
+    return pd.Series(
+        np.bincount(batches.input), pd.Index(problem.inputs, name="input"), name="batches"
+    )
+
+
+def _correlations(problem: Problem) -> dict[str, float | pd.DataFrame]:
+    """Those that have an effect."""
+    found = problem.yield_model.supply.correlation, problem.demand_correlation
+    correlations: dict[str, float | pd.DataFrame] = {}
+    for key, correlation in zip(CORRELATIONS, found, strict=True):
+        if isinstance(correlation, np.ndarray):
+            names = problem.tables.correlatable(key)
+            correlations[key] = pd.DataFrame(correlation, pd.Index(names, name="name"), names)
+        elif correlation is not None:
+            correlations[key] = correlation
+    return correlations

@@ -1,12 +1,12 @@
 """A problem as it prints, and as `check` shows what was read."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from yieldvendor.analysis.summary import TAIL, DataSummary, summarise
+from yieldvendor.analysis.summary import TAIL, DataSummary, only_scenario, summarise
 from yieldvendor.common.names import column_key
 from yieldvendor.common.phrases import counted, listing
 from yieldvendor.data.contents import Source
@@ -17,6 +17,7 @@ from yieldvendor.reports.blocks import Block, Section, units
 
 MOST_NAMES = 20  # in a sentence
 MOST_CHARACTERS = 30  # of a cell that is quoted
+MOST_CORRELATED = 10  # rows and columns of a correlation that are shown
 USES = {"where": "to choose rows"}
 
 
@@ -55,7 +56,7 @@ def _outputs(problem: Newsvendor) -> Section:
     return Section("Outputs", pd.DataFrame(columns, pd.Index(problem.outputs, name="output")))
 
 
-def _limits(problem: Newsvendor) -> Section:
+def _limits(problem: Problem) -> Section:
     """Those on outputs come first, as there may be one on purchases for each of many inputs."""
     rows = [
         (limit.name, _subject(problem, limit), limit.low, limit.high)
@@ -67,30 +68,45 @@ def _limits(problem: Newsvendor) -> Section:
     return Section("Limits", table if problem.output_limits else table.drop(columns="on"))
 
 
-def _subject(problem: Newsvendor, limit: OutputLimit) -> str:
+def _subject(problem: Problem, limit: OutputLimit) -> str:
+    scenario = only_scenario(problem, limit)
+    when = "in every scenario" if scenario is None else f"in scenario {scenario}"
     if isinstance(limit, Made):
         weights = {problem.outputs[j]: limit.weights[j] for j in np.flatnonzero(limit.weights)}
         made = next(iter(weights)) if list(weights.values()) == [1] else in_words(weights)
-        return f"{made} made, in every scenario"
+        return f"{made} made, {when}"
     assert isinstance(limit, FillRate | InStock)
     output = problem.outputs[limit.output]
     if isinstance(limit, FillRate):
         return f"fill rate of {output}"
-    return f"chance that {output} is in stock, in every scenario"
+    return f"chance that {output} is in stock, {when}"
 
 
 def summary_view(result: DataSummary) -> list[Block]:
     problem = result.problem
     blocks: list[Block] = [_about_table(source) for source in result.tables]
     blocks += [_demand(result), *_demand_notes(result), Section("Scenarios", result.scenarios, 12)]
-    if problem.random_yield:
-        blocks.append(
-            f"Random yields around these give {counted(len(problem.scenarios), 'scenario')}."
-        )
+    blocks += _random_parts(result)
     blocks += [_worth_of_inputs(result), _constraints(result), actions_section(result)]
     if not problem.risk.neutral:
         blocks.append(f"Risk measure: {problem.risk.label}.")
     return blocks
+
+
+def _random_parts(result: DataSummary) -> Iterator[Block]:
+    problem = result.problem
+    yield Section("Supply factors", result.supply)
+    yield Section("Past batches", result.batches.to_frame())
+    for key, correlation in result.correlations.items():
+        title = key.replace("_", " ").capitalize()
+        if isinstance(correlation, pd.DataFrame):
+            yield Section(title, correlation.iloc[:, :MOST_CORRELATED], MOST_CORRELATED)
+        else:
+            yield f"{title}: {correlation:g} for every pair."
+    if problem.parent is not None:
+        count = counted(len(problem.scenarios), "scenario")
+        how = "a sample of" if problem.random_yield else "every combination, which is"
+        yield f"Random yields around these give {how} {count}."
 
 
 def _about_table(source: Source) -> str:
@@ -150,7 +166,10 @@ def _worth_of_inputs(result: DataSummary) -> Section:
 
 
 def _constraints(result: DataSummary) -> Section:
-    return Section("Constraints", result.limits.assign(of=result.limits["of"].map(in_words)))
+    table = result.limits.assign(of=result.limits["of"].map(in_words))
+    return Section(
+        "Constraints", table if table["scenario"].notna().any() else table.drop(columns="scenario")
+    )
 
 
 def actions_section(result: DataSummary) -> Section:
