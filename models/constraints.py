@@ -96,10 +96,20 @@ class LazyRows:
     upper: Array
     rate: Array
 
+    @classmethod
+    def at_least(cls, weights: Array, lower: Array | float, rate: Array | float) -> "LazyRows":
+        ones = np.ones(len(weights := np.atleast_2d(weights)))
+        return cls(weights, lower * ones, np.inf * ones, rate * ones)
+
+    @classmethod
+    def none(cls, inputs: int) -> "LazyRows":
+        return cls.at_least(np.zeros((0, inputs)), 0, 0)
+
 
 @dataclass(frozen=True, eq=False)
 class OutputLimit(ABC):
     kind: ClassVar[str]  # its column in the constraints table
+    stands_in: ClassVar[bool] = False  # whether it only approximates the user's limit
     name: str
     low: float
     high: float
@@ -148,7 +158,7 @@ class Made(LimitByScenario):
 
     def lazy_rows(self, problem: ProblemData, x: Array, allowance: float) -> LazyRows:
         excess, terms = self.excess(problem, x)
-        s = _worst(excess - allowance * terms)
+        s = most_broken(excess - allowance * terms)
         weights, stock = _in_purchases(problem, self.weights, s)
         return LazyRows(weights, self.low - stock, self.high - stock, np.ones(len(s)))
 
@@ -181,7 +191,7 @@ class InStock(LimitByScenario):
     def lazy_rows(self, problem: ProblemData, x: Array, allowance: float) -> LazyRows:
         only, needed = _only(problem, self.output), self.needed(problem)
         excess, made = self.excess(problem, x)
-        s = _worst(excess - allowance * made)
+        s = most_broken(excess - allowance * made)
         weights, stock = _in_purchases(problem, only, s)
         demand = problem.demand[self.output].at(s)
         density = demand.density(needed[s])
@@ -262,7 +272,7 @@ def _in_purchases(problem: ProblemData, weights: Array, s: Array) -> tuple[Array
     return np.reshape(rows, (len(s), pairs.shape[1])), stock
 
 
-def _worst(excess: Array) -> Array:
+def most_broken(excess: Array) -> Array:
     """The scenarios with the largest excess above 0."""
     broken = np.flatnonzero(excess > 0)
     if len(broken) <= MOST_AT_ONCE:

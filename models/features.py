@@ -8,6 +8,7 @@ from yieldvendor.common.errors import UnsupportedError
 from yieldvendor.common.phrases import listing
 from yieldvendor.models.constraints import InStock
 from yieldvendor.models.problem import Newsvendor
+from yieldvendor.models.service_level import ServiceLevel
 
 
 class Feature(StrEnum):
@@ -22,6 +23,7 @@ class Feature(StrEnum):
     MADE = "made"
     FILL_RATE = "fill_rate"
     IN_STOCK = "in_stock"
+    SERVICE_LEVEL = "service_level"
     ACTIONS_AFTER_YIELD = "Actions after yield"
     ACTIONS_AFTER_DEMAND = "Actions after demand"
     CVAR = "CVaR"
@@ -33,16 +35,22 @@ class Feature(StrEnum):
 ACTIONS = (Feature.ACTIONS_AFTER_YIELD, Feature.ACTIONS_AFTER_DEMAND)
 TAIL_RISK = (Feature.CVAR, Feature.EXPONENTIAL)
 RISK = (*TAIL_RISK, Feature.ROBUST)
-SERVICE = (Feature.FILL_RATE, Feature.IN_STOCK)
+SERVICE = (Feature.FILL_RATE, Feature.IN_STOCK, Feature.SERVICE_LEVEL)
 LIMITS = (Feature.PURCHASE_LIMITS, Feature.MADE, *SERVICE)
 
 TAIL_OF_A_WORST_CASE = "the worst case for mean sales is not the worst for the tail"
 
 # What each method or analysis cannot take, and what to do instead. The others take everything.
 REFUSED: dict[str, tuple[tuple[Feature, ...], str]] = {
-    "nlp": ((Feature.RULES, Feature.DISCRETE_DEMAND, *ACTIONS, *RISK), "use saa or cuts"),
+    "nlp": (
+        (Feature.RULES, Feature.DISCRETE_DEMAND, Feature.SERVICE_LEVEL, *ACTIONS, *RISK),
+        "use saa or cuts",
+    ),
     "theorem2": ((*LIMITS, Feature.RULES, *ACTIONS, *RISK, Feature.EXTEND), "use saa or cuts"),
-    "explain": ((Feature.RULES, *ACTIONS, *RISK), "use evaluate, and compare with solve"),
+    "explain": (
+        (Feature.RULES, Feature.SERVICE_LEVEL, *ACTIONS, *RISK),
+        "use evaluate, and compare with solve",
+    ),
     "joint outcomes": (
         (Feature.SCARF,),
         "CVaR, utility, foresight and the profit distribution need them, "
@@ -109,7 +117,7 @@ def check_takes(step: str, problem: Newsvendor, extend: object = None) -> None:
 def _check_no_chance_of_a_worst_case(problem: Newsvendor) -> None:
     """The one clash that concerns a single output, and not the whole problem."""
     for limit in problem.output_limits:
-        if isinstance(limit, InStock) and problem.demand[limit.output].worst_case:
+        if isinstance(limit, InStock | ServiceLevel) and problem.demand[limit.output].worst_case:
             raise UnsupportedError(
                 f"the scarf demand of '{problem.outputs[limit.output]}' cannot be combined with "
                 f"{limit.kind} (constraint '{limit.name}'): {TAIL_OF_A_WORST_CASE}; "

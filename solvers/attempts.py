@@ -22,7 +22,9 @@ from yieldvendor.solvers.settings import Settings
 from yieldvendor.solvers.tolerances import BIG_M, BOUND_BELOW_PLAN, CAREFUL_BIG_M
 
 # Options that cannot change what a MILP solver's bound means.
-HARMLESS = re.compile("thread|seed|time|log|verbos|output|display|presolve|method|focus", re.I)
+HARMLESS = re.compile(
+    "thread|seed|time|log|verbos|output|display|presolve|method|focus|heuristic|restart", re.I
+)
 SECOND_OPINION = 2.0  # seconds that it may take, however quick the solve was
 
 

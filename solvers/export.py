@@ -6,16 +6,20 @@ from typing import Unpack
 
 import numpy as np
 
-from yieldvendor.common.errors import InputError
-from yieldvendor.models.first_stage import Model
+from yieldvendor.common.errors import InputError, UnsupportedError
+from yieldvendor.models.first_stage import Extend, Model
 from yieldvendor.models.parameters import parameters
 from yieldvendor.models.problem import Newsvendor
+from yieldvendor.models.service_level import ServiceLevel
 from yieldvendor.solvers.first_stage.build import build_first_stage
 from yieldvendor.solvers.first_stage.diagnosis import check_feasible
 from yieldvendor.solvers.objective import Objective
 from yieldvendor.solvers.saa import Approximation, check_lp_size
+from yieldvendor.solvers.service_level.relaxations import PiecewiseLinear, with_blocks
 from yieldvendor.solvers.settings import Settings, Tuning
 from yieldvendor.solvers.solve import solve_for
+
+KNOTS = 50  # for each distribution function in a service level
 
 
 def build_model(problem: Newsvendor, **options: Unpack[Tuning]) -> Model:
@@ -33,8 +37,9 @@ def build_model(problem: Newsvendor, **options: Unpack[Tuning]) -> Model:
         x = solve_for(objective, settings.for_a_side_question()).purchases.to_numpy()
         for _ in range(5):
             approximation.refine(x)
+    objective, extend = _with_service_levels_as_blocks(objective, settings.extend)
     data = parameters(problem)
-    first_stage = build_first_stage(objective, settings.extend, big_m=np.inf, data=data)
+    first_stage = build_first_stage(objective, extend, big_m=np.inf, data=data)
     for i in first_stage.columns.orders.inputs[first_stage.big_ms.deferred_orders]:
         check_feasible(first_stage)
         raise InputError(
@@ -46,3 +51,20 @@ def build_model(problem: Newsvendor, **options: Unpack[Tuning]) -> Model:
     formulation.model.add_block("data", data)
     formulation.model.hide_empty_components(keep=set(map(id, formulation.extension.components)))
     return formulation.model
+
+
+def _with_service_levels_as_blocks(
+    objective: Objective, extend: Extend | None
+) -> tuple[Objective, Extend | None]:
+    problem, blocks = objective.problem, []
+    levels = [limit for limit in problem.output_limits if isinstance(limit, ServiceLevel)]
+    for limit in levels:
+        if not PiecewiseLinear.suits(limit, problem):
+            raise UnsupportedError(
+                f"a model cannot be built with the service_level '{limit.name}' over "
+                f"{len(problem.scenarios):,} scenarios, as each needs several binaries; use solve"
+            )
+        blocks.append(PiecewiseLinear(limit, problem))
+        blocks[-1].refine_everywhere(KNOTS)
+    others = tuple(limit for limit in problem.output_limits if limit not in levels)
+    return objective.with_output_limits(others), with_blocks(extend, blocks) if blocks else extend

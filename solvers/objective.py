@@ -11,6 +11,7 @@ from yieldvendor.common.arrays import Array, net
 from yieldvendor.common.errors import UnboundedError
 from yieldvendor.common.phrases import listing
 from yieldvendor.common.sparse import Sparse
+from yieldvendor.models.constraints import OutputLimit
 from yieldvendor.models.demand.base import Demand
 from yieldvendor.models.features import check_takes
 from yieldvendor.models.outcomes import Outcomes, by_scenario, joint_outcomes
@@ -107,6 +108,9 @@ class Objective:
         if self.outcomes is None or (problem.risk.neutral and not problem.actions):
             return Objective(problem, None)
         return Objective(problem, replace(self.outcomes, problem=problem), self.executor)
+
+    def with_output_limits(self, limits: tuple[OutputLimit, ...]) -> "Objective":
+        return replace(self, problem=replace(self.problem, output_limits=limits))
 
     def with_demand(self, demand: tuple[Demand, ...]) -> "Objective":
         """With other distributions wherever demand is exact. Joint outcomes stay as they are."""

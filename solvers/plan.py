@@ -11,15 +11,17 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.phrases import amount, listing
 from yieldvendor.common.plain import plain
 from yieldvendor.common.printable import Printable
-from yieldvendor.models.constraints import Activity
+from yieldvendor.models.constraints import Activity, InStock
 from yieldvendor.models.problem import Newsvendor
 from yieldvendor.solvers.alternative_optima import never_hurt
 from yieldvendor.solvers.check import Status, VerifiedResult
+from yieldvendor.solvers.first_stage.diagnosis import EVERY_SCENARIO, OVERALL
 from yieldvendor.solvers.first_stage.rounding import empty_orders
 from yieldvendor.solvers.linear.conversion import columns_of
 from yieldvendor.solvers.objective import Objective, Score
 from yieldvendor.solvers.outcome_profit import net_profits, profit_distribution, take_actions
 from yieldvendor.solvers.results import Prices
+from yieldvendor.solvers.service_level.search import needs_a_search
 from yieldvendor.solvers.settings import Settings
 
 ZERO_SLACK = 1e-12  # a slack within this share of its limit's terms is shown as 0
@@ -152,6 +154,17 @@ def plan_notes(verified: VerifiedResult, settings: Settings) -> Iterator[str]:
         yield (
             f"Profit and the bound hold for {len(problem.scenarios):,} sampled yield scenarios "
             f"(seed {problem.random_yield.seed}); `validate` tests the plan afresh."
+        )
+    in_stock = [limit.name for limit in problem.output_limits if isinstance(limit, InStock)]
+    if in_stock and problem.random_yield:
+        yield (
+            f"{EVERY_SCENARIO}, so the worst draw decides {listing(in_stock)}, and a larger "
+            f"sample will cost more; {OVERALL}."
+        )
+    if verified.status is Status.FEASIBLE and needs_a_search(problem):
+        yield (
+            "A service level is not convex. The plan meets it exactly, and is the best that a "
+            "local search found; the bound is from a relaxation, and may be well above the optimum."
         )
     outcomes = first_stage.objective.outcomes
     if problem.demand_correlation is not None and (outcomes is None or outcomes.demand is None):

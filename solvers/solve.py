@@ -11,13 +11,14 @@ from yieldvendor.models.risk import FLOOR
 from yieldvendor.solvers import nlp, saa, theorem2
 from yieldvendor.solvers.attempts import Attempts
 from yieldvendor.solvers.branching import Method
-from yieldvendor.solvers.check import Status
+from yieldvendor.solvers.check import Status, VerifiedResult
 from yieldvendor.solvers.clock import Clock
 from yieldvendor.solvers.cuts import method as cuts
 from yieldvendor.solvers.first_stage.diagnosis import check_attainable
 from yieldvendor.solvers.objective import Objective
 from yieldvendor.solvers.plan import Plan, as_plan
 from yieldvendor.solvers.saa import check_lp_size, lp_size
+from yieldvendor.solvers.service_level.search import needs_a_search, search
 from yieldvendor.solvers.settings import Settings, Tuning
 
 SOLVERS: dict[str, Method] = {
@@ -52,10 +53,18 @@ def solve_with(problem: Newsvendor, settings: Settings) -> Plan:
 
 def solve_for(objective: Objective, settings: Settings, clock: Clock | None = None) -> Plan:
     clock = clock or Clock(settings.time_limit)
-    methods = {name: SOLVERS[name] for name in _methods(objective, settings)}
+    _methods(objective, settings)  # a refusal comes before any other error
     check_attainable(objective.problem)
+
+    def convex(objective: Objective, settings: Settings) -> VerifiedResult:
+        methods = {name: SOLVERS[name] for name in _methods(objective, settings)}
+        return Attempts(objective, settings, clock).first_proven(methods)
+
     try:
-        verified = Attempts(objective, settings, clock).first_proven(methods)
+        if needs_a_search(objective.problem):
+            verified = search(convex, objective, settings, clock)
+        else:
+            verified = convex(objective, settings)
     except (InfeasibleError, UnboundedError) as error:
         if error.names == (FLOOR,) or isinstance(error, UnboundedError):
             _check_the_floor(objective, settings, clock)

@@ -86,6 +86,9 @@ FEATURES = {
     "made": Feature("tank", {"constraints": [{"name": "tank", "made": "oil", "max": 50}]}),
     "fill_rate": Feature("service", {"constraints": FILL_RATE}),
     "in_stock": Feature("promise", {"constraints": IN_STOCK}),
+    "service_level": Feature(
+        "overall", {"constraints": [{"name": "overall", "service_level": "oil", "min": 0.8}]}
+    ),
     "Actions after yield": Feature("actions", {"actions": SPOT}),
     "Actions after demand": Feature("actions", {"oil": FEW_VALUES, **AFTER_DEMAND}),
     "CVaR": Feature("risk", {"risk": CVAR}),

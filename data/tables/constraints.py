@@ -20,6 +20,7 @@ from yieldvendor.data.tables.inputs import input_limits
 from yieldvendor.data.tables.items import Items
 from yieldvendor.data.tables.typed import TypedTable, match_columns, read_columns
 from yieldvendor.models.constraints import FillRate, InStock, Limit, Made, OutputLimit
+from yieldvendor.models.service_level import ServiceLevel
 
 COLUMNS = schema(
     Column("name", Kind.NAME, required=True),
@@ -30,10 +31,11 @@ COLUMNS = schema(
     Column("made", Kind.WEIGHTS),
     Column("fill_rate", Kind.WORD),
     Column("in_stock", Kind.WORD),
+    Column("service_level", Kind.WORD),
     Column("scenario", Kind.NAME),
 )
 ON_INPUTS = ("per_unit", "average")
-ON_OUTPUTS = ("made", "fill_rate", "in_stock")
+ON_OUTPUTS = ("made", "fill_rate", "in_stock", "service_level")
 BY_ONE_SCENARIO = ("made", "in_stock")
 SHORTHANDS = {"budget": "cost", "silo": "silo_use"}  # a name, and its `per_unit`
 FAR = 20  # a limit on an average this many times off every value suggests a mix of % and shares
@@ -233,6 +235,8 @@ def _service_limit(
         row.fault("min", f"{FRACTION.cause(row.low)}; write a percentage as 95%")
     if row.kind == "in_stock":
         return InStock(name=row.name, low=row.low, high=np.inf, output=j, scenario=s)
+    if row.kind == "service_level":
+        return ServiceLevel(name=row.name, low=row.low, high=np.inf, output=j)
     if chosen.any() and mean_demand[j] <= 0:
         row.fault(row.kind, f"'{outputs[j]}' needs a mean demand above 0 to have a fill rate")
     return FillRate(name=row.name, low=row.low, high=np.inf, output=j)

@@ -13,12 +13,15 @@ from yieldvendor.common.phrases import amount, listing
 from yieldvendor.models.constraints import FillRate, InStock, OutputLimit
 from yieldvendor.models.problem import Newsvendor
 from yieldvendor.models.risk import FLOOR
+from yieldvendor.models.service_level import ServiceLevel
 from yieldvendor.solvers.first_stage.lazy import LazyConstraints
 from yieldvendor.solvers.first_stage.model import FirstStage
 from yieldvendor.solvers.linear.highs import Highs
 from yieldvendor.solvers.linear.program import Program
 
 HALVINGS = 24  # of the range in which the best level of a limit on outputs is sought
+EVERY_SCENARIO = "An in_stock limit must hold in every scenario"
+OVERALL = "for the overall chance of meeting demand, use service_level"
 SIX_DIGITS = Context(prec=6)
 
 
@@ -42,16 +45,29 @@ def check_feasible(first_stage: FirstStage) -> None:
     verb = "cannot be met" if len(conflict) == 1 else "cannot be met together"
     message = f"no plan is feasible: {listing(conflict, 30)} {verb}"
     for limit in first_stage.problem.output_limits:
+        if limit.name not in conflict or limit.stands_in:
+            continue
         with suppress(NoPlanError):  # the conflict is worth reporting without the figure
-            if limit.name in conflict and (reachable := _reachable(first_stage, limit)):
+            if reachable := _reachable(first_stage, limit):
                 message += f"; {reachable}"
+        if isinstance(limit, InStock):
+            message += _about_in_stock(first_stage.problem, limit)
     raise InfeasibleError(message, conflict)
+
+
+def _about_in_stock(problem: Newsvendor, limit: InStock) -> str:
+    excess, _ = limit.excess(problem, np.zeros(len(problem.inputs)))
+    barren = (excess > 0) & ~problem.scenarios.of_output(limit.output).any(axis=0)
+    if barren.any():
+        name = problem.scenarios.names[barren.argmax()]
+        return f". {EVERY_SCENARIO}, and in scenario '{name}' nothing is delivered; {OVERALL}"
+    return f". {EVERY_SCENARIO}, so in the worst draw; {OVERALL}" if problem.random_yield else ""
 
 
 def check_attainable(problem: Newsvendor) -> None:
     """Demand that has no largest value cannot be met for certain, though it nearly can."""
     for limit in problem.output_limits:
-        if isinstance(limit, FillRate | InStock) and limit.low == 1:
+        if isinstance(limit, FillRate | InStock | ServiceLevel) and limit.low == 1:
             top = InStock(limit.name, 1.0, np.inf, limit.output).needed(problem)
             if problem.demand[limit.output].split(1.01 * top)[1].any():
                 raise InfeasibleError(

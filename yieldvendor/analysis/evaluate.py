@@ -44,6 +44,7 @@ class Volumes:
     cells: dict[str, Array]
     earnings: Array
     weights: Array
+    met: Array  # [s, j]: the chance of meeting demand
 
     def mean(self, name: str) -> Array:
         return self.weights @ np.nan_to_num(self.cells[name])
@@ -209,7 +210,11 @@ def _notes(objective: Objective, found: FeasibilityReport) -> Iterator[str]:
 
 def _by_output(problem: Newsvendor, volumes: Volumes) -> pd.DataFrame:
     means = {name: volumes.mean(name) for name in volumes.cells}
-    return _with_fill_rate(pd.DataFrame(means, pd.Index(problem.outputs, name="output")))
+    table = _with_fill_rate(pd.DataFrame(means, pd.Index(problem.outputs, name="output")))
+    has_a_chance = table["fill_rate"].notna() & ~table.index.isin(problem.guaranteed_outputs)
+    chance = np.where(has_a_chance, volumes.weights @ np.nan_to_num(volumes.met), np.nan)
+    table.insert(table.columns.get_loc("revenue"), "service_level", chance)
+    return table
 
 
 def _by_scenario_and_output(problem: Newsvendor, volumes: Volumes) -> pd.DataFrame:
@@ -250,10 +255,12 @@ def volumes_of(objective: Objective, x: Array) -> Volumes:
     if problem.actions and outcomes and outcomes.demand is not None:
         demand = outcomes.mean_by_scenario(outcomes.demand)
         sales = outcomes.mean_by_scenario(np.minimum(outcomes.demand, taken.available))
+        met = outcomes.mean_by_scenario(outcomes.demand <= taken.available * (1 + 1e-9))
         weights = np.bincount(outcomes.scenario, outcomes.probability, len(weights))
     else:
         demand = np.broadcast_to(problem.mean_demand.T, made.shape)
         sales = expected_sales(problem, available)
+        met = 1 - problem.markets.split(available * (1 + 1e-9))[1]
 
     cells = {
         "made": made.T,
@@ -268,4 +275,4 @@ def volumes_of(objective: Objective, x: Array) -> Volumes:
         del cells["available"]
     worth = cells["revenue"] + problem.salvage * cells["leftovers"]
     worth -= problem.penalty * cells["shortages"]
-    return Volumes(cells, worth.sum(axis=1) - action_costs, weights)
+    return Volumes(cells, worth.sum(axis=1) - action_costs, weights, met.T)

@@ -32,6 +32,7 @@ from yieldvendor.solvers.first_stage.extension import reads_scenarios
 from yieldvendor.solvers.objective import Objective
 from yieldvendor.solvers.outcome_profit import gross_profits
 from yieldvendor.solvers.plan import as_series, guarantee_notes
+from yieldvendor.solvers.service_level.search import needs_a_search, with_envelopes
 from yieldvendor.solvers.settings import Options, Settings, check_whole
 from yieldvendor.solvers.solve import solve_for
 from yieldvendor.solvers.tolerances import ALLOWED_IN_A_GIVEN_PLAN
@@ -39,7 +40,6 @@ from yieldvendor.solvers.tolerances import ALLOWED_IN_A_GIVEN_PLAN
 PILOTS = 8  # samples that settle the risk threshold
 
 BREAKS = "chance_of_breaking"
-FILL_RATE = "fill_rate"
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +90,8 @@ class Validation(Printable):
         under risk aversion, of the `risk` measure.
     limits : DataFrame
         With sampled yields, the same three figures for each limit on outputs. The column `measure`
-        says whether they are the `chance_of_breaking` the limit or the `fill_rate` reached.
+        says whether they are the `chance_of_breaking` the limit, or the `fill_rate` or
+        `service_level` that is reached.
     replications : DataFrame
         Each replication's figures.
     purchases : Series
@@ -276,6 +277,8 @@ def _notes(
         )
     if trial.draws_yields and problem.output_limits:
         yield "Where the plan breaks a limit on fresh yields, the best plan may break it as far."
+    if trial.draws_yields and needs_a_search(problem):
+        yield "The gap is measured against a relaxed service level, so it can be far too high."
     if trial.sampled and floor is not None and table.loc["risk", "low"] < floor:
         yield f"Out of sample, CVaR may be below the floor of {amount(floor, problem.currency)}."
 
@@ -368,7 +371,7 @@ def _bound(trial: Trial, fresh: Objective) -> float:
     problem, risk, price = fresh.problem, fresh.problem.risk, trial.floor_price
     if trial.draws_yields:
         eased = tuple(widened(limit, problem, trial.x) for limit in problem.output_limits)
-        fresh = replace(fresh, problem=replace(problem, output_limits=eased))
+        fresh = with_envelopes(fresh.with_output_limits(eased))
     # A sample could put the floor out of reach. Pricing it instead still gives an upper bound.
     priced = fresh.with_risk(weight=(risk.weight + price) / (1 + price), floor=None)
     settings = replace(trial.settings.for_a_side_question(), time_limit=trial.settings.time_limit)

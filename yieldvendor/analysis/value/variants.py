@@ -12,6 +12,7 @@ from yieldvendor.models.demand.discrete import Discrete
 from yieldvendor.models.problem import BY_SCENARIO, PRICES, Actions, Newsvendor
 from yieldvendor.models.risk import Risk
 from yieldvendor.models.scenarios import Scenarios
+from yieldvendor.models.service_level import ServiceLevel
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +39,12 @@ class Inherited(OutputLimit):
 
 
 def _inherited(problem: Newsvendor) -> tuple[OutputLimit, ...]:
-    limits = problem.output_limits
-    return tuple(Inherited(limit.name, limit.low, limit.high, limit, problem) for limit in limits)
+    return tuple(
+        replace(limit, origin=problem)
+        if isinstance(limit, ServiceLevel)
+        else Inherited(limit.name, limit.low, limit.high, limit, problem)
+        for limit in problem.output_limits
+    )
 
 
 def one_scenario(problem: Newsvendor, s: int) -> Newsvendor:

@@ -15,6 +15,7 @@ from yieldvendor.common.phrases import listing
 from yieldvendor.models.constraints import FillRate, InStock
 from yieldvendor.models.outcomes import Outcomes, by_scenario, joint_outcomes
 from yieldvendor.models.problem import Newsvendor
+from yieldvendor.models.service_level import ServiceLevel
 from yieldvendor.solvers.first_stage.extension import reads_scenarios
 from yieldvendor.solvers.objective import Objective
 from yieldvendor.solvers.outcome_profit import net_profits
@@ -184,10 +185,11 @@ class WaitAndSee:
         )
 
     def _solve_each(self, cases: list[Newsvendor], label: str) -> list[Informed]:
-        if rates := self._limits_of(FillRate):
-            raise NoFigureError(
-                f"a fill_rate ({rates}) spans all outcomes, so none has its own plan"
-            )
+        for kind in (FillRate, ServiceLevel):
+            if names := self._limits_of(kind):
+                raise NoFigureError(
+                    f"a {kind.kind} ({names}) spans all outcomes, so none has its own plan"
+                )
         if reads_scenarios(self.problem, self.settings.extend):
             raise NoFigureError("extend uses scenarios_of, so its rules span the scenarios")
         x = self.plan.purchases.to_numpy()

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yieldvendor.analysis.validate import BREAKS, FILL_RATE, Validation
+from yieldvendor.analysis.validate import BREAKS, Validation
 from yieldvendor.common.phrases import amount, amounts, counted, listing, shopping_list
 from yieldvendor.reports.blocks import Block, Section, units
 from yieldvendor.reports.frames import (
@@ -186,7 +186,8 @@ def validation_view(found: Validation) -> list[Block]:
 
 
 def _limits(found: Validation) -> Section:
-    names = {BREAKS: "chance that it breaks", FILL_RATE: "fill rate reached"}
+    names = {BREAKS: "chance that it breaks", "fill_rate": "fill rate reached"}
+    names["service_level"] = "chance of meeting demand"
     table = found.limits.assign(measure=found.limits["measure"].map(names))
     return Section("Limits on outputs, on fresh yields", table, len(table))
 

@@ -37,6 +37,7 @@ def evaluation_sections(found: Evaluation) -> list[Section]:
     heads = {name: name + quantity for name in VOLUMES}
     heads["available"] = f"after actions{quantity}"
     heads |= {"fill_rate": "fill rate", "revenue": f"revenue{money}", "profit": f"profit{money}"}
+    heads["service_level"] = "service level"
     by_output = _without_traces(found.by_output)
     by_both = _without_traces(found.by_scenario_and_output)
     return [

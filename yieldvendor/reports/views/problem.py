@@ -13,6 +13,7 @@ from yieldvendor.data.contents import Source
 from yieldvendor.data.problem import Problem
 from yieldvendor.models.constraints import FillRate, InStock, Made, OutputLimit
 from yieldvendor.models.problem import PRICES, Newsvendor
+from yieldvendor.models.service_level import ServiceLevel
 from yieldvendor.reports.blocks import Block, Section, units
 
 MOST_NAMES = 20  # in a sentence
@@ -75,8 +76,10 @@ def _subject(problem: Problem, limit: OutputLimit) -> str:
         weights = {problem.outputs[j]: limit.weights[j] for j in np.flatnonzero(limit.weights)}
         made = next(iter(weights)) if list(weights.values()) == [1] else in_words(weights)
         return f"{made} made, {when}"
-    assert isinstance(limit, FillRate | InStock)
+    assert isinstance(limit, FillRate | InStock | ServiceLevel)
     output = problem.outputs[limit.output]
+    if isinstance(limit, ServiceLevel):
+        return f"overall chance of meeting the demand for {output}"
     if isinstance(limit, FillRate):
         return f"fill rate of {output}"
     return f"chance that {output} is in stock, {when}"
