@@ -13,7 +13,7 @@ from yieldvendor.cli.flags import Flag
 
 TABLES = (".csv", ".json", ".xlsx", ".tex")
 PLOTS = (".png", ".svg", ".pdf")
-EXAMPLES = "rice-mill, sugarcane-mill, fruit-packer or contract-farming"
+EXAMPLES = "rice-mill, sugarcane-mill, fruit-packer, contract-farming or unreliable-suppliers"
 
 
 @dataclass(frozen=True)

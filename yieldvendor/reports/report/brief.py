@@ -1,7 +1,7 @@
 """What a manager reads first: what limits the plan, and what could go wrong."""
 
 from yieldvendor.common.phrases import amount, listing
-from yieldvendor.models.constraints import FillRate, InStock, Limit
+from yieldvendor.models.constraints import Limit, Made
 from yieldvendor.models.problem import Newsvendor
 from yieldvendor.reports.frames import factor_name, maximised, swings
 from yieldvendor.reports.report.study import Study
@@ -30,9 +30,7 @@ def what_limits_it(study: Study) -> list[str]:
 
 
 def _gain(problem: Newsvendor, name: str, price: float) -> str:
-    shares = [
-        limit.name for limit in problem.output_limits if isinstance(limit, FillRate | InStock)
-    ]
+    shares = [limit.name for limit in problem.output_limits if not isinstance(limit, Made)]
     shares += [limit.name for limit in problem.limits if limit.average and _is_a_share(limit)]
     step, unit = (0.01, "0.01") if name in shares else (1, "unit")
     if name == "budget":
