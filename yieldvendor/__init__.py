@@ -51,7 +51,7 @@ if TYPE_CHECKING:
     from .solvers.solve import solve
     from .solvers.theorem2 import ranking
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Comparison",
     "DataWarning",
