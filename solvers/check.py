@@ -27,8 +27,26 @@ from yieldvendor.solvers.tolerances import ALLOWED_IN_OUR_PLAN, BOUND_BELOW_PLAN
 
 
 class Status(StrEnum):
-    OPTIMAL = "optimal"  # proven to be within the tolerance
-    FEASIBLE = "feasible"  # keeps every constraint, but is not proven to be within it
+    """How a solve ended. Each status is also a string, and each comes with a feasible plan.
+
+    Attributes
+    ----------
+    OPTIMAL
+        The plan is proven to be within the tolerance of the best.
+    FEASIBLE
+        The plan keeps every constraint, but is not proven to be within the tolerance.
+    TIME_LIMIT, INTERRUPTED
+        The time limit or Ctrl-C stopped the search before the plan was proven.
+
+    Examples
+    --------
+    >>> import yieldvendor as yv
+    >>> yv.solve(yv.load("rice-mill")).status == yv.Status.OPTIMAL == "optimal"
+    True
+    """
+
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
     TIME_LIMIT = "time_limit"
     INTERRUPTED = "interrupted"
 

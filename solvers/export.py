@@ -23,9 +23,35 @@ KNOTS = 50  # for each distribution function in a service level
 
 
 def build_model(problem: Newsvendor, **options: Unpack[Tuning]) -> Model:
-    """The `saa` model as a ConcreteModel in the problem's own units, for any Pyomo solver.
+    """Build the extensive form as a Pyomo model, which you may change and give to any solver.
 
-    Demand is on `points` points: by default 1,000, or fewer if there are many scenarios.
+    The model is in the problem's own units. `m.buy[i]` is the purchase of input i, and the block
+    `m.data` holds the costs, prices and limits as mutable Params. `m.pprint()` describes the rest.
+
+    Parameters
+    ----------
+    problem : Problem
+        From `load` or `from_tables`.
+    points : int, optional
+        The number of points that stand for each demand. The default is 1,000, or as few as 200 if
+        there are many scenarios and outputs.
+    sampling, seed, extend
+        As in `solve`. Its other options are accepted, and do not change the model.
+
+    Returns
+    -------
+    pyomo.environ.ConcreteModel
+        An LP, or a MILP if there are integer variables. Its objective is computed on the demand
+        points. Once it is solved, `evaluate` gives the exact profit of its purchases.
+
+    Examples
+    --------
+    >>> import pyomo.environ as pyo
+    >>> import yieldvendor as yv
+    >>> m = yv.build_model(yv.load("rice-mill"), points=30)
+    >>> results = pyo.SolverFactory("highs").solve(m)
+    >>> round(pyo.value(m.objective))
+    125433
     """
     settings = Settings.of(options)
     objective = Objective.of(problem, settings.seed)

@@ -29,14 +29,55 @@ ZERO_SLACK = 1e-12  # a slack within this share of its limit's terms is shown as
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan(Printable):
-    """What to buy, what it earns, and how far from optimal it can be.
+    """What to buy, what it earns, and how far from optimal it can be. `solve` returns one.
 
-    `expected_profit` is exact for these purchases, and net of the `extra_cost` that `add_cost`
-    gave. `objective` is the method's own, or the risk-adjusted value under risk aversion.
-    `bound_scope` is "sample" where the bound holds for sampled yields or outcomes only.
+    Attributes
+    ----------
+    problem : Problem
+        The problem that was solved.
+    status : Status
+        "optimal" if the gap is proven to be within the tolerance.
+    method, solver : str
+        The method that found the plan, and the Pyomo solver if one was named.
+    purchases : Series
+        The quantity of each input.
+    expected_profit : float
+        The exact expected profit of these purchases, net of `extra_cost`.
+    objective : float
+        The risk-adjusted value under risk aversion. Otherwise it is the expected profit, which is
+        computed on the demand points if `points` or `sampling` was given.
+    bound, gap : float or None
+        The most that any plan could achieve, and this plan's relative distance from that. Both are
+        None if nothing is proven.
+    bound_scope : {"exact", "sample"}
+        "sample" if the bound holds only for the sampled yields or outcomes.
+    limits : DataFrame
+        For each limit: what is `used`, its `min` and `max`, its `slack` and its `shadow_price`.
+    reduced_costs : Series
+        How far the cost of each input must fall before that input is bought.
+    variables : Series
+        The values of the variables that `extend` added.
+    extra_cost : float
+        The total of the costs that `add_cost` added.
+    actions, by_action : DataFrame
+        Each action's mean level in each scenario; and its expected level, cost and chance of use.
+    probabilities : DataFrame
+        Under the robust measure, each scenario's stated and worst probability, and its profit.
+    notes, warnings : tuple of str
+        How to read the figures, and what may be wrong with the data or the plan.
+    seconds : float
+        How long the solve took.
+    seed : int
+        The seed for sampled demand.
 
-    With actions, `by_action` sums each up, and `actions` has its mean level by scenario. Under the
-    robust measure, `probabilities` has each scenario's stated and worst chance, and its profit.
+    Examples
+    --------
+    >>> import yieldvendor as yv
+    >>> plan = yv.solve(yv.load("rice-mill").with_limits(budget=3e6))
+    >>> plan.purchases[plan.purchases > 0].round(1).to_dict()
+    {'paddy10': 161.4}
+    >>> round(float(plan.shadow_prices["budget"]), 3)
+    0.033
     """
 
     problem: Newsvendor

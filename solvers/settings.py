@@ -1,26 +1,27 @@
 """How to solve: the options that every method shares."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from numbers import Integral, Real
-from typing import Any, TypedDict
+from typing import Any, Literal, TypedDict, get_args
 
 from yieldvendor.common.errors import InputError, UnsupportedError
 from yieldvendor.common.phrases import suggestion
-from yieldvendor.models.demand.points import SAMPLINGS
+from yieldvendor.common.progress import Progress
+from yieldvendor.models.demand.points import SAMPLINGS, Sampling
 from yieldvendor.models.first_stage import Extend
 
-METHODS = ("auto", "saa", "cuts", "nlp", "theorem2")
+MethodName = Literal["auto", "saa", "cuts", "nlp", "theorem2"]
+METHODS = get_args(MethodName)
 MOST_POINTS = 10_000_000
-Progress = Callable[[str], object]
 
 
 class Tuning(TypedDict, total=False):
     """The keyword arguments of `solve` after `method`."""
 
     points: int | None
-    sampling: str
+    sampling: Sampling
     seed: int
     tolerance: float
     time_limit: float | None
@@ -34,7 +35,7 @@ class Tuning(TypedDict, total=False):
 class Options(Tuning, total=False):
     """The keyword arguments of `solve`, which the functions built on it take too."""
 
-    method: str
+    method: MethodName
 
 
 class UnknownKeywordError(InputError, TypeError):

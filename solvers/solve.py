@@ -4,6 +4,7 @@ from concurrent.futures import Executor
 from typing import Unpack
 
 from yieldvendor.common.errors import InfeasibleError, UnboundedError
+from yieldvendor.common.executors import check_executor
 from yieldvendor.common.phrases import amounts
 from yieldvendor.models.features import check_takes
 from yieldvendor.models.problem import Newsvendor
@@ -19,7 +20,7 @@ from yieldvendor.solvers.objective import Objective
 from yieldvendor.solvers.plan import Plan, as_plan
 from yieldvendor.solvers.saa import check_lp_size, lp_size
 from yieldvendor.solvers.service_level.search import needs_a_search, search
-from yieldvendor.solvers.settings import Settings, Tuning
+from yieldvendor.solvers.settings import MethodName, Settings, Tuning
 
 SOLVERS: dict[str, Method] = {
     "saa": saa.solve,
@@ -31,17 +32,78 @@ SOLVERS: dict[str, Method] = {
 
 def solve(
     problem: Newsvendor,
-    method: str = "auto",
+    method: MethodName = "auto",
     *,
     executor: Executor | None = None,
     **options: Unpack[Tuning],
 ) -> Plan:
-    """Find the best plan. docs/reference.md lists the methods and options.
+    """Find the purchases that maximise expected profit, or its blend with a risk measure.
 
-    Raises InfeasibleError or UnboundedError if there is none, and UnsupportedError if the method
-    cannot take the problem. Ctrl-C returns the best plan so far.
+    Every plan is checked against the problem's own numbers. Its status is "optimal" only if a
+    proven bound lies within `tolerance` of it. Ctrl-C returns the best plan so far.
+
+    Parameters
+    ----------
+    problem : Problem
+        From `load` or `from_tables`.
+    method : {"auto", "saa", "cuts", "nlp", "theorem2"}
+        "saa" solves the extensive form as one LP or MILP. "cuts" is the L-shaped method, which
+        suits large problems. "nlp" gives the exact nonlinear program to Ipopt. "theorem2" buys the
+        one input that the paper's Theorem 2 picks, and checks whether that is optimal. "auto" takes
+        "saa" for a small problem and "cuts" for a large one.
+    executor : concurrent.futures.Executor, optional
+        Spreads the second-stage problems over processes, if the problem has actions.
+    points : int, optional
+        The number of points that stand for each demand, in "saa" and "cuts". By default, the method
+        refines them until the gap closes.
+    sampling : {"means", "random", "lhs", "sobol"}
+        How those points are chosen. "means" takes the conditional means of bins, which prove a
+        bound. "random" gives the classic sample average approximation, and "lhs" and "sobol" spread
+        the sample more evenly. These three prove no bound, and take 1,000 points by default.
+    seed : int
+        The seed for sampled demand. Sampled yields follow the problem's `random_yield.seed`.
+    tolerance : float
+        The relative gap to prove.
+    time_limit : float, optional
+        The seconds after which to return the best plan so far.
+    extend : callable, optional
+        A function that adds linear constraints and variables to the first stage's Pyomo model. In
+        that model, `m.buy[i]` is the purchase of input i. See also `add_cost` and `scenarios_of`.
+    progress : callable, optional
+        A function that is called with each line of progress.
+    solver : str, optional
+        The name of a Pyomo solver, such as "cbc" or "gurobi", on which to run "saa". By default,
+        HiGHS is called directly.
+    solver_options : dict, optional
+        Options under the solver's own names, as in {"threads": 1}.
+    log : bool
+        Whether to show the solver's log on standard error.
+
+    Returns
+    -------
+    Plan
+        The purchases, with their expected profit, the bound, and the prices of the limits.
+
+    Raises
+    ------
+    InfeasibleError, UnboundedError
+        If there is no best plan. The error names the limits or the inputs that are the cause.
+    UnsupportedError
+        If the method cannot take a feature of the problem.
+    NoPlanError
+        If the solver fails, or time runs out before any plan is found.
+
+    Examples
+    --------
+    >>> import yieldvendor as yv
+    >>> mill = yv.load("rice-mill").with_limits(budget=3e6)
+    >>> plan = yv.solve(mill, "cuts", tolerance=1e-8)
+    >>> print(plan.status, round(plan.expected_profit))
+    optimal 98771
     """
     settings = Settings.of({"method": method, **options}, "executor")
+    if getattr(problem, "actions", None):  # nothing else uses the executor
+        check_executor(executor)
     clock = Clock(settings.time_limit)
     with clock.catching_interrupts():
         return solve_for(Objective.of(problem, settings.seed, executor), settings, clock)

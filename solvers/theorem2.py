@@ -49,7 +49,28 @@ def _critical_ratios(problem: Newsvendor) -> tuple[Array, Array]:
 
 
 def ranking(problem: Newsvendor) -> pd.DataFrame:
-    """The paper's Table 5: each input's expected overage and underage cost, and critical ratio."""
+    """Rank the inputs by critical ratio, as in the paper's Table 5.
+
+    The ratio is ξ = cᵘ / (c° + cᵘ). The overage cost c° is what a unit of the input loses if all
+    that it yields is left over. The underage cost cᵘ is what it gains if all of that is sold.
+    Theorem 2 buys only the first input in this ranking, which is not always optimal.
+
+    Parameters
+    ----------
+    problem : Problem
+        From `load` or `from_tables`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each input, with its `overage`, `underage`, `critical_ratio` and `rank`.
+
+    Examples
+    --------
+    >>> import yieldvendor as yv
+    >>> yv.ranking(yv.load("rice-mill"))["critical_ratio"].idxmax()
+    'paddy10'
+    """
     margin, ratio = _critical_ratios(problem)
     columns = {"overage": problem.overage, "underage": margin - problem.overage}
     columns |= {"critical_ratio": ratio, "rank": np.argsort(np.argsort(-ratio, kind="stable")) + 1}

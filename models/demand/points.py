@@ -1,6 +1,7 @@
 """Demand as sample points: the conditional means of bins, or a seeded sample."""
 
 import warnings
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -8,7 +9,8 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.models.demand.base import Demand
 from yieldvendor.models.demand.discrete import Discrete
 
-SAMPLINGS = ("means", "random", "lhs", "sobol")
+Sampling = Literal["means", "random", "lhs", "sobol"]
+SAMPLINGS = get_args(Sampling)
 
 
 def uniforms(count: int, columns: int, sampling: str, seed: int) -> Array:

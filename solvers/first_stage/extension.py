@@ -62,9 +62,30 @@ class Extension:
 
 
 def add_cost(m: Model, expression: Any) -> None:
-    """Inside `extend`, subtract a linear expression or a number from profit in every outcome.
+    """Inside `extend`, subtract a cost from the profit in every outcome.
 
-    Calls add up. The cost is not spend on inputs, so a budget does not count it.
+    The costs of several calls add up. A budget does not count them, as they do not buy inputs.
+
+    Parameters
+    ----------
+    m : pyomo.environ.ConcreteModel
+        The model that `extend` is given.
+    expression : float or Pyomo expression
+        A number, or a linear expression in the model's variables.
+
+    Returns
+    -------
+    None
+        The plan reports the total of these costs as `extra_cost`.
+
+    Examples
+    --------
+    >>> import yieldvendor as yv
+    >>> def pay_interest(m):
+    ...     yv.add_cost(m, 0.01 * m.total_spend)
+    >>> plan = yv.solve(yv.load("rice-mill").with_limits(budget=3e6), extend=pay_interest)
+    >>> round(plan.extra_cost)
+    30000
     """
     model, costs = _extending.get((None, []))
     if not isinstance(m, BlockData) or m.model() is not model:
