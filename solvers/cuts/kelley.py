@@ -18,7 +18,7 @@ from yieldvendor.solvers.results import Incumbent, better
 
 PLAIN_ROUNDS = 4
 REACH = 0.35
-MANY_TERMS = 30  # from here, it pays to leave out the cuts that the master already has
+MANY_TERMS = 30  # from here, it pays to keep cuts for longer, and to add none twice
 
 PATIENCE = 50  # rounds without progress, at the limit of the solver's precision
 
@@ -90,6 +90,7 @@ class Kelley:
         self.master, self.first_stage = master, master.first_stage
         self.settings, self.clock = master.settings, master.first_stage.clock
         self.newton = Newton(master) if master.objective.smooth else None
+        self._many_terms = not self.newton and len(master.theta) > MANY_TERMS
         self._rounds = self._visits = 0
 
     def run(
@@ -125,7 +126,8 @@ class Kelley:
             best = self._visit(point, integers_fixed, best)
             if not master.cheap and self._rounds % 3 == 0:
                 # The memory grows with the search, so that forgetting cannot make it cycle.
-                master.forget_idle_cuts(max(10, self._rounds // 6))
+                least = 10 if self._many_terms else 3
+                master.forget_idle_cuts(max(least, self._rounds // 6))
         return Bounds(best, master.bound(solution), solution)
 
     def _visit(
@@ -141,8 +143,8 @@ class Kelley:
         if self.newton and better(best, found) is found:
             found = self.newton.climb(found, integers_fixed)
         cuts = found.score.cuts
-        repeats = not self.newton and len(master.theta) > MANY_TERMS
-        master.cut(cuts, found.values, master.lacks(cuts, found.score.x) if repeats else None)
+        among = master.lacks(cuts, found.score.x) if self._many_terms else None
+        master.cut(cuts, found.values, among)
         return better(best, found) if master.reaches_the_floor(found) else best
 
     def _record(self, progress: Progress, best: Incumbent | None, solution: Solution) -> None:
