@@ -3,7 +3,9 @@
     pip install ".[benchmark]"
     python scripts/benchmark.py [CASE ...] [--small]
 
-Sizes are inputs x outputs x scenarios. A time under 2 s is the best of five runs.
+Each row is shown on standard error as it is measured. At the end, the tables of
+docs/performance.md are printed. Sizes are inputs x outputs x scenarios.
+A time under 2 s is the best of five runs.
 """
 
 import argparse
@@ -12,172 +14,211 @@ import os
 import platform
 import subprocess
 import sys
-import tempfile
 import tracemalloc
+from collections.abc import Generator
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
+from typing import Any
 
 import numpy as np
-import pandas as pd
-from benchmarking import contenders, shapes
+from benchmarking import contenders, shapes, textbook
 from benchmarking.contenders import normal_points
+from benchmarking.reading import race_pandas
+from benchmarking.rows import Figure, Race, Rows, duration, line, table
 from benchmarking.shapes import make_case, tables
 from benchmarking.timing import GAP, peak_bytes, race, timed, timed_plan
 
 import yieldvendor as yv
 
-CUT_OFF = 120  # seconds, for a contender
+CUT_OFF = 60  # seconds, for a contender
 SHRINK = 1  # --small divides each problem's largest size by this
-CLARABEL = {"tol_gap_rel": GAP, "tol_gap_abs": GAP}
+CLARABEL = {"tol_gap_rel": GAP, "tol_gap_abs": GAP, "time_limit": CUT_OFF}
 ON_POINTS = 5e-3  # how near a contender must come, if it has points for our exact demand
 RISK = {"alpha": 0.95, "weight": 0.5}
 
 
-def history() -> None:
-    """50 x 10 x 1,000, with 100 observed demands."""
+def history() -> Rows:
     importlib.import_module("cvxpy")
     case = make_case(50, 10, 1000 // SHRINK, 100)
     solve = partial(contenders.with_cvxpy, case, case.observed)
     others = {
         "CVXPY and Clarabel": lambda: solve("CLARABEL", **CLARABEL),
-        "CVXPY and HiGHS": lambda: solve("HIGHS"),
+        "CVXPY and HiGHS": lambda: solve("HIGHS", time_limit=CUT_OFF),
     }
-    race(tables(case), others)
+    yield from race("50 × 10 × 1,000, with 100 observed demands", tables(case), others)
 
 
-def smooth() -> None:
-    """200 x 20 x 10,000, with normal demand."""
+def smooth() -> Rows:
     case = make_case(200, 20, 10_000 // SHRINK)
     loading, problem = timed(partial(yv.from_tables, **tables(case)))
     best = yv.solve(problem, "cuts").bound
     # SLSQP proves no gap, so it gets the loosest setting that comes within ours of the bound.
     settings = 0.1 ** np.arange(5, 13)
     accuracy = next(a for a in settings if contenders.slsqp(case, a) >= best * (1 - 2 * GAP))
-    race(tables(case), {f"SLSQP at ftol {accuracy:.0e}": lambda: contenders.slsqp(case, accuracy)})
-    print(f"  of our time, copying and checking the yields: {loading:.3f} s")
+    label = "200 × 20 × 10,000, normal demand"
+    yield from race(label, tables(case), {"SLSQP": lambda: contenders.slsqp(case, accuracy)})
+    yield Figure("Copying and checking the yields of 200 × 20 × 10,000", duration(loading))
 
 
-def million() -> None:
-    """12 x 4 x 1,000,000, with normal demand."""
+def million() -> Rows:
     tenth, _ = timed_plan(tables(make_case(12, 4, 100_000 // SHRINK)))
     case = make_case(12, 4, 1_000_000 // SHRINK)
     seconds, _ = timed_plan(tables(case))
+    yield Figure("12 × 4 × 1,000,000, normal demand", _growth(seconds, tenth, "scenarios"))
     tracemalloc.start()
     yv.solve(yv.from_tables(**tables(case)), "cuts")
     peak = 1 + tracemalloc.get_traced_memory()[1] / case.yields.nbytes
     tracemalloc.stop()
-    flat, x = case.yields.transpose(0, 2, 1).reshape(-1, 12), np.ones(12)
-    one_pass, _ = timed(lambda: (flat @ x) @ flat)
-    print(f"  cuts: {seconds:.3f} s, or {seconds / one_pass:.1f} passes of {one_pass:.3f} s")
-    print(f"  peak memory: {peak:.2f} times the yields, the caller's own array included")
-    print(f"  {seconds / tenth:.1f} times the {tenth:.3f} s for a tenth of the scenarios")
+    yield Figure(
+        "Its peak memory by `tracemalloc`, with the caller's array", f"{peak:.2f} times the yields"
+    )
 
 
-def lp() -> None:
-    """saa at 12 x 4 x 100, with 100 points."""
+def _growth(seconds: float, tenth: float, things: str) -> str:
+    return f"{duration(seconds)}, or {seconds / tenth:.1f} times that for a tenth of the {things}"
+
+
+def _memory(problem: dict[str, Any]) -> str:
+    return f"the process peaks at {peak_bytes(problem) / 1e6:,.0f} MB"
+
+
+def lp() -> Rows:
     case = make_case(12, 4, max(100 // SHRINK, 2), 100)
-    race(tables(case), {"textbook Pyomo": lambda: contenders.textbook_pyomo(case)}, "saa")
+    others = {"textbook Pyomo and HiGHS": lambda: contenders.textbook_pyomo(case)}
+    yield from race("12 × 4 × 100, with 100 points", tables(case), others, "saa")
 
 
-def cvar() -> None:
-    """12 x 4 with 100,000 joint outcomes, and half the weight on CVaR of the worst 5%."""
+def cvar() -> Rows:
     case = make_case(12, 4, 1000 // SHRINK, 100)
     demand = np.tile(case.observed, (len(case.yields), 1, 1))
-    full = partial(contenders.cvar_lp, case, demand, **RISK, time_limit=CUT_OFF)
-    race(tables(case) | {"risk": RISK}, {"the full LP": full})
+    others = {"the full LP": partial(contenders.cvar_lp, case, demand, **RISK, time_limit=CUT_OFF)}
+    yield from race("12 × 4, CVaR on 100,000 joint outcomes", tables(case) | {"risk": RISK}, others)
 
 
-def wide_cvar() -> None:
-    """200 x 20 x 1,000 with the same risk. The LP gets four draws of demand in each scenario."""
+def wide_cvar() -> Rows:
+    """The LP gets four draws of demand in each scenario."""
     case = shapes.mill(200, 20, 1000 // SHRINK)
     draws = np.random.default_rng(0).normal(case.mean, case.sd, (len(case.yields), 4, 20))
     full = partial(contenders.cvar_lp, case, np.maximum(draws, 0), **RISK, time_limit=CUT_OFF)
-    race(tables(case) | {"risk": RISK}, {"the full LP": full}, within=0.02 * SHRINK**0.5)
+    cautious, within = tables(case) | {"risk": RISK}, 0.02 * SHRINK**0.5
+    yield from race("200 × 20 × 1,000, CVaR", cautious, {"the full LP": full}, within=within)
 
 
-def _against_clarabel(case: shapes.Case) -> float:
+def _against_clarabel(label: str, case: shapes.Case) -> Generator[Race, None, float]:
     importlib.import_module("cvxpy")
     points = normal_points(case.mean, case.sd, 100)
     peer = partial(contenders.with_cvxpy, case, points, "CLARABEL", **CLARABEL)
-    return race(tables(case), {"CVXPY and Clarabel on 100 points": peer}, within=ON_POINTS)
+    return race(label, tables(case), {"CVXPY and Clarabel on 100 points": peer}, within=ON_POINTS)
 
 
-def newsstand() -> None:
-    """1,000 products under one budget, and then 10,000."""
-    seconds = _against_clarabel(case := shapes.newsstand(1000 // SHRINK))
-    print(f"  nlp: {timed_plan(tables(case), 'nlp')[0]:.2f} s")
-    tenfold, _ = timed_plan(tables(shapes.newsstand(10_000 // SHRINK)))
-    print(f"  ten times the products: {tenfold:.2f} s, {tenfold / seconds:.1f} times as long")
+def newsstand() -> Rows:
+    case = shapes.newsstand(1000 // SHRINK)
+    yield from _against_clarabel("A newsstand: 1,000 products, one budget", case)
+    yield Figure("The newsstand of 1,000 by `nlp`", duration(timed_plan(tables(case), "nlp")[0]))
 
 
-def suppliers() -> None:
-    """10,000 x 4 x 3, and then 100,000 inputs."""
-    seconds = _against_clarabel(shapes.mill(10_000 // SHRINK, 4, 3))
-    wider = tables(shapes.mill(100_000 // SHRINK, 4, 3))
-    tenfold, _ = timed_plan(wider)
-    print(f"  ten times the inputs: {tenfold:.2f} s, {tenfold / seconds:.1f} times as long")
-    print(f"  its peak memory: {peak_bytes(wider) / 1e6:,.0f} MB")
+def assortment() -> Rows:
+    case = shapes.assortment(10_000 // SHRINK)
+    others = {"a search on the budget's multiplier": partial(textbook.multiplier_search, case)}
+    tenth = yield from race("An assortment: 10,000 products, one budget", tables(case), others)
+    wider = tables(shapes.assortment(100_000 // SHRINK))
+    growth = _growth(timed_plan(wider)[0], tenth, "products")
+    yield Figure("An assortment of 100,000 products", f"{growth}; {_memory(wider)}")
 
 
-def fixed_costs() -> None:
-    """100 x 10 x 100, with a fixed cost on every input."""
+def spare_parts() -> Rows:
+    case = shapes.spare_parts(max(100 // SHRINK, 20))
+    label = "Spare parts: 100 products in whole units, Poisson demand"
+    yield from race(label, tables(case), {"a knapsack MILP": partial(textbook.knapsack, case)})
+
+
+def order_costs() -> Rows:
+    case = shapes.with_rule(shapes.assortment(max(200 // SHRINK, 20)), "fixed_cost", 200, 1500)
+    others = {"a tight MILP on 50 points": partial(textbook.segments_tied_to_orders, case, 50)}
+    yield from race("200 products, each with a fixed cost", tables(case), others, within=ON_POINTS)
+
+
+def cautious_shop() -> Rows:
     importlib.import_module("cvxpy")
-    case = shapes.with_rule("fixed_cost", 100, 400)
+    case, risk = shapes.shop(300 // SHRINK, 730), {"alpha": 0.9, "weight": 0.5}
+    others = {"CVXPY and Clarabel": partial(textbook.cvar_with_cvxpy, case, **risk, **CLARABEL)}
+    yield from race(
+        "300 products, CVaR on 730 days of sales", tables(case) | {"risk": risk}, others
+    )
+
+
+def suppliers() -> Rows:
+    tenth = yield from _against_clarabel("10,000 × 4 × 3", shapes.mill(10_000 // SHRINK, 4, 3))
+    wider = tables(shapes.mill(100_000 // SHRINK, 4, 3))
+    growth = _growth(timed_plan(wider)[0], tenth, "inputs")
+    yield Figure("100,000 × 4 × 3", f"{growth}; {_memory(wider)}")
+
+
+def fixed_costs() -> Rows:
+    importlib.import_module("cvxpy")
+    case = shapes.with_rule(shapes.mill(100, 10, 100), "fixed_cost", 100, 400)
     case = replace(case, yields=case.yields[: max(100 // SHRINK, 2)])
     points = normal_points(case.mean, case.sd, 20)
     options = {"mip_rel_gap": GAP, "time_limit": CUT_OFF}
     peer = partial(contenders.with_cvxpy, case, points, "HIGHS", **options)
-    race(tables(case), {"the full MILP on 20 points, by HiGHS": peer}, within=ON_POINTS)
+    others = {"the full MILP on 20 points, by HiGHS": peer}
+    label = "100 × 10 × 100, a fixed cost on each input"
+    yield from race(label, tables(case), others, within=ON_POINTS)
 
 
-def lots() -> None:
-    """100 x 10 x 100, with every input in lots, on ten seeds."""
-    cases = [shapes.with_rule("lot", 10, 40, seed) for seed in range(max(10 // SHRINK, 1))]
-    times = [timed_plan(tables(case))[0] for case in cases]
-    print(
-        f"  cuts: {min(times):.2f} to {max(times):.1f} s, with a median of {np.median(times):.1f} s"
-    )
+def lots() -> Rows:
+    times = []
+    for seed in range(max(10 // SHRINK, 1)):
+        case = shapes.with_rule(shapes.mill(100, 10, 100, seed), "lot", 10, 40, seed)
+        times.append(timed_plan(tables(case))[0])
+    least, median, most = map(duration, np.quantile(times, [0, 0.5, 1]))
+    label = "100 × 10 × 100, each input in lots, on ten seeds"
+    yield Figure(label, f"{least} to {most}, with a median of {median}")
 
 
-def made() -> None:
-    """12 x 4 x 100,000, with a silo for one output that holds 80% of its largest harvest."""
+def made() -> Rows:
+    """A silo for one output holds 80% of its largest harvest."""
     case = make_case(12, 4, 100_000 // SHRINK)
     plain, plan = timed_plan(limited := tables(case))
     largest = (case.yields[:, :, 0] @ plan.purchases.to_numpy()).max()
     limited["constraints"].append({"name": "silo", "made": "out0", "max": 0.8 * largest})
     seconds, plan = timed_plan(limited)
     assert plan.shadow_prices["silo"] > 0
-    print(
-        f"  cuts: {seconds:.3f} s, {seconds / plain:.1f} times the {plain:.3f} s without the silo"
-    )
+    result = f"{duration(seconds)}, or {seconds / plain:.1f} times that without it"
+    yield Figure("12 × 4 × 100,000, with a `made` limit that binds", result)
 
 
-def lands() -> None:
-    """LandS with a million outcomes, against the full LP with 8,000."""
+def lands() -> Rows:
     values = round((10**6 / SHRINK) ** (1 / 3))
-    seconds, plan = timed_plan(shapes.lands(values))
-    print(f"  cuts: {seconds:.2f} s for {plan.objective:.7f}")
-    print(f"  its peak memory: {peak_bytes(shapes.lands(values)) / 1e6:,.0f} MB")
-    fewer = values // 5
-    print(f"  with {fewer**3:,} outcomes:")
-    race(shapes.lands(fewer), {"the full LP, by HiGHS": lambda: contenders.lands_lp(fewer)})
+    whole, fewer = shapes.lands(values), values // 5
+    result = f"{duration(timed_plan(whole)[0])}; {_memory(whole)}"
+    yield Figure("LandS, with a million outcomes", result)
+    others = {"the full LP, by HiGHS": lambda: contenders.lands_lp(fewer)}
+    yield from race("LandS, with 8,000 outcomes", shapes.lands(fewer), others)
 
 
-def actions() -> None:
-    """The rice mill with three actions after yield, and 10,000 Dirichlet scenarios."""
+def actions() -> Rows:
     importlib.import_module("cvxpy")
     mill = shapes.rice_mill_with_actions(10_000 // SHRINK)
     peer = partial(contenders.actions_with_cvxpy, mill, 100, **CLARABEL)
-    race(mill, {"CVXPY and Clarabel on 100 points": peer}, within=ON_POINTS)
+    label = "The rice mill, three actions, 10,000 scenarios"
+    yield from race(label, mill, {"CVXPY and Clarabel on 100 points": peer}, within=ON_POINTS)
 
 
-def rice() -> None:
-    """The rice mill."""
+def spot_markets() -> Rows:
+    """No action links two outputs, so the second stage falls apart into one for each output."""
+    case = make_case(50, 20, max(200 // SHRINK, 2), 100)
+    seconds, _ = timed_plan(shapes.with_spot_markets(case))
+    label = "50 × 20, 20,000 joint outcomes, a spot purchase of each output after demand"
+    yield Figure(label, duration(seconds))
+
+
+def rice() -> Rows:
     mill = yv.load("rice-mill")
-    print(f"  solve: {timed(lambda: yv.solve(mill))[0]:.3f} s")
+    yield Figure("The rice mill by `auto`", duration(timed(lambda: yv.solve(mill))[0]))
     prices = {"outputs.bran.price": np.linspace(5000, 20_000, 200 // SHRINK)}
-    print(f"  a sweep of {200 // SHRINK} points: {timed(lambda: yv.sweep(mill, prices))[0]:.2f} s")
+    seconds, _ = timed(lambda: yv.sweep(mill, prices))
+    yield Figure("A sweep of the rice mill, 200 points in one process", duration(seconds))
 
     def process(*arguments: str) -> float:
         command = [sys.executable, *arguments]
@@ -185,44 +226,45 @@ def rice() -> None:
 
     whole = process("-m", "yieldvendor", "solve", "rice-mill")
     imports = process("-c", "import pandas, pyomo.environ, highspy")
-    print(
-        f"  the whole command: {whole:.2f} s, {whole / imports:.2f} times importing its libraries"
+    result = (
+        f"{duration(whole)}, or {whole / imports:.1f} times importing pandas, Pyomo and highspy"
     )
+    yield Figure("`yieldvendor solve rice-mill`, the whole process", result)
 
 
-def reading() -> None:
-    """A yields file and a till export, each of a million rows."""
-    rng, rows = np.random.default_rng(0), 1_000_000 // SHRINK
-    inputs, outputs = [f"in{i}" for i in range(10)], list("abcd")
-    scenarios = [f"s{s}" for s in range(rows // len(inputs))]
-    index = pd.MultiIndex.from_product([scenarios, inputs], names=["scenario", "input"])
-    yields = pd.DataFrame(rng.random((rows, 4)).round(4), index, outputs)
-    days = pd.date_range("2024-01-01", periods=730).strftime("%Y-%m-%d")
-    sales = {
-        "Receipt": np.arange(rows),
-        "Sold on": np.sort(rng.choice(days, rows)),
-        "Article": rng.choice([*outputs, "other"], rows),
-        "Litres": rng.gamma(2, 1, rows).round(2),
-    }
-    columns = {"label": "Sold on", "output": "Article", "quantity": "Litres"}
-    load = partial(yv.from_tables, {"input": inputs, "cost": 1})
-    priced = {"output": outputs, "price": 1}
-    with tempfile.TemporaryDirectory() as folder:
-        yields.to_csv(harvests := Path(folder, "yields.csv"))
-        pd.DataFrame(sales).to_csv(till := Path(folder, "till.csv"), index=False)
-        readers = {
-            harvests: lambda: load(priced | {"distribution": "fixed", "mean": 1}, harvests),
-            till: lambda: load(
-                priced, np.full((10, 4), 0.2), demand={"file": till, "columns": columns}
-            ),
-        }
-        for path, read in readers.items():
-            seconds, _ = timed(read)
-            theirs, _ = timed(partial(pd.read_csv, path))
-            print(f"  {path.name}: {seconds:.2f} s, {seconds / theirs:.1f} times pandas.read_csv")
+def reading() -> Rows:
+    yield from race_pandas(max(1_000_000 // SHRINK, 50_000))
 
 
-def coverage() -> None:
+def supply() -> Rows:
+    """The same draws are also given as an array, and their quantiles are timed alone."""
+    from scipy.stats import beta
+
+    stated = shapes.correlated_suppliers(50, 100_000 // SHRINK)
+    seconds, plan = timed_plan(stated)
+    draws = np.array(plan.problem.scenarios.yields)
+    array, same = timed_plan(
+        {key: stated[key] for key in ("inputs", "outputs")} | {"yields": draws}
+    )
+    assert abs(same.objective / plan.objective - 1) <= 2 * GAP
+    chances = np.random.default_rng(0).random(draws.shape[:2])
+    quantiles, _ = timed(lambda: beta.ppf(chances, stated["supply"]["a"], stated["supply"]["b"]))
+    result = (
+        f"{duration(seconds)}; the same draws as an array take {duration(array)}, "
+        f"and SciPy's quantile function alone {duration(quantiles)}"
+    )
+    yield Figure("50 correlated suppliers, 100,000 draws", result)
+
+
+def service() -> Rows:
+    for label, draws in {"9 scenarios": None, "10,000 draws": 10_000 // SHRINK}.items():
+        stated = shapes.two_suppliers_with_a_promise(draws)
+        seconds, plan = timed(lambda stated=stated: yv.solve(yv.from_tables(**stated)))
+        result = f"{duration(seconds)}, with the status `{plan.status}` and a gap of {plan.gap:.1g}"
+        yield Figure(f"A service level with two suppliers and {label}, by `auto`", result)
+
+
+def coverage() -> Rows:
     """How often validate's 95% intervals hold the truth, where one yield is Beta(3, 2)."""
     from scipy.optimize import minimize_scalar
     from scipy.stats import beta, norm
@@ -244,14 +286,18 @@ def coverage() -> None:
             random_yield={"concentration": 5, "samples": 20, "seed": seed},
         )
         found = yv.validate(problem, replications=20, samples=200, seed=seed)
-        truth, table = profit(found.purchases["crop"]), found.table
-        hits += table.low.profit <= truth <= table.high.profit, best - truth <= table.high.gap
-    print(f"  profit {hits[0] / trials:.1%}, gap {hits[1] / trials:.1%}, of {trials} trials")
+        truth, low, high = profit(found.purchases["crop"]), found.table.low, found.table.high
+        hits += low.profit <= truth <= high.profit, best - truth <= high.gap
+    result = (
+        f"the profit in {hits[0] / trials:.1%} of trials, and the gap in {hits[1] / trials:.1%}"
+    )
+    yield Figure("What the 95% intervals of `validate` hold", result)
 
 
 EVERY = (
-    history, smooth, million, lp, cvar, wide_cvar, newsstand, suppliers, fixed_costs, lots, made,
-    lands, actions, rice, reading, coverage,
+    history, smooth, million, lp, cvar, wide_cvar, newsstand, assortment, spare_parts, order_costs,
+    cautious_shop, suppliers, fixed_costs, lots, made, lands, actions, spot_markets, rice, reading,
+    supply, service, coverage,
 )  # fmt: skip
 CASES = {case.__name__: case for case in EVERY}
 
@@ -260,13 +306,18 @@ if __name__ == "__main__":
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("cases", nargs="*", metavar="CASE", help=", ".join(CASES))
-    parser.add_argument("--small", action="store_true", help="a hundredth of the size")
+    parser.add_argument("--small", action="store_true", help="a hundredth of each stated size")
     args = parser.parse_args()
     if unknown := set(args.cases) - set(CASES):
         parser.error(f"there is no case '{unknown.pop()}'")
     if args.small:
         SHRINK = 100
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    measured = []
     for name in args.cases or CASES:
-        print(f"{name}: {CASES[name].__doc__}", flush=True)
-        CASES[name]()
+        for row in CASES[name]():
+            print(f"{name}: {line(row)}", file=sys.stderr, flush=True)
+            measured.append(row)
+    for kind in (Race, Figure):
+        if rows := [row for row in measured if isinstance(row, kind)]:
+            print(f"\n{table(rows)}")

@@ -93,6 +93,7 @@ def test_risk_aversion(script):
 @pytest.mark.slow
 def test_the_benchmarks_contenders_agree():
     cases = ["smooth", "million", "lp", "cvar", "wide_cvar", "made", "lands", "reading"]
+    cases += ["assortment", "spare_parts", "order_costs", "spot_markets"]
     command = [sys.executable, ROOT / "scripts" / "benchmark.py", "--small", *cases]
     assert subprocess.run(command, capture_output=True).returncode == 0
 

@@ -17,7 +17,7 @@ def textbook_pyomo(case: Case) -> float:
     """A variable and a row for each scenario, output and point."""
     (scenarios, inputs, outputs), points = case.yields.shape, len(case.observed)
     yields, demand = case.yields.tolist(), case.observed.tolist()
-    margin, overage = (case.price - case.salvage).tolist(), case.overage.tolist()
+    margin, overage = case.margin.tolist(), case.overage.tolist()
     m = pyo.ConcreteModel()
     m.I, m.J, m.S, m.K = (pyo.RangeSet(0, n - 1) for n in (inputs, outputs, scenarios, points))
     m.x = pyo.Var(m.I, domain=pyo.NonNegativeReals)
@@ -56,7 +56,7 @@ def _sales(made: Any, points: np.ndarray, margin: np.ndarray, scenarios: int) ->
     ) <= made
 
 
-def _optimum(profit: Any, limits: list[Any], solver: str, **options: object) -> float | None:
+def optimum_of(profit: Any, limits: list[Any], solver: str, **options: object) -> float | None:
     import cvxpy as cp
 
     problem = cp.Problem(cp.Maximize(profit), limits)
@@ -74,14 +74,14 @@ def with_cvxpy(case: Case, points: np.ndarray, solver: str, **options: object) -
     scenarios, inputs, outputs = case.yields.shape
     x = cp.Variable(inputs, nonneg=True)
     made = sparse.csr_array(case.yields.transpose(0, 2, 1).reshape(scenarios * outputs, inputs)) @ x
-    sales, supply = _sales(made, points, case.price - case.salvage, scenarios)
+    sales, supply = _sales(made, points, case.margin, scenarios)
     paid, limits = 0, [supply]
     if "fixed_cost" in case.rules:
         ordered = cp.Variable(inputs, boolean=True)
         paid = case.rules["fixed_cost"] @ ordered
         limits.append(x <= cp.multiply(case.budget / case.cost, ordered))
     limits.append(case.cost @ x + paid <= case.budget)
-    return _optimum(sales - case.overage @ x - paid, limits, solver, **options)
+    return optimum_of(sales - case.overage @ x - paid, limits, solver, **options)
 
 
 def actions_with_cvxpy(tables: dict[str, Any], count: int, **options: object) -> float | None:
@@ -107,7 +107,7 @@ def actions_with_cvxpy(tables: dict[str, Any], count: int, **options: object) ->
         available, normal_points(mean, sd, count), price - salvage + penalty, scenarios
     )
     profit = sales + np.tile(salvage, scenarios) @ available / scenarios - spend - penalty @ mean
-    found = _optimum(profit / 1000, [supply], "CLARABEL", **options)
+    found = optimum_of(profit / 1000, [supply], "CLARABEL", **options)
     return found and 1000 * found
 
 
@@ -130,7 +130,7 @@ def slsqp(case: Case, accuracy: float) -> float:
     scenarios, inputs, outputs = case.yields.shape
     flat = case.yields.transpose(0, 2, 1).reshape(scenarios * outputs, inputs)
     margin, overage, unit = (
-        (case.price - case.salvage) / scenarios,
+        case.margin / scenarios,
         case.overage,
         case.budget / case.cost,
     )
@@ -166,7 +166,7 @@ def cvar_lp(
     Its columns are purchases, output, sales, shortfalls below the threshold, and the threshold.
     """
     (scenarios, inputs, outputs), points = case.yields.shape, demand.shape[1]
-    count, margin = scenarios * points, case.price - case.salvage
+    count, margin = scenarios * points, case.margin
     flat = case.yields.transpose(0, 2, 1).reshape(scenarios * outputs, inputs)
     spread = sparse.kron(
         sparse.kron(sparse.eye(scenarios), np.ones((points, 1))), sparse.eye(outputs)

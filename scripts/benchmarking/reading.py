@@ -10,7 +10,9 @@ import numpy as np
 import pandas as pd
 
 import yieldvendor as yv
-from benchmarking.timing import timed
+
+from .rows import Figure, Rows, duration, rounded
+from .timing import timed
 
 INPUTS = {"input": [f"in{i}" for i in range(10)], "cost": 1}
 OUTPUTS = {"output": list("abcd"), "price": 1}
@@ -19,40 +21,41 @@ WEEKLY = {"period": "week", "missing": "zero", "where": {"Store": "North", "Stat
 DAYS = 728  # whole weeks, from a Monday
 
 
-def race_pandas(rows: int) -> None:
-    """Print a line for each file. The peer for a till export parses its dates too."""
+def race_pandas(rows: int) -> Rows:
+    """A row for each file. The peer for a till export parses its dates too."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "table.csv")
         _yields(rows).to_csv(path)
         fixed = OUTPUTS | {"distribution": "fixed", "mean": 1}
-        _race("yields", partial(yv.from_tables, INPUTS, fixed, path), partial(pd.read_csv, path))
+        load = partial(yv.from_tables, INPUTS, fixed, path)
+        yield _race("Reading a yields file of a million rows", load, partial(pd.read_csv, path))[0]
         plain, noted = _till(rows, "%Y-%m-%d"), _till(rows, "%Y-%m-%d").assign(Note="")
         noted.loc[rows // 2, "Note"] = "Rang twice,\nand left it at the door"
         tills = {
-            "a till export": (plain, {}),
-            "with a line break in one note": (noted, {}),
-            "with period and where": (plain, WEEKLY),
-            "with period, where and times of day": (_till(rows, "%Y-%m-%d %H:%M:%S"), WEEKLY),
+            "Reading a till export of a million rows": (plain, {}),
+            "The same with a line break in one note": (noted, {}),
+            "The same with `period` and `where`": (plain, WEEKLY),
+            "That again, with times of day": (_till(rows, "%Y-%m-%d %H:%M:%S"), WEEKLY),
         }
         for name, (till, keys) in tills.items():
             till.to_csv(path, index=False)
             demand = {"file": path, "columns": COLUMNS, **keys}
             load = partial(yv.from_tables, INPUTS, OUTPUTS, np.full((10, 4), 0.2), demand=demand)
-            problem = _race(name, load, partial(_read_by_pandas, path))
+            row, problem = _race(name, load, partial(_read_by_pandas, path))
             chosen = till.query("Store == 'North' and Status == 'Paid'") if keys else till
             sold = chosen["Litres"][chosen["Article"] != "other"].sum()
             assert np.isclose(problem.history.values.sum(), sold)
+            yield row
 
 
 def _read_by_pandas(path: Path) -> pd.Series:
     return pd.to_datetime(pd.read_csv(path, dtype={"Note": str})["Sold on"])
 
 
-def _race(name: str, ours: Callable[[], Any], theirs: Callable[[], Any]) -> Any:
+def _race(name: str, ours: Callable[[], Any], theirs: Callable[[], Any]) -> tuple[Figure, Any]:
     seconds, problem = timed(ours)
     peer, _ = timed(theirs)
-    print(f"  {name}: {seconds:.2f} s, {seconds / peer:.1f} times pandas", flush=True)
-    return problem
+    return Figure(name, f"{duration(seconds)}, or {rounded(seconds / peer)} times pandas"), problem
 
 
 def _yields(rows: int) -> pd.DataFrame:

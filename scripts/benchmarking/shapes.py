@@ -8,24 +8,36 @@ import pandas as pd
 
 import yieldvendor as yv
 
+PART = {"output": "part", "price": 10, "distribution": "normal", "mean": 100, "sd": 15}
+BETA = {"distribution": "beta", "low": 0, "high": 1}
+
 
 @dataclass
 class Case:
-    """Invented data. Demand is normal, unless `observed[k, j]` lists it."""
+    """Invented data. Without `yields`, each input is its own product.
 
-    yields: np.ndarray
+    Demand is normal, unless `observed[k, j]` lists it. Without an `sd`, it is Poisson.
+    """
+
+    yields: np.ndarray | None
     cost: np.ndarray
     price: np.ndarray
     salvage: np.ndarray
     mean: np.ndarray
-    sd: np.ndarray
+    sd: np.ndarray | None
     budget: float
     observed: np.ndarray | None = None
     rules: dict[str, np.ndarray] = field(default_factory=dict)  # more columns of `inputs`
 
     @property
     def overage(self) -> np.ndarray:
+        if self.yields is None:
+            return self.cost - self.salvage
         return self.cost - self.yields.mean(axis=0) @ self.salvage
+
+    @property
+    def margin(self) -> np.ndarray:
+        return self.price - self.salvage
 
 
 def make_case(
@@ -64,25 +76,93 @@ def newsstand(products: int, seed: int = 0) -> Case:
     )
 
 
-def with_rule(column: str, low: int, high: int, seed: int = 0) -> Case:
-    """100 x 10 x 100, with a whole number between `low` and `high` in this column of `inputs`."""
-    values = np.random.default_rng(seed + 2).uniform(low, high, 100).round()
-    return replace(mill(100, 10, 100, seed), rules={column: values})
+def with_rule(case: Case, column: str, low: int, high: int, seed: int = 0) -> Case:
+    """With a whole number between `low` and `high` in this column of `inputs`."""
+    values = np.random.default_rng(seed + 2).uniform(low, high, len(case.cost)).round()
+    return replace(case, rules={column: values})
+
+
+def assortment(products: int, seed: int = 0) -> Case:
+    """A newsstand whose yields are given as a long table, with a row for each product."""
+    rng = np.random.default_rng(seed)
+    price, mean = rng.uniform(50, 150, (2, products))
+    cost, salvage = (price * rng.uniform(*ends, products) for ends in [(0.55, 0.8), (0.1, 0.5)])
+    sd = mean * rng.uniform(0.1, 0.25, products)
+    return Case(None, cost, price, salvage, mean, sd, 0.7 * cost @ mean)
+
+
+def spare_parts(products: int, seed: int = 0) -> Case:
+    """An assortment in whole units, with Poisson demand (Hadley and Whitin)."""
+    case = assortment(products, seed)
+    mean = np.random.default_rng(seed + 1).uniform(1, 15, products)
+    whole = {"lot": np.ones(products)}
+    return replace(case, mean=mean, sd=None, budget=0.7 * case.cost @ mean, rules=whole)
+
+
+def shop(products: int, days: int, seed: int = 0) -> Case:
+    """An assortment whose demand is a history of daily sales."""
+    sales = np.random.default_rng(seed).gamma(9, 11, (days, products))
+    return replace(assortment(products, seed), observed=sales)
 
 
 def tables(case: Case) -> dict[str, Any]:
     """The arguments of `from_tables`."""
+    inputs = [f"in{i}" for i in range(len(case.cost))]
     names = [f"out{j}" for j in range(len(case.price))]
     outputs = pd.DataFrame({"output": names, "price": case.price, "salvage": case.salvage})
-    if case.observed is None:
+    if case.sd is None:
+        outputs = outputs.assign(distribution="poisson", mean=case.mean)
+    elif case.observed is None:
         outputs = outputs.assign(distribution="normal", mean=case.mean, sd=case.sd)
-    inputs = {"input": [f"in{i}" for i in range(len(case.cost))], "cost": case.cost, **case.rules}
+    yields = case.yields
+    if yields is None:
+        yields = pd.DataFrame({"input": inputs, "output": names, "yield": 1.0})
     return {
-        "inputs": pd.DataFrame(inputs),
+        "inputs": pd.DataFrame({"input": inputs, "cost": case.cost, **case.rules}),
         "outputs": outputs,
-        "yields": case.yields,
+        "yields": yields,
         "demand": None if case.observed is None else pd.DataFrame(case.observed, columns=names),
         "constraints": [{"name": "budget", "per_unit": "cost", "max": case.budget}],
+    }
+
+
+def with_spot_markets(case: Case) -> dict[str, Any]:
+    """Once demand is known, a little more of each output can be bought, at 90% of its price."""
+    actions = [
+        {"action": f"spot{j}", "cost": 0.9 * price, "max": mean / 5, f"out{j}": 1}
+        for j, (price, mean) in enumerate(zip(case.price, case.mean, strict=True))
+    ]
+    return tables(case) | {"actions": actions, "actions_after": "demand"}
+
+
+def correlated_suppliers(count: int, draws: int, seed: int = 0) -> dict[str, Any]:
+    """Each supplier delivers a beta share of its order, and the shares are correlated."""
+    rng, names = np.random.default_rng(seed), [f"in{i}" for i in range(count)]
+    a, b = rng.uniform(4, 9, count), rng.uniform(1, 3, count)
+    cost = a / (a + b) * rng.uniform(5.8, 6.2, count)
+    return {
+        "inputs": pd.DataFrame({"input": names, "cost": cost}),
+        "outputs": [PART],
+        "yields": np.ones((count, 1)),
+        "supply": pd.DataFrame({"input": names, "a": a, "b": b, **BETA}),
+        "supply_correlation": 0.3,
+        "random_yield": {"samples": draws},
+    }
+
+
+def two_suppliers_with_a_promise(draws: int | None) -> dict[str, Any]:
+    """Demand must be met 90% of the time. Without `draws`, each supplier has three outcomes."""
+    discrete = {"distribution": "discrete", "probabilities": [0.1, 0.3, 0.6]}
+    factors = [discrete | {"values": [0, 0.7, 1]}, discrete | {"values": [0.5, 0.9, 1]}]
+    if draws:
+        factors = [BETA | {"a": 7, "b": 3}, BETA | {"a": 18, "b": 2}]
+    return {
+        "inputs": [{"input": "far", "cost": 4}, {"input": "near", "cost": 5.5}],
+        "outputs": [PART],
+        "yields": np.ones((2, 1)),
+        "supply": [{"input": "far", **factors[0]}, {"input": "near", **factors[1]}],
+        "random_yield": {"samples": draws} if draws else None,
+        "constraints": [{"name": "promise", "service_level": "part", "min": 0.9}],
     }
 
 

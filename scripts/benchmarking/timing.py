@@ -3,11 +3,13 @@
 import multiprocessing
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 import yieldvendor as yv
+
+from .rows import Race, duration, rounded
 
 GAP = 1e-6
 RUNS = 5
@@ -33,22 +35,24 @@ def timed_plan(tables: dict[str, Any], method: str = "cuts") -> tuple[float, yv.
 
 
 def race(
+    case: str,
     tables: dict[str, Any],
     others: dict[str, Callable[[], float | None]],
     method: str = "cuts",
     within: float = 2 * GAP,
-) -> float:
-    """Print each time, and return ours. A contender must come this near our optimum."""
+) -> Generator[Race, None, float]:
+    """Yield a row for each contender, and return our time. Each must come `within` our optimum."""
     seconds, plan = timed_plan(tables, method)
-    print(f"  {method}: {seconds:.3f} s", flush=True)
+    ours = duration(seconds) if method == "cuts" else f"`{method}` {duration(seconds)}"
     for name, solve in others.items():
         theirs, optimum = timed(solve)
+        ratio = rounded(theirs / seconds)
         if optimum is None:
-            print(f"  {name}: cut off at {theirs:.1f} s, over {theirs / seconds:,.1f} times ours")
-            continue
-        error = abs(optimum / plan.objective - 1)
-        assert error <= within, (name, optimum, plan.objective)
-        print(f"  {name}: {theirs:.2f} s, {theirs / seconds:,.1f} times ours, off by {error:.0e}")
+            yield Race(case, ours, f"{name}, cut off at {duration(theirs)}", f"over {ratio}")
+        else:
+            assert abs(optimum / plan.objective - 1) <= within, (name, optimum, plan.objective)
+            yield Race(case, ours, f"{name}, {duration(theirs)}", ratio)
+        case = ours = ""
     return seconds
 
 
