@@ -14,8 +14,8 @@ from yieldvendor.common.names import column_key, matcher, name_key
 from yieldvendor.common.phrases import listing, suggestion
 from yieldvendor.data.files.cells import MISSING, as_name, blanks
 from yieldvendor.data.files.dates import look_like_dates
-from yieldvendor.data.files.headers import is_calendar, split_unit
-from yieldvendor.data.files.matching import not_understood, note_unit
+from yieldvendor.data.files.headers import is_calendar, near_misses, split_unit
+from yieldvendor.data.files.matching import MOST_COMPARED, not_understood, note_unit
 from yieldvendor.data.files.table import RawTable, factorize
 
 JOINABLE = ("label", "scenario")  # each may be several columns
@@ -107,6 +107,7 @@ def choose_rows(table: RawTable) -> None:
     """Keep the rows that `where` allows in every column that it names."""
     if not table.layout.where:
         return
+    table.check_has_rows()
     columns, chosen = table.by_header(), np.ones(len(table), dtype=bool)
     for stated, values in table.layout.where.items():
         header = matcher(columns)(stated)
@@ -123,6 +124,10 @@ def choose_rows(table: RawTable) -> None:
     table.notes.append(
         f"{chosen.sum():,} of {len(table):,} rows are chosen by {listing(table.used_to_choose)}."
     )
+    if not any(map(is_calendar, table.used_to_choose)):
+        first, last = np.flatnonzero(chosen)[[0, -1]]
+        span = slice(first, last + 1)
+        table.beyond = {header: np.delete(cells, span) for header, cells in columns.items()}
     table.keep(chosen)
 
 
@@ -146,6 +151,13 @@ def _matching(table: RawTable, header: str, cells: Array, values: Sequence[objec
                 f"asks for; the values found are {listing(found, MOST_VALUES) or 'none'}"
             )
         allowed |= fits(value)
+    if len(names) <= MOST_COMPARED:
+        words = np.array([name if any(map(str.isalpha, name)) else "" for name in names], object)
+        misses = near_misses(filter(None, words[~allowed]), words[allowed])
+        for name, meant in misses.items():
+            table.warn(
+                words[codes] == name, header, f"'{name}' is left out; is it the same as '{meant}'?"
+            )
     return allowed[codes]
 
 

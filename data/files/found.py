@@ -6,7 +6,7 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError
-from yieldvendor.data.files.cells import Cause, Rows
+from yieldvendor.data.files.cells import MISSING, Cause, Rows
 from yieldvendor.data.files.layout import Layout, Reading
 
 
@@ -28,6 +28,8 @@ class FoundRows(Rows):
     unread: dict[str, Array] = field(default_factory=dict)  # the columns that `columns` leaves out
     parts: dict[str, list[str]] = field(default_factory=dict)  # the headers of a joined column
     used_to_choose: list[str] = field(default_factory=list)  # the headers that `where` names
+    # By header, the rows that `where` leaves out at either end. They show how far an export runs.
+    beyond: dict[str, Array] = field(default_factory=dict)
     hidden: set[str] = field(default_factory=set)  # the headers of a sheet's hidden columns
     merged: dict[str, list[int]] = field(default_factory=dict)  # lines below a merged cell's first
     joints: Array = field(default_factory=lambda: np.zeros(0, dtype=int))  # repeated headers' lines
@@ -46,15 +48,22 @@ class FoundRows(Rows):
             text = self.about(k, column, cause(k) if callable(cause) else cause)
             self.reading.faults.warn(f"{text} (and {others:,} more like it)" if others else text)
 
+    def place_of_column(self, column: str) -> str:
+        return f"{self.source}, column '{self.header_of(column)}'"
+
+    def warn_of_column(self, column: str, cause: str) -> None:
+        self.reading.faults.warn(f"{self.place_of_column(column)}: {cause}")
+
     def use(self, column: str) -> None:
         if column not in self.used and self.header_of(column) in self.hidden:
-            place = f"{self.source}, column '{self.header_of(column)}'"
-            self.reading.faults.warn(f"{place}: is hidden, and was read; unhide it, or delete it")
+            self.warn_of_column(column, "is hidden, and was read; unhide it, or delete it")
         self.used.add(column)
 
-    def is_first_row(self, k: int) -> bool:
-        """Whether this row stands right below the header."""
-        return bool(self.header_row and self.lines[k] == self.header_row + 1)
+    def require_names(self, blank: Array, column: str) -> None:
+        """Report these blank cells. One right below the header has a likely cause."""
+        below_header = self.header_row and self.header_row + 1
+        advice = f"{MISSING}; if this row is a second header, of codes or units, delete it"
+        self.fault(blank, column, lambda k: advice if self.lines[k] == below_header else MISSING)
 
     def by_header(self) -> dict[str, Array]:
         """Every column, read or not, under the author's own header."""

@@ -3,7 +3,7 @@
 import re
 import statistics
 import unicodedata
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from difflib import SequenceMatcher
 from typing import Any, NamedTuple
 
@@ -100,6 +100,16 @@ def resembles(word: str, other: str) -> bool:
         return word == other
     close = SequenceMatcher(None, word, other).ratio() >= (0.75 if len(other) > 3 else 0.66)
     return close or sorted(word) == sorted(other)
+
+
+def near_misses(names: Iterable[str], wanted: Iterable[str]) -> dict[str, str]:
+    """The names that only punctuation, a plural or full-width letters part from a wanted one."""
+
+    def stem(name: str) -> str:
+        return re.sub(r"[-_ .,;'*]|s$", "", name_key(unicodedata.normalize("NFKC", name)))
+
+    stems = {stem(name): name for name in wanted}
+    return {name: stems[stem(name)] for name in names if stem(name) in stems}
 
 
 def is_label(header: str) -> bool:

@@ -62,8 +62,7 @@ class RawTable(FoundRows):
         self.use(column)
         codes, distinct = factorize(self.columns.get(column, np.full(len(self), None)))
         if required:
-            advice = f"{MISSING}; if this row is a second header, of codes or units, delete it"
-            self.fault(codes < 0, column, lambda k: advice if self.is_first_row(k) else MISSING)
+            self.require_names(codes < 0, column)
         if _are_tidy(distinct):
             return codes, distinct
         usable = np.array([isinstance(cell, NAME_TYPES) for cell in distinct] + [True])

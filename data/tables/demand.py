@@ -189,9 +189,10 @@ def _are_probabilities(table: RawTable, header: str) -> bool:
 def _settle_blanks(table: RawTable, names: list[str]) -> None:
     """As `missing` says. Without it, only a row with no figures may have any, as a week to come."""
     missing = table.layout.missing
+    unfilled = [name for name in names if table.blank(name).all()]
+    if unfilled == names or (unfilled and missing):
+        raise InputError(f"{table.source}: no row has a figure for {listing(unfilled)}")
     empty = np.all([table.blank(name) for name in (*names, "probability")], axis=0)
-    if empty.all():
-        raise InputError(f"{table.source}: no row has a figure for {listing(names)}")
     if missing == "zero":
         for name in names:
             table.columns[name] = np.where(table.blank(name), 0.0, table.columns[name])

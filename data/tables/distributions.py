@@ -57,7 +57,7 @@ def build_demands(outputs: Items, history: History | None, unsold: Array) -> tup
     if observed:
         stating &= ~np.isin(outputs.item, list(observed))
     laws = dict.fromkeys(np.flatnonzero(unsold).tolist(), certain(0.0))
-    advice = "missing; name one, or give this output a column in the demand table"
+    advice = "missing; name one, or give this output a column or rows in the demand table"
     for kind, rows in _rows_by_kind(outputs, stating, advice):
         laws |= _read_laws(outputs, kind, rows)
     _check_means_and_signs(outputs, laws)

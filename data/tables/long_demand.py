@@ -1,6 +1,5 @@
 """A demand table with a row for each sale or each day, summed to a row for each observation."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -12,9 +11,9 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.names import name_key
 from yieldvendor.common.phrases import counted, listing, suggestion
-from yieldvendor.data.files.cells import MISSING, Aggregate, as_name
+from yieldvendor.data.files.cells import Aggregate, as_name
 from yieldvendor.data.files.choosing import group_rows
-from yieldvendor.data.files.headers import is_calendar, is_remark, resembles
+from yieldvendor.data.files.headers import is_calendar, is_remark, near_misses, resembles
 from yieldvendor.data.files.matching import drop_footer, name_corner, not_understood
 from yieldvendor.data.files.table import RawTable
 from yieldvendor.data.tables.checks.labels import check_merged
@@ -122,17 +121,8 @@ def _check_products(
             raise InputError(f"{place}: no row is for '{name}'; {suggestion(name, others)}")
     if others:
         table.notes.append(f"Other products are left out: {listing(others)}.")
-    letters = {_letters(name): name for name in covered}
-    for other in others:
-        if meant := letters.get(_letters(other)):
-            table.reading.faults.warn(
-                f"{place}: '{other}' is left out; is it the same as '{meant}'?"
-            )
-
-
-def _letters(name: str) -> str:
-    """What is left without punctuation, spaces and the s of a plural."""
-    return re.sub(r"[-_ .,;'*]|s$", "", name_key(name))
+    for other, meant in near_misses(others, covered).items():
+        table.reading.faults.warn(f"{place}: '{other}' is left out; is it the same as '{meant}'?")
 
 
 def _grouped(table: RawTable, keys: list[str], needed: Array) -> tuple[RawTable, Array]:
@@ -141,7 +131,7 @@ def _grouped(table: RawTable, keys: list[str], needed: Array) -> tuple[RawTable,
     The `needed` rows must have a label. A label counts even if only other rows have it.
     """
     for key in keys:
-        table.fault(needed & table.blank(key), key, MISSING)
+        table.require_names(needed & table.blank(key), key)
     if table.layout.period:
         label_by_period(table, keys[-1])
     codes = [table.names(key, required=False)[0] for key in keys]

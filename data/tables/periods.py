@@ -10,7 +10,7 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.phrases import counted, listing
 from yieldvendor.data.files.cells import as_name
-from yieldvendor.data.files.dates import DAY, Dates, look_like_dates, read_dates
+from yieldvendor.data.files.dates import DAY, MONTH, Dates, look_like_dates, read_dates
 from yieldvendor.data.files.table import RawTable, factorize
 from yieldvendor.data.files.toml import as_toml
 from yieldvendor.models.scenarios import MOST_YIELDS
@@ -35,21 +35,19 @@ def dated_column(table: RawTable, headers: Sequence[str]) -> str | None:
 
 def period_column(table: RawTable, named: list[str], others: list[str]) -> str:
     """The column of dates, among those `named` like labels and the `others`."""
-    if column := dated_column(
-        table,
-        [name for name in [*named, *others] if len(named) < 2 or "year" not in name.casefold()],
-    ):
+    candidates = [*named, *others]
+    if len(named) > 1:  # a year is then only a part of the date
+        candidates = [name for name in candidates if "year" not in name.casefold()]
+    if column := dated_column(table, candidates):
         return column
     if len(named) > 1:
         example = as_toml(tuple(map(table.header_of, named)))
-        raise InputError(
-            f"{table.source}: `period` needs one label; under `columns`, state label = {example}"
-        )
-    if not named and not others:
-        raise InputError(
-            f"{table.source}: `period` needs a column of dates; name the label under `columns`"
-        )
-    return (named or others)[0]
+        cause = f"`period` needs one label; under `columns`, state label = {example}"
+    elif candidates:
+        return candidates[0]
+    else:
+        cause = "`period` needs a column of dates; name the label under `columns`"
+    raise InputError(f"{table.source}: {cause}")
 
 
 def label_by_period(table: RawTable, column: str) -> None:
@@ -59,19 +57,26 @@ def label_by_period(table: RawTable, column: str) -> None:
     dates = read_dates(table, table.header_of(column), cells)
     _require_one_order(table, column, dates)
     dated = ~np.isnat(dates.days)
-    advice = 'correct it, or state a format, as date_format = "%d/%m/%Y"'
-    table.fault(
-        ~dated & ~table.blank(column),
-        column,
-        lambda k: f"{as_name(cells[k])[:60]!r} is no date, which `period` needs; {advice}",
-    )
-    codes, days = pd.factorize(dates.days[dated].astype(int))
+    table.fault(~dated & ~table.blank(column), column, lambda k: _no_date(table, cells[k]))
+    codes, distinct = pd.factorize(dates.days[dated].astype(int))
+    days = distinct.astype(DAY)
     if len(days):
-        _check_ends(table, column, np.sort(days).astype(DAY), period)
+        _check_not_monthly(table, column, np.sort(days), period)
+        _check_ends(table, column, _days_covered(table, column, days, period), period)
+    starts = _start(_number(days, period), period).astype(object)
     table.columns[column] = np.full(len(table), None)
-    table.columns[column][dated] = _start(_number(days.astype(DAY), period), period).astype(object)[
-        codes
-    ]
+    table.columns[column][dated] = starts[codes]
+
+
+def _no_date(table: RawTable, cell: object) -> str:
+    label = as_name(cell)[:60]
+    if table.layout.date_format:
+        advice = f"correct it, or the date_format '{table.layout.date_format}'"
+    elif re.fullmatch(rf"(w|wk|week|q)? ?\d\d?|{MONTH}", label.casefold()):
+        advice = 'add its year, as with label = ["Year", "Week"] under `columns`'
+    else:
+        advice = 'correct or delete it, or state a format, as date_format = "%d/%m/%Y"'
+    return f"{label!r} is no date, which `period` needs; {advice}"
 
 
 def _number(days: Array, period: str) -> Array:
@@ -86,7 +91,7 @@ def _start(numbers: Array, period: str) -> Array:
 
 
 def _require_one_order(table: RawTable, column: str, dates: Dates) -> None:
-    differs = ~np.isnat(dates.days) & (dates.days != dates.rival)
+    differs = ~np.isnat(dates.days) & ~np.isnat(dates.rival) & (dates.days != dates.rival)
     if differs.any():
         k = int(differs.argmax())
         cause = (
@@ -101,10 +106,9 @@ def _spacing(days: Array) -> str:
     steps = np.sort(np.diff(days).astype(int))
     if not len(steps):
         return "day"
-    weekly = steps[(len(steps) - 1) // 2] % 7 == 0
-    fitting = [period for period, least in SHORTEST.items() if steps[0] >= least] + ["week"] * int(
-        weekly
-    )
+    fitting = [period for period, least in SHORTEST.items() if steps[0] >= least]
+    if steps[(len(steps) - 1) // 2] % 7 == 0:
+        fitting.append("week")
     return next((period for period in fitting if np.diff(_number(days, period)).all()), "day")
 
 
@@ -120,6 +124,24 @@ def _weekday(days: Array) -> Array:
     return (days.astype(int) + 3) % 7
 
 
+def _check_not_monthly(table: RawTable, column: str, days: Array, period: str) -> None:
+    """The total of a month would pass for the demand of its first day or week."""
+    if period in ("day", "week") and len(days) > 2 and (np.diff(_number(days, "month")) == 1).all():
+        table.warn_of_column(
+            column,
+            f"there is one label for each month, but its figure is read as one {period}'s demand; "
+            'if it is the total of the month, state period = "month"',
+        )
+
+
+def _days_covered(table: RawTable, column: str, days: Array, period: str) -> Array:
+    """In order. Rows that `where` leaves out show that the export runs on through a period."""
+    header = table.header_of(column)
+    others = read_dates(table, header, table.beyond.get(header, np.zeros(0))).days
+    others = others[~np.isnat(others)]
+    return np.union1d(days, others[np.isin(_number(others, period), _number(days, period))])
+
+
 def _check_ends(table: RawTable, column: str, days: Array, period: str) -> None:
     """A period is cut short if the label before the first, or after the last, would fall in it."""
     spacing = _spacing(days)
@@ -129,11 +151,9 @@ def _check_ends(table: RawTable, column: str, days: Array, period: str) -> None:
             beyond = day + direction * np.arange(1, 8) * PERIODS[spacing][1]
             beyond = beyond[~_is_closing_day(beyond, days)]
         if _number(beyond[:1], period) == _number(day, period):
-            table.reading.faults.warn(
-                f"{table.source}, column '{table.header_of(column)}': the {end} {period} is cut "
-                f"short, as the {end} date is {day[0]}, but counts as a whole one; complete it, "
-                "or delete its rows"
-            )
+            cause = f"the {end} {period} is cut short, as the {end} date is {day[0]}"
+            advice = "complete it, or delete its rows"
+            table.warn_of_column(column, f"{cause}, but counts as a whole one; {advice}")
 
 
 def settle_gaps(table: RawTable, values: Array, outputs: Sequence[str]) -> Array:
@@ -184,10 +204,8 @@ def _check_undated(table: RawTable, labels: list[str]) -> None:
         names = pd.Series([as_name(cell) for cell in factorize(table.columns[labels[-1]])[1]])
         numbers = pd.to_numeric(names.str.extract(r"([0-9]+)\D*$")[0].dropna())
         if (np.diff(np.unique(numbers)) > 1).any():
-            table.reading.faults.warn(
-                f"{table.source}, column '{table.header_of(labels[-1])}': the labels skip some "
-                "numbers, but are no dates, so `missing` adds no rows; use dates, and `period`"
-            )
+            cause = "the labels skip some numbers, but are no dates, so `missing` adds no rows"
+            table.warn_of_column(labels[-1], f"{cause}; use dates, and `period`")
 
 
 def _gaps(table: RawTable, days: Array, period: str) -> tuple[Array, Array]:
@@ -224,12 +242,13 @@ def _warn_of_gaps(
     count, total = len(values), np.nansum(values[:, 0])
     if "probability" in table.columns:  # which say what the observations are
         return
-    table.reading.faults.warn(
-        f"{table.source}, column '{table.header_of(column)}': no row is for {len(absent):,} of "
-        f"{counted(count + len(absent), period)}, such as {absent[0]}. The mean demand for "
-        f"{outputs[0]} is read as {_rounded(total / count)} without them, and would be "
-        f"{_rounded(total / (count + len(absent)))} with them as 0; "
-        'state missing = "skip" or "zero"'
+    periods = count + len(absent)
+    table.warn_of_column(
+        column,
+        f"no row is for {len(absent):,} of {counted(periods, period)}, such as {absent[0]}. "
+        f"The mean demand for {outputs[0]} is read as {_rounded(total / count)} without them, "
+        f"and would be {_rounded(total / periods)} with them as 0; "
+        'state missing = "skip" or "zero"',
     )
 
 
@@ -247,7 +266,7 @@ def _with_zeros(
     period: str,
 ) -> Array:
     """Add the absent periods to the table, in order of date. Each copies a row of its scenario."""
-    place = f"{table.source}, column '{table.header_of(column)}'"
+    place = table.place_of_column(column)
     if "probability" in table.columns or (rows < 0).any():
         lacking = "probability" if "probability" in table.columns else "scenario"
         raise InputError(

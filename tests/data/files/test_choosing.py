@@ -143,3 +143,20 @@ def test_batches_take_where_and_a_label_of_several_columns(frames):
     trials["rice"] = np.where(trials["Site"] == "dale", "-", "0.5")
     problem = yv.from_tables(frames["inputs"], frames["outputs"], batches=batches | {"where": {}})
     assert "row 5 (wet, 2031 1), column 'rice': only dashes" in problem.warnings[0]
+
+
+@pytest.mark.parametrize("spelling", ["Paid.", "Ｐａｉｄ"])
+def test_a_value_that_is_nearly_chosen_is_pointed_out(spelling):
+    problem = read(TILL.replace("Void", spelling), where={"Status": "Paid"})
+    (warning,) = problem.warnings
+    assert f"row 2, column 'Status': '{spelling}' is left out; is it the same as 'Paid'?" in warning
+    assert problem.history.values.tolist() == [[45]]
+
+
+def test_numbers_that_differ_by_a_dot_are_no_near_miss():
+    assert not read(TILL.assign(Till=[1.5, 15] * 3), where={"Till": 15}).warnings
+
+
+def test_where_on_a_table_without_rows():
+    with pytest.raises(yv.InputError, match="the table has no rows"):
+        read(TILL[:0], where={"Status": "Paid"})

@@ -1,5 +1,7 @@
 """The keys `period` and `missing`, and the doubts that are raised without them."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -171,3 +173,68 @@ def test_the_observations_survive_changing_and_saving_without_a_warning(copy, mi
     assert not problem.warnings and not again.warnings
     with pytest.raises(yv.InputError, match="settled when it is read"):
         problem.with_values({"demand.period": "week"})
+
+
+@pytest.mark.parametrize(("header", "ends"), [("store", 0), ("year", 2)])
+def test_rows_that_are_left_out_show_that_a_week_is_whole_unless_they_are_left_out_by_date(
+    header, ends
+):
+    table = {"date": march(2, 4, 6, 10, 12, 15), "item": [9, 1, 2, 3, 4, 9]}
+    table[header] = [1, 2, 2, 2, 2, 1]
+    columns = {"label": "date", "item": "item"}
+    problem = read(table, columns=columns, where={header: 2}, period="week", missing="zero")
+    assert demand(problem) == [3, 7] and len(problem.warnings) == ends
+
+
+@pytest.mark.parametrize(("period", "doubted"), [("day", True), ("week", True), ("month", False)])
+def test_monthly_totals_under_a_shorter_period(period, doubted):
+    table = {"date": ["2026-01", "2026-02", "2026-03"], "item": 5}
+    warnings = read(table, period=period, missing="zero").warnings
+    assert ['state period = "month"' in line for line in warnings] == [True] * doubted
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("date,rice,bran\n2026-03-02,1,\n2026-03-03,2,\n", "no row has a figure for bran"),
+        ("date,rice,bran\n,4011,4012\n2026-03-02,1,2\n", "row 2.*second header"),
+        ("date,rice,bran\n13/04/2026,1,2\n04/14/2026,1,2\n", "^[^\n]*row 3.*is no date"),
+        ("week,rice,bran\n1,1,2\n", r'add its year.*label = \["Year", "Week"\]'),
+    ],
+)
+def test_faults_that_the_keys_do_not_hide(text, message, load_history):
+    with pytest.raises(yv.InputError, match=message):
+        load_history(text, '[demand]\nfile = "demand.csv"\nperiod = "day"\nmissing = "zero"')
+
+
+@pytest.mark.parametrize("way", ["toml", "workbook", "python"])
+def test_a_fully_declared_till_export_gets_no_warning(way):
+    rows = [
+        ("02/03/2026 08:15", "North", "item", 1),
+        ("02/03/2026 09:40", "North", "item", 2),
+        ("03/03/2026 08:15", "South", "item", 50),
+        ("04/03/2026 08:15", "North", "bags", 7),
+        ("05/03/2026 10:00", "North", "item", 4),
+    ]
+    till = pd.DataFrame(rows, columns=["Sold on", "Store", "Article", "Litres"])
+    till.to_csv("till.csv", index=False)
+    columns = {"label": "Sold on", "output": "Article", "quantity": "Litres"}
+    keys = {"period": "day", "missing": "zero", "date_format": "%d/%m/%Y"}
+    dotted = {"file": "till.csv", "where.Store": "North", **keys}
+    dotted |= {f"columns.{name}": header for name, header in columns.items()}
+    problem = read(till, columns=columns, where={"Store": "North"}, **keys)
+    tables = {name: problem.to_tables()[name] for name in ("inputs", "outputs", "yields")}
+    if way == "toml":
+        lines = [f'demand.{key} = "{value}"' for key, value in dotted.items()]
+        for name, table in tables.items():
+            table.to_csv(f"{name}.csv", index=False)
+            lines.append(f'{name} = "{name}.csv"')
+        Path("shop.toml").write_text("\n".join(lines))
+        problem = yv.load("shop.toml")
+    if way == "workbook":
+        settings = {"key": [f"demand.{key}" for key in dotted], "value": list(dotted.values())}
+        with pd.ExcelWriter("shop.xlsx") as book:
+            for name, table in (tables | {"settings": pd.DataFrame(settings)}).items():
+                table.to_excel(book, sheet_name=name, index=False)
+        problem = yv.load("shop.xlsx")
+    assert demand(problem) == [3, 0, 0, 4] and not problem.warnings
