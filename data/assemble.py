@@ -53,6 +53,8 @@ def assemble(parts: Parts) -> Problem:
     observed = _read_demand(parts, named)
     batches, yields = _read_yields(parts, named, listed)
     factors = parts.read(layout_of("supply", supply.COLUMNS), supply.read_supply)
+    if "supply" in parts.given and not factors:  # or else [random_yield] would be blamed too
+        parts.faults.raise_any()
     sampler = parts.given.get("yields")
     chances = listed or equally_likely(_scenario_names(yields, named, observed))
     history = None

@@ -9,7 +9,7 @@ import pandas as pd
 from yieldvendor.common.arrays import Array, frozen
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.names import column_key, name_key, positions
-from yieldvendor.common.phrases import listing, suggestion
+from yieldvendor.common.phrases import suggestion
 from yieldvendor.data.files.headers import is_label, is_remark
 from yieldvendor.data.files.layout import Layout
 from yieldvendor.data.files.matching import (
@@ -22,8 +22,16 @@ from yieldvendor.data.files.matching import (
 )
 from yieldvendor.data.files.table import RawTable
 from yieldvendor.data.tables.checks.labels import check_percent_headers, check_rows_of_dashes
-from yieldvendor.data.tables.lookups import UNKNOWN, is_long, locate, look_up, report_strangers
-from yieldvendor.data.tables.yields import KEYS, LONG, Yields, read_yield_column
+from yieldvendor.data.tables.checks.summaries import SUMMARY, SUMMARY_WORD
+from yieldvendor.data.tables.lookups import UNKNOWN, is_long, look_up
+from yieldvendor.data.tables.yields import (
+    KEYS,
+    LONG,
+    Yields,
+    check_every_input,
+    check_every_output,
+    read_yield_column,
+)
 from yieldvendor.models.random_yield import Batches
 from yieldvendor.models.scenarios import check_size, pairs_at
 
@@ -33,7 +41,7 @@ HUNDREDFOLD = 40  # times the least of its fellows: a yield above 1 may then be 
 
 
 def batches_layout(outputs: Sequence[str]) -> Layout:
-    known = dict.fromkeys([*KEYS, LABEL, *LONG, *outputs])
+    known = dict.fromkeys([*KEYS, LABEL, "batch", *LONG, *outputs])
     texts = [name for name in (*KEYS, LABEL, "output", "batch") if name not in outputs]
     return Layout("batches", known, texts, sparse=outputs)
 
@@ -49,14 +57,18 @@ def read_batches(
     table.check_has_rows()
     needed = [name for name in outputs if name not in optional]
     long, label = _match(table, inputs, outputs, needed)
+    if not long:
+        _drop_empty_rows(table, outputs)
     i, strangers = look_up(table, "input", inputs)
     s, scenarios = _scenarios(table, listed)
-    _check_every_input(table, i, s, inputs, scenarios, strangers)
+    covered = _coverage(i, s, len(inputs), scenarios)
+    check_every_input(table, covered, inputs, scenarios, strangers, "'{}' has no batch{}")
     table.keep(i != UNKNOWN)
     rows = pd.DataFrame({"input": i, "scenario": s})[i != UNKNOWN].reset_index(drop=True)
     if label:
         codes, names = table.names(label, required=long)
         rows[LABEL] = pd.Series(np.array([*names, None], dtype=object)[codes], dtype=object)
+        _check_labels(table, label, long)
     check_size(table.source, len(table) // (len(outputs) if long else 1), len(outputs))
     if long:
         rows, yields = _from_long(table, rows, outputs, needed)
@@ -79,7 +91,8 @@ def _match(
     name_corner(table, "input")
     wide = () if table.kind == "records" else needed
     require(table, ["input", *(LONG if long else wide)], across=inputs)
-    naming = [header for header in others if NAMES_A_BATCH.fullmatch(column_key(header))]
+    spare = [header for header in table.columns if header not in outputs]
+    naming = [header for header in spare if NAMES_A_BATCH.fullmatch(column_key(header))]
     dated = [header for header in others if is_label(header) and not is_remark(header)]
     stated = [LABEL] if LABEL in table.columns and LABEL not in outputs else []
     label = next(iter([*stated, *naming, *dated]), None)
@@ -87,10 +100,28 @@ def _match(
     drop_footer(table)
     drop_corner(table)
     columns = dict.fromkeys([*KEYS, LABEL, *(LONG if long else outputs)])
-    reject(
-        table, [header for header in table.columns if header not in (*columns, *naming)], columns
-    )
+    unknown = [header for header in table.columns if header not in (*columns, *naming)]
+    reject(table, unknown, columns)
     return long, label
+
+
+def _drop_empty_rows(table: RawTable, outputs: Sequence[str]) -> None:
+    """A batch that is listed but not yet measured would pass for a total loss."""
+    empty = np.all([table.blank(name) for name in outputs], axis=0)
+    table.warn(empty, "input", "this row has no figures, and is left out")
+    table.keep(~empty)
+
+
+def _check_labels(table: RawTable, label: str, long: bool) -> None:
+    """An input's total or average, or a row that was pasted twice, would pass for a batch."""
+    codes, names = table.names(label, required=False)
+    worded = np.array([bool(SUMMARY_WORD.search(name.casefold())) for name in names] + [False])
+    certain = np.array([bool(SUMMARY.fullmatch(name.casefold())) for name in names] + [False])
+    table.fault(certain[codes], label, "a summary row is no batch; delete it")
+    table.warn(worded[codes], label, "counts as a batch; if it is a summary row, delete it")
+    if not long and NAMES_A_BATCH.fullmatch(column_key(label)):
+        repeated = table.repeats(table.columns) & (codes >= 0)
+        table.warn(repeated, label, "repeats an earlier row whole, and counts twice")
 
 
 def _scenarios(table: RawTable, listed: pd.Index | None) -> tuple[Array, pd.Index | None]:
@@ -113,29 +144,12 @@ def _scenarios(table: RawTable, listed: pd.Index | None) -> tuple[Array, pd.Inde
     return s, listed
 
 
-def _check_every_input(
-    table: RawTable,
-    i: Array,
-    s: Array,
-    inputs: Sequence[str],
-    scenarios: pd.Index | None,
-    strangers: dict[str, int],
-) -> None:
-    faults, count = table.reading.faults, 1 if scenarios is None else len(scenarios)
-    has_batch = np.zeros((len(inputs), count + 1), dtype=bool)  # the last is for any scenario
+def _coverage(i: Array, s: Array, inputs: int, scenarios: pd.Index | None) -> Array:
+    """[i, s] whether the input has a batch that counts in that scenario."""
+    count = 1 if scenarios is None else len(scenarios)
+    has_batch = np.zeros((inputs, count + 1), dtype=bool)  # the last is for any scenario
     has_batch[i[i != UNKNOWN], s[i != UNKNOWN]] = True
-    missing = np.argwhere(~has_batch[:, :-1] & ~has_batch[:, -1:])
-    if len(missing):
-        report_strangers(table, "input", strangers, inputs, "inputs")
-    elif strangers:
-        cause = "are left out, as the inputs table does not have them"
-        faults.warn(f"{table.source}: the rows for {listing(strangers)} {cause}")
-    messages = (
-        f"{table.source}, column 'input': '{inputs[k]}' has no batch"
-        + ("" if scenarios is None else f" in scenario '{scenarios[where]}'")
-        for k, where in missing
-    )
-    faults.add_many(messages, len(missing))
+    return has_batch[:, :-1] | has_batch[:, -1:]
 
 
 def _from_long(
@@ -147,9 +161,11 @@ def _from_long(
             f"{table.source}: a long table needs a column called batch, to say which rows "
             "belong together"
         )
-    j = locate(table, "output", outputs, "outputs")
-    if absent := [name for name in needed if outputs.index(name) not in j]:
-        raise InputError(f"{table.source}, column 'output': no row gives {listing(absent)}")
+    j, strangers = look_up(table, "output", outputs)
+    made = j != UNKNOWN
+    check_every_output(table, np.unique(j[made]), outputs, needed, strangers)
+    table.keep(made)
+    j, rows = j[made], rows[made].reset_index(drop=True)
     batch = rows.groupby(list(rows), sort=False, dropna=False).ngroup().to_numpy()
     check_rows_of_dashes(table, batch, ["yield"])
     repeated = pd.DataFrame({"batch": batch, "output": j}).duplicated().to_numpy()

@@ -69,7 +69,7 @@ def read_coefficient(cell: object, place: str, reading: Reading) -> StatedCorrel
 
 
 def read_correlations(table: RawTable, names: Sequence[str]) -> StatedCorrelation:
-    """A blank cell takes the value across the diagonal, so one triangle is enough."""
+    """A blank or a dash takes the value across the diagonal, so one triangle is enough."""
     table.check_has_rows()
     others = respell(table, names)
     side = "(names)"
@@ -88,7 +88,8 @@ def read_correlations(table: RawTable, names: Sequence[str]) -> StatedCorrelatio
     if lone := [name for name in names if (name in down) != (name in table.columns)]:
         raise InputError(f"{table.source}: is not square, as {listing(lone)} is on one side only")
     columns = [read_numbers(table, replace(COEFFICIENT, name=name), False) for name in down]
-    given = np.reshape(columns, (len(down), len(down))).T
+    dashes = [table.dashes(name) for name in down]
+    given = np.where(dashes, np.nan, columns).reshape(len(down), len(down)).T
     for k, name in enumerate(down):
         _check_column(table, name, k, given, down)
     matrix = np.nan_to_num(np.where(np.isnan(given), given.T, given))

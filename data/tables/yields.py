@@ -76,7 +76,8 @@ def read_yields(
     check_size(table.source, shape[2], len(inputs))
     placed = (s != UNKNOWN) & (i != UNKNOWN)
     slot = (i * shape[2] + s)[placed]  # in the yields of one output, flattened
-    _check_every_input(table, slot, inputs, scenarios, strangers)
+    covered = np.bincount(slot, minlength=len(inputs) * shape[2]).reshape(shape[1:]) > 0
+    check_every_input(table, covered, inputs, scenarios, strangers, "the row for '{}'{} is missing")
     table.keep(placed)
     check_rows_of_dashes(table, slot, ["yield"] if long else outputs)
     if long:
@@ -168,31 +169,40 @@ def _scenarios(
     return renumbered[s], scenarios[kept]
 
 
-def _check_every_input(
+def check_every_input(
     table: RawTable,
-    slot: Array,
+    covered: Array,
     inputs: Sequence[str],
     scenarios: pd.Index | None,
     strangers: dict[str, int],
+    cause: str,
 ) -> None:
-    """Each input needs yields in each scenario. Only then are the `strangers` no misspellings."""
-    faults, count = table.reading.faults, 1 if scenarios is None else len(scenarios)
-    missing = np.flatnonzero(np.bincount(slot, minlength=len(inputs) * count) == 0).tolist()
+    """Each input must be `covered` in each scenario. `cause` is a template for those two names."""
+    missing = np.argwhere(~covered)
 
-    def message(k: int) -> str:
-        where = "" if scenarios is None else f" in scenario '{scenarios[k % count]}'"
-        return (
-            f"{table.source}, column 'input': the row for '{inputs[k // count]}'{where} is missing"
-        )
+    def message(i: int, s: int) -> str:
+        where = "" if scenarios is None else f" in scenario '{scenarios[s]}'"
+        return f"{table.source}, column 'input': {cause.format(inputs[i], where)}"
 
-    if missing:
-        lacking = list(dict.fromkeys(inputs[k // count] for k in missing))[:20]
-        report_strangers(table, "input", _near(strangers, lacking), inputs, "inputs")
-        faults.add_many(map(message, missing), len(missing))
+    lacking = [inputs[i] for i in np.flatnonzero(~covered.all(axis=1)).tolist()]
+    _explain_strangers(table, "input", strangers, inputs, lacking)
+    table.reading.faults.add_many((message(i, s) for i, s in missing), len(missing))
+
+
+def _explain_strangers(
+    table: RawTable,
+    column: str,
+    strangers: dict[str, int],
+    known: Sequence[str],
+    lacking: list[str],
+) -> None:
+    """Unknown names may be misspellings of those that lack rows. If none does, they are spare."""
+    if lacking:
+        report_strangers(table, column, _near(strangers, lacking[:20]), known, f"{column}s")
     elif strangers:
-        faults.warn(
+        table.reading.faults.warn(
             f"{table.source}: the rows for {listing(strangers)} are left out, "
-            "as the inputs table does not have them"
+            f"as the {column}s table does not have them"
         )
 
 
@@ -234,7 +244,7 @@ def _from_long(
     slot = (j * inputs * count + slot)[made]
     places, first, pair = np.unique(slot // count, return_index=True, return_inverse=True)
     check_size(table.source, count, len(places))
-    _check_every_output(table, places // inputs, outputs, needed, strangers)
+    check_every_output(table, places // inputs, outputs, needed, strangers)
     table.keep(made)
     _check_no_duplicates(table, slot)
     values, lines = np.zeros((len(places), count)), np.zeros((len(places), count), dtype=int)
@@ -245,24 +255,19 @@ def _from_long(
     return places, values, lines
 
 
-def _check_every_output(
+def check_every_output(
     table: RawTable,
     stated: Array,
     outputs: Sequence[str],
     needed: list[str],
     strangers: dict[str, int],
 ) -> None:
-    faults = table.reading.faults
     made = {outputs[j] for j in stated.tolist()}
     absent = [name for name in needed if name not in made]
+    _explain_strangers(table, "output", strangers, outputs, absent)
     if absent:
-        report_strangers(table, "output", _near(strangers, absent[:20]), outputs, "outputs")
-        faults.add(f"{table.source}, column 'output': no row gives a yield of {listing(absent)}")
-    elif strangers:
-        faults.warn(
-            f"{table.source}: the rows for {listing(strangers)} are left out, "
-            "as the outputs table does not have them"
-        )
+        cause = f"no row gives a yield of {listing(absent)}"
+        table.reading.faults.add(f"{table.source}, column 'output': {cause}")
 
 
 def _check_no_duplicates(table: RawTable, slot: Array) -> None:
