@@ -24,7 +24,34 @@ def example_names() -> list[str]:
 
 
 def load(source: str | os.PathLike[str]) -> Problem:
-    """Read a TOML file, a folder with a problem.toml, a workbook, or an example by its name."""
+    """Read a problem from its files, or load a bundled example.
+
+    Each likely slip in the data raises a `DataWarning`, and is kept in the problem's `warnings`.
+
+    Parameters
+    ----------
+    source : str or path
+        A TOML file, a folder that holds a problem.toml, an .xlsx workbook, or the name of an
+        example, such as "rice-mill". docs/problem-file.md describes the files.
+
+    Returns
+    -------
+    Problem
+        The checked problem, ready for `solve`.
+
+    Raises
+    ------
+    InputError
+        If the data has faults. The error gives the file, row, column and cause of up to 20.
+    UnsupportedError
+        If the problem has two features that cannot be combined.
+
+    Examples
+    --------
+    >>> import yieldvendor as yv
+    >>> yv.load("unreliable-suppliers").inputs
+    ('overseas', 'regional', 'local')
+    """
     path, reading = Path(source), Reading()
     if os.path.isfile(path / "problem.toml"):
         path /= "problem.toml"
@@ -64,9 +91,90 @@ def from_tables(
     currency: str = "",
     unit: str = "",
 ) -> Problem:
-    """A problem from DataFrames or lists of dicts, with the columns of docs/problem-file.md.
+    """Build a problem from tables in memory.
 
-    `yields` may also be an array of shape (scenarios, inputs, outputs), which is copied.
+    A table is a DataFrame, a list of dicts, a dict of columns, or the path of a CSV or .xlsx file.
+    To choose its columns or rows, give {"file": table, "columns": {our name: your header},
+    "where": {your header: values}}, which may also have the keys "sheet" and "header_row".
+    docs/problem-file.md describes every column.
+
+    Parameters
+    ----------
+    inputs : table
+        What can be bought. It needs `input` and `cost`, and may have `min`, `max`, `lot`,
+        `min_order`, `fixed_cost`, `silo_use`, `scenario`, and attributes for constraints.
+    outputs : table
+        What is sold. It needs `output` and `price`, and may have `salvage`, `penalty`, `stock` and
+        `scenario`. An output that `demand` does not cover needs a `distribution`. That is a name,
+        with its parameters in columns such as `mean` and `sd`, or a `scipy.stats` distribution.
+    yields : table, array or callable, optional
+        What a unit of each input makes. A table has `input`, a column for each output, and
+        optionally `scenario`. An array has the shape (scenarios, inputs, outputs), and is copied.
+        A function `f(rng, count)` must draw an array of shape (count, inputs, outputs) with the
+        NumPy generator `rng`; `validate` calls it again for fresh draws. Give this or `batches`.
+    scenarios : table, optional
+        The `probability` of each `scenario`. By default, the scenarios are equally likely.
+    demand : table, optional
+        Past demand, with a column for each output, or with `label`, `output` and `quantity`. Beside
+        "file", its dict takes three more keys. "period" sums dated rows by "day", "week", "month",
+        "quarter" or "year". "missing" says whether a period without rows, or a blank cell, is a
+        demand of "zero" or something to "skip". "date_format" spells the dates, as "%d/%m/%Y" does.
+    constraints : table, optional
+        Each row has a `name`, a `min` or a `max`, and one of `per_unit`, `average`, `made`,
+        `fill_rate`, `in_stock` and `service_level`.
+    actions : table, optional
+        What can be done after the harvest. Each `action` follows an `input`, or has an amount for
+        each output that it changes. It may have a `cost` and a `max`.
+    actions_after : {"yield", "demand"}
+        What is known when the actions are taken: the scenario alone, or demand too.
+    batches : table, optional
+        In place of `yields`, a row for each past batch, with its `input` and a column for each
+        output. An outcome takes one batch of each input, independently.
+    supply : table, optional
+        For each listed `input`, the `distribution` of a random factor that multiplies its yields.
+        If `pay` is "delivered" and not "ordered", the factor multiplies its cost too.
+    supply_correlation, demand_correlation : float or table, optional
+        The correlation of a Gaussian copula that joins the supply factors, or the demands that have
+        a distribution. Give one number for every pair, or a square table with names on both sides.
+    random_yield : dict, optional
+        "samples" (10,000) and "seed" (0) set the sample, unless the yields can be enumerated. With
+        a "concentration", each input's shares have a Dirichlet distribution around its yields.
+    risk : dict, optional
+        The "measure" is "cvar" with an "alpha", "exponential" with a "risk_tolerance", or "robust"
+        with a "radius". The other keys are "weight", "floor" and "samples".
+    name, currency, unit : str
+        The words that label results. Nothing is converted.
+
+    Returns
+    -------
+    Problem
+        The checked problem, ready for `solve`.
+
+    Raises
+    ------
+    InputError, UnsupportedError
+        As for `load`.
+
+    Examples
+    --------
+    Invented sales are summed by day, and a day without a sale counts as 0. The bakery delivers
+    either 80% or all of an order.
+
+    >>> import yieldvendor as yv
+    >>> sales = {"date": ["2031-03-03 08:15", "2031-03-03 16:40", "2031-03-05 09:00"],
+    ...          "bread": [12, 28, 32]}
+    >>> shop = yv.from_tables(
+    ...     inputs=[{"input": "bakery", "cost": 1}],
+    ...     outputs=[{"output": "bread", "price": 3}],
+    ...     yields=[{"input": "bakery", "bread": 1}],
+    ...     demand={"file": sales, "period": "day", "missing": "zero"},
+    ...     supply=[{"input": "bakery", "distribution": "discrete",
+    ...              "values": [0.8, 1], "probabilities": [0.5, 0.5]}],
+    ... )
+    >>> shop.to_tables()["demand"]["bread"].tolist()
+    [40.0, 0.0, 32.0]
+    >>> round(yv.solve(shop).purchases["bakery"])
+    40
     """
     parts = {key: value for key, value in locals().items() if value is not None}
     return assemble(Parts(parts, None, Reading()))

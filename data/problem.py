@@ -31,24 +31,99 @@ from yieldvendor.models.sampling import Correlation
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Problem(Newsvendor, Printable):
-    """Make one with `load` or `from_tables`."""
+    """A checked newsvendor problem with random yield. Make one with `load` or `from_tables`.
+
+    A problem never changes. `with_values` and `with_limits` return changed copies.
+
+    Attributes
+    ----------
+    name, currency, unit : str
+        The words that label results.
+    inputs, outputs : tuple of str
+        The names, in the order of their tables.
+    warnings : tuple of str
+        The likely slips that were found in the data.
+
+    Examples
+    --------
+    >>> import yieldvendor as yv
+    >>> mill = yv.load("rice-mill")
+    >>> mill.outputs
+    ('head', 'broken', 'bran', 'husk')
+    """
 
     tables: Tables
     yield_model: YieldModel
 
     def with_values(self, values: Mapping[str, Any]) -> "Problem":
-        """A copy with some values changed, as in {"outputs.bran.price": 15000}."""
+        """Return a copy with some values changed.
+
+        Parameters
+        ----------
+        values : dict
+            The new values, by names such as "outputs.bran.price", which is TABLE.ROW.COLUMN.
+            "outputs.bran@poor.price" holds in the scenario poor alone. A name may also be a key,
+            such as "risk.weight" or "supply_correlation". None clears a cell. The demand table
+            and the batches cannot be changed in this way; edit what `to_tables` gives.
+
+        Returns
+        -------
+        Problem
+            The changed problem, checked like a new one.
+
+        Examples
+        --------
+        >>> import yieldvendor as yv
+        >>> capped = yv.load("rice-mill").with_values({"inputs.paddy10.max": 50})
+        >>> round(yv.solve(capped).purchases["paddy10"])
+        50
+        """
         problem = with_values_quietly(self, values)
         warn_of_data(new for new in problem.warnings if new not in self.warnings)
         return problem
 
     def with_limits(self, *, budget: float | None = None, silo: float | None = None) -> "Problem":
-        """A copy with a limit on all that is spent, on silo space, or on both."""
+        """Return a copy with a budget, a limit on silo space, or both.
+
+        Parameters
+        ----------
+        budget : float, optional
+            The most that may be spent on purchases, fixed costs included.
+        silo : float, optional
+            The most space that the purchases may take. A unit of an input takes its `silo_use`.
+
+        Returns
+        -------
+        Problem
+            The copy. Its constraints "budget" and "silo" are added, or else get the new `max`.
+
+        Examples
+        --------
+        >>> import yieldvendor as yv
+        >>> mill = yv.load("rice-mill").with_limits(budget=3e6)
+        >>> round(yv.solve(mill).expected_profit)
+        98771
+        """
         limits = {"budget": budget, "silo": silo}
         return self.with_values({name: top for name, top in limits.items() if top is not None})
 
     def to_tables(self) -> dict[str, Any]:
-        """The keyword arguments of `from_tables` that give this problem, with new DataFrames."""
+        """Return the keyword arguments of `from_tables` that give this problem.
+
+        Returns
+        -------
+        dict
+            The tables are new DataFrames, which you may edit. The tables and sections that the
+            problem lacks are left out.
+
+        Examples
+        --------
+        >>> import yieldvendor as yv
+        >>> tables = yv.load("rice-mill").to_tables()
+        >>> tables["yields"] = tables["yields"].query("scenario == 'poor'")
+        >>> yv.from_tables(**tables).to_tables()["yields"]["scenario"].unique().tolist()
+        ['poor']
+        """
         return as_keywords(self.tables)
 
 

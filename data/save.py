@@ -24,9 +24,35 @@ Frames = dict[str, pd.DataFrame]
 
 
 def save(problem: Problem, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-    """Write an .xlsx workbook, a .toml file, or else a folder, which `load` reads back.
+    """Write a problem in a form that `load` reads back.
 
-    An existing file is replaced only with `overwrite`, and a folder that holds files never is.
+    The tables are written as they were understood, so a till export becomes its observations.
+
+    Parameters
+    ----------
+    problem : Problem
+        From `load` or `from_tables`, with any changes that were made since.
+    path : str or path
+        An .xlsx workbook, a .toml file, or else a folder, which gets a problem.toml and CSV files.
+    overwrite : bool
+        Whether to replace an existing file. A folder that holds files is never replaced.
+
+    Raises
+    ------
+    InputError
+        If the path is taken, or cannot be written.
+    UnsupportedError
+        If the problem holds a function or a SciPy distribution, which a file cannot.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import yieldvendor as yv
+    >>> mill = yv.load("rice-mill")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     yv.save(mill, f"{folder}/mill.xlsx")
+    ...     yv.load(f"{folder}/mill.xlsx").inputs == mill.inputs
+    True
     """
     path = Path(path)
     write = WRITERS.get(path.suffix.lower(), _write_folder)
