@@ -130,10 +130,8 @@ def _with_cell(tables: Tables, table: TypedTable, path: str, value: Any) -> Type
 def _with_supply_row(tables: Tables, path: str) -> TypedTable:
     """The supply table, with a row for the input that the path names."""
     name = path.rpartition(".")[0]
-    is_new = name_key(name) in positions(tables.inputs.names).keys() - positions(
-        tables.supply.names
-    )
-    return tables.supply.with_row({"input": name}) if is_new else tables.supply
+    unlisted = positions(tables.inputs.names).keys() - positions(tables.supply.names)
+    return tables.supply.with_row({"input": name}) if name_key(name) in unlisted else tables.supply
 
 
 def _with_correlation(tables: Tables, key: str, path: str, value: Any) -> StatedCorrelation | None:

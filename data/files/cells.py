@@ -110,6 +110,12 @@ class Rows:
             return blanks(self.columns[column])
         return np.ones(len(self), dtype=bool)
 
+    def blank_in_all(self, columns: Iterable[str]) -> Array:
+        blank = np.ones(len(self), dtype=bool)
+        for column in columns:
+            blank &= self.blank(column)
+        return blank
+
     def header_of(self, column: str) -> str:
         return self.headers.get(column, column)
 

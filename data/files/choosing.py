@@ -152,13 +152,20 @@ def _matching(table: RawTable, header: str, cells: Array, values: Sequence[objec
             )
         allowed |= fits(value)
     if len(names) <= MOST_COMPARED:
-        words = np.array([name if any(map(str.isalpha, name)) else "" for name in names], object)
-        misses = near_misses(filter(None, words[~allowed]), words[allowed])
-        for name, meant in misses.items():
-            table.warn(
-                words[codes] == name, header, f"'{name}' is left out; is it the same as '{meant}'?"
-            )
+        _check_near_misses(table, header, names, codes, allowed)
     return allowed[codes]
+
+
+def _check_near_misses(
+    table: RawTable, header: str, names: list[str], codes: Array, allowed: Array
+) -> None:
+    """Only words can be misspelt: 1.5 is no slip for 15."""
+    words = {name: k for k, name in enumerate(names) if any(map(str.isalpha, name))}
+    chosen = [word for word, k in words.items() if allowed[k]]
+    others = [word for word in words if word not in chosen]
+    for word, meant in near_misses(others, chosen).items():
+        cause = f"'{word}' is left out; is it the same as '{meant}'?"
+        table.warn(codes == words[word], header, cause)
 
 
 def _has_a_use(table: RawTable, header: str) -> bool:

@@ -101,9 +101,8 @@ def _from_texts(labels: Array, table: RawTable, header: str) -> Dates:
     )
     # Minutes matter only as a sign of a time. Without them, few labels are distinct.
     codes, texts = pd.factorize(np.array(MINUTES.sub(":01", lines).split("\n"), dtype=object))
-    counted, timed = _from_numbers(
-        texts, is_calendar(header) or bool(layout.period or layout.missing)
-    )
+    expected = is_calendar(header) or bool(layout.period or layout.missing)
+    counted, timed = _from_numbers(texts, expected)
     spelt = np.flatnonzero(np.isnat(counted))
     day_texts = np.full(len(texts), "", dtype=object)
     for k in spelt.tolist():

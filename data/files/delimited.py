@@ -14,10 +14,7 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import Faults, InputError
 from yieldvendor.common.names import matcher
 from yieldvendor.data.files.cells import as_name
-from yieldvendor.data.files.filling import (
-    fill_from_columns,
-    fill_from_grid,
-)
+from yieldvendor.data.files.filling import fill_from_columns, fill_from_grid
 from yieldvendor.data.files.headers import MOST_TITLE_ROWS, Header, find_header, split_unit
 from yieldvendor.data.files.layout import Layout, Reading
 from yieldvendor.data.files.memory import from_series

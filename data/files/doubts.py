@@ -47,17 +47,14 @@ def check_header_unit(table: FoundRows, column: str) -> None:
     sign = re.split("/| per ", split_unit(header)[1].casefold())[0].strip()
     doubt = _doubt_of_money(table, column, sign) if is_currency(sign) else ""
     ratio = re.search(r"([^\W_]+) ?(?:/|[ _]per[ _]) ?([^\W_]+)", header)
-    if (
-        ratio
-        and table.layout.name in ("yields", "batches")
-        and are_different_masses(ratio[1], ratio[2])
-    ):
+    is_yield = table.layout.name in ("yields", "batches")
+    if is_yield and ratio and are_different_masses(ratio[1], ratio[2]):
         doubt = (
             f"is in {ratio[0]}, and is not converted; unless this output's price and demand are "
             f"in {ratio[1]}, write its yields in {ratio[2]}/{ratio[2]}"
         )
     if doubt:
-        table.reading.faults.warn(f"{table.source}, column '{header}': {doubt}")
+        table.warn_of_column(column, doubt)
 
 
 def _doubt_of_money(table: FoundRows, column: str, sign: str) -> str:

@@ -77,9 +77,9 @@ def _own_columns(table: RawTable) -> dict[str, Array]:
     """The columns that are read, under their headers, just as the source holds them."""
     parts = {header: table.unread[header] for headers in table.parts.values() for header in headers}
     read = {table.header_of(n): c for n, c in table.columns.items() if n not in table.parts}
-    return {
-        header: cells for header, cells in read.items() if header != "1" or "1" in table.found
-    } | parts
+    if "1" not in table.found:  # the column that quantity = 1 adds
+        read.pop("1", None)
+    return read | parts
 
 
 def _blank_footnotes(columns: Sequence[Array]) -> None:
@@ -119,12 +119,8 @@ def _drop_row_of_units(table: RawTable) -> None:
     if figures and all(is_unit(c) or (unnamed and n in figures) for n, c in cells.items()):
         table.percent |= {name for name in figures if cells[name].strip("([ ])") == "%"}
         shown = listing(f"'{as_name(cells[name])}'" for name in figures)
-        cause = (
-            f"is a second header, of units or codes ({shown}), and is left out; only % is converted"
-        )
-        table.reading.faults.warn(
-            f"{table.place(0)}, column '{table.header_of(figures[0])}': {cause}"
-        )
+        cause = f"is a second header, of units or codes ({shown}), and is left out"
+        table.reading.faults.warn(table.about(0, figures[0], f"{cause}; only % is converted"))
         table.keep(np.arange(len(table)) > 0)
 
 

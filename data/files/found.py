@@ -48,6 +48,11 @@ class FoundRows(Rows):
             text = self.about(k, column, cause(k) if callable(cause) else cause)
             self.reading.faults.warn(f"{text} (and {others:,} more like it)" if others else text)
 
+    def leave_out(self, where: Array, column: str, why: str = "has no figures") -> None:
+        """Drop the rows that the mask picks, with a warning."""
+        self.warn(where, column, f"this row {why}, and is left out")
+        self.keep(~where)
+
     def place_of_column(self, column: str) -> str:
         return f"{self.source}, column '{self.header_of(column)}'"
 

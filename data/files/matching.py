@@ -59,10 +59,8 @@ def note_unit(table: RawTable, header: str, name: str) -> None:
     if unit == "%":
         table.percent.add(name)
     elif name not in table.layout.texts:
-        table.reading.faults.warn(
-            f"{table.source}, column '{header}': is read as '{name}', and is not converted; "
-            f"check that the other tables use {unit} too"
-        )
+        advice = f"check that the other tables use {unit} too"
+        table.warn_of_column(header, f"is read as '{name}', and is not converted; {advice}")
 
 
 def name_corner(table: RawTable, name: str) -> None:
@@ -85,8 +83,7 @@ def drop_corner(table: RawTable) -> None:
             figures = np.array([table.reader.read(c, quiet=True)[1] is None for c in cells])
             table.fault(figures, letters(k), "has a value but no header")
         if not (counting and _is_row_numbers(np.array(names, dtype=float))):
-            place = f"{table.source}, column '{letters(k)}'"
-            table.reading.faults.warn(f"{place}: has no header, and is ignored")
+            table.warn_of_column(letters(k), "has no header, and is ignored")
     table.corner = []
 
 
@@ -180,7 +177,7 @@ def holds_only_words(table: RawTable, column: str) -> bool:
 
 
 def ignore_remarks(table: RawTable, column: str) -> None:
-    table.reading.faults.warn(f"{table.source}, column '{column}': holds remarks, and is ignored")
+    table.warn_of_column(column, "holds remarks, and is ignored")
     del table.columns[column]
 
 

@@ -1,4 +1,4 @@
-"""Every source of cells becomes a Table, which gives checked names and numbers by column."""
+"""Every source of cells becomes a RawTable, which gives checked names and numbers by column."""
 
 import datetime
 import re
@@ -12,12 +12,7 @@ import pandas as pd
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.names import column_key, name_key
-from yieldvendor.data.files.cells import (
-    MISSING,
-    Unreadable,
-    as_name,
-    distinct_cells,
-)
+from yieldvendor.data.files.cells import MISSING, Unreadable, as_name, distinct_cells
 from yieldvendor.data.files.doubts import (
     check_header_unit,
     check_money,
@@ -95,11 +90,8 @@ class RawTable(FoundRows):
         if (signs != "").any():
             check_percentages(self, column, values, signs, share)
             check_money(self, column, signs)
-        if (
-            column in self.columns
-            and self.columns[column].dtype != float
-            and not self.reader.has_warned
-        ):
+        has_text = column in self.columns and self.columns[column].dtype != float
+        if has_text and not self.reader.has_warned:
             check_thousands(self, column, values)
         check_header_unit(self, column)
         infinite = np.isinf(values) & ~((values > 0) & endless)

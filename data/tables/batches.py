@@ -57,8 +57,8 @@ def read_batches(
     table.check_has_rows()
     needed = [name for name in outputs if name not in optional]
     long, label = _match(table, inputs, outputs, needed)
-    if not long:
-        _drop_empty_rows(table, outputs)
+    if not long:  # a batch that is not yet measured would pass for a total loss
+        table.leave_out(table.blank_in_all(outputs), "input")
     i, strangers = look_up(table, "input", inputs)
     s, scenarios = _scenarios(table, listed)
     covered = _coverage(i, s, len(inputs), scenarios)
@@ -103,13 +103,6 @@ def _match(
     unknown = [header for header in table.columns if header not in (*columns, *naming)]
     reject(table, unknown, columns)
     return long, label
-
-
-def _drop_empty_rows(table: RawTable, outputs: Sequence[str]) -> None:
-    """A batch that is listed but not yet measured would pass for a total loss."""
-    empty = np.all([table.blank(name) for name in outputs], axis=0)
-    table.warn(empty, "input", "this row has no figures, and is left out")
-    table.keep(~empty)
 
 
 def _check_labels(table: RawTable, label: str, long: bool) -> None:

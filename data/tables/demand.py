@@ -140,13 +140,10 @@ def _take_lone_column(table: RawTable, outputs: Sequence[str], lacking: Sequence
     """Textbooks print scenario, probability and demand. Anything else is not understood."""
     lone = [name for name in ALONE if name in table.columns]
     value_columns = [header for header in table.columns if header not in table.index]
-    if (
-        table.kind == "frame" and not lone and len(value_columns) == len(lacking) == 1
-    ):  # such as a Series
+    is_series = table.kind == "frame" and len(value_columns) == 1
+    if is_series and not lone and len(lacking) == 1:
         lone = value_columns
-        table.reading.faults.warn(
-            f"{table.source}, column '{value_columns[0]}': is read as '{lacking[0]}'"
-        )
+        table.warn_of_column(lone[0], f"is read as '{lacking[0]}'")
     by_product = any(mentions(table, header, outputs) for header in table.columns)
     if len(lone) == 1 and len(lacking) == 1 and not by_product:
         rename(table, lone[0], lacking[0])
@@ -192,16 +189,15 @@ def _settle_blanks(table: RawTable, names: list[str]) -> None:
     unfilled = [name for name in names if table.blank(name).all()]
     if unfilled == names or (unfilled and missing):
         raise InputError(f"{table.source}: no row has a figure for {listing(unfilled)}")
-    empty = np.all([table.blank(name) for name in (*names, "probability")], axis=0)
+    empty = table.blank_in_all([*names, "probability"])
     if missing == "zero":
         for name in names:
             table.columns[name] = np.where(table.blank(name), 0.0, table.columns[name])
         return
     if not missing:
         advice = 'state missing = "zero" or "skip"'
-        table.warn(
-            empty, names[0], f"this row has no figures, and is left out; write 0, or {advice}"
-        )
+        cause = f"this row has no figures, and is left out; write 0, or {advice}"
+        table.warn(empty, names[0], cause)
         for name in names:
             table.fault(table.blank(name) & ~empty, name, f"{MISSING}; write it, or {advice}")
     table.keep(~empty)
@@ -210,15 +206,13 @@ def _settle_blanks(table: RawTable, names: list[str]) -> None:
 def _skip_incomplete_rows(table: RawTable, names: list[str]) -> None:
     """An observation is of all its outputs at once."""
     incomplete = np.any([table.blank(name) for name in names], axis=0)
-    if table.layout.missing and incomplete.all():
-        raise InputError(
-            f"{table.source}: no observation has a figure for each of {listing(names)}"
-        )
-    if table.layout.missing and incomplete.any():
-        table.notes.append(
-            f"Left out for a blank cell: {counted(incomplete.sum(), 'observation')}."
-        )
-        table.keep(~incomplete)
+    if not (table.layout.missing and incomplete.any()):
+        return
+    if incomplete.all():
+        cause = f"no observation has a figure for each of {listing(names)}"
+        raise InputError(f"{table.source}: {cause}")
+    table.notes.append(f"Left out for a blank cell: {counted(incomplete.sum(), 'observation')}.")
+    table.keep(~incomplete)
 
 
 def _as_labels(table: RawTable, name: str) -> Array:

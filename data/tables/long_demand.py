@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -50,9 +49,8 @@ def widen(table: RawTable, outputs: Sequence[str], lacking: Sequence[str]) -> Ra
     unsold = (np.bincount(slot, minlength=sums.size) == 0).reshape(sums.shape).sum(axis=0)
     for name, count in zip(names, unsold.tolist(), strict=True):
         if count:
-            table.notes.append(
-                f"No row is for {name} under {counted(count, 'label')}, so its demand is 0 there."
-            )
+            labels = counted(count, "label")
+            table.notes.append(f"No row is for {name} under {labels}, so its demand is 0 there.")
     wide.headers = table.headers | dict.fromkeys(names, table.header_of("quantity"))
     return _with_sums(wide, names, sums)
 
@@ -68,13 +66,12 @@ def sum_by_period(table: RawTable, names: list[str]) -> RawTable:
 
 def _drop_incomplete_rows(table: RawTable, outputs: Sequence[str]) -> None:
     """Another product needs no quantity, and its row still shows that the shop was open."""
-    empty, unnamed = table.blank("quantity"), table.blank("output")
+    empty = table.blank("quantity")
     if empty.any():
         ours = {"", *map(name_key, outputs)}
         empty[empty] = [name_key(as_name(cell)) in ours for cell in table.columns["output"][empty]]
-    table.warn(empty, "quantity", "this row has no figures, and is left out")
-    table.warn(unnamed & ~empty, "output", "this row names no product, and is left out")
-    table.keep(~empty & ~unnamed)
+    table.leave_out(empty, "quantity")
+    table.leave_out(table.blank("output"), "output", "names no product")
 
 
 def _label_columns(table: RawTable) -> list[str]:
@@ -112,7 +109,7 @@ def _label_columns(table: RawTable) -> list[str]:
 def _check_products(
     table: RawTable, covered: list[str], lacking: Sequence[str], others: list[str]
 ) -> None:
-    place = f"{table.source}, column '{table.header_of('output')}'"
+    place = table.place_of_column("output")
     if not covered:
         wanted = listing(lacking) or "any output"
         raise InputError(f"{place}: no row is for {wanted}; it has {listing(others) or 'none'}")
@@ -122,7 +119,7 @@ def _check_products(
     if others:
         table.notes.append(f"Other products are left out: {listing(others)}.")
     for other, meant in near_misses(others, covered).items():
-        table.reading.faults.warn(f"{place}: '{other}' is left out; is it the same as '{meant}'?")
+        table.warn_of_column("output", f"'{other}' is left out; is it the same as '{meant}'?")
 
 
 def _grouped(table: RawTable, keys: list[str], needed: Array) -> tuple[RawTable, Array]:
@@ -146,16 +143,10 @@ def _grouped(table: RawTable, keys: list[str], needed: Array) -> tuple[RawTable,
     _check_one_probability(table, group, first)
     kept = [name for name in (*keys, "probability") if name in table.columns]
     columns = {name: table.columns[name][first] for name in kept}
-    emptied: dict[str, Any] = {
-        "faulty": {},
-        "corner": [],
-        "unread": {},
-        "merged": {},
-        "percent": table.percent & {"probability"},
-    }
-    return replace(
-        table, columns=columns, lines=table.lines[first], labels=tuple(keys), **emptied
-    ), group
+    wide = replace(table, columns=columns, lines=table.lines[first], labels=tuple(keys))
+    wide.faulty, wide.corner, wide.unread, wide.merged = {}, [], {}, {}
+    wide.percent = table.percent & {"probability"}
+    return wide, group
 
 
 def _check_one_probability(table: RawTable, group: Array, first: Array) -> None:
@@ -185,9 +176,7 @@ def _sums(table: RawTable, column: str, slot: Array, count: int) -> Array:
 
 def _with_sums(wide: RawTable, names: list[str], sums: Array) -> RawTable:
     for name, column in zip(names, sums.T, strict=True):
-        cause = (
-            f"refunds are more than the sales of {name} with this label, so its demand is read as 0"
-        )
-        wide.warn(column < 0, name, cause)
+        cause = f"refunds are more than the sales of {name} with this label"
+        wide.warn(column < 0, name, f"{cause}, so its demand is read as 0")
         wide.columns[name] = np.maximum(column, 0)
     return wide

@@ -112,7 +112,8 @@ def _match(
     require(table, ["input", *(LONG if long else wide)], across=inputs)
     table.labels = (*KEYS, "output") if long else KEYS
     drop_footer(table)
-    _drop_headings(table)
+    if not table.blank("input").all():  # a row with only a scenario is a heading
+        table.leave_out(table.blank_in_all(table.columns.keys() - {"scenario"}), "input")
     if "scenario" not in table.columns and table.repeats(table.labels).any():
         name_corner(table, "scenario")
         _check_no_other_scenario_column(table, others)
@@ -120,15 +121,6 @@ def _match(
     columns = dict.fromkeys([*KEYS, *(LONG if long else outputs)])
     reject(table, [header for header in table.columns if header not in columns], columns)
     return long
-
-
-def _drop_headings(table: RawTable) -> None:
-    """Rows with a scenario, and nothing else."""
-    empty = table.blank("input")
-    if empty.any() and not empty.all():
-        empty &= np.all([table.blank(name) for name in table.columns if name != "scenario"], axis=0)
-        table.warn(empty, "input", "this row has no figures, and is left out")
-        table.keep(~empty)
 
 
 def _check_not_long(table: RawTable, inputs: Sequence[str], outputs: Sequence[str]) -> None:

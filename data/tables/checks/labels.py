@@ -45,10 +45,9 @@ def check_percent_headers(table: RawTable) -> None:
         if any(table.reader.sign(c) or table.reader.read(c, quiet=True)[0] > 1 for c in cells):
             return
     if headed:
-        table.reading.faults.warn(
-            f"{table.source}, column '{table.header_of(headed[0])}': is read as percentages, "
-            "all of them 1% or less; if 0.5 stands for 50%, take the % out of the header"
-        )
+        cause = "is read as percentages, all of them 1% or less"
+        advice = "if 0.5 stands for 50%, take the % out of the header"
+        table.warn_of_column(headed[0], f"{cause}; {advice}")
 
 
 def check_repeats(table: RawTable) -> None:
@@ -78,9 +77,8 @@ def check_group_sizes(table: RawTable, scenarios: pd.Index, count: Array) -> Non
 
 def check_last_dashes(table: RawTable, outputs: list[str]) -> None:
     """A dash is 0, but the last rows of a history may hold dashes for the weeks to come."""
-    if table.layout.missing != "zero" and all(
-        isinstance(table.columns[n][-1], str) for n in outputs
-    ):
+    ends_with_text = all(isinstance(table.columns[name][-1], str) for name in outputs)
+    if ends_with_text and table.layout.missing != "zero":
         dashes = np.all([table.dashes(name) for name in outputs], axis=0)
         at_the_end = np.logical_and.accumulate(dashes[::-1])[::-1]
         cause = "a row of dashes is read as no demand; if it is no observation, delete it"
@@ -102,7 +100,7 @@ def check_merged(table: RawTable, column: str, slot: Array) -> Array:
 def check_unlabelled_first_row(table: RawTable) -> None:
     """Article numbers below the header would pass for an observation."""
     labels = [name for name in table.labels if name != "scenario"]
-    blank = np.all([table.blank(name) for name in labels], axis=0)
+    blank = table.blank_in_all(labels)
     if labels and blank[0] and blank.mean() < 0.5:
         advice = "if it is a second header, of codes or units, delete it"
         cause = f"has no label, but counts as an observation; {advice}"
