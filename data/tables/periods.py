@@ -62,7 +62,7 @@ def label_by_period(table: RawTable, column: str) -> None:
     days = distinct.astype(DAY)
     if len(days):
         _check_not_monthly(table, column, np.sort(days), period)
-        _check_ends(table, column, _days_covered(table, column, days, period), period)
+        _check_ends(table, column, days, period)
     starts = _start(_number(days, period), period).astype(object)
     table.columns[column] = np.full(len(table), None)
     table.columns[column][dated] = starts[codes]
@@ -134,23 +134,22 @@ def _check_not_monthly(table: RawTable, column: str, days: Array, period: str) -
         )
 
 
-def _days_covered(table: RawTable, column: str, days: Array, period: str) -> Array:
-    """In order. Rows that `where` leaves out show that the export runs on through a period."""
+def _check_ends(table: RawTable, column: str, chosen: Array, period: str) -> None:
+    """A period is cut short if the label before the first, or after the last, would fall in it.
+
+    The rows that `where` leaves out count here, as they show how far the export runs.
+    """
     header = table.header_of(column)
     others = read_dates(table, header, table.beyond.get(header, np.zeros(0))).days
-    others = others[~np.isnat(others)]
-    return np.union1d(days, others[np.isin(_number(others, period), _number(days, period))])
-
-
-def _check_ends(table: RawTable, column: str, days: Array, period: str) -> None:
-    """A period is cut short if the label before the first, or after the last, would fall in it."""
+    days = np.union1d(chosen, others[~np.isnat(others)])
     spacing = _spacing(days)
     for end, day, direction in (("first", days[:1], -1), ("last", days[-1:], 1)):
         beyond = _start(_number(day, spacing) + direction * np.arange(1, 8), spacing)
         if spacing in ("day", "week"):
             beyond = day + direction * np.arange(1, 8) * PERIODS[spacing][1]
             beyond = beyond[~_is_closing_day(beyond, days)]
-        if _number(beyond[:1], period) == _number(day, period):
+        number = _number(day, period)[0]
+        if number in _number(beyond[:1], period) and number in _number(chosen, period):
             cause = f"the {end} {period} is cut short, as the {end} date is {day[0]}"
             advice = "complete it, or delete its rows"
             table.warn_of_column(column, f"{cause}, but counts as a whole one; {advice}")

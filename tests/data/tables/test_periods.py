@@ -175,11 +175,10 @@ def test_the_observations_survive_changing_and_saving_without_a_warning(copy, mi
         problem.with_values({"demand.period": "week"})
 
 
+@pytest.mark.parametrize("last", [15, 18])
 @pytest.mark.parametrize(("header", "ends"), [("store", 0), ("year", 2)])
-def test_rows_that_are_left_out_show_that_a_week_is_whole_unless_they_are_left_out_by_date(
-    header, ends
-):
-    table = {"date": march(2, 4, 6, 10, 12, 15), "item": [9, 1, 2, 3, 4, 9]}
+def test_another_stores_rows_show_that_a_week_is_whole(header, ends, last):
+    table = {"date": march(2, 4, 6, 10, 12, last), "item": [9, 1, 2, 3, 4, 9]}
     table[header] = [1, 2, 2, 2, 2, 1]
     columns = {"label": "date", "item": "item"}
     problem = read(table, columns=columns, where={header: 2}, period="week", missing="zero")
