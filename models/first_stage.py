@@ -49,7 +49,7 @@ def first_stage_model(problem: Newsvendor, data: Block | None = None) -> Model:
         expr=dot(costs, purchases(m)) + m.fixed_costs_paid,
         doc="The expected cost of the purchases, with their fixed costs",
     )
-    add_limits(m, problem, costs, limit_levels(problem, data))
+    add_limits(m, problem, None if data is None else costs, limit_levels(problem, data))
     return m
 
 
@@ -93,8 +93,9 @@ def add_order_caps(m: Model, cap: dict[str, float]) -> None:
 
 
 def add_limits(
-    m: Model, problem: Newsvendor, costs: Array, level: Mapping[tuple[str, str], Any]
+    m: Model, problem: Newsvendor, costs: Array | None, level: Mapping[tuple[str, str], Any]
 ) -> None:
+    """`costs`, if given, are the Params that a limit on cost takes as its weights."""
     buy = purchases(m)
     limits = {limit.name: limit for limit in problem.limits}
     sides = [(name, side) for name, side in level if name in limits]
@@ -103,7 +104,7 @@ def add_limits(
     @m.Constraint(m.limit_sides, doc="A limit on purchases, such as a budget or a silo")
     def keep_within(m: Model, name: str, side: str) -> Any:
         limit, bound = limits[name], level[name, side]
-        weights = costs if limit.on_cost else limit.weights
+        weights = costs if limit.on_cost and costs is not None else limit.weights
         if limit.average:  # Σ a_i x_i / Σ x_i ≤ b is linear as Σ (a_i − b) x_i ≤ 0
             used, bound = dot(_less(weights, bound), buy), 0
         elif limit.spending:
