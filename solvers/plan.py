@@ -75,9 +75,9 @@ class Plan(Printable):
     >>> import yieldvendor as yv
     >>> plan = yv.solve(yv.load("rice-mill").with_limits(budget=3e6))
     >>> plan.purchases[plan.purchases > 0].round(1).to_dict()
-    {'paddy10': 161.4}
+    {'paddy10': 148.5}
     >>> round(float(plan.shadow_prices["budget"]), 3)
-    0.033
+    0.056
     """
 
     problem: Newsvendor

@@ -34,7 +34,6 @@ def is_described(function):
     return named <= described and ("Returns\n" in text or signature.return_annotation is None)
 
 
-@pytest.mark.xfail(reason="some names in data/ and solvers/ have no full docstring yet")
 def test_every_public_name_has_full_help():
     functions = [name for name in yv.__all__ if inspect.isfunction(getattr(yv, name))]
     assert [name for name in yv.__all__ if not has_examples(name)] == []

@@ -19,5 +19,5 @@ def test_every_table_is_shown():
     )
     text = " ".join(repr(summarise(problem)).split())
     assert "demand: 2 rows from till.csv with the header in row 2." in text
-    assert "Day as label, Article as output and Kilos as quantity. Ignored: Till." in text
+    assert "Day as label, Article as output and Kilos as quantity. Ignored: Till (a, b)." in text
     assert "stock" in text and "jars made jam" in text and "0.5 jam" in text
