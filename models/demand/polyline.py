@@ -36,12 +36,13 @@ class Polyline:
 
     def refine(self, y: float, distances: Array) -> None:
         """Make it exact at y, and add knots at these distances from y in probability."""
-        level = self._cdf(np.array([y]))[0]
         if self.continuous:
+            level = self._cdf(np.array([y]))[0]
             near = level + 4 * level * (1 - level) * np.append(-distances, distances)
             self._add(np.append(y, self._quantile(near)))
-        else:  # the values on either side
-            self._add(self._quantile(level + np.array([-1e-12, 1e-12])))
+        else:  # the values on either side, also of a y that a solver left just short of a value
+            levels = self._cdf(np.array([y, y * (1 + 1e-5)]))
+            self._add(self._quantile(np.append(levels - 1e-12, levels + 1e-12)))
 
     def refine_everywhere(self, count: int) -> None:
         self._add(self._quantile(np.arange(1, count) / count))

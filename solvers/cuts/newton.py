@@ -79,6 +79,7 @@ class Newton:
             MoveLimits(self._first_stage.program.size) if master.objective.single_cut else None
         )
         self._entering = max(ENTERING, len(problem.outputs))
+        self._qp_failed = False
         self._duals = np.zeros(0)
         self._charge = np.zeros(self._first_stage.program.width)  # by the rows, at the last step
 
@@ -103,6 +104,9 @@ class Newton:
         region = master.region.with_simple_rows_as_bounds()
         here = start
         self.unfinished = False
+        # Many relaxed binaries make a degenerate QP, on which HiGHS would stall again and again.
+        if self._qp_failed and self._first_stage.has_user_integers and not integers_fixed:
+            return here
         for _ in range(MOST_STEPS):
             if self._first_stage.clock.expired:
                 break
@@ -210,6 +214,7 @@ class Newton:
         guess = Solution("stopped", values[moving], row_duals=duals[rows])
         solution = maximise(smaller, curvature, self._first_stage.scale.money, guess)
         if solution.values is None or solution.row_duals is None:
+            self._qp_failed = True
             return solution
         self._duals = np.zeros(model.height)
         self._duals[rows] = solution.row_duals

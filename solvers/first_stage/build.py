@@ -19,7 +19,7 @@ from yieldvendor.models.problem import Newsvendor
 from yieldvendor.models.risk import FLOOR
 from yieldvendor.solvers.clock import Clock
 from yieldvendor.solvers.first_stage.big_m import order_caps
-from yieldvendor.solvers.first_stage.extension import Extension, apply
+from yieldvendor.solvers.first_stage.extension import Extension, apply, relaxed_limit
 from yieldvendor.solvers.first_stage.lazy import LazyConstraints
 from yieldvendor.solvers.first_stage.model import (
     BigMs,
@@ -110,10 +110,12 @@ def _row_names(m: Model, problem: Newsvendor, program: Program, extension: Exten
         limits[name].append(row[id(constraint)])
 
     taken = {*limits, *(limit.name for limit in problem.output_limits), FLOOR}
-    user_constraints = {
-        f"extend.{name}" if name in taken else name: constraint
-        for name, constraint in extension.constraints.items()
-    }
+    user_constraints = {}
+    for name, constraint in extension.constraints.items():
+        if limit_name := relaxed_limit(constraint):
+            limits.setdefault(limit_name, []).append(row[id(constraint)])
+        else:
+            user_constraints[f"extend.{name}" if name in taken else name] = constraint
     limits |= {name: [row[id(constraint)]] for name, constraint in user_constraints.items()}
 
     rules = {row[id(constraint)]: f"{i}.lot" for i, constraint in m.buy_whole_lots.items()}

@@ -14,6 +14,7 @@ from yieldvendor.models.constraints import FillRate, InStock, OutputLimit
 from yieldvendor.models.problem import Newsvendor
 from yieldvendor.models.risk import FLOOR
 from yieldvendor.models.service_level import ServiceLevel
+from yieldvendor.solvers.first_stage.extension import relaxed_limit
 from yieldvendor.solvers.first_stage.lazy import LazyConstraints
 from yieldvendor.solvers.first_stage.model import FirstStage
 from yieldvendor.solvers.linear.highs import Highs
@@ -177,7 +178,8 @@ def _user_bounds(first_stage: FirstStage) -> dict[int, float]:
     }
     widest = np.where(np.arange(program.width) < first_stage.columns.inputs, 0, -np.inf)
     bounded = np.flatnonzero((program.lower > widest) | (program.upper < np.inf))
-    return {k: widest[k] for k in bounded.tolist() if k not in ours}
+    theirs = (k for k in bounded.tolist() if k not in ours)
+    return {k: widest[k] for k in theirs if not relaxed_limit(program.variables[k])}
 
 
 def _reachable(first_stage: FirstStage, limit: OutputLimit) -> str:

@@ -163,6 +163,11 @@ def _check_cost(m: Model, cost: Any) -> None:
         raise InputError(f"add_cost was given {cost}, which holds a number that is not finite")
 
 
+def relaxed_limit(component: Any) -> str | None:
+    """If this component is part of our own relaxation of a limit, the name of that limit."""
+    return getattr(component.parent_block(), "relaxes", None)
+
+
 def reads_scenarios(problem: Newsvendor, extend: Extend | None) -> bool:
     """Whether `extend` calls `scenarios_of`, and so would mean another thing on other scenarios."""
     if extend is None:

@@ -60,6 +60,7 @@ class Highs:
         self._added: list[Rows] = []  # rows that `_program` lacks so far
         self._scaling = Scaling.of(program, money)
         self._is_mip = bool(program.integer.any())
+        self._is_qp = False
         self._users_options: dict[str, Any] = {}
         self._highs = highspy.Highs()
         self.set_options(**OPTIONS | options, threads=ANY_THREADS if self._is_mip else 1)
@@ -113,6 +114,7 @@ class Highs:
 
     def set_curvature(self, hessian: Sparse) -> None:
         """Add ½ vᵀ H v to the objective."""
+        self._is_qp = True
         upper = hessian.where((hessian.column >= hessian.row) & (hessian.value != 0))
         unit = self._scaling.column
         value = upper.value * unit[upper.row] * unit[upper.column] / self._scaling.money
@@ -180,7 +182,7 @@ class Highs:
         self.set_options(mip_rel_gap=gap, simplex_iteration_limit=min(PATIENCE * size, 2**31 - 1))
         with fresh_scheduler():
             status = self._run(clock)
-            if status == "failed":
+            if status == "failed" and not self._is_qp:  # a QP has no warm start and no presolve
                 status = self._run_afresh(clock)
         return self._scaling.unscaled(self._solution(status))
 

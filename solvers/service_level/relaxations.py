@@ -105,6 +105,7 @@ class PiecewiseLinear:
         segments = [(s, k) for s, run in enumerate(runs) for k in range(len(run))]
         later_runs = sorted({(s, runs[s][k]) for s, k in segments if runs[s][k]})
         b = pyo.Block(concrete=True, doc=f"The service level {self._limit.name}")
+        b.relaxes = self._limit.name  # so that its rows are not taken for the user's
         b.passed = pyo.Var(segments, bounds=(0, 1), doc="The share of a segment that output passes")
         b.entered = pyo.Var(later_runs, domain=pyo.Binary, doc="1 if output reaches a concave run")
         passed = [[b.passed[s, k] for k in range(len(run))] for s, run in enumerate(runs)]

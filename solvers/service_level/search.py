@@ -31,6 +31,7 @@ from yieldvendor.solvers.service_level.restrictions import anchored, on_same_ste
 from yieldvendor.solvers.settings import Settings
 
 MOST_ROUNDS = 25  # of the MILP
+ROUGH = 0.01  # of the gap that is left: the tolerance for the next MILP
 MOST_STARTS = 4  # inputs that each lead a mix of their own
 MARGINS = (2e-2, 1e-3, 1e-4, 1e-4, 1e-4, 1e-4)  # of the anchor, in each step of a local search
 AROUND_THE_BEST = np.array([0.0005, 0.002, 0.008, 0.03, 0.1])  # knots, by distance in probability
@@ -152,12 +153,17 @@ class Search:
             if self.best and self.best is not refined_at:
                 for relaxation in relaxations:
                     relaxation.refine(self.best.score.x, AROUND_THE_BEST)
-            refined_at = self.best
+            refined_at, gap_before = self.best, self._gap
+            # While the polylines are rough, a rough solve of the MILP loses little.
+            tolerance = max(settings.tolerance, min(self._gap, 1) * ROUGH)
             try:
-                relaxed = self._relax(objective, settings)
+                relaxed = self._relax(objective, replace(settings, tolerance=tolerance))
             except NoPlanError:  # out of time, or the MILP is beyond the solver's precision
                 return
-            if relaxed is None or np.array_equal(last, x := relaxed.score.x):
+            if relaxed is None:
+                return
+            x = relaxed.score.x
+            if np.array_equal(last, x) and self._gap > gap_before / 2:
                 return
             if not self._is_over:
                 self._search_from(x)
@@ -231,9 +237,7 @@ def _out_of_reach(attempt: Search, solve: Solve, settings: Settings, clock: Cloc
             f"no plan reaches the floor together with {listing(names)}", [*names, FLOOR]
         )
     culprits = [name for name in names if name in attempt.conflict] or names
-    culprits += [
-        name for name in attempt.conflict if name not in names and "service_level" not in name
-    ]
+    culprits += [name for name in attempt.conflict if name not in names]
     limit = next(limit for limit in attempt.limits if limit.name == culprits[0])
     most = _most_found(attempt, limit, others.score.x, solve, settings, clock)
     advice = "" if most is None else f"; the most that was found for {limit.name} is {most:.4g}"

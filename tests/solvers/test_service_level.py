@@ -160,6 +160,17 @@ def test_a_target_that_another_limit_rules_out_says_what_can_be_had():
         yv.solve(shop(LAWS["uniform"], level=0.9, constraints=silo, **ALL_OR_NOTHING))
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["triangular", "poisson"])
+def test_a_scenario_in_which_nothing_arrives_does_not_spoil_the_proof(name):
+    yields = np.array([[0.56, 0.48], [0.45, 0.79], [0.72, 0.53], [0.66, 0.8], [0.24, 0.98], [0, 0]])
+    costs = np.array([4.5, 5])
+    plan = yv.solve(shop(LAWS[name], yields, 0.6, costs))
+    best = best_of_each_mix(LAWS[name], yields, np.full(6, 1 / 6), 0.6, costs).max()
+    assert plan.status == "optimal"
+    assert best - 0.01 <= plan.expected_profit <= best + 0.5
+
+
 def test_in_stock_points_to_the_service_level():
     problem = shop(LAWS["normal"], level=0, **ALL_OR_NOTHING)
     promise = {"constraints.promise.service_level": None, "constraints.promise.in_stock": "good"}
