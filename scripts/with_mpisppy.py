@@ -30,8 +30,10 @@ HEDGING = {
 def check_separable(tables):
     """Refuse whatever one scenario cannot state without the others, and integers."""
     stated = {*tables, *tables["inputs"], *tables.get("constraints", ())}
-    refused = stated & {"risk", "random_yield", "fill_rate", "lot", "min_order", "fixed_cost"}
-    if refused:
+    drawn = {"random_yield", "supply", "batches"}  # their scenarios are in no table
+    joint = {"risk", "fill_rate", "service_level"}
+    integer = {"lot", "min_order", "fixed_cost"}
+    if refused := stated & (drawn | joint | integer):
         raise yv.UnsupportedError(f"this script does not take {', '.join(sorted(refused))}")
     if "scenario" in tables["inputs"] and "constraints" in tables:  # a budget is on mean cost
         raise yv.UnsupportedError("this script does not take constraints with costs by scenario")

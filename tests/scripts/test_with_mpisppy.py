@@ -66,3 +66,20 @@ def test_data_that_varies_by_scenario(ran, press):
 def test_what_joins_the_scenarios_is_refused(ran, press, change, name):
     with pytest.raises(yv.UnsupportedError, match=name):
         ran.by_extensive_form(press.with_values(change))
+
+
+def test_scenarios_that_no_table_lists_are_refused(ran):
+    with pytest.raises(yv.UnsupportedError, match="supply"):
+        ran.by_extensive_form(yv.load("unreliable-suppliers"))
+
+
+def test_a_service_level_is_refused_and_a_limit_in_one_scenario_is_kept(ran):
+    def mill_with(**limit):
+        tables = yv.load("rice-mill").to_tables()
+        return yv.from_tables(**tables, constraints=[{"name": "rule", **limit}])
+
+    with pytest.raises(yv.UnsupportedError, match="service_level"):
+        ran.by_extensive_form(mill_with(service_level="head", min=0.9))
+    limited = mill_with(made="bran", scenario="poor", max=15)
+    ours = yv.solve(limited, "saa", points=ran.POINTS).purchases
+    assert ran.by_extensive_form(limited).to_dict() == approx(ours.to_dict(), abs=1e-5)
