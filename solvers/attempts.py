@@ -100,14 +100,15 @@ def _confirmed_bound(
 ) -> float:
     """A MILP solver's bound cannot be recomputed, so `cuts` gives a second opinion.
 
-    A doubtful bound counts only as far as that proves it. HiGHS's own stands unless it is beaten
+    A doubtful bound counts only as far as that proves it. Any other stands unless it is beaten
     in about the time that the solve took.
     """
     first_stage, doubtful = result.first_stage, _may_spoil_a_bound(settings)
-    from_our_milp = (
-        settings.method == "saa" and not settings.solver and not first_stage.has_user_integers
+    # With the user's own integers, `cuts` would only ask HiGHS again.
+    independent = settings.method == "saa" and (
+        settings.solver or not first_stage.has_user_integers
     )
-    if not (doubtful or (from_our_milp and not first_stage.clock.expired)):
+    if not (doubtful or (independent and not first_stage.clock.expired)):
         return result.bound
     finer = replace(settings.for_a_side_question(), tolerance=settings.tolerance / 10)
     clock = first_stage.clock

@@ -80,12 +80,10 @@ class Dialect:
     """`gap` and `seconds` name options. Without `seconds`, Pyomo passes on the time limit.
 
     `refusal` matches the line of the log in which the solver turns down an option. Several solvers
-    then carry on without it. `statuses` match the log where Pyomo misreads it. A MILP that is
-    called infeasible is solved again with the `cautious` options.
+    then carry on without it. `statuses` match the log where Pyomo misreads it.
     """
 
     options: Mapping[str, Any] = field(default_factory=dict)
-    cautious: Mapping[str, Any] = field(default_factory=dict)
     magnify: float = 1  # the loss, for a solver whose dual tolerance cannot be set
     gap: str | None = None
     seconds: str | None = None
@@ -106,8 +104,8 @@ DIALECTS = {
             "dualTolerance": DUAL,
             "integerTolerance": PRIMAL,  # it must not be the smaller of the two
             "increment": CBC_INCREMENT,
+            "preprocess": "off",  # it can cut off the optimum, or every feasible point
         },
-        cautious={"preprocess": "off"},
         gap="ratioGap",
         has_switches=True,
         refusal=r"No match for|Short match for|Multiple matches|is illegal for|valid range is"

@@ -19,7 +19,6 @@ from contextlib import (
     redirect_stderr,
     redirect_stdout,
 )
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -72,15 +71,9 @@ class PyomoSolver:
         scaling = Scaling(
             np.ones(program.width), np.ones(program.height), 1 / self._dialect.magnify
         )
-        solve = partial(self._solve, scaling.scaled(program), clock, gap)
-        solution = solve(self._dialect.options)
-        if solution.status == "infeasible" and program.integer.any() and self._dialect.cautious:
-            solution = solve({**self._dialect.options, **self._dialect.cautious})
-        return scaling.unscaled(solution)
+        return scaling.unscaled(self._solve(scaling.scaled(program), clock, gap))
 
-    def _solve(
-        self, program: Program, clock: Clock, gap: float, ours: Mapping[str, Any]
-    ) -> Solution:
+    def _solve(self, program: Program, clock: Clock, gap: float) -> Solution:
         if _plainly_infeasible(program):
             return Solution("infeasible")
         if clock.expired:
@@ -93,7 +86,7 @@ class PyomoSolver:
         log = io.StringIO()
         try:
             with _recording(log, echo=self._log), fresh_scheduler():
-                results = self._run(m, seconds, gap, ours)
+                results = self._run(m, seconds, gap)
         except Exception as error:  # each interface has its own, and passes on its solver's
             self._check_options(f"{log.getvalue()}\n{error}")
             if clock.expired or isinstance(error, subprocess.TimeoutExpired):
@@ -116,24 +109,24 @@ class PyomoSolver:
         run = Run(-objective, _reported_bound(results), log)
         return Solution(status, values, objective, -self._dialect.bound(run))
 
-    def _run(self, m: Model, seconds: float, gap: float, ours: Mapping[str, Any]) -> Any:
+    def _run(self, m: Model, seconds: float, gap: float) -> Any:
         solver = pyo.SolverFactory(self._name)
         limit = {}
         if self._dialect.whole_seconds and math.isfinite(seconds):
             seconds = math.ceil(seconds)
         if math.isfinite(seconds) and not self._dialect.seconds:
             limit["timelimit"] = seconds
-        for key, value in self._options(seconds, gap, ours).items():
+        for key, value in self._options(seconds, gap).items():
             solver.options[key] = value
         if isinstance(solver, PersistentSolver):
             solver.set_instance(m)
         with in_full_precision(solver) if self._name == "cbc" else nullcontext():
             return solver.solve(m, tee=True, load_solutions=False, **limit)
 
-    def _options(self, seconds: float, gap: float, ours: Mapping[str, Any]) -> dict[str, Any]:
+    def _options(self, seconds: float, gap: float) -> dict[str, Any]:
         """The user's come last, and so overrule ours under any spelling."""
         dialect = self._dialect
-        options = dict(ours)
+        options = dict(dialect.options)
         if dialect.gap:
             options[dialect.gap] = gap
         if dialect.seconds and math.isfinite(seconds):

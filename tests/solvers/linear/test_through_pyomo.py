@@ -20,7 +20,7 @@ from yieldvendor.solvers.linear import dialects, through_pyomo
 from yieldvendor.solvers.linear.program import Program, Solution, proven_bound
 from yieldvendor.solvers.linear.through_pyomo import PyomoSolver
 
-from problems import farmer, random_problem
+from problems import farmer, newsvendor, random_problem
 
 PROGRAMS = {"glpk": "glpsol", "cbc": "cbc"}
 INF = np.inf
@@ -225,20 +225,41 @@ def test_the_log_reaches_a_notebook_whose_stream_names_another_descriptor(monkey
     assert "Optimal" in cell.getvalue() and not Path("terminal").read_text()
 
 
-def test_a_milp_that_is_called_infeasible_is_solved_again_with_care(monkeypatch):
-    wrong = replace(dialects.DIALECTS["highs"], cautious={"presolve": "off"})
-    monkeypatch.setitem(dialects.DIALECTS, "highs", wrong)
+def test_a_milp_that_cbcs_preprocessing_calls_infeasible_is_solved(program):
+    program("cbc")
+    own = [(2.1, [50, 60], 1 / 3), (2.31, [70, 100], 4 / 7), (1.68, [20, 60], 0.75)]
+    problem = yv.from_tables(
+        [{"input": "dear", "cost": 6.5, "min_order": 40}, {"input": "cheap", "cost": 3.2}],
+        [{"output": "o", "price": 12, "distribution": "fixed", "mean": 1}]
+        + [
+            {"output": "o", "scenario": s, "salvage": salvage, "distribution": "discrete"}
+            | {"values": values, "probabilities": [low, 1 - low]}
+            for s, (salvage, values, low) in zip("abc", own, strict=True)
+        ],
+        {"scenario": list("aabbcc"), "input": ["dear", "cheap"] * 3}
+        | {"o": [0.1, 0.4, 0.2, 0.5, 0.2, 0.7]},
+        scenarios={"scenario": list("abc"), "probability": [2 / 3, 0, 1 / 3]},
+        constraints=[
+            {"name": "stock", "in_stock": "o", "min": 0.5},
+            {"name": "fill", "fill_rate": "o", "min": 0.9},
+        ],
+    )
+    plan = yv.solve(problem, solver="cbc")
+    assert (plan.status, plan.expected_profit) == ("optimal", approx(620 - 3.2 * 150))
+
+
+def test_a_solver_that_cuts_off_the_optimum_is_not_believed(monkeypatch):
     honest = PyomoSolver._solve
 
-    def misjudging(self, program, clock, gap, ours):
-        return (
-            honest(self, program, clock, gap, ours)
-            if "presolve" in ours
-            else Solution("infeasible")
-        )
+    def too_few_lots(self, program, clock, gap):
+        upper = np.where(program.integer, np.minimum(program.upper, 2), program.upper)
+        return honest(self, replace(program, upper=upper), clock, gap)
 
-    monkeypatch.setattr(PyomoSolver, "_solve", misjudging)
-    assert run("highs", linear([1], [[2]], [-INF], [5], integer=True)).objective == approx(2)
+    monkeypatch.setattr(PyomoSolver, "_solve", too_few_lots)
+    problem = newsvendor(buying={"lot": 1}, distribution="fixed", mean=6)
+    plan = yv.solve(problem, solver="highs")
+    assert (plan.status, plan.purchases.sum()) == ("feasible", 2)
+    assert plan.bound >= yv.solve(problem).expected_profit > plan.expected_profit
 
 
 def test_the_bound_of_the_scip_program_is_read_from_its_log():
