@@ -207,10 +207,10 @@ def choose_solver(settings: Settings) -> Solver:
 
 def _sized(program: Program) -> Program:
     """With a typical size for each variable that the scenario model added."""
-    size = balanced(program.matrix, program.size)
-    # Where only a trace of an output is made, its sales would be too small for a dual to show.
     span = program.upper - program.lower
     wide = (program.size == 0) & (span < np.inf)
+    size = balanced(program.matrix, program.size, np.where(wide, span, np.inf))
+    # Where only a trace of an output is made, its sales would be too small for a dual to show.
     size = np.where(wide, np.clip(span, size, 1e3 * size), size)
     # A range as narrow as a MILP's tolerance can make its presolve cut off the optimum.
     size = np.where(wide & (span > 0), np.minimum(size, 1e6 * span), size)

@@ -134,13 +134,15 @@ def _spread(program: Program, inputs: Array, charges: Array, money: float) -> Ar
     """Sizes for the other variables, from the rows that tie them to the inputs."""
     matrix, integer = program.matrix, program.integer
     known = np.append(inputs, np.zeros(program.width - len(inputs)))
-    size = balanced(matrix.where(~integer[matrix.column]), known)  # a big M must not spread
+    most = np.maximum(abs(program.lower), abs(program.upper))
+    most[(most == 0) | (known > 0)] = np.inf
+    size = balanced(matrix.where(~integer[matrix.column]), known, most)  # a big M must not spread
     priced = (size == 0) & (charges != 0) & ~integer
     size[priced] = money / abs(charges[priced])
     binary = integer & (program.lower >= 0) & (program.upper <= 1)
-    size = balanced(matrix.where(~binary[matrix.column]), size)
+    size = balanced(matrix.where(~binary[matrix.column]), size, most)
     size = np.where(binary, 1, np.where(integer, np.maximum(size, 1), size))
-    size = balanced(matrix, size)
+    size = np.minimum(balanced(matrix, size, most), most)
     unknown = np.append(
         np.full(len(inputs), _middle(inputs) or 1), np.ones(len(size) - len(inputs))
     )

@@ -12,6 +12,7 @@ from yieldvendor.common.sparse import Sparse
 from yieldvendor.solvers.linear.program import Program, Solution
 
 TYPICAL = 100.0
+DWARFS = 1e3  # times the other terms of a row
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,13 +62,19 @@ def row_units(matrix: Sparse, size: Array, lower: Array, upper: Array) -> Array:
     return np.where(unit > 0, unit, side)
 
 
-def balanced(matrix: Sparse, known: Array) -> Array:
-    """Give each variable whose `known` size is 0 the size that balances the rows it is in."""
+def balanced(matrix: Sparse, known: Array, span: Array | float = np.inf) -> Array:
+    """Give each variable whose `known` size is 0 the size that balances the rows it is in.
+
+    A tiny coefficient asks for a huge size. So a variable with a finite `span` between its bounds
+    passes on no more than that span, and is not left to dwarf any of its rows.
+    """
     size = known.copy()
     while True:
-        wanted = matrix.largest_terms(size)[matrix.row] / abs(matrix.value)
+        wanted = matrix.largest_terms(np.minimum(size, span))[matrix.row] / abs(matrix.value)
         useful = (size[matrix.column] == 0) & (wanted > 0)
         if not useful.any():
+            bounded = np.broadcast_to(span < np.inf, len(size))[matrix.column] & (wanted > 0)
+            np.minimum.at(size, matrix.column[bounded], DWARFS * wanted[bounded])
             return size
         count = np.bincount(matrix.column[useful], minlength=len(size))
         logs = np.bincount(matrix.column[useful], np.log(wanted[useful]), len(size))
