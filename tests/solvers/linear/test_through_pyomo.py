@@ -17,7 +17,7 @@ import yieldvendor as yv
 from yieldvendor.common.sparse import Sparse
 from yieldvendor.solvers.clock import Clock
 from yieldvendor.solvers.linear import dialects, through_pyomo
-from yieldvendor.solvers.linear.program import Program, Solution, proven_bound
+from yieldvendor.solvers.linear.program import Program, proven_bound
 from yieldvendor.solvers.linear.through_pyomo import PyomoSolver
 
 from problems import farmer, newsvendor, random_problem
