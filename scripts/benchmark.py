@@ -15,7 +15,7 @@ import platform
 import subprocess
 import sys
 import tracemalloc
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -171,9 +171,12 @@ def lots() -> Rows:
     for seed in range(max(10 // SHRINK, 1)):
         case = shapes.with_rule(shapes.mill(100, 10, 100, seed), "lot", 10, 40, seed)
         times.append(timed_plan(tables(case))[0])
+    yield Figure("100 × 10 × 100, each input in lots, on ten seeds", _spread(times))
+
+
+def _spread(times: Sequence[float]) -> str:
     least, median, most = map(duration, np.quantile(times, [0, 0.5, 1]))
-    label = "100 × 10 × 100, each input in lots, on ten seeds"
-    yield Figure(label, f"{least} to {most}, with a median of {median}")
+    return f"{least} to {most}, with a median of {median}"
 
 
 def made() -> Rows:
@@ -257,11 +260,18 @@ def supply() -> Rows:
 
 
 def service() -> Rows:
-    for label, draws in {"9 scenarios": None, "10,000 draws": 10_000 // SHRINK}.items():
-        stated = shapes.two_suppliers_with_a_promise(draws)
-        seconds, plan = timed(lambda stated=stated: yv.solve(yv.from_tables(**stated)))
-        result = f"{duration(seconds)}, with the status `{plan.status}` and a gap of {plan.gap:.1g}"
-        yield Figure(f"A service level with two suppliers and {label}, by `auto`", result)
+    def solved(level: float, draws: int | None = None) -> tuple[float, yv.Plan]:
+        stated = shapes.two_suppliers_with_a_promise(level, draws)
+        return timed(lambda: yv.solve(yv.from_tables(**stated)))
+
+    levels = np.linspace(0.8, 0.98, max(10 // SHRINK, 1))
+    times, plans = zip(*map(solved, levels.tolist()), strict=True)
+    assert all(plan.status == "optimal" for plan in plans)
+    label = "A service level with two suppliers and 9 scenarios, at ten targets from 0.8 to 0.98"
+    yield Figure(label, _spread(times))
+    seconds, plan = solved(0.9, 10_000 // SHRINK)
+    result = f"{duration(seconds)}, with the status `{plan.status}` and a gap of {plan.gap:.0%}"
+    yield Figure("A service level of 0.9 with two suppliers and 10,000 draws", result)
 
 
 def coverage() -> Rows:

@@ -43,6 +43,7 @@ class Objective:
     outcomes: Outcomes | None
     executor: Executor | None = None  # for the second stage
     single_cut: bool = False
+    likely_plans: tuple[Array, ...] = ()  # the master problem starts with cuts at these
 
     @classmethod
     def of(cls, problem: Newsvendor, seed: int, executor: Executor | None = None) -> "Objective":

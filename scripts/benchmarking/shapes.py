@@ -150,8 +150,8 @@ def correlated_suppliers(count: int, draws: int, seed: int = 0) -> dict[str, Any
     }
 
 
-def two_suppliers_with_a_promise(draws: int | None) -> dict[str, Any]:
-    """Demand must be met 90% of the time. Without `draws`, each supplier has three outcomes."""
+def two_suppliers_with_a_promise(level: float, draws: int | None = None) -> dict[str, Any]:
+    """Demand must be met with this chance. Without `draws`, each supplier has three outcomes."""
     discrete = {"distribution": "discrete", "probabilities": [0.1, 0.3, 0.6]}
     factors = [discrete | {"values": [0, 0.7, 1]}, discrete | {"values": [0.5, 0.9, 1]}]
     if draws:
@@ -162,7 +162,7 @@ def two_suppliers_with_a_promise(draws: int | None) -> dict[str, Any]:
         "yields": np.ones((2, 1)),
         "supply": [{"input": "far", **factors[0]}, {"input": "near", **factors[1]}],
         "random_yield": {"samples": draws} if draws else None,
-        "constraints": [{"name": "promise", "service_level": "part", "min": 0.9}],
+        "constraints": [{"name": "promise", "service_level": "part", "min": level}],
     }
 
 

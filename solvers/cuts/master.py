@@ -222,6 +222,8 @@ class Master:
             yield objective.by_term(if_all_were_sold(objective.problem))
         if objective.outcomes is not None:  # some theta has no ceiling of its own
             yield objective.score(FAR * size, 0).cuts
+        for x in objective.likely_plans:
+            yield objective.score(x, 0).cuts
 
     def _solve_once(self) -> Solution:
         """An unbounded master gets tangents from far along its ray. Only a ray that survives

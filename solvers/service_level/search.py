@@ -13,6 +13,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -36,6 +37,7 @@ MOST_STARTS = 4  # inputs that each lead a mix of their own
 MARGINS = (2e-2, 1e-3, 1e-4, 1e-4, 1e-4, 1e-4)  # of the anchor, in each step of a local search
 AROUND_THE_BEST = np.array([0.0005, 0.002, 0.008, 0.03, 0.1])  # knots, by distance in probability
 AROUND_ANOTHER = np.array([0.02])
+TOWARD_A_MIX = (0.002, 0.01, 0.04, 0.15)  # first cuts, by share of the way from the best plan
 HALVINGS = 10  # of the range in which the highest level that can be had is sought
 # HiGHS would spend most of its time on these small MILPs in heuristics and restarts.
 QUICK = WITHOUT_HEURISTICS | {"mip_allow_restart": False}
@@ -146,7 +148,8 @@ class Search:
         if not settings.solver:
             settings = replace(settings, solver_options=QUICK | dict(settings.solver_options or {}))
         objective = self.replaced([None] * len(self.limits))
-        refined_at, last = None, np.zeros(0)
+        refined_at = None
+        proposed: list[Array] = []
         for count in range(1, MOST_ROUNDS + 1):
             if self._is_over:
                 return
@@ -156,6 +159,8 @@ class Search:
             refined_at, gap_before = self.best, self._gap
             # While the polylines are rough, a rough solve of the MILP loses little.
             tolerance = max(settings.tolerance, min(self._gap, 1) * ROUGH)
+            # Each cut that is missing would cost another solve of the MILP.
+            objective = replace(objective, likely_plans=(*proposed, *self._around_the_best()))
             try:
                 relaxed = self._relax(objective, replace(settings, tolerance=tolerance))
             except NoPlanError:  # out of time, or the MILP is beyond the solver's precision
@@ -163,14 +168,23 @@ class Search:
             if relaxed is None:
                 return
             x = relaxed.score.x
-            if np.array_equal(last, x) and self._gap > gap_before / 2:
+            if proposed and np.array_equal(proposed[-1], x) and self._gap > gap_before / 2:
                 return
             if not self._is_over:
                 self._search_from(x)
             for relaxation in relaxations:
                 relaxation.refine(x, AROUND_ANOTHER)
-            last = x
+            proposed.append(x)
             self._report(f"service level: round {count}, gap {self._gap:.1e}")
+
+    def _around_the_best(self) -> Iterator[Array]:
+        if self.best is None:
+            return
+        x = self.best.score.x
+        yield x
+        for mix, share, sign in product(self._other_mixes(x), TOWARD_A_MIX, (1, -1)):
+            if (near := x + sign * share * (mix - x)).min() >= 0:
+                yield near
 
     def _other_mixes(self, x: Array) -> Iterator[Array]:
         """Equal parts of the inputs that make an output most cheaply, and then each in the lead."""
@@ -179,9 +193,8 @@ class Search:
         cost = self.problem.mean(self.problem.cost)[chance.makers] / mean_yield
         cheapest = np.argsort(np.where(x[chance.makers] > 0, -np.inf, cost), kind="stable")
         amount = max(chance.weight @ chance.made(x), np.mean(chance.demand.expected))
-        equal = np.isin(np.arange(len(cost)), cheapest[: 5 * MOST_STARTS]) / len(
-            cheapest[: 5 * MOST_STARTS]
-        )
+        mixed = cheapest[: 5 * MOST_STARTS]
+        equal = np.isin(np.arange(len(cost)), mixed) / len(mixed)
         leading = (0.1 * equal + 0.9 * (np.arange(len(cost)) == k) for k in cheapest[:MOST_STARTS])
         for shares in (equal, *leading):
             start = x.copy()
