@@ -130,8 +130,10 @@ class LimitByScenario(OutputLimit):
     scenario: int | None = field(default=None, kw_only=True)
 
     def holds(self, problem: ProblemData) -> Array:
+        if self.scenario is None:
+            return np.ones(len(problem.scenarios), bool)
         stated = np.arange(len(problem.scenarios)) if problem.parent is None else problem.parent
-        return (stated == self.scenario) | (self.scenario is None)
+        return stated == self.scenario
 
     @abstractmethod
     def excess(self, problem: ProblemData, x: Array) -> tuple[Array, Array]:
