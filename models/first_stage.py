@@ -39,7 +39,7 @@ def purchases(m: Model) -> list[Any]:
 
 def first_stage_model(problem: Newsvendor, data: Block | None = None) -> Model:
     """With `data`, the costs and the limits are its Params. Without, they are plain numbers."""
-    m = NewsvendorModel(problem)
+    m = NewsvendorModel()
     m.inputs = pyo.Set(initialize=problem.inputs, doc="i: what can be bought")
     m.outputs = pyo.Set(initialize=problem.outputs, doc="j: what is made and sold")
     m.buy = pyo.Var(m.inputs, domain=pyo.NonNegativeReals, doc="x_i: the quantity bought")

@@ -18,12 +18,17 @@ class Origin:
         return self
 
 
+def show_scenarios(m: Any, problem: Newsvendor) -> None:
+    """Let `scenarios_of(m)` find this problem. Only a model that users see should hold it: a Pyomo
+    model waits for the garbage collector, and would keep large yields in memory until then."""
+    m.yieldvendor_origin = Origin(problem)
+
+
 class NewsvendorModel(pyo.ConcreteModel):  # type: ignore[misc]
     """A ConcreteModel whose own blocks give up their names to any component of the user's."""
 
-    def __init__(self, problem: Newsvendor) -> None:
+    def __init__(self) -> None:
         super().__init__(name="yieldvendor")
-        self.yieldvendor_origin = Origin(problem)
         self._yielding: set[str] = set()
         self._unused: dict[str, Any] = {}
 

@@ -10,6 +10,7 @@ from yieldvendor.common.errors import InputError, UnsupportedError
 from yieldvendor.models.first_stage import Extend, Model
 from yieldvendor.models.parameters import parameters
 from yieldvendor.models.problem import Newsvendor
+from yieldvendor.models.pyomo_model import show_scenarios
 from yieldvendor.models.service_level import ServiceLevel
 from yieldvendor.solvers.first_stage.build import build_first_stage
 from yieldvendor.solvers.first_stage.diagnosis import check_feasible
@@ -74,6 +75,7 @@ def build_model(problem: Newsvendor, **options: Unpack[Tuning]) -> Model:
         )
     formulation = first_stage.formulation
     formulation.complete(partial(approximation.add_to, data=data))
+    show_scenarios(formulation.model, problem)
     formulation.model.add_block("data", data)
     formulation.model.hide_empty_components(keep=set(map(id, formulation.extension.components)))
     return formulation.model

@@ -16,6 +16,7 @@ from yieldvendor.models.first_stage import (
 )
 from yieldvendor.models.parameters import Block
 from yieldvendor.models.problem import Newsvendor
+from yieldvendor.models.pyomo_model import show_scenarios
 from yieldvendor.models.risk import FLOOR
 from yieldvendor.solvers.clock import Clock
 from yieldvendor.solvers.first_stage.big_m import order_caps
@@ -79,6 +80,7 @@ def _extend(m: Model, problem: Newsvendor, extend: Extend | None) -> Extension:
     if extend is None:
         return Extension()
     add_expected_output(m, problem)
+    show_scenarios(m, problem)
     return apply(m, extend)
 
 

@@ -18,7 +18,7 @@ from pyomo.repn import generate_standard_repn
 from yieldvendor.common.errors import InputError, UnsupportedError
 from yieldvendor.models.first_stage import Extend, Model, add_expected_output, first_stage_model
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.pyomo_model import Origin
+from yieldvendor.models.pyomo_model import show_scenarios
 from yieldvendor.solvers.first_stage.guards import (
     Snapshot,
     check_nothing_is_left_out,
@@ -174,6 +174,7 @@ def reads_scenarios(problem: Newsvendor, extend: Extend | None) -> bool:
         return False
     m = first_stage_model(problem)
     add_expected_output(m, problem)
+    show_scenarios(m, problem)
     _run(m, extend)
     return bool(m.yieldvendor_origin.was_read)
 
@@ -184,5 +185,5 @@ def on_scenarios_of(problem: Newsvendor, extend: Extend | None) -> Extend | None
 
 
 def _on_scenarios_of(problem: Newsvendor, extend: Extend, m: Model) -> object:
-    m.yieldvendor_origin = Origin(problem)
+    show_scenarios(m, problem)
     return extend(m)

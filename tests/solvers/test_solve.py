@@ -1,11 +1,14 @@
 """The methods against published answers and against each other."""
 
+import weakref
+
 import numpy as np
 import pytest
 from pytest import approx
 
 import yieldvendor as yv
 from yieldvendor.solvers.cuts.warm_start import MANY_SCENARIOS
+from yieldvendor.solvers.first_stage.model import collector_paused
 
 from problems import farmer, newsvendor, pop_up_shop, random_problem
 
@@ -127,3 +130,12 @@ def test_refusals_name_the_cause_and_another_method(mill):
         with pytest.raises(yv.UnsupportedError, match=f"{cause}.*use saa or cuts"):
             yv.solve(problem, method)
         assert cause in yv.compare(problem).skipped[method]
+
+
+def test_a_solved_problem_is_freed_without_the_garbage_collector():
+    with collector_paused():
+        problem = yv.load("rice-mill")
+        yv.solve(problem, "cuts")
+        held = weakref.ref(problem)
+        del problem
+        assert held() is None
