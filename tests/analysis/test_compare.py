@@ -1,3 +1,4 @@
+import subprocess
 from dataclasses import replace
 
 import pytest
@@ -43,11 +44,13 @@ def test_solver_takes_the_place_of_highs_in_saa():
 
 def test_an_option_goes_to_the_solvers_that_take_it(both, runs, capfd):
     options = {"threads": 1, "maxNodes": 500, "max_iter": 400}
+    asked = subprocess.run(["cbc", "-threads", "1", "-quit"], capture_output=True, text=True)
+    threads = {} if "No match" in asked.stdout else {"threads": 1}  # some builds have none
     found = yv.compare(newsvendor(), solvers=both, solver_options=options)
     assert {run.solver or run.method: run.solver_options for run in runs} == {
         "saa": {"threads": 1},
         "glpk": None,
-        "cbc": {"threads": 1, "maxNodes": 500},
+        "cbc": {**threads, "maxNodes": 500},
         "cuts": {"threads": 1},
         "nlp": {"max_iter": 400},
         "theorem2": None,
