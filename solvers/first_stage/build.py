@@ -10,17 +10,20 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.models.first_stage import (
     Extend,
     Model,
-    add_expected_output,
     add_order_caps,
     first_stage_model,
 )
 from yieldvendor.models.parameters import Block
 from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.pyomo_model import show_scenarios
 from yieldvendor.models.risk import FLOOR
 from yieldvendor.solvers.clock import Clock
 from yieldvendor.solvers.first_stage.big_m import order_caps
-from yieldvendor.solvers.first_stage.extension import Extension, apply, relaxed_limit
+from yieldvendor.solvers.first_stage.extension import (
+    Extension,
+    apply,
+    prepare_for_extend,
+    relaxed_limit,
+)
 from yieldvendor.solvers.first_stage.lazy import LazyConstraints
 from yieldvendor.solvers.first_stage.model import (
     BigMs,
@@ -79,8 +82,7 @@ def build_first_stage(
 def _extend(m: Model, problem: Newsvendor, extend: Extend | None) -> Extension:
     if extend is None:
         return Extension()
-    add_expected_output(m, problem)
-    show_scenarios(m, problem)
+    prepare_for_extend(m, problem)
     return apply(m, extend)
 
 

@@ -101,6 +101,12 @@ def add_cost(m: Model, expression: Any) -> None:
         )
 
 
+def prepare_for_extend(m: Model, problem: Newsvendor) -> None:
+    """Add what only `extend` reads: `m.expected_output`, and the scenarios."""
+    add_expected_output(m, problem)
+    show_scenarios(m, problem)
+
+
 def apply(m: Model, extend: Extend) -> Extension:
     """Run `extend`, and return what it added. Whatever cannot be honoured is refused by name."""
     before = Snapshot(m)
@@ -173,8 +179,7 @@ def reads_scenarios(problem: Newsvendor, extend: Extend | None) -> bool:
     if extend is None:
         return False
     m = first_stage_model(problem)
-    add_expected_output(m, problem)
-    show_scenarios(m, problem)
+    prepare_for_extend(m, problem)
     _run(m, extend)
     return bool(m.yieldvendor_origin.was_read)
 
