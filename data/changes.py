@@ -10,7 +10,7 @@ import numpy as np
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.names import column_key, matcher, name_key, positions
 from yieldvendor.common.phrases import suggestion
-from yieldvendor.data.contents import CORRELATIONS, ROW_TABLES, SECTIONS, Tables
+from yieldvendor.data.document.contents import CORRELATIONS, ROW_TABLES, SECTIONS, Tables
 from yieldvendor.data.tables import scenarios, yields
 from yieldvendor.data.tables.actions import read_moment
 from yieldvendor.data.tables.columns import Column, sums_to_one
@@ -18,7 +18,7 @@ from yieldvendor.data.tables.constraints import SHORTHANDS
 from yieldvendor.data.tables.correlation import COEFFICIENT, StatedCorrelation
 from yieldvendor.data.tables.sections import Section
 from yieldvendor.data.tables.typed import TypedTable
-from yieldvendor.models.scenarios import Scenarios
+from yieldvendor.models.problem.scenarios import Scenarios
 
 EXACT_SUM = 1e-12  # probabilities this near a sum of 1 are left exactly as they are
 

@@ -7,14 +7,14 @@ from typing import Any
 
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.phrases import suggestion
-from yieldvendor.data.assemble import assemble
+from yieldvendor.data.document.assemble import assemble
+from yieldvendor.data.document.problem_file import Parts
+from yieldvendor.data.document.problem_workbook import workbook_parts
 from yieldvendor.data.files import workbook
 from yieldvendor.data.files.layout import Reading
 from yieldvendor.data.files.opening import refuse_other_spreadsheets
 from yieldvendor.data.files.toml import read_toml
 from yieldvendor.data.problem import Problem
-from yieldvendor.data.problem_file import Parts
-from yieldvendor.data.problem_workbook import workbook_parts
 
 EXAMPLES = Path(__file__).parent / "examples"
 

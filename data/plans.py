@@ -21,7 +21,7 @@ from yieldvendor.data.files.table import RawTable
 from yieldvendor.data.problem import Problem
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column
 from yieldvendor.data.tables.lookups import locate, read_numbers
-from yieldvendor.models.problem import Newsvendor
+from yieldvendor.models.problem.problem import Newsvendor
 
 SOLVER_DUST = 1e-9  # of the largest purchase
 

@@ -11,7 +11,8 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import Faults, warn_of_data
 from yieldvendor.common.printable import Printable
 from yieldvendor.data.changes import changed
-from yieldvendor.data.contents import Tables
+from yieldvendor.data.document.contents import Tables
+from yieldvendor.data.document.to_tables import as_keywords
 from yieldvendor.data.tables.actions import build_actions
 from yieldvendor.data.tables.constraints import build_limits
 from yieldvendor.data.tables.correlation import WHY_NOT, build_correlation
@@ -22,11 +23,10 @@ from yieldvendor.data.tables.random_yield import build_random_yield
 from yieldvendor.data.tables.sections import build_risk
 from yieldvendor.data.tables.supply import build_supply
 from yieldvendor.data.tables.yield_array import read_sample
-from yieldvendor.data.to_tables import as_keywords
 from yieldvendor.models.features import check_takes
-from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.random_yield import YieldModel
-from yieldvendor.models.sampling import Correlation
+from yieldvendor.models.problem.problem import Newsvendor
+from yieldvendor.models.problem.random_yield import YieldModel
+from yieldvendor.models.problem.sampling import Correlation
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from yieldvendor.common.errors import InputError, UnsupportedError
-from yieldvendor.data.contents import FORMAT, SECTIONS, TABLES
+from yieldvendor.data.document.contents import FORMAT, SECTIONS, TABLES
 from yieldvendor.data.files.cells import FORMULA_STARTS
 from yieldvendor.data.files.disk import replacing
 from yieldvendor.data.files.toml import as_toml

@@ -8,13 +8,12 @@ import numpy as np
 import pyomo.environ as pyo
 
 from yieldvendor.common.arrays import Array, in_each
-from yieldvendor.models.constraints import FillRate, InStock, Made
 from yieldvendor.models.demand.base import Demand
 from yieldvendor.models.demand.discrete import Discrete
 from yieldvendor.models.first_stage import Model, add_objective, dot, purchases
-from yieldvendor.models.outcomes import Outcomes
-from yieldvendor.models.parameters import Block, limit_levels
-from yieldvendor.models.problem import Newsvendor
+from yieldvendor.models.problem.constraints import FillRate, InStock, Made
+from yieldvendor.models.problem.outcomes import Outcomes
+from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.models.profit import expected_sales
 from yieldvendor.models.profit_terms import (
     Cases,
@@ -23,6 +22,7 @@ from yieldvendor.models.profit_terms import (
     collected_profits,
     itemised_profits,
 )
+from yieldvendor.models.pyomo_parts.parameters import Block, limit_levels
 from yieldvendor.models.risk_terms import add_certainty_equivalent, add_cvar, add_robust_mean
 
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from yieldvendor.common.errors import UnsupportedError
 from yieldvendor.common.phrases import listing
-from yieldvendor.models.constraints import InStock
-from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.service_level import ServiceLevel
+from yieldvendor.models.problem.constraints import InStock
+from yieldvendor.models.problem.problem import Newsvendor
+from yieldvendor.models.problem.service_level import ServiceLevel
 
 
 class Feature(StrEnum):

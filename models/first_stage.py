@@ -9,10 +9,10 @@ from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpressio
 
 from yieldvendor.common.arrays import Array, net
 from yieldvendor.common.sparse import Sparse
-from yieldvendor.models.parameters import Block, limit_levels, mean_costs
-from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.pyomo_model import NewsvendorModel
-from yieldvendor.models.risk import FLOOR
+from yieldvendor.models.problem.problem import Newsvendor
+from yieldvendor.models.problem.risk import FLOOR
+from yieldvendor.models.pyomo_parts.parameters import Block, limit_levels, mean_costs
+from yieldvendor.models.pyomo_parts.pyomo_model import NewsvendorModel
 
 Model = Any  # a pyo.ConcreteModel; Pyomo ships no types
 Extend = Callable[[Model], object]

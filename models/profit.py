@@ -3,7 +3,7 @@
     π(x) = Σ_s w_s Σ_j [ (p − h + g)_sj E min(D_sj, Y_sj) + h_sj I_sj − g_sj E D_sj ] − Σ_i c°_i x_i
 
 where Y_sj = I_sj + Σ_i A_sij x_i, I is the opening stock, and c°_i is input i's expected cost
-less its salvage value. Actions after the harvest add to this; see `solvers/outcome_profit.py`.
+less its salvage value. Actions after the harvest add to this; see `solvers/second_stage/`.
 """
 
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array, in_rows
 from yieldvendor.common.sparse import Sparse
-from yieldvendor.models.problem import Newsvendor
+from yieldvendor.models.problem.problem import Newsvendor
 
 BLOCK = 8192  # scenarios at a time, so that the working arrays stay in cache
 

@@ -15,8 +15,8 @@ import pyomo.environ as pyo
 
 from yieldvendor.common.arrays import Array, in_each, net
 from yieldvendor.models.first_stage import Model, dot, purchases
-from yieldvendor.models.parameters import Block
-from yieldvendor.models.problem import Newsvendor
+from yieldvendor.models.problem.problem import Newsvendor
+from yieldvendor.models.pyomo_parts.parameters import Block
 
 EARNED = "A scenario's profit, before the cost of the purchases net of their salvage value"
 GAIN = "What the actions add in salvage value, less their cost"

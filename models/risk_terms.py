@@ -7,7 +7,7 @@ import pyomo.environ as pyo
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.models.first_stage import Model, dot
-from yieldvendor.models.outcomes import Outcomes
+from yieldvendor.models.problem.outcomes import Outcomes
 
 RISK = "ρ: the risk measure of profit"
 THRESHOLD = "t: the threshold of the risk measure, such as the value at risk"

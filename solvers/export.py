@@ -8,15 +8,15 @@ import numpy as np
 
 from yieldvendor.common.errors import InputError, UnsupportedError
 from yieldvendor.models.first_stage import Extend, Model
-from yieldvendor.models.parameters import parameters
-from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.pyomo_model import show_scenarios
-from yieldvendor.models.service_level import ServiceLevel
+from yieldvendor.models.problem.problem import Newsvendor
+from yieldvendor.models.problem.service_level import ServiceLevel
+from yieldvendor.models.pyomo_parts.parameters import parameters
+from yieldvendor.models.pyomo_parts.pyomo_model import show_scenarios
 from yieldvendor.solvers.first_stage.build import build_first_stage
 from yieldvendor.solvers.first_stage.diagnosis import check_feasible
-from yieldvendor.solvers.objective import Objective
-from yieldvendor.solvers.saa import Approximation, check_lp_size
-from yieldvendor.solvers.service_level.relaxations import PiecewiseLinear, with_blocks
+from yieldvendor.solvers.methods.saa import Approximation, check_lp_size
+from yieldvendor.solvers.search.service_level.relaxations import PiecewiseLinear, with_blocks
+from yieldvendor.solvers.second_stage.objective import Objective
 from yieldvendor.solvers.settings import Settings, Tuning
 from yieldvendor.solvers.solve import solve_for
 

@@ -11,17 +11,21 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.phrases import amount, listing
 from yieldvendor.common.plain import plain
 from yieldvendor.common.printable import Printable
-from yieldvendor.models.constraints import Activity, InStock
-from yieldvendor.models.problem import Newsvendor
-from yieldvendor.solvers.alternative_optima import never_hurt
-from yieldvendor.solvers.check import Status, VerifiedResult
+from yieldvendor.models.problem.constraints import Activity, InStock
+from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.solvers.first_stage.diagnosis import EVERY_SCENARIO, OVERALL
 from yieldvendor.solvers.first_stage.rounding import empty_orders
 from yieldvendor.solvers.linear.conversion import columns_of
-from yieldvendor.solvers.objective import Objective, Score
-from yieldvendor.solvers.outcome_profit import net_profits, profit_distribution, take_actions
-from yieldvendor.solvers.results import Prices
-from yieldvendor.solvers.service_level.search import needs_a_search
+from yieldvendor.solvers.proof.alternative_optima import never_hurt
+from yieldvendor.solvers.proof.check import Status, VerifiedResult
+from yieldvendor.solvers.proof.results import Prices
+from yieldvendor.solvers.search.service_level.search import needs_a_search
+from yieldvendor.solvers.second_stage.objective import Objective, Score
+from yieldvendor.solvers.second_stage.outcome_profit import (
+    net_profits,
+    profit_distribution,
+    take_actions,
+)
 from yieldvendor.solvers.settings import Settings
 
 ZERO_SLACK = 1e-12  # a slack within this share of its limit's terms is shown as 0

@@ -7,19 +7,19 @@ from yieldvendor.common.errors import InfeasibleError, UnboundedError
 from yieldvendor.common.executors import check_executor
 from yieldvendor.common.phrases import amounts
 from yieldvendor.models.features import check_takes
-from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.risk import FLOOR
-from yieldvendor.solvers import nlp, saa, theorem2
-from yieldvendor.solvers.attempts import Attempts
-from yieldvendor.solvers.branching import Method
-from yieldvendor.solvers.check import Status, VerifiedResult
-from yieldvendor.solvers.clock import Clock
-from yieldvendor.solvers.cuts import method as cuts
+from yieldvendor.models.problem.problem import Newsvendor
+from yieldvendor.models.problem.risk import FLOOR
 from yieldvendor.solvers.first_stage.diagnosis import check_attainable
-from yieldvendor.solvers.objective import Objective
+from yieldvendor.solvers.methods import nlp, saa, theorem2
+from yieldvendor.solvers.methods.cuts import method as cuts
+from yieldvendor.solvers.methods.saa import check_lp_size, lp_size
 from yieldvendor.solvers.plan import Plan, as_plan
-from yieldvendor.solvers.saa import check_lp_size, lp_size
-from yieldvendor.solvers.service_level.search import needs_a_search, search
+from yieldvendor.solvers.proof.check import Status, VerifiedResult
+from yieldvendor.solvers.search.attempts import Attempts
+from yieldvendor.solvers.search.branching import Method
+from yieldvendor.solvers.search.clock import Clock
+from yieldvendor.solvers.search.service_level.search import needs_a_search, search
+from yieldvendor.solvers.second_stage.objective import Objective
 from yieldvendor.solvers.settings import MethodName, Settings, Tuning
 
 SOLVERS: dict[str, Method] = {

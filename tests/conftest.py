@@ -12,7 +12,7 @@ import pytest
 
 import yieldvendor as yv
 from yieldvendor.cli.main import main
-from yieldvendor.solvers import nlp
+from yieldvendor.solvers.methods import nlp
 
 SCRIPTS = Path(__file__).parents[1] / "scripts"
 

@@ -12,7 +12,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.stats import norm
 
 import yieldvendor as yv
-from yieldvendor.models.outcomes import joint_outcomes
+from yieldvendor.models.problem.outcomes import joint_outcomes
 
 
 def draw(seed, features):

@@ -9,8 +9,8 @@ from scipy.optimize import linprog
 import yieldvendor as yv
 from yieldvendor.models.demand.discrete import Discrete
 from yieldvendor.models.demand.points import bin_means, equal_bins
-from yieldvendor.models.problem import PRICES, Actions
-from yieldvendor.solvers.recourse.solve import money_cycle
+from yieldvendor.models.problem.problem import PRICES, Actions
+from yieldvendor.solvers.second_stage.recourse.solve import money_cycle
 
 from problems import random_demand
 

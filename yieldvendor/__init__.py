@@ -41,15 +41,15 @@ if TYPE_CHECKING:
     from .data.load import from_tables, load
     from .data.problem import Problem
     from .data.save import save
-    from .models.scenario_view import scenarios_of
+    from .models.pyomo_parts.scenario_view import scenarios_of
     from .reports.plots import plot
     from .reports.report import report
-    from .solvers.check import Status
     from .solvers.export import build_model
     from .solvers.first_stage.extension import add_cost
+    from .solvers.methods.theorem2 import ranking
     from .solvers.plan import Plan
+    from .solvers.proof.check import Status
     from .solvers.solve import solve
-    from .solvers.theorem2 import ranking
 
 __version__ = "0.3.0"
 __all__ = [
@@ -99,7 +99,7 @@ _HOMES = {
     "NoPlanError": "common.errors",
     "Plan": "solvers.plan",
     "Problem": "data.problem",
-    "Status": "solvers.check",
+    "Status": "solvers.proof.check",
     "UnboundedError": "common.errors",
     "UnsupportedError": "common.errors",
     "Validation": "analysis.validate",
@@ -114,10 +114,10 @@ _HOMES = {
     "frontier": "analysis.frontier",
     "load": "data.load",
     "plot": "reports.plots",
-    "ranking": "solvers.theorem2",
+    "ranking": "solvers.methods.theorem2",
     "report": "reports.report",
     "save": "data.save",
-    "scenarios_of": "models.scenario_view",
+    "scenarios_of": "models.pyomo_parts.scenario_view",
     "sensitivity": "analysis.sensitivity",
     "solve": "solvers.solve",
     "sweep": "analysis.sweep",

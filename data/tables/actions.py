@@ -10,13 +10,13 @@ from yieldvendor.common.arrays import Array, frozen
 from yieldvendor.common.errors import Faults, InputError
 from yieldvendor.common.names import column_key, name_key, positions
 from yieldvendor.common.phrases import suggestion
+from yieldvendor.data.checks.summaries import check_totals_row
 from yieldvendor.data.files.matching import reject
 from yieldvendor.data.files.table import RawTable
-from yieldvendor.data.tables.checks.summaries import check_totals_row
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, Kind, Schema, schema
 from yieldvendor.data.tables.items import SCENARIO, Items
 from yieldvendor.data.tables.typed import TypedTable, match_columns, read_columns
-from yieldvendor.models.problem import Actions
+from yieldvendor.models.problem.problem import Actions
 
 COLUMNS = schema(
     Column("action", Kind.NAME, required=True),

@@ -10,6 +10,8 @@ from yieldvendor.common.arrays import Array, frozen
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.names import column_key, name_key, positions
 from yieldvendor.common.phrases import suggestion
+from yieldvendor.data.checks.labels import check_percent_headers, check_rows_of_dashes
+from yieldvendor.data.checks.summaries import SUMMARY, SUMMARY_WORD
 from yieldvendor.data.files.headers import is_label, is_remark
 from yieldvendor.data.files.layout import Layout
 from yieldvendor.data.files.matching import (
@@ -21,8 +23,6 @@ from yieldvendor.data.files.matching import (
     respell,
 )
 from yieldvendor.data.files.table import RawTable
-from yieldvendor.data.tables.checks.labels import check_percent_headers, check_rows_of_dashes
-from yieldvendor.data.tables.checks.summaries import SUMMARY, SUMMARY_WORD
 from yieldvendor.data.tables.lookups import UNKNOWN, is_long, look_up
 from yieldvendor.data.tables.yields import (
     KEYS,
@@ -32,8 +32,8 @@ from yieldvendor.data.tables.yields import (
     check_every_output,
     read_yield_column,
 )
-from yieldvendor.models.random_yield import Batches
-from yieldvendor.models.scenarios import check_size, pairs_at
+from yieldvendor.models.problem.random_yield import Batches
+from yieldvendor.models.problem.scenarios import check_size, pairs_at
 
 LABEL = "label"
 NAMES_A_BATCH = re.compile(r"(batch|lot|rep|replicate|trial|run)(_?(no|number|id))?")

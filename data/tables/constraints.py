@@ -11,16 +11,16 @@ from yieldvendor.common.arrays import Array, frozen
 from yieldvendor.common.errors import Faults
 from yieldvendor.common.names import column_key, name_key, positions
 from yieldvendor.common.phrases import listing, suggestion
+from yieldvendor.data.checks.summaries import check_totals_row
 from yieldvendor.data.files.cells import MISSING
 from yieldvendor.data.files.matching import ignore_remarks, reject
 from yieldvendor.data.files.table import RawTable
-from yieldvendor.data.tables.checks.summaries import check_totals_row
 from yieldvendor.data.tables.columns import FRACTION, Column, Kind, schema
 from yieldvendor.data.tables.inputs import input_limits
 from yieldvendor.data.tables.items import Items
 from yieldvendor.data.tables.typed import TypedTable, match_columns, read_columns
-from yieldvendor.models.constraints import FillRate, InStock, Limit, Made, OutputLimit
-from yieldvendor.models.service_level import ServiceLevel
+from yieldvendor.models.problem.constraints import FillRate, InStock, Limit, Made, OutputLimit
+from yieldvendor.models.problem.service_level import ServiceLevel
 
 COLUMNS = schema(
     Column("name", Kind.NAME, required=True),

@@ -18,7 +18,7 @@ from yieldvendor.data.files.numbers import NumberReader, read_numeral
 from yieldvendor.data.files.table import RawTable
 from yieldvendor.data.tables.columns import Column, Range
 from yieldvendor.data.tables.lookups import UNKNOWN, locate, mentions, read_numbers
-from yieldvendor.models.sampling import Correlation
+from yieldvendor.models.problem.sampling import Correlation
 
 KEYS = {"supply_correlation": "input", "demand_correlation": "output"}  # and what each one names
 WHY_NOT = {

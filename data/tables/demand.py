@@ -9,6 +9,14 @@ import numpy as np
 from yieldvendor.common.arrays import Array, frozen
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.phrases import counted, listing, suggestion
+from yieldvendor.data.checks.labels import (
+    check_group_sizes,
+    check_last_dashes,
+    check_merged,
+    check_repeats,
+    check_unlabelled_first_row,
+)
+from yieldvendor.data.checks.summaries import check_summaries
 from yieldvendor.data.files.cells import MISSING, as_name, distinct_cells
 from yieldvendor.data.files.headers import is_calendar, is_label, is_remark, resembles
 from yieldvendor.data.files.layout import Layout
@@ -21,14 +29,6 @@ from yieldvendor.data.files.matching import (
     respell,
 )
 from yieldvendor.data.files.table import LARGEST, RawTable
-from yieldvendor.data.tables.checks.labels import (
-    check_group_sizes,
-    check_last_dashes,
-    check_merged,
-    check_repeats,
-    check_unlabelled_first_row,
-)
-from yieldvendor.data.tables.checks.summaries import check_summaries
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, sums_to_one
 from yieldvendor.data.tables.long_demand import LONG, sum_by_period, widen
 from yieldvendor.data.tables.lookups import UNKNOWN, is_long, locate, mentions, read_numbers

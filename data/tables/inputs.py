@@ -12,13 +12,13 @@ import pandas as pd
 from yieldvendor.common.arrays import Array, frozen
 from yieldvendor.common.errors import Faults, InputError
 from yieldvendor.common.names import column_key
+from yieldvendor.data.checks.labels import check_unused_attribute
 from yieldvendor.data.files.cells import Unreadable, as_name
 from yieldvendor.data.files.table import RawTable
-from yieldvendor.data.tables.checks.labels import check_unused_attribute
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, Kind, schema
 from yieldvendor.data.tables.items import SCENARIO, Items
 from yieldvendor.data.tables.typed import TypedTable, match_columns, read_columns
-from yieldvendor.models.constraints import Limit
+from yieldvendor.models.problem.constraints import Limit
 
 RULES = schema(
     Column("min", default=0.0, within=NOT_NEGATIVE),

@@ -10,15 +10,15 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.names import name_key
 from yieldvendor.common.phrases import counted, listing, suggestion
+from yieldvendor.data.checks.labels import check_merged
 from yieldvendor.data.files.cells import Aggregate, as_name
 from yieldvendor.data.files.choosing import group_rows
 from yieldvendor.data.files.headers import is_calendar, is_remark, near_misses, resembles
 from yieldvendor.data.files.matching import drop_footer, name_corner, not_understood
 from yieldvendor.data.files.table import RawTable
-from yieldvendor.data.tables.checks.labels import check_merged
 from yieldvendor.data.tables.lookups import UNKNOWN, look_up
 from yieldvendor.data.tables.periods import label_by_period, period_column
-from yieldvendor.models.scenarios import MOST_YIELDS
+from yieldvendor.models.problem.scenarios import MOST_YIELDS
 
 LONG = ("label", "output", "quantity")
 CANCELLED = 1e-9  # of a label's sales: what rounding may leave when refunds undo them all

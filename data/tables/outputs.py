@@ -16,7 +16,7 @@ from yieldvendor.data.tables.items import SCENARIO, Items
 from yieldvendor.data.tables.typed import TypedTable, match_columns, read_columns
 from yieldvendor.models.demand.base import Demand
 from yieldvendor.models.demand.discrete import History
-from yieldvendor.models.problem import breaks_concavity
+from yieldvendor.models.problem.problem import breaks_concavity
 
 COLUMNS = schema(
     Column("output", Kind.NAME, required=True),

@@ -13,7 +13,7 @@ from yieldvendor.data.files.cells import as_name
 from yieldvendor.data.files.dates import DAY, MONTH, Dates, look_like_dates, read_dates
 from yieldvendor.data.files.table import RawTable, factorize
 from yieldvendor.data.files.toml import as_toml
-from yieldvendor.models.scenarios import MOST_YIELDS
+from yieldvendor.models.problem.scenarios import MOST_YIELDS
 
 # Each period in NumPy's days or months, and how many of those pass before one starts in 1970.
 PERIODS = {

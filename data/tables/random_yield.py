@@ -8,7 +8,7 @@ from yieldvendor.common.errors import Faults
 from yieldvendor.data.files.cells import MISSING
 from yieldvendor.data.tables.columns import COUNT, POSITIVE, Column, Kind, Range, schema
 from yieldvendor.data.tables.sections import Section
-from yieldvendor.models.scenarios import RandomYield, Scenarios, check_size
+from yieldvendor.models.problem.scenarios import RandomYield, Scenarios, check_size
 
 KEYS = schema(
     Column("distribution", Kind.WORD),

@@ -21,7 +21,7 @@ from yieldvendor.data.tables.columns import (
     Schema,
     schema,
 )
-from yieldvendor.models.risk import Risk
+from yieldvendor.models.problem.risk import Risk
 
 LEVEL = Range("be at least 0 and below 1 (0.95 means the worst 5%)", 0, np.nextafter(1, 0))
 RISK_KEYS = schema(

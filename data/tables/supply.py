@@ -23,8 +23,8 @@ from yieldvendor.data.tables.typed import TypedTable, match_columns, read_column
 from yieldvendor.models.demand.base import Demand
 from yieldvendor.models.demand.discrete import Discrete
 from yieldvendor.models.demand.families import Binomial, Scarf
-from yieldvendor.models.random_yield import Supply
-from yieldvendor.models.sampling import MOST_ENUMERATED, Correlation
+from yieldvendor.models.problem.random_yield import Supply
+from yieldvendor.models.problem.sampling import MOST_ENUMERATED, Correlation
 
 COLUMNS = schema(
     Column("input", Kind.NAME, required=True),

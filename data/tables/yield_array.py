@@ -12,7 +12,7 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import Faults, InputError
 from yieldvendor.data.files.table import LARGEST
 from yieldvendor.data.tables.yields import Yields
-from yieldvendor.models.scenarios import Scenarios, check_size, every_pair
+from yieldvendor.models.problem.scenarios import Scenarios, check_size, every_pair
 
 BLOCK = 65_536  # yields in a block: one that fits the cache is transposed far faster
 LEAST_SCENARIOS = 32  # in a block, so that each write fills whole lines of the cache

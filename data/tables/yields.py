@@ -10,6 +10,7 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.phrases import listing
 from yieldvendor.common.sparse import Sparse
+from yieldvendor.data.checks.labels import check_percent_headers, check_rows_of_dashes
 from yieldvendor.data.files.headers import is_calendar, resembles
 from yieldvendor.data.files.layout import Layout
 from yieldvendor.data.files.matching import (
@@ -22,7 +23,6 @@ from yieldvendor.data.files.matching import (
     respell,
 )
 from yieldvendor.data.files.table import RawTable
-from yieldvendor.data.tables.checks.labels import check_percent_headers, check_rows_of_dashes
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column
 from yieldvendor.data.tables.lookups import (
     UNKNOWN,
@@ -33,7 +33,7 @@ from yieldvendor.data.tables.lookups import (
     read_numbers,
     report_strangers,
 )
-from yieldvendor.models.scenarios import check_size, pairs_at
+from yieldvendor.models.problem.scenarios import check_size, pairs_at
 
 YIELD = Column("yield", within=NOT_NEGATIVE, share=True)
 KEYS = ("scenario", "input")

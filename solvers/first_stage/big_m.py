@@ -17,8 +17,8 @@ from yieldvendor.models.profit import past_the_peak
 from yieldvendor.solvers.first_stage.model import FirstStage
 from yieldvendor.solvers.linear.highs import Highs
 from yieldvendor.solvers.linear.program import Program
-from yieldvendor.solvers.objective import Objective
-from yieldvendor.solvers.tolerances import FAR
+from yieldvendor.solvers.proof.tolerances import FAR
+from yieldvendor.solvers.second_stage.objective import Objective
 
 MOST_LPS = 200  # with more orders than this, caps come from one row at a time, not from an LP each
 

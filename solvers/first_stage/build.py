@@ -13,10 +13,9 @@ from yieldvendor.models.first_stage import (
     add_order_caps,
     first_stage_model,
 )
-from yieldvendor.models.parameters import Block
-from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.risk import FLOOR
-from yieldvendor.solvers.clock import Clock
+from yieldvendor.models.problem.problem import Newsvendor
+from yieldvendor.models.problem.risk import FLOOR
+from yieldvendor.models.pyomo_parts.parameters import Block
 from yieldvendor.solvers.first_stage.big_m import order_caps
 from yieldvendor.solvers.first_stage.extension import (
     Extension,
@@ -38,8 +37,9 @@ from yieldvendor.solvers.first_stage.model import (
 from yieldvendor.solvers.first_stage.scale import ScaleFactors, typical_scale
 from yieldvendor.solvers.linear.conversion import as_weights, columns_of, compile_model
 from yieldvendor.solvers.linear.program import Program
-from yieldvendor.solvers.objective import Objective
-from yieldvendor.solvers.tolerances import BIG_M, FAR
+from yieldvendor.solvers.proof.tolerances import BIG_M, FAR
+from yieldvendor.solvers.search.clock import Clock
+from yieldvendor.solvers.second_stage.objective import Objective
 
 
 def build_first_stage(

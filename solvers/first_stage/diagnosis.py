@@ -10,10 +10,10 @@ from pyomo.core.expr import identify_variables
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InfeasibleError, NoPlanError, UnboundedError
 from yieldvendor.common.phrases import amount, listing
-from yieldvendor.models.constraints import FillRate, InStock, OutputLimit
-from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.risk import FLOOR
-from yieldvendor.models.service_level import ServiceLevel
+from yieldvendor.models.problem.constraints import FillRate, InStock, OutputLimit
+from yieldvendor.models.problem.problem import Newsvendor
+from yieldvendor.models.problem.risk import FLOOR
+from yieldvendor.models.problem.service_level import ServiceLevel
 from yieldvendor.solvers.first_stage.extension import relaxed_limit
 from yieldvendor.solvers.first_stage.lazy import LazyConstraints
 from yieldvendor.solvers.first_stage.model import FirstStage

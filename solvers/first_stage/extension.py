@@ -17,8 +17,8 @@ from pyomo.repn import generate_standard_repn
 
 from yieldvendor.common.errors import InputError, UnsupportedError
 from yieldvendor.models.first_stage import Extend, Model, add_expected_output, first_stage_model
-from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.pyomo_model import show_scenarios
+from yieldvendor.models.problem.problem import Newsvendor
+from yieldvendor.models.pyomo_parts.pyomo_model import show_scenarios
 from yieldvendor.solvers.first_stage.guards import (
     Snapshot,
     check_nothing_is_left_out,

@@ -6,10 +6,10 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.sparse import Sparse
-from yieldvendor.models.constraints import LazyRows
-from yieldvendor.models.problem import Newsvendor
+from yieldvendor.models.problem.constraints import LazyRows
+from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.solvers.linear.program import Program, Rows, Solution
-from yieldvendor.solvers.tolerances import ALLOWED_IN_A_SEARCH
+from yieldvendor.solvers.proof.tolerances import ALLOWED_IN_A_SEARCH
 
 MOST_ROUNDS = 200  # of solving and adding rows, for one optimum
 

@@ -14,15 +14,15 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import UnsupportedError
 from yieldvendor.common.phrases import listing
 from yieldvendor.models.first_stage import Model, add_other_costs
-from yieldvendor.models.problem import Newsvendor
-from yieldvendor.solvers.clock import Clock
+from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.solvers.first_stage.extension import Extension
 from yieldvendor.solvers.first_stage.lazy import LazyConstraints
 from yieldvendor.solvers.first_stage.scale import ScaleFactors
 from yieldvendor.solvers.linear.conversion import compile_model
 from yieldvendor.solvers.linear.highs import Highs
 from yieldvendor.solvers.linear.program import Program, Solution, near_limits_first
-from yieldvendor.solvers.objective import Objective, Score
+from yieldvendor.solvers.search.clock import Clock
+from yieldvendor.solvers.second_stage.objective import Objective, Score
 
 Ranges = Mapping[int, tuple[float, float]]  # narrower bounds on some integer variables, by column
 

@@ -5,7 +5,7 @@ import numpy as np
 from yieldvendor.common.arrays import Array
 from yieldvendor.solvers.first_stage.model import FirstStage
 from yieldvendor.solvers.linear.program import Program
-from yieldvendor.solvers.tolerances import ALLOWED_IN_A_SEARCH, BINARY_NOISE, DIGITS, DUST
+from yieldvendor.solvers.proof.tolerances import ALLOWED_IN_A_SEARCH, BINARY_NOISE, DIGITS, DUST
 
 TRACE = 5e-10  # of a typical purchase: what an order holds if it is open only for its fixed cost
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.sparse import Sparse
-from yieldvendor.models.problem import Newsvendor
+from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.solvers.linear.program import Program
 from yieldvendor.solvers.linear.scaling import balanced
 

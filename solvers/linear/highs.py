@@ -12,10 +12,10 @@ import numpy as np
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError, NoPlanError
 from yieldvendor.common.sparse import Sparse
-from yieldvendor.solvers.clock import Clock
 from yieldvendor.solvers.linear.program import Program, Rows, Solution
 from yieldvendor.solvers.linear.scaling import TYPICAL, Scaling, row_units
 from yieldvendor.solvers.linear.scheduler import fresh_scheduler
+from yieldvendor.solvers.search.clock import Clock
 
 PATIENCE = 50  # simplex iterations for each row and column, so that one that cycles cannot hang
 OPTIONS = {

@@ -8,7 +8,7 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.sparse import Sparse
-from yieldvendor.solvers.clock import Clock
+from yieldvendor.solvers.search.clock import Clock
 
 Rows = tuple[Sparse, Array, Array]  # a matrix, and its lower and upper sides
 

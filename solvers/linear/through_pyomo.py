@@ -32,12 +32,12 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError, NoPlanError, UnsupportedError
 from yieldvendor.common.phrases import listing
 from yieldvendor.models.first_stage import Model
-from yieldvendor.solvers.clock import Clock
 from yieldvendor.solvers.linear.conversion import as_model, row_duals_of, values_of, whole_bounds
 from yieldvendor.solvers.linear.dialects import UNKNOWN, Run, dialect_of, in_full_precision
 from yieldvendor.solvers.linear.program import Program, Solution
 from yieldvendor.solvers.linear.scaling import Scaling
 from yieldvendor.solvers.linear.scheduler import fresh_scheduler
+from yieldvendor.solvers.search.clock import Clock
 
 STATUS = {
     "optimal": "optimal",

@@ -7,7 +7,7 @@ from pytest import approx
 
 import yieldvendor as yv
 from yieldvendor.analysis.feasibility import feasibility_of
-from yieldvendor.solvers.objective import Objective
+from yieldvendor.solvers.second_stage.objective import Objective
 
 from variations import press
 

@@ -9,7 +9,7 @@ from pytest import approx
 
 import yieldvendor as yv
 from yieldvendor.models.profit import expected_profit
-from yieldvendor.solvers.check import broken_among, limit_activities, rule_activities
+from yieldvendor.solvers.proof.check import broken_among, limit_activities, rule_activities
 
 from problems import newsvendor, random_problem
 

@@ -16,16 +16,16 @@ from yieldvendor.common.phrases import amount, listing
 from yieldvendor.common.plain import plain
 from yieldvendor.common.printable import Printable
 from yieldvendor.data.load import from_tables
-from yieldvendor.models.problem import Newsvendor
-from yieldvendor.solvers import nlp
+from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.solvers.linear.through_pyomo import check_installed, quietly, version_of
-from yieldvendor.solvers.nlp import load_cyipopt
-from yieldvendor.solvers.objective import Objective
+from yieldvendor.solvers.methods import nlp
+from yieldvendor.solvers.methods.nlp import load_cyipopt
+from yieldvendor.solvers.methods.saa import lp_size
 from yieldvendor.solvers.plan import Plan, value_of
-from yieldvendor.solvers.saa import lp_size
+from yieldvendor.solvers.proof.tolerances import ALLOWED_IN_OUR_PLAN
+from yieldvendor.solvers.second_stage.objective import Objective
 from yieldvendor.solvers.settings import Settings, Tuning
 from yieldvendor.solvers.solve import solve_for, solve_with
-from yieldvendor.solvers.tolerances import ALLOWED_IN_OUR_PLAN
 
 SLOW_LP = 500_000  # coefficients
 SLOW_HESSIAN = 1_000_000  # entries

@@ -15,11 +15,8 @@ from yieldvendor.common.plain import plain
 from yieldvendor.common.printable import Printable
 from yieldvendor.data.plans import as_quantities
 from yieldvendor.models.first_stage import Extend, Model
-from yieldvendor.models.problem import Newsvendor
+from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.models.profit import expected_sales, output
-from yieldvendor.solvers.check import limit_activities
-from yieldvendor.solvers.objective import Objective
-from yieldvendor.solvers.outcome_profit import profit_distribution, take_actions
 from yieldvendor.solvers.plan import (
     action_tables,
     as_series,
@@ -27,6 +24,9 @@ from yieldvendor.solvers.plan import (
     limit_table,
     probability_table,
 )
+from yieldvendor.solvers.proof.check import limit_activities
+from yieldvendor.solvers.second_stage.objective import Objective
+from yieldvendor.solvers.second_stage.outcome_profit import profit_distribution, take_actions
 from yieldvendor.solvers.settings import Settings, UnknownKeywordError
 
 VOLUMES = ("made", "available", "demand", "sales", "leftovers", "shortages")

@@ -6,13 +6,13 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InfeasibleError, NoPlanError
 from yieldvendor.common.phrases import amount
 from yieldvendor.models.first_stage import Extend, Model
-from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.risk import Risk
-from yieldvendor.solvers.check import broken_among, broken_by, limit_activities
-from yieldvendor.solvers.objective import Objective, Score
+from yieldvendor.models.problem.problem import Newsvendor
+from yieldvendor.models.problem.risk import Risk
+from yieldvendor.solvers.proof.check import broken_among, broken_by, limit_activities
+from yieldvendor.solvers.proof.tolerances import ALLOWED_IN_A_GIVEN_PLAN
+from yieldvendor.solvers.second_stage.objective import Objective, Score
 from yieldvendor.solvers.settings import Settings
 from yieldvendor.solvers.solve import solve_with
-from yieldvendor.solvers.tolerances import ALLOWED_IN_A_GIVEN_PLAN
 
 # The gap is a share of all profit, of which the added cost can be a very small part.
 CLOSE = 1e-9

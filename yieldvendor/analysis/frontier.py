@@ -12,8 +12,8 @@ import pandas as pd
 from yieldvendor.analysis.parallel import run_all
 from yieldvendor.analysis.plan_rows import as_frame, failure_row, labelled, plan_row
 from yieldvendor.common.errors import InputError, NoPlanError
-from yieldvendor.models.problem import Newsvendor
-from yieldvendor.solvers.objective import Objective
+from yieldvendor.models.problem.problem import Newsvendor
+from yieldvendor.solvers.second_stage.objective import Objective
 from yieldvendor.solvers.settings import Options, Settings
 from yieldvendor.solvers.solve import solve_for
 

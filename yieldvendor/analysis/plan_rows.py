@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from yieldvendor.common.errors import YieldvendorError
-from yieldvendor.models.problem import Newsvendor
+from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.solvers.plan import Plan, value_of
 
 

@@ -13,7 +13,7 @@ from yieldvendor.analysis.parallel import run_all
 from yieldvendor.analysis.plan_rows import as_frame, failure_row, labelled, plan_row
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError, NoPlanError
-from yieldvendor.models.problem import PRICES, Newsvendor, breaks_concavity
+from yieldvendor.models.problem.problem import PRICES, Newsvendor, breaks_concavity
 from yieldvendor.solvers.plan import Plan
 from yieldvendor.solvers.settings import Options, Settings
 from yieldvendor.solvers.solve import solve_with

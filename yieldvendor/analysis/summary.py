@@ -9,13 +9,13 @@ import pandas as pd
 from yieldvendor.common.names import column_key, name_key
 from yieldvendor.common.plain import plain
 from yieldvendor.common.printable import Printable
-from yieldvendor.data.contents import CORRELATIONS, Source
+from yieldvendor.data.document.contents import CORRELATIONS, Source
 from yieldvendor.data.problem import Problem
 from yieldvendor.data.tables.constraints import ON_INPUTS, ON_OUTPUTS
 from yieldvendor.data.tables.typed import TypedTable
-from yieldvendor.models.constraints import OutputLimit
 from yieldvendor.models.demand.base import Demand
 from yieldvendor.models.demand.discrete import Discrete
+from yieldvendor.models.problem.constraints import OutputLimit
 
 TAIL = 0.001  # a distribution's range leaves out this much at each end, as it may have no end
 FRAMES = ("demand", "scenarios", "inputs", "limits", "actions", "supply")

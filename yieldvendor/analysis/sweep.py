@@ -21,8 +21,8 @@ from yieldvendor.common.errors import InputError, NoPlanError, UnsupportedError,
 from yieldvendor.common.phrases import seed_notes
 from yieldvendor.data.problem import Problem, with_values_quietly
 from yieldvendor.solvers.linear.through_pyomo import check_installed
-from yieldvendor.solvers.objective import Objective
 from yieldvendor.solvers.plan import value_of
+from yieldvendor.solvers.second_stage.objective import Objective
 from yieldvendor.solvers.settings import Options, Settings
 from yieldvendor.solvers.solve import solve_for
 

@@ -22,20 +22,20 @@ from yieldvendor.common.plain import plain
 from yieldvendor.common.printable import Printable
 from yieldvendor.data.plans import as_quantities
 from yieldvendor.data.problem import Problem, with_values_quietly
-from yieldvendor.models.constraints import LimitByScenario, OutputLimit
 from yieldvendor.models.demand.points import as_points
 from yieldvendor.models.features import check_takes
-from yieldvendor.models.outcomes import by_scenario, joint_outcomes
-from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.risk import FLOOR
+from yieldvendor.models.problem.constraints import LimitByScenario, OutputLimit
+from yieldvendor.models.problem.outcomes import by_scenario, joint_outcomes
+from yieldvendor.models.problem.problem import Newsvendor
+from yieldvendor.models.problem.risk import FLOOR
 from yieldvendor.solvers.first_stage.extension import reads_scenarios
-from yieldvendor.solvers.objective import Objective
-from yieldvendor.solvers.outcome_profit import gross_profits
 from yieldvendor.solvers.plan import as_series, guarantee_notes
-from yieldvendor.solvers.service_level.search import needs_a_search, with_envelopes
+from yieldvendor.solvers.proof.tolerances import ALLOWED_IN_A_GIVEN_PLAN
+from yieldvendor.solvers.search.service_level.search import needs_a_search, with_envelopes
+from yieldvendor.solvers.second_stage.objective import Objective
+from yieldvendor.solvers.second_stage.outcome_profit import gross_profits
 from yieldvendor.solvers.settings import Options, Settings, check_whole
 from yieldvendor.solvers.solve import solve_for
-from yieldvendor.solvers.tolerances import ALLOWED_IN_A_GIVEN_PLAN
 
 PILOTS = 8  # samples that settle the risk threshold
 

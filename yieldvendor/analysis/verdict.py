@@ -10,11 +10,11 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import NoPlanError
 from yieldvendor.common.phrases import amount, listing, shopping_list
 from yieldvendor.common.plain import plain
-from yieldvendor.models.problem import Newsvendor
-from yieldvendor.solvers.objective import Objective
+from yieldvendor.models.problem.problem import Newsvendor
+from yieldvendor.solvers.methods.theorem2 import prescribe
 from yieldvendor.solvers.plan import Plan, as_series, value_of
+from yieldvendor.solvers.second_stage.objective import Objective
 from yieldvendor.solvers.settings import Settings
-from yieldvendor.solvers.theorem2 import prescribe
 
 NO_CLAIM = "Theorem 2 does not apply"
 

@@ -15,10 +15,10 @@ from pytest import approx
 
 import yieldvendor as yv
 from yieldvendor.common.sparse import Sparse
-from yieldvendor.solvers.clock import Clock
 from yieldvendor.solvers.linear import dialects, through_pyomo
 from yieldvendor.solvers.linear.program import Program, proven_bound
 from yieldvendor.solvers.linear.through_pyomo import PyomoSolver
+from yieldvendor.solvers.search.clock import Clock
 
 from problems import farmer, newsvendor, random_problem
 

@@ -22,14 +22,14 @@ from yieldvendor.common.printable import Printable
 from yieldvendor.data.plans import as_quantities
 from yieldvendor.models.features import check_takes
 from yieldvendor.models.first_stage import Model
-from yieldvendor.models.problem import Newsvendor
+from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.models.profit import expected_profit
-from yieldvendor.solvers.check import broken_among, limit_activities
 from yieldvendor.solvers.first_stage.scale import ScaleFactors, scale_around, typical_scale
 from yieldvendor.solvers.linear.program import Program
 from yieldvendor.solvers.plan import as_series, limit_table
+from yieldvendor.solvers.proof.check import broken_among, limit_activities
+from yieldvendor.solvers.proof.tolerances import ALLOWED_IN_A_GIVEN_PLAN, BREAK_EVEN, DUST
 from yieldvendor.solvers.solve import solve
-from yieldvendor.solvers.tolerances import ALLOWED_IN_A_GIVEN_PLAN, BREAK_EVEN, DUST
 
 # A plan within 1e-6 of the best profit can be about this far from the limits and kinks that bind.
 NEAR_AN_OPTIMUM = 1e-3

@@ -10,11 +10,11 @@ import numpy as np
 
 from yieldvendor.analysis.explain.steps import Rows, Steps
 from yieldvendor.common.arrays import Array
-from yieldvendor.models.problem import Newsvendor
+from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.models.profit import Cuts, tangents
-from yieldvendor.solvers.check import broken_among, limit_activities
 from yieldvendor.solvers.linear.program import REACH, Solution
-from yieldvendor.solvers.tolerances import ALLOWED_IN_A_GIVEN_PLAN
+from yieldvendor.solvers.proof.check import broken_among, limit_activities
+from yieldvendor.solvers.proof.tolerances import ALLOWED_IN_A_GIVEN_PLAN
 
 # Shares of the plan's profit. A smaller gain than the first is what `solve` may leave, and then
 # rounding its plan. The second must be proven; the room between them keeps the search short.

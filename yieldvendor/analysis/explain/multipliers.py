@@ -7,8 +7,8 @@ import numpy as np
 from yieldvendor.analysis.explain.steps import Rows, Steps
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import NoPlanError
-from yieldvendor.models.constraints import FillRate
-from yieldvendor.models.problem import Newsvendor
+from yieldvendor.models.problem.constraints import FillRate
+from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.models.profit import output, tangents
 from yieldvendor.solvers.first_stage.lazy import MOST_ROUNDS
 from yieldvendor.solvers.first_stage.scale import ScaleFactors

@@ -14,13 +14,13 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.sparse import Sparse
-from yieldvendor.models.constraints import Limit, OutputLimit
-from yieldvendor.models.problem import Newsvendor
+from yieldvendor.models.problem.constraints import Limit, OutputLimit
+from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.models.profit import Cuts, tangents
 from yieldvendor.solvers.first_stage.lazy import generate_rows
 from yieldvendor.solvers.linear.highs import Highs
 from yieldvendor.solvers.linear.program import Program, Solution, proven_bound
-from yieldvendor.solvers.tolerances import ALLOWED_IN_A_SEARCH
+from yieldvendor.solvers.proof.tolerances import ALLOWED_IN_A_SEARCH
 
 NEGLIGIBLE = 1e-9  # a tangent that changes the LP by less than this share of its money is left out
 

@@ -16,10 +16,10 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError, NoPlanError
 from yieldvendor.common.names import name_key, positions
 from yieldvendor.common.phrases import suggestion
-from yieldvendor.models.problem import BY_SCENARIO, Newsvendor
+from yieldvendor.models.problem.problem import BY_SCENARIO, Newsvendor
 from yieldvendor.solvers.first_stage.extension import on_scenarios_of
-from yieldvendor.solvers.objective import Objective
 from yieldvendor.solvers.plan import Plan, guarantee_notes, value_of
+from yieldvendor.solvers.second_stage.objective import Objective
 from yieldvendor.solvers.settings import Options, Settings, check_whole
 from yieldvendor.solvers.solve import solve_for, solve_with
 

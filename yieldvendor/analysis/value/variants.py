@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.models.constraints import Activity, LazyRows, OutputLimit, ProblemData
 from yieldvendor.models.demand.discrete import Discrete
-from yieldvendor.models.problem import BY_SCENARIO, PRICES, Actions, Newsvendor
-from yieldvendor.models.risk import Risk
-from yieldvendor.models.scenarios import Scenarios
-from yieldvendor.models.service_level import ServiceLevel
+from yieldvendor.models.problem.constraints import Activity, LazyRows, OutputLimit, ProblemData
+from yieldvendor.models.problem.problem import BY_SCENARIO, PRICES, Actions, Newsvendor
+from yieldvendor.models.problem.risk import Risk
+from yieldvendor.models.problem.scenarios import Scenarios
+from yieldvendor.models.problem.service_level import ServiceLevel
 
 
 @dataclass(frozen=True, eq=False)

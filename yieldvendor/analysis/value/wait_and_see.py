@@ -12,14 +12,14 @@ from yieldvendor.analysis.value.variants import one_scenario, with_known_demand
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InfeasibleError, UnboundedError
 from yieldvendor.common.phrases import listing
-from yieldvendor.models.constraints import FillRate, InStock
-from yieldvendor.models.outcomes import Outcomes, by_scenario, joint_outcomes
-from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.service_level import ServiceLevel
+from yieldvendor.models.problem.constraints import FillRate, InStock
+from yieldvendor.models.problem.outcomes import Outcomes, by_scenario, joint_outcomes
+from yieldvendor.models.problem.problem import Newsvendor
+from yieldvendor.models.problem.service_level import ServiceLevel
 from yieldvendor.solvers.first_stage.extension import reads_scenarios
-from yieldvendor.solvers.objective import Objective
-from yieldvendor.solvers.outcome_profit import net_profits
 from yieldvendor.solvers.plan import Plan
+from yieldvendor.solvers.second_stage.objective import Objective
+from yieldvendor.solvers.second_stage.outcome_profit import net_profits
 from yieldvendor.solvers.settings import Settings
 from yieldvendor.solvers.solve import solve_for
 

@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.models.outcomes import joint_outcomes
-from yieldvendor.models.risk import Risk, quantile
+from yieldvendor.models.problem.outcomes import joint_outcomes
+from yieldvendor.models.problem.risk import Risk, quantile
 from yieldvendor.reports.blocks import units
 from yieldvendor.reports.plots.style import (
     COLOURS,
@@ -18,8 +18,8 @@ from yieldvendor.reports.plots.style import (
     legend,
     new_figure,
 )
-from yieldvendor.solvers.outcome_profit import net_profits
 from yieldvendor.solvers.plan import Plan
+from yieldvendor.solvers.second_stage.outcome_profit import net_profits
 
 BARS = 40
 SHOWN = np.array([0.001, 0.999])  # the quantiles at the ends of the axis

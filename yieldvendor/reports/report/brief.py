@@ -1,8 +1,8 @@
 """What a manager reads first: what limits the plan, and what could go wrong."""
 
 from yieldvendor.common.phrases import amount, listing
-from yieldvendor.models.constraints import Limit, Made
-from yieldvendor.models.problem import Newsvendor
+from yieldvendor.models.problem.constraints import Limit, Made
+from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.reports.frames import factor_name, maximised, swings
 from yieldvendor.reports.report.study import Study
 

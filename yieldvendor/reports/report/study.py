@@ -17,10 +17,10 @@ from yieldvendor.analysis.sensitivity import sensitivity
 from yieldvendor.analysis.summary import DataSummary, summarise
 from yieldvendor.common.errors import UnsupportedError
 from yieldvendor.data.problem import Problem
+from yieldvendor.solvers.methods.theorem2 import ranking
 from yieldvendor.solvers.plan import Plan
 from yieldvendor.solvers.settings import Options, Settings
 from yieldvendor.solvers.solve import solve_with
-from yieldvendor.solvers.theorem2 import ranking
 
 SECRET = re.compile("password|secret|token|key|access|licen[cs]e", re.I)  # in an option's name
 PAPER = (

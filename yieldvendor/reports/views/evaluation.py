@@ -4,8 +4,8 @@ import pandas as pd
 
 from yieldvendor.analysis.evaluate import VOLUMES, Evaluation
 from yieldvendor.common.phrases import listing, shopping_list
-from yieldvendor.models.problem import Newsvendor
-from yieldvendor.models.risk import Risk
+from yieldvendor.models.problem.problem import Newsvendor
+from yieldvendor.models.problem.risk import Risk
 from yieldvendor.reports.blocks import Block, Section, units
 from yieldvendor.reports.views.plan import (
     action_sections,
@@ -13,7 +13,7 @@ from yieldvendor.reports.views.plan import (
     probability_blocks,
     profit_phrase,
 )
-from yieldvendor.solvers.outcome_profit import LEVELS
+from yieldvendor.solvers.second_stage.outcome_profit import LEVELS
 
 SLIGHT = 1e-4  # a leftover or a shortage below this share of sales is shown as 0
 

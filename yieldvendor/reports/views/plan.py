@@ -4,11 +4,11 @@ import pandas as pd
 
 from yieldvendor.analysis.evaluate import Evaluation
 from yieldvendor.common.phrases import amount, amounts, shopping_list
-from yieldvendor.models.problem import Newsvendor
+from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.reports.blocks import Block, Section, units, upright
-from yieldvendor.solvers.check import Status
 from yieldvendor.solvers.plan import Plan
-from yieldvendor.solvers.tolerances import ALLOWED_IN_OUR_PLAN
+from yieldvendor.solvers.proof.check import Status
+from yieldvendor.solvers.proof.tolerances import ALLOWED_IN_OUR_PLAN
 
 MOST_SCENARIOS = 12  # rows of a table
 STATUS_WORDS = {

@@ -9,11 +9,11 @@ import pandas as pd
 from yieldvendor.analysis.summary import TAIL, DataSummary, only_scenario, summarise
 from yieldvendor.common.names import column_key
 from yieldvendor.common.phrases import counted, listing
-from yieldvendor.data.contents import Source
+from yieldvendor.data.document.contents import Source
 from yieldvendor.data.problem import Problem
-from yieldvendor.models.constraints import FillRate, InStock, Made, OutputLimit
-from yieldvendor.models.problem import PRICES, Newsvendor
-from yieldvendor.models.service_level import ServiceLevel
+from yieldvendor.models.problem.constraints import FillRate, InStock, Made, OutputLimit
+from yieldvendor.models.problem.problem import PRICES, Newsvendor
+from yieldvendor.models.problem.service_level import ServiceLevel
 from yieldvendor.reports.blocks import Block, Section, units
 
 MOST_NAMES = 20  # in a sentence

@@ -1,0 +1,1 @@
+"""A problem as a document: where its tables lie, and what they hold."""

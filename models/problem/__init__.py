@@ -1,0 +1,1 @@
+"""The problem's data: yields, limits, risk and outcomes, as arrays."""

@@ -1,0 +1,162 @@
+"""The problem: checked, immutable, and laid out as arrays.
+
+Indices follow the paper: s is a yield scenario, i an input and j an output.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from yieldvendor.common.arrays import Array, frozen, in_rows, net
+from yieldvendor.models.demand.base import Demand
+from yieldvendor.models.demand.discrete import History
+from yieldvendor.models.demand.markets import Markets
+from yieldvendor.models.problem.constraints import Limit, OutputLimit
+from yieldvendor.models.problem.risk import Risk
+from yieldvendor.models.problem.sampling import Correlation
+from yieldvendor.models.problem.scenarios import RandomYield, Scenarios
+
+PRICES = ("price", "salvage", "penalty")
+BY_SCENARIO = ("cost", *PRICES, "stock")
+
+
+@dataclass(frozen=True, eq=False)
+class Actions:
+    """Recourse: action k is taken at a level z_k from 0 to its `most`. What then meets demand is
+    Y_sj + Σ_k B_skj z_k, which may not be negative.
+
+    `cost` and `most` are [s, k], and `amounts` is [s, k, j]. Each has a single row if it is
+    the same in every scenario. Action k also yields as input `source[k]` does, unless that is -1.
+
+    `after` is "yield" if only the scenario is known when they are taken, or else "demand".
+    """
+
+    names: tuple[str, ...]
+    after: str
+    cost: Array
+    most: Array
+    amounts: Array
+    source: Array
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def at(self, scenarios: Array) -> "Actions":
+        """The actions in these scenarios, in this order."""
+        return replace(
+            self,
+            cost=in_rows(self.cost, scenarios),
+            most=in_rows(self.most, scenarios),
+            amounts=in_rows(self.amounts, scenarios),
+        )
+
+    def effects(self, scenarios: Scenarios) -> Array:
+        """B[s, k, j]: what a unit of each action adds to each output."""
+        sourced = self.source >= 0
+        if not sourced.any():
+            return self.amounts
+        as_inputs = np.stack([scenarios.of_input(max(i, 0)).T for i in self.source], axis=1)
+        return self.amounts + as_inputs * sourced[:, None]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Newsvendor:
+    """The data of the model.
+
+    `cost` is [s, i], and `price`, `salvage`, `penalty` and `stock` are [s, j]. Each has a single
+    row if it is the same in every scenario.
+    """
+
+    name: str
+    currency: str
+    unit: str
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
+    scenarios: Scenarios
+    cost: Array
+    price: Array
+    salvage: Array
+    penalty: Array
+    stock: Array
+    demand: tuple[Demand, ...]
+    history: History | None
+    demand_correlation: Correlation | None  # between the outputs that the history does not cover
+    limits: tuple[Limit, ...]
+    output_limits: tuple[OutputLimit, ...]
+    actions: Actions | None
+    lot: Array
+    min_order: Array
+    fixed_cost: Array
+    risk: Risk
+    random_yield: RandomYield | None  # only if the scenarios are a sample
+    warnings: tuple[str, ...]
+    parent: Array | None = None  # for each scenario, the stated one that it came from
+
+    def in_scenarios(self, scenarios: Scenarios, source: Array) -> Self:
+        """The problem on other scenarios, the k-th with the prices and demand of `source[k]`."""
+        tables: dict[str, Any] = {
+            name: frozen(in_rows(getattr(self, name), source)) for name in BY_SCENARIO
+        }
+        return replace(
+            self,
+            scenarios=scenarios,
+            demand=tuple(demand.at(source) for demand in self.demand),
+            actions=self.actions and self.actions.at(source),
+            parent=source if self.parent is None else self.parent[source],
+            **tables,
+        )
+
+    def mean(self, table: Array) -> Array:
+        """The mean over scenarios of a table such as `cost`."""
+        return table[0] if len(table) == 1 else self.scenarios.probability @ table
+
+    def per_input(self, table: Array) -> Array:
+        """E Σ_j table_sj A_sij: what a unit of each input is worth at these prices."""
+        scenarios = self.scenarios
+        if len(table) == 1:
+            return scenarios.links.weighted_rows(table[0])
+        return scenarios.links.column_sums(scenarios.slopes(scenarios.probability * table.T))
+
+    @cached_property
+    def margin(self) -> Array:
+        """p − h + g, [s, j]: what a sale earns over a leftover and a shortage."""
+        return frozen(np.maximum(self.price - self.salvage + self.penalty, 0))
+
+    @cached_property
+    def overage(self) -> Array:
+        """c°_i: the expected cost of a unit whose outputs are all left over."""
+        return frozen(0 - net(self.per_input(self.salvage), self.mean(self.cost)))
+
+    @cached_property
+    def markets(self) -> Markets:
+        return Markets(self.demand, len(self.scenarios))
+
+    @cached_property
+    def mean_demand(self) -> Array:
+        """E D, [s, j]."""
+        means = [demand.expected for demand in self.demand]
+        if any(getattr(mean, "ndim", 0) for mean in means):
+            return frozen(np.column_stack(np.broadcast_arrays(*means)))
+        return frozen([means])
+
+    @property
+    def guaranteed_outputs(self) -> list[str]:
+        """Those whose sales are a worst case over many distributions."""
+        return [j for j, d in zip(self.outputs, self.demand, strict=True) if d.worst_case]
+
+    @property
+    def acts_after_demand(self) -> bool:
+        return self.actions is not None and self.actions.after == "demand"
+
+    @property
+    def has_rules(self) -> bool:
+        return bool(self.lot.any() or self.min_order.any() or self.fixed_cost.any())
+
+    def fixed_costs_of(self, x: Array) -> float:
+        return float(self.fixed_cost @ (x > 0))
+
+
+def breaks_concavity(price: Any, salvage: Any, penalty: Any) -> Any:
+    return price - salvage + penalty < -1e-12 * abs(salvage)

@@ -1,0 +1,1 @@
+"""What the Pyomo model is built from: its class, its data and its Params."""

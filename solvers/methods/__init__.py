@@ -1,0 +1,1 @@
+"""The methods. Each takes the first stage, and returns a plan and a bound."""

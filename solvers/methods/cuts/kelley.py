@@ -1,0 +1,155 @@
+"""Kelley's cutting-plane method, with in-out stabilisation. Any integers are relaxed or fixed.
+
+Each round solves the master, evaluates a point and adds the cuts there. The point lies between
+the incumbent and the master's optimum, or wherever Newton steps lead from there.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from yieldvendor.common.arrays import Array
+from yieldvendor.solvers.linear.program import Solution
+from yieldvendor.solvers.methods.cuts.master import Master
+from yieldvendor.solvers.methods.cuts.newton import Newton
+from yieldvendor.solvers.proof.check import relative_gap
+from yieldvendor.solvers.proof.results import Incumbent, better
+
+PLAIN_ROUNDS = 4
+REACH = 0.35
+MANY_TERMS = 30  # from here, it pays to keep cuts for longer, and to add none twice
+
+PATIENCE = 50  # rounds without progress, at the limit of the solver's precision
+
+
+class InOutStabilisation:
+    """The master's optimum jumps about when there are many inputs. So after a few rounds, we go
+    only part of the way to it from the incumbent. This saves rounds, and proves nothing."""
+
+    def __init__(self) -> None:
+        self._previous: Array = np.zeros(0)
+        self._went_all_the_way = False
+        self._rounds = 0
+
+    def next_point(self, optimum: Array, best: Incumbent | None, finishing: bool) -> Array | None:
+        """None if no point would help. `finishing` says that the gap is within the tolerance."""
+        self._rounds += 1
+        stuck = np.array_equal(self._previous, optimum)
+        self._previous = optimum
+        if stuck and self._went_all_the_way:
+            return None  # its own tangents did not move the master
+        self._went_all_the_way = not best or stuck or finishing or self._rounds <= PLAIN_ROUNDS
+        if best is None or self._went_all_the_way:
+            return optimum
+        return best.values + REACH * (optimum[: len(best.values)] - best.values)
+
+
+class Bounds(NamedTuple):
+    """Where a search stands. `best` is None if no point reached the floor, and `solution` is the
+    master's last."""
+
+    best: Incumbent | None
+    bound: float
+    solution: Solution
+
+
+class Progress:
+    """When to stop. Within the `tolerance`, some spare rounds go to the finer `aim`."""
+
+    def __init__(self, tolerance: float, aim: float) -> None:
+        self._tolerance, self._aim = tolerance, aim
+        self.gap = self._closest = np.inf
+        self._idle_rounds = self._spare_rounds = 0
+
+    def record(self, gap: float) -> None:
+        self.gap = gap
+        self._idle_rounds += 1
+        if gap < 0.99 * self._closest:
+            self._closest = gap
+            self._idle_rounds = 0
+        if self.proven:
+            self._spare_rounds += 1
+
+    @property
+    def proven(self) -> bool:
+        return self.gap <= self._tolerance
+
+    @property
+    def converged(self) -> bool:
+        return self.gap <= self._aim or self._spare_rounds > PATIENCE
+
+    @property
+    def stalled(self) -> bool:
+        # With no plan yet there is no gap to narrow, and a floor can take many rounds to reach.
+        return self._idle_rounds > PATIENCE * (1 if self.gap < np.inf else 40)
+
+
+class Kelley:
+    def __init__(self, master: Master) -> None:
+        self.master, self.first_stage = master, master.first_stage
+        self.settings, self.clock = master.settings, master.first_stage.clock
+        self.newton = Newton(master) if master.objective.smooth else None
+        self._many_terms = not self.newton and len(master.theta) > MANY_TERMS
+        self._rounds = self._visits = 0
+
+    def run(
+        self,
+        integers_fixed: bool,
+        warm_starts: Sequence[Array] = (),
+        tolerance: float | None = None,
+        most_rounds: float = np.inf,
+    ) -> Bounds:
+        """Without `integers_fixed`, the incumbent may be fractional."""
+        master = self.master
+        # Proving the gap leaves the purchases vague. Newton steps, or finer gaps, sharpen them.
+        finer = tolerance is None and master.cheap and not self.newton
+        tolerance = tolerance or self.settings.tolerance
+        progress = Progress(tolerance / 2, tolerance * (1e-3 if finer else 0.5))
+        stabilisation = InOutStabilisation()
+        best = None
+        for values in warm_starts:
+            best = self._visit(values, integers_fixed, best)
+        while True:
+            solution = master.solve()
+            if solution.values is None:
+                break
+            self._record(progress, best, solution)
+            out_of_time = self.clock.expired and self._visits > 0
+            if progress.converged or progress.stalled or out_of_time or self._rounds >= most_rounds:
+                break
+            point = stabilisation.next_point(solution.values, best, progress.proven)
+            if point is None and not progress.proven and master.sharpen():
+                continue
+            if point is None:
+                break
+            best = self._visit(point, integers_fixed, best)
+            if not master.cheap and self._rounds % 3 == 0:
+                # The memory grows with the search, so that forgetting cannot make it cycle.
+                least = 10 if self._many_terms else 3
+                master.forget_idle_cuts(max(least, self._rounds // 6))
+        return Bounds(best, master.bound(solution), solution)
+
+    def _visit(
+        self, values: Array, integers_fixed: bool, best: Incumbent | None
+    ) -> Incumbent | None:
+        """Add the tangents at this point, or where Newton steps lead. Return the best plan."""
+        master = self.master
+        self._visits += 1
+        if self.newton and best and self.newton.unfinished:
+            found = best
+        else:
+            found = master.evaluate(values, integers_fixed)
+        if self.newton and better(best, found) is found:
+            found = self.newton.climb(found, integers_fixed)
+        cuts = found.score.cuts
+        among = master.lacks(cuts, found.score.x) if self._many_terms else None
+        master.cut(cuts, found.values, among)
+        return better(best, found) if master.reaches_the_floor(found) else best
+
+    def _record(self, progress: Progress, best: Incumbent | None, solution: Solution) -> None:
+        gap = relative_gap(self.first_stage, best.score, solution.objective) if best else np.inf
+        progress.record(gap)
+        self._rounds += 1
+        if not self.clock.expired:
+            self.settings.report(f"cuts: round {self._rounds}, gap {gap:.1e}")

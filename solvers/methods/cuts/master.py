@@ -1,0 +1,247 @@
+"""The master problem: the first stage, with a variable theta for each term of profit.
+
+Optimality cuts hold each theta down. The cut pool records which of them still bind.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from yieldvendor.common.arrays import Array
+from yieldvendor.models.first_stage import Model, add_objective, dot, purchases
+from yieldvendor.models.profit import Cuts, if_all_were_sold
+from yieldvendor.solvers.first_stage.diagnosis import check_feasible, unbounded
+from yieldvendor.solvers.first_stage.model import FirstStage
+from yieldvendor.solvers.first_stage.rounding import cleaned
+from yieldvendor.solvers.linear.highs import Highs, ray
+from yieldvendor.solvers.linear.program import Program, Rows, Solution, proven_bound
+from yieldvendor.solvers.proof.check import broken_among, floor_activity
+from yieldvendor.solvers.proof.results import Incumbent
+from yieldvendor.solvers.proof.tolerances import ALLOWED_IN_A_SEARCH, FAR
+from yieldvendor.solvers.second_stage.objective import Objective
+from yieldvendor.solvers.settings import Settings
+
+OUTPUT_ROW = object()
+
+MOST_RAYS = 200
+WARM = {
+    "presolve": "off",  # it saves nothing here, and can misjudge a cut
+    "simplex_dual_edge_weight_strategy": 1,  # steepest-edge weights are dear to redo after a change
+}
+
+
+def add_theta(m: Model, objective: Objective) -> None:
+    """A variable theta for each term of the mean and for the risk measure, for cuts to hold
+    down."""
+    problem, ceiling = objective.problem, objective.ceilings.tolist()
+    m.theta = pyo.Var(range(len(ceiling)), bounds=lambda m, term: (None, ceiling[term]))
+    m.expected_profit = pyo.Expression(
+        expr=sum(m.theta.values()) - dot(problem.overage, purchases(m)) - m.other_costs
+    )
+    if not problem.risk.neutral:
+        m.theta_of_risk = pyo.Var()
+        m.risk_measure = pyo.Expression(expr=m.theta_of_risk - m.other_costs)
+    add_objective(m, problem)
+
+
+class CutPool:
+    def __init__(self, lasting: int) -> None:
+        """The first `lasting` rows are never dropped."""
+        self._solves = 0
+        self._last_bound = np.full(lasting, np.inf)  # the last solve in which a row had a dual
+        self._source: list[Any] = [None] * lasting
+
+    def add_cuts(self, count: int, point: Array | None) -> None:
+        """Tangents, with the point that they touch if it is worth coming back to."""
+        self._last_bound = np.append(self._last_bound, np.full(count, self._solves))
+        self._source += [point] * count
+
+    def add_output_rows(self, count: int) -> None:
+        self._last_bound = np.append(self._last_bound, np.full(count, np.inf))
+        self._source += [OUTPUT_ROW] * count
+
+    @property
+    def lazy(self) -> Array:
+        return np.flatnonzero([source is OUTPUT_ROW for source in self._source])
+
+    def record(self, duals: Array) -> None:
+        self._solves += 1
+        self._last_bound = np.maximum(self._last_bound, self._solves * (duals != 0))
+
+    def points_holding(self, duals: Array) -> list[Array]:
+        """The points whose tangents hold up this solution."""
+        sources = (self._source[row] for row in np.flatnonzero(duals))
+        return list(
+            {id(point): point for point in sources if isinstance(point, np.ndarray)}.values()
+        )
+
+    def drop_idle(self, solves: int) -> Array:
+        """Forget the cuts that have not bound for this many solves, and return their rows."""
+        idle = self._last_bound < self._solves - solves
+        self._last_bound = self._last_bound[~idle]
+        self._source = [source for source, gone in zip(self._source, idle, strict=True) if not gone]
+        return np.flatnonzero(idle)
+
+
+class Master:
+    """Every tangent lies above the true objective, so the master's optimum is a proven bound.
+
+    It is an LP, with any integers relaxed or held. Its columns are the first stage's, and then
+    the `theta`.
+    """
+
+    def __init__(self, first_stage: FirstStage, objective: Objective, settings: Settings) -> None:
+        self.first_stage, self.objective, self.settings = first_stage, objective, settings
+        program = first_stage.with_second_stage(lambda m: add_theta(m, objective))
+        self.theta = np.arange(first_stage.program.width, program.width)
+        program.size[self.theta] = first_stage.scale.money / len(objective.ceilings)
+        self.integer = program.integer
+        self._free = program.lower, program.upper
+        for cuts in self._first_cuts(program.size[: first_stage.columns.inputs]):
+            program = program.with_rows(*self.as_rows(cuts))
+        # A single cut is seldom solved twice, and presolve turns each input's limits into bounds.
+        options = {} if objective.single_cut else WARM
+        self.highs = Highs(program.relaxed(), first_stage.scale.money, **options)
+        if settings.method == "cuts":
+            self.highs.obey(settings.solver_options, settings.log)
+        self.pool = CutPool(program.height)
+        self._output_rows_seen = 0
+        self._sharp = False
+
+    @property
+    def cheap(self) -> bool:
+        """Whether rounds cost so little that a few more digits are worth having."""
+        problem = self.objective.problem
+        yields = len(problem.scenarios.links.value) * len(problem.scenarios)
+        per_outcome = 300 if problem.actions else max(10, len(problem.outputs))
+        terms = len(problem.outputs) if self.objective.single_cut else len(self.theta)
+        work = yields + per_outcome * len(self.objective.outcomes or ()) + 300 * terms
+        return work <= 100_000
+
+    @property
+    def floor_row(self) -> int:
+        """The floor on the risk measure, if there is one, follows the first stage's rows."""
+        return self.first_stage.program.height
+
+    @property
+    def region(self) -> Program:
+        """The first stage, within the master's present bounds."""
+        program, now = self.first_stage.program, self.highs
+        lower, upper = now.lower[: program.width], now.upper[: program.width]
+        return replace(program.relaxed(), lower=lower, upper=upper)
+
+    def hold_integers(self, values: Array | None) -> None:
+        """Hold the integer variables at these values, or let them take fractions."""
+        columns = np.flatnonzero(self.integer)
+        lower, upper = self._free if values is None else (values, values)
+        self.confine_integers(lower[columns], upper[columns])
+
+    def confine_integers(self, least: Array, most: Array) -> None:
+        lower, upper = (ends.copy() for ends in self._free)
+        lower[self.integer], upper[self.integer] = least, most
+        self.highs.set_bounds(lower, upper)
+
+    def evaluate(self, values: Array, integers_fixed: bool) -> Incumbent:
+        first_stage = self.first_stage
+        values = cleaned(first_stage, values, integers_fixed)
+        score = self.objective.score(
+            first_stage.purchases(values), first_stage.columns.other_costs(values)
+        )
+        return Incumbent(values, score)
+
+    def reaches_the_floor(self, incumbent: Incumbent) -> bool:
+        floor = floor_activity(self.first_stage.problem, incumbent.score)
+        return not broken_among(floor, ALLOWED_IN_A_SEARCH)
+
+    def cut(self, cuts: Cuts, point: Array | None = None, among: Array | None = None) -> None:
+        """Add these tangents, or those that the mask `among` picks."""
+        rows, lower, upper = self.as_rows(cuts, among)
+        self.highs.add_rows(rows, lower, upper)
+        self.pool.add_cuts(len(rows), point)
+
+    def cut_off(self, values: Array, cuts: Cuts) -> None:
+        """Add only the tangents that this solution of the master breaks most."""
+        excess = values[self.theta] - cuts.at(self.first_stage.purchases(values))
+        self.cut(cuts, among=excess >= min(0.1 * excess.max(), excess.max()))
+
+    def lacks(self, cuts: Cuts, x: Array) -> Array:
+        """A mask of the cuts that are lower at x than any that the master has."""
+        program = self.highs.program
+        matrix = program.matrix
+        on_theta = matrix.where(matrix.column >= self.theta[0])
+        heights = program.row_upper - matrix @ np.pad(x, (0, program.width - len(x)))
+        lowest = program.upper.copy()
+        np.minimum.at(lowest, on_theta.column, heights[on_theta.row])
+        return cuts.at(x) < lowest[self.theta] - 1e-14 * abs(cuts.intercept)
+
+    def forget_idle_cuts(self, solves: int) -> None:
+        """Drop the tangents that have not bound for this many solves, to keep the LP small."""
+        if len(idle := self.pool.drop_idle(solves)):
+            self.highs.delete_rows(idle)
+
+    def as_rows(self, cuts: Cuts, among: Array | None = None) -> Rows:
+        """theta_k − slope_k · x ≤ intercept_k, as a matrix and its two sides."""
+        terms, width = np.arange(len(cuts.intercept)), len(self.integer)
+        slope = cuts.slope.where(cuts.slope.value != 0)
+        rows = slope.holding(-slope.value)
+        rows = rows.with_entries(terms, self.theta[terms], np.ones(len(terms)), width)
+        upper = cuts.intercept
+        if among is not None:
+            rows, upper = rows.part(among, np.ones(width, dtype=bool)), upper[among]
+        return rows, np.full(len(upper), -np.inf), upper
+
+    def solve(self) -> Solution:
+        solution = self.first_stage.lazy.enforce(self._solve_once)
+        if solution.row_duals is not None:
+            self.pool.record(solution.row_duals)
+        return solution
+
+    def sharpen(self) -> bool:
+        """Ask for the solver's finest tolerance, which a very steep cut can need. False if done."""
+        was_blunt, self._sharp = not self._sharp, True
+        self.highs.set_options(primal_feasibility_tolerance=1e-10)
+        return was_blunt
+
+    def bound(self, solution: Solution) -> float:
+        return proven_bound(self.highs.program, solution)
+
+    def take_output_rows(self) -> None:
+        """Catch up with the rows that have been found for the limits on outputs."""
+        rows, first = self.first_stage.lazy, self.highs.height
+        if len(rows.found) > self._output_rows_seen:
+            self.highs.add_rows(*rows.rows(self._output_rows_seen))
+            self.pool.add_output_rows(self.highs.height - first)
+            self._output_rows_seen = len(rows.found)
+
+    def _first_cuts(self, size: Array) -> Iterator[Cuts]:
+        objective = self.objective
+        if not objective.problem.actions:
+            yield objective.by_term(if_all_were_sold(objective.problem))
+        if objective.outcomes is not None:  # some theta has no ceiling of its own
+            yield objective.score(FAR * size, 0).cuts
+        for x in objective.likely_plans:
+            yield objective.score(x, 0).cuts
+
+    def _solve_once(self) -> Solution:
+        """An unbounded master gets tangents from far along its ray. Only a ray that survives
+        its own tangents shows that the problem itself is unbounded."""
+        first_stage = self.first_stage
+        tried: list[Array] = []
+        while True:
+            self.take_output_rows()
+            solution = self.highs.solve()
+            if solution.status != "unbounded":
+                return solution
+            direction = ray(self.highs.program, first_stage.scale.money, first_stage.program.width)
+            if direction is None:
+                return Solution("infeasible")
+            far = FAR * np.maximum(direction[: first_stage.columns.inputs], 0)
+            if any(np.allclose(direction, old, 1e-9, 0) for old in tried) or len(tried) > MOST_RAYS:
+                check_feasible(first_stage)
+                raise unbounded(first_stage, direction)
+            tried.append(direction)
+            first_stage.lazy.add_broken(far)
+            self.cut(self.objective.score(far, 0).cuts)

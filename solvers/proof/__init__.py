@@ -1,0 +1,1 @@
+"""What makes a plan optimal: the final check and its tolerances."""

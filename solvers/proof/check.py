@@ -1,0 +1,194 @@
+"""The one check between every method and the user. It alone says "optimal".
+
+It works from the problem's own numbers and the user's own constraints, and owes nothing to a
+solver's scaling or tolerances.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from numbers import Real
+
+import numpy as np
+import pyomo.environ as pyo
+
+from yieldvendor.common.arrays import Array
+from yieldvendor.models.problem.constraints import Activity
+from yieldvendor.models.problem.problem import Newsvendor
+from yieldvendor.models.problem.risk import FLOOR
+from yieldvendor.solvers.first_stage.model import FirstStage
+from yieldvendor.solvers.first_stage.rounding import empty_orders
+from yieldvendor.solvers.linear.conversion import sides_of
+from yieldvendor.solvers.proof.results import SolverResult
+from yieldvendor.solvers.proof.tolerances import ALLOWED_IN_OUR_PLAN, BOUND_BELOW_PLAN, BREAK_EVEN
+from yieldvendor.solvers.second_stage.objective import Score
+from yieldvendor.solvers.settings import Settings
+
+
+class Status(StrEnum):
+    """How a solve ended. Each status is also a string, and each comes with a feasible plan.
+
+    Attributes
+    ----------
+    OPTIMAL
+        The plan is proven to be within the tolerance of the best.
+    FEASIBLE
+        The plan keeps every constraint, but is not proven to be within the tolerance.
+    TIME_LIMIT, INTERRUPTED
+        The time limit or Ctrl-C stopped the search before the plan was proven.
+
+    Examples
+    --------
+    >>> import yieldvendor as yv
+    >>> yv.solve(yv.load("rice-mill")).status == yv.Status.OPTIMAL == "optimal"
+    True
+    """
+
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    TIME_LIMIT = "time_limit"
+    INTERRUPTED = "interrupted"
+
+
+@dataclass(frozen=True, eq=False)
+class VerifiedResult:
+    """A method's result as the check finds it. `status` is None if the plan breaks anything."""
+
+    result: SolverResult
+    settings: Settings
+    score: Score
+    extra_cost: float
+    activities: dict[str, Activity]
+    broken: list[str]
+    gap: float
+    status: Status | None
+
+    @property
+    def is_final(self) -> bool:
+        """Whether solving again could not improve the status."""
+        method = self.settings.method
+        on_fixed_points = self.settings.fixed_points and method in ("saa", "cuts")
+        if on_fixed_points or method == "theorem2":
+            return True
+        return self.status is not Status.FEASIBLE
+
+
+def check(result: SolverResult, settings: Settings) -> VerifiedResult:
+    first_stage, values = result.first_stage, result.best.values
+    problem, clock = first_stage.problem, first_stage.clock
+    user_activities, extra_cost = read_extension(first_stage, values)
+    score = _exact_score(result, extra_cost)
+    delivered = score.x.copy()
+    delivered[empty_orders(first_stage, score.x)] = 0
+    activities = (
+        limit_activities(problem, delivered, ordered=score.x)
+        | user_activities
+        | floor_activity(problem, score)
+    )
+    broken = broken_among(activities | rule_activities(problem, score.x), ALLOWED_IN_OUR_PLAN)
+    gap = relative_gap(first_stage, score, result.bound)
+    if not gap >= -BOUND_BELOW_PLAN:
+        gap = np.inf
+
+    status: Status | None
+    if broken:
+        status = None
+    elif gap <= settings.tolerance:
+        status = Status.OPTIMAL
+    elif clock.expired:
+        status = Status.INTERRUPTED if clock.interrupted else Status.TIME_LIMIT
+    else:
+        status = Status.FEASIBLE
+    return VerifiedResult(result, settings, score, extra_cost, activities, broken, gap, status)
+
+
+def relative_gap(first_stage: FirstStage, score: Score, bound: float) -> float:
+    """(bound − value) / |value|. Near break-even, a share of the outlay stands in for |value|."""
+    outlay = abs(first_stage.problem.overage) @ score.x or first_stage.scale.least_stake
+    return float((bound - score.value) / max(abs(score.value), BREAK_EVEN * outlay))
+
+
+def broken_by(problem: Newsvendor, score: Score, allowance: float) -> list[str]:
+    """The limits, purchasing rules and floor that the scored plan does not keep."""
+    activities = (
+        limit_activities(problem, score.x)
+        | rule_activities(problem, score.x)
+        | floor_activity(problem, score)
+    )
+    return broken_among(activities, allowance)
+
+
+def broken_among(activities: Mapping[str, Activity], allowance: float) -> list[str]:
+    return [
+        name
+        for name, activity in activities.items()
+        if not activity.excess <= allowance * activity.terms
+    ]
+
+
+def limit_activities(
+    problem: Newsvendor, x: Array, ordered: Array | None = None
+) -> dict[str, Activity]:
+    """Fixed costs are paid on whatever is `ordered`, which is x unless an order is empty."""
+    paid = problem.fixed_costs_of(x if ordered is None else ordered)
+    on_purchases = {limit.name: limit.activity(x, paid) for limit in problem.limits}
+    return on_purchases | {
+        limit.name: limit.activity(problem, x) for limit in problem.output_limits
+    }
+
+
+def rule_activities(problem: Newsvendor, x: Array) -> dict[str, Activity]:
+    activities = {}
+    for i in np.flatnonzero((x > 0) & (problem.lot + problem.min_order > 0)):
+        name, lot = problem.inputs[i], problem.lot[i]
+        if lot:
+            whole = lot * round(x[i] / lot)
+            activities[f"{name}.lot"] = Activity.of(x[i], whole, whole, max(lot, 1e-5 * x[i]))
+        activities[f"{name}.min_order"] = Activity.of(x[i], problem.min_order[i], np.inf, x[i])
+    return activities
+
+
+def floor_activity(problem: Newsvendor, score: Score) -> dict[str, Activity]:
+    """The floor on the risk measure, if there is one."""
+    floor = problem.risk.floor
+    if floor is None:
+        return {}
+    terms = abs(floor) + abs(problem.overage) @ score.x + abs(score.mean)
+    return {FLOOR: Activity.of(score.risk, floor, np.inf, terms)}
+
+
+def read_extension(first_stage: FirstStage, values: Array) -> tuple[dict[str, Activity], float]:
+    """The user's own constraints and costs at these values, worked out by Pyomo as written."""
+    program = first_stage.formulation.as_written
+    if not first_stage.rows.user_constraints and isinstance(
+        first_stage.formulation.extension.cost, Real
+    ):
+        return {}, float(first_stage.formulation.extension.cost)
+    for variable, value in zip(program.variables, values.tolist(), strict=True):
+        variable.set_value(value, skip_validation=True)
+    # A term in an integer variable is exact. So it earns no allowance, and nor does a big M.
+    matrix = abs(program.matrix)
+    continuous = matrix.where(~program.integer[matrix.column])
+    of_integers_alone = continuous.largest_terms(program.size) == 0
+    terms = np.where(
+        of_integers_alone, matrix.smallest_terms(program.size), continuous @ abs(values)
+    )
+    activities = {}
+    for name, constraint in first_stage.rows.user_constraints.items():
+        low, body, high = sides_of(constraint)
+        activities[name] = Activity.of(
+            pyo.value(body), low, high, terms[first_stage.rows.limits[name][0]]
+        )
+    return activities, float(pyo.value(first_stage.formulation.extension.cost))
+
+
+def _exact_score(result: SolverResult, extra_cost: float) -> Score:
+    """The method's score stands if it is for just these purchases and costs."""
+    first_stage, best = result.first_stage, result.best
+    x = first_stage.purchases(best.values)
+    costs = first_stage.problem.fixed_costs_of(x) + extra_cost
+    same_costs = math.isclose(costs, first_stage.columns.other_costs(best.values), rel_tol=1e-12)
+    if same_costs and np.array_equal(x, best.score.x):
+        return best.score
+    return first_stage.objective.score(x, costs)

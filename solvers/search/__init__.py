@@ -1,0 +1,1 @@
+"""What runs a method more than once, and the clock that stops it."""

@@ -1,0 +1,78 @@
+"""Convex stand-ins for a service level near a plan. They find good plans, and prove nothing."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from yieldvendor.common.arrays import Array
+from yieldvendor.models.problem.constraints import LazyRows, ProblemData, most_broken
+from yieldvendor.models.problem.service_level import HAIRS, REACHED, ServiceLevel
+
+HALVINGS = 16  # of the way from a plan to the anchor
+NEAR = 0.01  # a plan that falls short by this share of the chance of a miss is on the boundary
+INSIDE = 1e-6  # discrete demand has a rough boundary, so its cuts lie this share inside that
+
+
+@dataclass(frozen=True, eq=False)
+class Tangents(ServiceLevel):
+    """Veinott's supporting hyperplane method, as if the constraint were convex.
+
+    A plan that falls short is cut off by the tangent at the place where the way from it to the
+    `anchor`, a plan that meets the target, crosses the boundary.
+    """
+
+    stands_in = True
+    anchor: Array
+
+    def lazy_rows(self, problem: ProblemData, x: Array, allowance: float) -> LazyRows:
+        chance, activity = self.chance(problem), self.activity(problem, x)
+        if activity.excess <= allowance * activity.terms:
+            return LazyRows.none(len(x))
+        smooth = chance.demand.continuous
+        if activity.used >= self.low - REACHED and not smooth:
+            return LazyRows.none(len(x))
+        short = enough = x
+        if activity.excess > (NEAR * activity.terms if smooth else 0):
+            short, enough = chance.crossing(x, self.anchor, self.low, HALVINGS)
+        slope = chance.gradient(short)
+        if smooth and slope.any():
+            return LazyRows.at_least(slope, self.low - chance.at(short) + slope @ short, 1.0)
+        enough = self.anchor if enough is x else enough
+        if not slope @ (enough - x) > 0:
+            slope = chance.on_inputs((enough - x)[chance.makers].clip(min=0))
+        return LazyRows.at_least(slope, (1 + INSIDE) * slope @ enough, np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class SameSteps(ServiceLevel):
+    """For discrete demand: in each scenario, output covers the values that the `anchor` covers."""
+
+    stands_in = True
+    anchor: Array
+
+    def lazy_rows(self, problem: ProblemData, x: Array, allowance: float) -> LazyRows:
+        chance = self.chance(problem)
+        covered = 1 - chance.demand.split(chance.made(self.anchor) * (1 + HAIRS[2]))[1]
+        values = chance.demand.quantile(np.clip(covered - REACHED, 1e-15, None))
+        needed, made = values * (covered > REACHED), chance.made(x)
+        s = most_broken(np.where(needed > 0, needed - made - allowance * made, 0))
+        weights = chance.on_inputs(chance.yields[:, s].T)
+        return LazyRows.at_least(weights, needed[s] - chance.stock[s], np.nan)
+
+
+def anchored(limit: ServiceLevel, problem: ProblemData, x: Array, margin: float) -> Tangents:
+    """With an anchor like x: scaled until it meets the target, and then by the `margin`."""
+    chance = limit.chance(problem)
+    anchor, plenty = x, chance.plenty()
+    if chance.at(x) < limit.low + (1e-6 if chance.demand.continuous else 0):
+        for factor in (1.1, 2, 4, 16):
+            if chance.at(enough := factor * x) >= limit.low:
+                break
+        else:  # this mix cannot reach the target, so it gets some of every input
+            enough = x + plenty
+        anchor = (1 + margin) * chance.crossing(x, enough, limit.low, 60)[1]
+    return Tangents(limit.name, limit.low, limit.high, limit.output, anchor, origin=limit.origin)
+
+
+def on_same_steps(limit: ServiceLevel, x: Array) -> SameSteps:
+    return SameSteps(limit.name, limit.low, limit.high, limit.output, x, origin=limit.origin)

@@ -1,0 +1,298 @@
+"""Solving under a service level, by relaxations for the bound and by local search for the plan.
+
+1. Solve with the concave envelope of each distribution function. That is a first bound.
+2. From that plan, search locally for one that meets the exact chance.
+3. With few scenarios, solve a MILP with a polyline above each distribution function. Search from
+   its plan, refine the polylines there, and repeat until the gap closes.
+   With many scenarios, search again from other mixes of the inputs, and keep the first bound.
+
+Each step is an ordinary solve of a convex or mixed-integer problem, by the user's method.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import product
+
+import numpy as np
+
+from yieldvendor.common.arrays import Array
+from yieldvendor.common.errors import InfeasibleError, NoPlanError
+from yieldvendor.common.phrases import listing
+from yieldvendor.models.problem.problem import Newsvendor
+from yieldvendor.models.problem.risk import FLOOR
+from yieldvendor.models.problem.service_level import REACHED, ServiceLevel
+from yieldvendor.solvers.methods.cuts.outer_approximation import WITHOUT_HEURISTICS
+from yieldvendor.solvers.proof.check import VerifiedResult, check, relative_gap
+from yieldvendor.solvers.search.clock import Clock
+from yieldvendor.solvers.search.service_level.relaxations import (
+    Envelope,
+    PiecewiseLinear,
+    with_blocks,
+)
+from yieldvendor.solvers.search.service_level.restrictions import anchored, on_same_steps
+from yieldvendor.solvers.second_stage.objective import Objective
+from yieldvendor.solvers.settings import Settings
+
+MOST_ROUNDS = 25  # of the MILP
+ROUGH = 0.01  # of the gap that is left: the tolerance for the next MILP
+MOST_STARTS = 4  # inputs that each lead a mix of their own
+MARGINS = (2e-2, 1e-3, 1e-4, 1e-4, 1e-4, 1e-4)  # of the anchor, in each step of a local search
+AROUND_THE_BEST = np.array([0.0005, 0.002, 0.008, 0.03, 0.1])  # knots, by distance in probability
+AROUND_ANOTHER = np.array([0.02])
+TOWARD_A_MIX = (0.002, 0.01, 0.04, 0.15)  # first cuts, by share of the way from the best plan
+HALVINGS = 10  # of the range in which the highest level that can be had is sought
+# HiGHS would spend most of its time on these small MILPs in heuristics and restarts.
+QUICK = WITHOUT_HEURISTICS | {"mip_allow_restart": False}
+
+Solve = Callable[[Objective, Settings], VerifiedResult]
+
+
+def needs_a_search(problem: Newsvendor) -> bool:
+    limits = (limit for limit in problem.output_limits if isinstance(limit, ServiceLevel))
+    return any(not limit.stands_in and not limit.is_convex(problem) for limit in limits)
+
+
+def search(solve: Solve, objective: Objective, settings: Settings, clock: Clock) -> VerifiedResult:
+    attempt = Search(solve, objective, settings, clock)
+    attempt.run()
+    if attempt.best is None:
+        raise _out_of_reach(attempt, solve, settings, clock)
+    result = attempt.best.result
+    first_stage = replace(result.first_stage, objective=objective)
+    final = replace(attempt.best.settings, tolerance=settings.tolerance)
+    return check(replace(result, first_stage=first_stage, bound=attempt.bound), final)
+
+
+def with_envelopes(objective: Objective) -> Objective:
+    """The convex relaxation."""
+    problem = objective.problem
+    limits = (
+        Envelope.of(limit, problem)
+        if isinstance(limit, ServiceLevel) and not limit.is_convex(problem)
+        else limit
+        for limit in problem.output_limits
+    )
+    return objective.with_output_limits(tuple(limits))
+
+
+class Search:
+    """`bound` is −∞ once no plan is possible. With `any_plan`, the first one ends the search."""
+
+    def __init__(
+        self,
+        solve: Solve,
+        objective: Objective,
+        settings: Settings,
+        clock: Clock,
+        any_plan: bool = False,
+    ) -> None:
+        self.objective, self.problem = objective, objective.problem
+        self.limits = [
+            limit
+            for limit in self.problem.output_limits
+            if isinstance(limit, ServiceLevel) and not limit.is_convex(self.problem)
+        ]
+        self.best: VerifiedResult | None = None
+        self.bound = np.inf
+        self.conflict: tuple[str, ...] = ()
+        self._solve, self._clock, self._any_plan = solve, clock, any_plan
+        self._tolerance = settings.tolerance
+        self._settings = replace(settings.for_many(), tolerance=settings.tolerance / 4)
+        self._report = settings.report
+
+    def run(self) -> None:
+        for limit in self.limits:
+            chance = limit.chance(self.problem)
+            if chance.at(chance.plenty()) < limit.low - REACHED:
+                self.bound, self.conflict = -np.inf, (limit.name,)
+                return
+        relaxed = self._relax(with_envelopes(self.objective), self._settings)
+        if relaxed is None:
+            return
+        self._search_from(relaxed.score.x)
+        if all(PiecewiseLinear.suits(limit, self.problem) for limit in self.limits):
+            self._refine_until_proven()
+            return
+        for start in self._other_mixes(relaxed.score.x):
+            if not self._is_over:
+                self._search_from(start)
+
+    def replaced(self, stand_ins: Iterable[ServiceLevel | None]) -> Objective:
+        """The objective with each of the `limits` replaced, or left out for None."""
+        new = dict(zip(map(id, self.limits), stand_ins, strict=True))
+        limits = (new.get(id(limit), limit) for limit in self.problem.output_limits)
+        return self.objective.with_output_limits(tuple(filter(None, limits)))
+
+    @property
+    def _gap(self) -> float:
+        if self.best is None:
+            return np.inf
+        return relative_gap(self.best.result.first_stage, self.best.score, self.bound)
+
+    @property
+    def _is_over(self) -> bool:
+        found = self.best is not None and self._any_plan
+        return found or self._gap <= self._tolerance or self._clock.expired
+
+    def _relax(self, objective: Objective, settings: Settings) -> VerifiedResult | None:
+        try:
+            relaxed = self._solve(objective, settings)
+        except InfeasibleError as error:
+            if self.best is None:
+                self.bound, self.conflict = -np.inf, error.names
+            return None
+        self.bound = min(self.bound, relaxed.result.bound)
+        return relaxed
+
+    def _refine_until_proven(self) -> None:
+        relaxations = [PiecewiseLinear(limit, self.problem) for limit in self.limits]
+        settings = replace(self._settings, extend=with_blocks(self._settings.extend, relaxations))
+        if not settings.solver:
+            settings = replace(settings, solver_options=QUICK | dict(settings.solver_options or {}))
+        objective = self.replaced([None] * len(self.limits))
+        refined_at = None
+        proposed: list[Array] = []
+        for count in range(1, MOST_ROUNDS + 1):
+            if self._is_over:
+                return
+            if self.best and self.best is not refined_at:
+                for relaxation in relaxations:
+                    relaxation.refine(self.best.score.x, AROUND_THE_BEST)
+            refined_at, gap_before = self.best, self._gap
+            # While the polylines are rough, a rough solve of the MILP loses little.
+            tolerance = max(settings.tolerance, min(self._gap, 1) * ROUGH)
+            # Each cut that is missing would cost another solve of the MILP.
+            objective = replace(objective, likely_plans=(*proposed, *self._around_the_best()))
+            try:
+                relaxed = self._relax(objective, replace(settings, tolerance=tolerance))
+            except NoPlanError:  # out of time, or the MILP is beyond the solver's precision
+                return
+            if relaxed is None:
+                return
+            x = relaxed.score.x
+            if proposed and np.array_equal(proposed[-1], x) and self._gap > gap_before / 2:
+                return
+            if not self._is_over:
+                self._search_from(x)
+            for relaxation in relaxations:
+                relaxation.refine(x, AROUND_ANOTHER)
+            proposed.append(x)
+            self._report(f"service level: round {count}, gap {self._gap:.1e}")
+
+    def _around_the_best(self) -> Iterator[Array]:
+        if self.best is None:
+            return
+        x = self.best.score.x
+        yield x
+        for mix, share, sign in product(self._other_mixes(x), TOWARD_A_MIX, (1, -1)):
+            if (near := x + sign * share * (mix - x)).min() >= 0:
+                yield near
+
+    def _other_mixes(self, x: Array) -> Iterator[Array]:
+        """Equal parts of the inputs that make an output most cheaply, and then each in the lead."""
+        chance = self.limits[0].chance(self.problem)
+        mean_yield = chance.yields @ chance.weight
+        cost = self.problem.mean(self.problem.cost)[chance.makers] / mean_yield
+        cheapest = np.argsort(np.where(x[chance.makers] > 0, -np.inf, cost), kind="stable")
+        amount = max(chance.weight @ chance.made(x), np.mean(chance.demand.expected))
+        mixed = cheapest[: 5 * MOST_STARTS]
+        equal = np.isin(np.arange(len(cost)), mixed) / len(mixed)
+        leading = (0.1 * equal + 0.9 * (np.arange(len(cost)) == k) for k in cheapest[:MOST_STARTS])
+        for shares in (equal, *leading):
+            start = x.copy()
+            start[chance.makers] = shares * amount / mean_yield
+            yield start
+
+    def _search_from(self, x: Array) -> None:
+        """Solve near x, and move the anchor to that plan, while that could give the best one."""
+        known, last = self.best.score.value if self.best else -np.inf, -np.inf
+        for margin in MARGINS:
+            found = self._step(x, margin)
+            if found is None or self._is_over:
+                return
+            gap_to = partial(relative_gap, found.result.first_stage, found.score)
+            gain, behind = -gap_to(last), gap_to(known)
+            if abs(behind) <= self._tolerance / 10 or gain <= max(self._tolerance, behind) / 4:
+                return
+            x, last = found.score.x, found.score.value
+
+    def _step(self, x: Array, margin: float) -> VerifiedResult | None:
+        tangents = [anchored(limit, self.problem, x, margin) for limit in self.limits]
+        smooth = [limit.chance(self.problem).demand.continuous for limit in self.limits]
+        found = self._consider(tangents)
+        if not all(smooth):  # the tangents of a smoothed staircase only come near its corner
+            for near in (x, found.score.x) if found else (x,):
+                pairs = zip(tangents, smooth, strict=True)
+                self._consider(
+                    [t if is_smooth else on_same_steps(t, near) for t, is_smooth in pairs]
+                )
+        return found
+
+    def _consider(self, stand_ins: Sequence[ServiceLevel]) -> VerifiedResult | None:
+        """Each stand-in is checked as the exact constraint, so any plan found meets that."""
+        try:
+            found = self._solve(self.replaced(stand_ins), self._settings)
+        except NoPlanError:
+            return None
+        if self.best is None or found.score.value > self.best.score.value:
+            self.best = found
+        return found
+
+
+def _out_of_reach(attempt: Search, solve: Solve, settings: Settings, clock: Clock) -> NoPlanError:
+    """Why there is no plan, and what can be had instead."""
+    if clock.expired and attempt.bound > -np.inf:
+        cause = "interrupted" if clock.interrupted else "the time limit ran out"
+        return NoPlanError(f"{cause} before a feasible plan was found")
+    # If the other limits conflict among themselves, this says so.
+    others = solve(attempt.replaced([None] * len(attempt.limits)), settings.for_a_side_question())
+    names = [limit.name for limit in attempt.limits]
+    if attempt.conflict == (FLOOR,):
+        return InfeasibleError(
+            f"no plan reaches the floor together with {listing(names)}", [*names, FLOOR]
+        )
+    culprits = [name for name in names if name in attempt.conflict] or names
+    culprits += [name for name in attempt.conflict if name not in names]
+    limit = next(limit for limit in attempt.limits if limit.name == culprits[0])
+    most = _most_found(attempt, limit, others.score.x, solve, settings, clock)
+    advice = "" if most is None else f"; the most that was found for {limit.name} is {most:.4g}"
+    if attempt.bound > -np.inf:
+        message = f"no plan was found that meets {listing(names)}, though one may exist"
+        return NoPlanError(message + advice, names)
+    verb = "cannot be met" if len(culprits) == 1 else "cannot be met together"
+    return InfeasibleError(f"no plan is feasible: {listing(culprits, 30)} {verb}{advice}", culprits)
+
+
+def _most_found(
+    attempt: Search, limit: ServiceLevel, x: Array, solve: Solve, settings: Settings, clock: Clock
+) -> float | None:
+    """By halving, from what x reaches. It is rounded down, as it will be typed back in."""
+    chance, rough = (
+        limit.chance(attempt.problem),
+        replace(settings.for_a_side_question(), tolerance=1e-2),
+    )
+
+    def reached(level: float) -> float | None:
+        limits = [
+            replace(other, low=level) if other is limit else other for other in attempt.limits
+        ]
+        trial = Search(solve, attempt.replaced(limits), rough, clock, any_plan=True)
+        trial.run()
+        return limit.activity(attempt.problem, trial.best.score.x).used if trial.best else None
+
+    ceiling = chance.at(chance.plenty())
+    met = chance.at(x) if len(attempt.limits) == 1 else reached(1e-9)
+    if met is None:
+        return None
+    unmet = min(limit.low, ceiling)
+    for count in range(HALVINGS):
+        if clock.expired or unmet - met < 1e-4:
+            break
+        level = unmet - 5e-5 if count == 0 and unmet == ceiling else (met + unmet) / 2
+        if found := reached(level):
+            met = max(found, level)
+        else:
+            unmet = level
+    return math.floor(met * 1e4 + 1e-6) / 1e4

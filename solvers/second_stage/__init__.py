@@ -1,0 +1,1 @@
+"""What given purchases are worth, with the best actions in each outcome."""
