@@ -1,6 +1,6 @@
 """The first stage in Pyomo: what may be bought. Every method builds on this one model."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,10 +8,9 @@ import pyomo.environ as pyo
 from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
 
 from yieldvendor.common.arrays import Array, net
-from yieldvendor.common.sparse import Sparse
 from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.models.problem.risk import FLOOR
-from yieldvendor.models.pyomo_parts.parameters import Block, limit_levels, mean_costs
+from yieldvendor.models.pyomo_parts.model_data import ModelData
 from yieldvendor.models.pyomo_parts.pyomo_model import NewsvendorModel
 
 Model = Any  # a pyo.ConcreteModel; Pyomo ships no types
@@ -26,30 +25,23 @@ def dot(weights: Array, variables: Sequence[Any]) -> Any:
     return LinearExpression(terms) if terms else 0
 
 
-def dots(matrix: Sparse, variables: Sequence[Any]) -> list[Any]:
-    """The product of a matrix and the variables, as an expression for each row."""
-    rows = matrix.entries_by_row()
-    return [dot(matrix.value[entries], [variables[k] for k in used]) for used, entries in rows]
-
-
 def purchases(m: Model) -> list[Any]:
     """x, in the order of the inputs."""
     return list(m.buy.values())
 
 
-def first_stage_model(problem: Newsvendor, data: Block | None = None) -> Model:
-    """With `data`, the costs and the limits are its Params. Without, they are plain numbers."""
+def first_stage_model(d: ModelData) -> Model:
+    problem = d.problem
     m = NewsvendorModel()
     m.inputs = pyo.Set(initialize=problem.inputs, doc="i: what can be bought")
     m.outputs = pyo.Set(initialize=problem.outputs, doc="j: what is made and sold")
     m.buy = pyo.Var(m.inputs, domain=pyo.NonNegativeReals, doc="x_i: the quantity bought")
     add_rules(m, problem)
-    costs = mean_costs(problem, data)
     m.total_spend = pyo.Expression(
-        expr=dot(costs, purchases(m)) + m.fixed_costs_paid,
+        expr=dot(d.mean_costs, purchases(m)) + m.fixed_costs_paid,
         doc="The expected cost of the purchases, with their fixed costs",
     )
-    add_limits(m, problem, None if data is None else costs, limit_levels(problem, data))
+    add_limits(m, d)
     return m
 
 
@@ -92,19 +84,16 @@ def add_order_caps(m: Model, cap: dict[str, float]) -> None:
         return m.buy[i] <= cap[i] * m.is_ordered[i] if i in cap else pyo.Constraint.Skip
 
 
-def add_limits(
-    m: Model, problem: Newsvendor, costs: Array | None, level: Mapping[tuple[str, str], Any]
-) -> None:
-    """`costs`, if given, are the Params that a limit on cost takes as its weights."""
-    buy = purchases(m)
-    limits = {limit.name: limit for limit in problem.limits}
+def add_limits(m: Model, d: ModelData) -> None:
+    buy, costs, level = purchases(m), d.mean_costs, d.limit
+    limits = {limit.name: limit for limit in d.problem.limits}
     sides = [(name, side) for name, side in level if name in limits]
     m.limit_sides = pyo.Set(dimen=2, initialize=sides, doc="Each limit on purchases, and its side")
 
     @m.Constraint(m.limit_sides, doc="A limit on purchases, such as a budget or a silo")
     def keep_within(m: Model, name: str, side: str) -> Any:
         limit, bound = limits[name], level[name, side]
-        weights = costs if limit.on_cost and costs is not None else limit.weights
+        weights = costs if limit.on_cost and costs.dtype == object else limit.weights  # Params
         if limit.average:  # Σ a_i x_i / Σ x_i ≤ b is linear as Σ (a_i − b) x_i ≤ 0
             used, bound = dot(_less(weights, bound), buy), 0
         elif limit.spending:
@@ -122,15 +111,13 @@ def _less(weights: Array, bound: Any) -> Array:
     return np.fromiter((weight - bound for weight in weights.tolist()), dtype=object)
 
 
-def add_expected_output(m: Model, problem: Newsvendor) -> None:
-    """E Y_j, stock included, for users' own constraints."""
-    made = dots(problem.scenarios.links, purchases(m))
-    stock = problem.mean(problem.stock).tolist()
-    m.expected_output = pyo.Expression(
-        m.outputs,
-        rule=lambda m, j: stock[m.outputs.ord(j) - 1] + made[m.outputs.ord(j) - 1],
-        doc="E Y_j: the mean amount of an output, stock included",
-    )
+def add_expected_output(m: Model, d: ModelData) -> None:
+    """For users' own constraints."""
+
+    @m.Expression(m.outputs, doc="E Y_j: the mean amount of an output, stock included")
+    def expected_output(m: Model, j: str) -> Any:
+        stock, yields = d.mean_output(j)
+        return stock + sum(mean_yield * m.buy[i] for i, mean_yield in yields.items())
 
 
 def add_other_costs(m: Model, added_cost: Any) -> None:
@@ -140,14 +127,14 @@ def add_other_costs(m: Model, added_cost: Any) -> None:
     )
 
 
-def add_objective(m: Model, problem: Newsvendor, data: Block | None = None) -> None:
+def add_objective(m: Model, d: ModelData) -> None:
     """Needs `expected_profit` and, for a risk-averse buyer, `risk_measure`."""
-    risk = problem.risk
+    risk = d.risk
     goal = m.expected_profit
     if risk.weight:
         goal = (1 - risk.weight) * m.expected_profit + risk.weight * m.risk_measure
     if risk.floor is not None:
-        floor = risk.floor if data is None else data.limit[FLOOR, "min"]
+        floor = d.limit[FLOOR, "min"]
         m.reach_the_floor = pyo.Constraint(
             expr=m.risk_measure >= floor, doc="The risk measure is at least its floor"
         )

@@ -6,15 +6,18 @@ from typing import Unpack
 
 import numpy as np
 
-from yieldvendor.common.errors import InputError, UnsupportedError
+from yieldvendor.common.errors import InputError, UnsupportedError, YieldvendorError
+from yieldvendor.models.extensive_form import add_equation_3, extensive_form
 from yieldvendor.models.first_stage import Extend, Model
 from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.models.problem.service_level import ServiceLevel
+from yieldvendor.models.pyomo_parts.model_data import ModelData
 from yieldvendor.models.pyomo_parts.parameters import parameters
-from yieldvendor.models.pyomo_parts.pyomo_model import show_scenarios
+from yieldvendor.models.pyomo_parts.pyomo_model import Origin
 from yieldvendor.solvers.first_stage.build import build_first_stage
 from yieldvendor.solvers.first_stage.diagnosis import check_feasible
-from yieldvendor.solvers.methods.saa import Approximation, check_lp_size
+from yieldvendor.solvers.linear.conversion import compile_model
+from yieldvendor.solvers.methods.approximation import Approximation, check_lp_size
 from yieldvendor.solvers.search.service_level.relaxations import PiecewiseLinear, with_blocks
 from yieldvendor.solvers.second_stage.objective import Objective
 from yieldvendor.solvers.settings import Settings, Tuning
@@ -27,7 +30,8 @@ def build_model(problem: Newsvendor, **options: Unpack[Tuning]) -> Model:
     """Build the extensive form as a Pyomo model, which you may change and give to any solver.
 
     The model is in the problem's own units. `m.buy[i]` is the purchase of input i, and the block
-    `m.data` holds the costs, prices and limits as mutable Params. `m.pprint()` describes the rest.
+    `m.data` holds the costs, prices, yields, stock and limits as mutable Params. `m.pprint()`
+    describes the rest. The model can be cloned and pickled.
 
     Parameters
     ----------
@@ -65,20 +69,42 @@ def build_model(problem: Newsvendor, **options: Unpack[Tuning]) -> Model:
         for _ in range(5):
             approximation.refine(x)
     objective, extend = _with_service_levels_as_blocks(objective, settings.extend)
-    data = parameters(problem)
-    first_stage = build_first_stage(objective, extend, big_m=np.inf, data=data)
+    params = parameters(problem)
+    first_stage = build_first_stage(objective, extend, big_m=np.inf, params=params)
     for i in first_stage.columns.orders.inputs[first_stage.big_ms.deferred_orders]:
         check_feasible(first_stage)
         raise InputError(
             f"input '{problem.inputs[i]}' has a min_order or fixed_cost, but nothing limits "
             "how much of it is worth buying; give it a max"
         )
-    formulation = first_stage.formulation
-    formulation.complete(partial(approximation.add_to, data=data))
-    show_scenarios(formulation.model, problem)
-    formulation.model.add_block("data", data)
-    formulation.model.hide_empty_components(keep=set(map(id, formulation.extension.components)))
-    return formulation.model
+    m, extension = first_stage.formulation.model, first_stage.formulation.extension
+    first_stage.formulation.complete(partial(_complete, approximation.data(params)))
+    kept = {"points": settings.points, "sampling": settings.sampling, "seed": settings.seed}
+    m.yieldvendor_origin = Origin(problem, params, **kept)
+    m.add_block("data", params)
+    m.forget_rules()
+    m.hide_empty_components(keep=set(map(id, extension.components)))
+    return m
+
+
+def is_model_of(problem: Newsvendor, m: Model, extend: Extend | None) -> bool:
+    """Whether the model still says just what `build_model` would say for this problem."""
+    options = getattr(vars(m).get("yieldvendor_origin"), "options", None)
+    if not options:
+        return False
+    try:
+        return compile_model(m).equals(
+            compile_model(build_model(problem, extend=extend, **options))
+        )
+    except YieldvendorError:  # it is no longer linear, or this problem has no such model
+        return False
+
+
+def _complete(d: ModelData, m: Model) -> None:
+    extensive_form(m, d)
+    add_equation_3(m, d)
+    if m.component("outcome_terms") is not None:
+        m.warn_of_edits_to(m.profit_terms)
 
 
 def _with_service_levels_as_blocks(

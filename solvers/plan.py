@@ -315,7 +315,7 @@ def action_tables(objective: Objective, x: Array) -> tuple[pd.DataFrame, pd.Data
 def probability_table(objective: Objective, x: Array, extra_cost: float = 0.0) -> pd.DataFrame:
     """Under the robust measure: each scenario's stated and worst probability, and its profit."""
     problem, outcomes = objective.problem, objective.outcomes
-    if outcomes is None or problem.risk.measure != "robust" or problem.risk.neutral:
+    if outcomes is None or not problem.risk.moves_probability:
         return pd.DataFrame()
     profit = net_profits(outcomes, x) - extra_cost
     _, worst = problem.risk.stress(profit, outcomes.probability)

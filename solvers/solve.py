@@ -11,8 +11,8 @@ from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.models.problem.risk import FLOOR
 from yieldvendor.solvers.first_stage.diagnosis import check_attainable
 from yieldvendor.solvers.methods import nlp, saa, theorem2
+from yieldvendor.solvers.methods.approximation import check_lp_size, lp_size
 from yieldvendor.solvers.methods.cuts import method as cuts
-from yieldvendor.solvers.methods.saa import check_lp_size, lp_size
 from yieldvendor.solvers.plan import Plan, as_plan
 from yieldvendor.solvers.proof.check import Status, VerifiedResult
 from yieldvendor.solvers.search.attempts import Attempts

@@ -21,7 +21,7 @@ from yieldvendor.data.tables.columns import (
     Schema,
     schema,
 )
-from yieldvendor.models.problem.risk import Risk
+from yieldvendor.models.problem.risk import RISK_MEASURES, CVaR, Risk
 
 LEVEL = Range("be at least 0 and below 1 (0.95 means the worst 5%)", 0, np.nextafter(1, 0))
 RISK_KEYS = schema(
@@ -33,7 +33,6 @@ RISK_KEYS = schema(
     Column("radius", within=FRACTION, share=True),
     Column("samples", within=COUNT),
 )
-MEASURES = ("cvar", "exponential", "robust")
 # The keys that go with one measure only, which needs them.
 KEYS_OF_ONE_MEASURE = {
     "risk_tolerance": ("exponential", "an amount of money"),
@@ -123,9 +122,9 @@ def read_section(
 
 def build_risk(section: Section | None, faults: Faults) -> Risk:
     if section is None or not section.values:
-        return Risk()
+        return CVaR()
     values = section.in_range(faults)
-    measure = section.choice("measure", MEASURES, faults)
+    measure = section.choice("measure", list(RISK_MEASURES), faults)
     for key, (owner, meaning) in KEYS_OF_ONE_MEASURE.items():
         if (measure == owner) != (key in section.values):
             cause = f'goes with measure = "{owner}", which needs it ({meaning})'
@@ -134,6 +133,6 @@ def build_risk(section: Section | None, faults: Faults) -> Risk:
         faults.add(section.about("floor", 'a floor needs measure = "cvar" or "robust"'))
     if values.get("samples", 0) > MOST_OUTCOMES:
         faults.add(section.about("samples", f"the limit is {MOST_OUTCOMES:,}"))
-    values["measure"] = measure
+    values.pop("measure", None)
     values.setdefault("weight", 0.0 if "floor" in values else 1.0)
-    return Risk(**values)
+    return CVaR() if faults.found else RISK_MEASURES[measure](**values)

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,7 @@ Block = Any  # Pyomo ships no types
 def parameters(problem: Newsvendor) -> Block:
     scenarios = problem.scenarios.names.tolist()
 
-    def by_scenario(table: Array, names: Sequence[str], doc: str) -> Any:
+    def by_scenario(table: Array, names: Sequence[Any], doc: str) -> Any:
         values = in_each(table, len(scenarios)).ravel().tolist()
         given = dict(zip(itertools.product(scenarios, names), values, strict=True))
         return pyo.Param(scenarios, names, initialize=given, mutable=True, doc=doc)
@@ -29,6 +29,10 @@ def parameters(problem: Newsvendor) -> Block:
     data.price = by_scenario(problem.price, problem.outputs, "p_j: the price of a unit sold")
     data.salvage = by_scenario(problem.salvage, problem.outputs, "h_j: the worth of a leftover")
     data.penalty = by_scenario(problem.penalty, problem.outputs, "g_j: the cost of a shortage")
+    data.stock = by_scenario(problem.stock, problem.outputs, "I_sj: the opening stock")
+    pairs = linked_pairs(problem)
+    yields = problem.scenarios.values[list(pairs.values())].T
+    data.yields = by_scenario(yields, list(pairs), "A_sij: what a unit of an input yields")
     if levels := limit_levels(problem):
         data.limit = pyo.Param(
             list(levels), initialize=levels, mutable=True, doc="The min or the max of a limit"
@@ -36,10 +40,17 @@ def parameters(problem: Newsvendor) -> Block:
     return data
 
 
-def limit_levels(problem: Newsvendor, data: Block | None = None) -> Mapping[tuple[str, str], Any]:
+def linked_pairs(problem: Newsvendor) -> dict[tuple[str, str], int]:
+    """Each input and an output that it makes in some scenario, with their row of the yields."""
+    pairs, rows = (
+        problem.scenarios.pairs,
+        np.flatnonzero(problem.scenarios.values.any(axis=1)).tolist(),
+    )
+    return {(problem.inputs[pairs.column[k]], problem.outputs[pairs.row[k]]): k for k in rows}
+
+
+def limit_levels(problem: Newsvendor) -> dict[tuple[str, str], Any]:
     """Each finite side of each limit that the model holds as a level, by its name and side."""
-    if data is not None:
-        return dict(getattr(data, "limit", {}).items())
     on_outputs = [limit for limit in problem.output_limits if isinstance(limit, Made | FillRate)]
     limits: list[Limit | OutputLimit] = [*problem.limits, *on_outputs]
     levels = {(limit.name, "min"): limit.low for limit in limits}
@@ -47,13 +58,3 @@ def limit_levels(problem: Newsvendor, data: Block | None = None) -> Mapping[tupl
     if problem.risk.floor is not None:
         levels[FLOOR, "min"] = problem.risk.floor
     return {side: float(level) for side, level in levels.items() if math.isfinite(level)}
-
-
-def mean_costs(problem: Newsvendor, data: Block | None) -> Array:
-    """E c_i: numbers, or expressions in the Params."""
-    if data is None:
-        return problem.mean(problem.cost)
-    scenarios = problem.scenarios
-    chances = list(zip(scenarios.names.tolist(), scenarios.probability.tolist(), strict=True))
-    means = (pyo.quicksum(w * data.cost[s, i] for s, w in chances) for i in problem.inputs)
-    return np.fromiter(means, dtype=object)

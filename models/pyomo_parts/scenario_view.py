@@ -5,37 +5,32 @@ from typing import Any
 
 from pyomo.core.base.block import BlockData
 
-from yieldvendor.common.arrays import in_each
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.phrases import suggestion
-from yieldvendor.models.first_stage import Model, dot, purchases
-from yieldvendor.models.problem.problem import Newsvendor
+from yieldvendor.models.first_stage import Model
+from yieldvendor.models.pyomo_parts.model_data import ModelData, Name, Places
 
 
 class MadeByScenario:
     """`made[s, j]`: stock plus yield, as a linear expression in `m.buy`, built when asked for."""
 
-    def __init__(self, m: Model, problem: Newsvendor) -> None:
-        self._buy, self._problem = purchases(m), problem
-        self._scenario = {name: s for s, name in enumerate(problem.scenarios.names.tolist())}
-        self._output = {name: j for j, name in enumerate(problem.outputs)}
-        self._pairs = problem.scenarios.pairs.entries_by_row()
+    def __init__(self, m: Model, d: ModelData) -> None:
+        self._buy, self._d = m.buy, d
 
-    def __getitem__(self, key: tuple[Any, str]) -> Any:
+    def __getitem__(self, key: tuple[Name, str]) -> Any:
         if not (isinstance(key, tuple) and len(key) == 2):
             raise InputError(f"write made[scenario, output], and not made[{key!r}]")
-        s, j = _place(key[0], self._scenario, "scenario"), _place(key[1], self._output, "output")
-        makers, pairs = self._pairs[j]
-        yields = dot(self._problem.scenarios.values[pairs, s], [self._buy[i] for i in makers])
-        if isinstance(yields, int):  # Pyomo needs a variable to hold a constraint
-            yields = 0 * self._buy[0]
-        return float(in_each(self._problem.stock, len(self._scenario))[s, j]) + yields
+        d, buy = self._d, self._buy
+        s, j = _known(key[0], d.scenarios, "scenario"), _known(key[1], d.outputs, "output")
+        nothing = 0 * buy[d.problem.inputs[0]]  # Pyomo needs a variable to hold a constraint
+        terms = [d.yields(s, i, j) * buy[i] for i in d.makers[j]] or [nothing]
+        return d.stock[s, j] + sum(terms)
 
 
-def _place(name: Any, places: dict[Any, int], kind: str) -> int:
-    if name not in places:
-        raise InputError(f"there is no {kind} {name!r}; {suggestion(name, places)}")
-    return places[name]
+def _known(name: Name, known: Places, kind: str) -> Name:
+    if name not in known:
+        raise InputError(f"there is no {kind} {name!r}; {suggestion(name, known)}")
+    return name
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,8 +74,7 @@ def scenarios_of(m: Model) -> ScenarioView:
         m = m.parent_block()
     if not isinstance(m, BlockData):
         raise InputError("scenarios_of takes the model of extend or of build_model")
-    m.yieldvendor_origin.was_read = True
-    problem = m.yieldvendor_origin.problem
-    names = problem.scenarios.names.tolist()
-    probability = dict(zip(names, problem.scenarios.probability.tolist(), strict=True))
-    return ScenarioView(names, probability, MadeByScenario(m, problem))
+    origin = m.yieldvendor_origin
+    origin.was_read = True
+    d = ModelData(origin.problem, origin.params)
+    return ScenarioView(list(d.scenarios), d.probability, MadeByScenario(m, d))

@@ -15,6 +15,7 @@ from yieldvendor.models.first_stage import (
 )
 from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.models.problem.risk import FLOOR
+from yieldvendor.models.pyomo_parts.model_data import ModelData
 from yieldvendor.models.pyomo_parts.parameters import Block
 from yieldvendor.solvers.first_stage.big_m import order_caps
 from yieldvendor.solvers.first_stage.extension import (
@@ -49,13 +50,14 @@ def build_first_stage(
     ranges: Ranges | None = None,
     scale: ScaleFactors | None = None,
     big_m: float = BIG_M,
-    data: Block | None = None,
+    params: Block | None = None,
 ) -> FirstStage:
     """A row whose M is over `big_m` times its other terms is left out, for branching to enforce."""
     problem = objective.problem
     with collector_paused():
-        m = first_stage_model(problem, data)
-        extension = _extend(m, problem, extend)
+        d = ModelData(problem, params)
+        m = first_stage_model(d)
+        extension = _extend(m, d, extend)
         _narrow(m, ranges or {})
         program = compile_model(m)
         columns = _columns(m, program, extension)
@@ -79,10 +81,10 @@ def build_first_stage(
     return _with_order_caps(first_stage, big_m) if len(columns.orders.inputs) else first_stage
 
 
-def _extend(m: Model, problem: Newsvendor, extend: Extend | None) -> Extension:
+def _extend(m: Model, d: ModelData, extend: Extend | None) -> Extension:
     if extend is None:
         return Extension()
-    prepare_for_extend(m, problem)
+    prepare_for_extend(m, d)
     return apply(m, extend)
 
 

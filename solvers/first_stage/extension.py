@@ -18,13 +18,14 @@ from pyomo.repn import generate_standard_repn
 from yieldvendor.common.errors import InputError, UnsupportedError
 from yieldvendor.models.first_stage import Extend, Model, add_expected_output, first_stage_model
 from yieldvendor.models.problem.problem import Newsvendor
-from yieldvendor.models.pyomo_parts.pyomo_model import show_scenarios
+from yieldvendor.models.pyomo_parts.model_data import ModelData
+from yieldvendor.models.pyomo_parts.pyomo_model import Origin
 from yieldvendor.solvers.first_stage.guards import (
     Snapshot,
     check_nothing_is_left_out,
     check_variables,
-    refusing_reused_names,
 )
+from yieldvendor.solvers.first_stage.reused_names import refusing_reused_names
 
 HONOURED = (pyo.Var, pyo.Constraint, pyo.Expression, pyo.Param, pyo.Set, pyo.RangeSet, pyo.SetOf)
 HARMLESS = (pyo.Block, pyo.Suffix, pyo.Piecewise, pyo.BuildAction, pyo.BuildCheck)
@@ -101,10 +102,10 @@ def add_cost(m: Model, expression: Any) -> None:
         )
 
 
-def prepare_for_extend(m: Model, problem: Newsvendor) -> None:
+def prepare_for_extend(m: Model, d: ModelData) -> None:
     """Add what only `extend` reads: `m.expected_output`, and the scenarios."""
-    add_expected_output(m, problem)
-    show_scenarios(m, problem)
+    add_expected_output(m, d)
+    m.yieldvendor_origin = Origin(d.problem, d.params)
 
 
 def apply(m: Model, extend: Extend) -> Extension:
@@ -128,7 +129,7 @@ def _run(m: Model, extend: Extend) -> tuple[object, list[Any]]:
     costs: list[Any] = []
     token = _extending.set((m, costs))
     try:
-        with refusing_reused_names():
+        with refusing_reused_names(m):
             return extend(m), costs
     finally:
         _extending.reset(token)
@@ -178,8 +179,9 @@ def reads_scenarios(problem: Newsvendor, extend: Extend | None) -> bool:
     """Whether `extend` calls `scenarios_of`, and so would mean another thing on other scenarios."""
     if extend is None:
         return False
-    m = first_stage_model(problem)
-    prepare_for_extend(m, problem)
+    d = ModelData(problem)
+    m = first_stage_model(d)
+    prepare_for_extend(m, d)
     _run(m, extend)
     return bool(m.yieldvendor_origin.was_read)
 
@@ -190,5 +192,5 @@ def on_scenarios_of(problem: Newsvendor, extend: Extend | None) -> Extend | None
 
 
 def _on_scenarios_of(problem: Newsvendor, extend: Extend, m: Model) -> object:
-    show_scenarios(m, problem)
+    m.yieldvendor_origin = Origin(problem)
     return extend(m)

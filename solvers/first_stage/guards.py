@@ -4,10 +4,8 @@ There are two kinds: edits to the model's own parts, and constraints that never 
 """
 
 import inspect
-import threading
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Set, ValuesView
-from contextlib import contextmanager
 from dataclasses import is_dataclass
 from itertools import islice
 from numbers import Real
@@ -17,7 +15,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
-from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import ActiveComponent, ComponentBase
 from pyomo.core.expr.boolean_value import BooleanValue
 from pyomo.core.expr.numvalue import NumericValue
@@ -132,58 +129,6 @@ def check_variables(m: Model) -> None:
                 f"extend set {name}.{word}, which Pyomo ignores; "
                 f"call {name}.setlb(...), {name}.setub(...) or {name}.fix(...)"
             )
-
-
-class ReusedNameGuard:
-    """`m.cap = pyo.Constraint(...)` in a loop keeps the last alone, and Pyomo at most logs that.
-
-    Pyomo has no hook for it, so assignment to blocks is wrapped while any thread is in `extend`.
-    """
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._threads: list[int] = []
-        self._assign = BlockData.__setattr__
-
-    @contextmanager
-    def watching(self) -> Iterator[None]:
-        def assign(block: Model, name: str, value: object) -> None:
-            if isinstance(value, ComponentBase) and threading.get_ident() in self._threads:
-                _check_nothing_is_lost(block.component(name), value)
-            self._assign(block, name, value)
-
-        with self._lock:
-            self._threads.append(threading.get_ident())
-            BlockData.__setattr__ = assign
-        try:
-            yield
-        finally:
-            with self._lock:
-                self._threads.remove(threading.get_ident())
-                if not self._threads:
-                    BlockData.__setattr__ = self._assign
-
-
-refusing_reused_names = ReusedNameGuard().watching
-
-
-def _check_nothing_is_lost(old: Any, new: object) -> None:
-    if old is None or old is new:
-        return
-    if old.ctype is pyo.Constraint:
-        lost = f"the constraint '{old.name}', which"
-    elif isinstance(old, pyo.Block) and any(map(_holds_constraints, old.values())):
-        lost = f"the block '{old.name}', whose constraints"
-    else:
-        return
-    raise UnsupportedError(
-        f"extend replaced {lost} would be lost; give each its own name, "
-        "or use m.caps = pyo.ConstraintList() and then m.caps.add(...)"
-    )
-
-
-def _holds_constraints(block: Model) -> bool:
-    return next(block.component_data_objects(pyo.Constraint), None) is not None
 
 
 def check_nothing_is_left_out(m: Model, returned: object) -> None:

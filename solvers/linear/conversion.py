@@ -24,7 +24,8 @@ def compile_model(m: Model, base: Program | None = None) -> Program:
     program = _with_constraints(m, program, column)
     for objective in m.component_data_objects(pyo.Objective, active=True):
         cost, offset = as_weights(objective.expr, objective.name, column)
-        return replace(program, cost=cost, offset=offset)
+        sign = 1 if objective.sense == pyo.maximize else -1
+        return replace(program, cost=sign * cost, offset=sign * offset)
     return program
 
 
@@ -100,9 +101,10 @@ def sides_of(constraint: Any) -> tuple[float, Any, float]:
 def _linear(
     expression: Any, owner: object, column: dict[int, int]
 ) -> tuple[list[int], list[float], float]:
-    """Columns, their weights and a constant. `extension.py` has refused whatever is not linear."""
+    """Columns, their weights and a constant."""
     terms = generate_standard_repn(expression, quadratic=False)
-    assert terms.is_linear()
+    if not terms.is_linear():
+        raise InputError(f"'{owner}' is not linear")
     if not math.isfinite(sum(terms.linear_coefs) + terms.constant):
         raise InputError(f"'{owner}' has a coefficient that is not a finite number")
     try:

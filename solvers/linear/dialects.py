@@ -5,7 +5,7 @@ Every solver is given a loss to minimise, so a bound here is a lower bound on th
 
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -80,7 +80,9 @@ class Dialect:
     """`gap` and `seconds` name options. Without `seconds`, Pyomo passes on the time limit.
 
     `refusal` matches the line of the log in which the solver turns down an option. Several solvers
-    then carry on without it. `statuses` match the log where Pyomo misreads it.
+    then carry on without it. `statuses` match the log where Pyomo misreads it. The `harmless`
+    options, in lower case, cannot change what a MILP's bound means. With `loose_bound`, the
+    solver's own tolerances can.
     """
 
     options: Mapping[str, Any] = field(default_factory=dict)
@@ -94,6 +96,11 @@ class Dialect:
     refusal: str | None = None
     statuses: Mapping[str, str] = field(default_factory=dict)
     bound: Callable[[Run], float] = _no_bound
+    harmless: str = ""
+    loose_bound: bool = False
+
+    def may_spoil_a_bound(self, options: Iterable[object]) -> bool:
+        return self.loose_bound or not {str(o).lower() for o in options} <= {*self.harmless.split()}
 
 
 # By a word of the interface's name: gurobi serves appsi_gurobi too.
@@ -111,6 +118,7 @@ DIALECTS = {
         refusal=r"No match for|Short match for|Multiple matches|is illegal for|valid range is"
         r"|Possible options for",
         bound=_from_cbc_log,
+        harmless="threads randomseed randomcbcseed sec seconds timemode log loglevel presolve",
     ),
     "glpk": Dialect(
         # Its presolvers pass over small breaches of a bound, and abort on some infeasible MILPs.
@@ -126,6 +134,7 @@ DIALECTS = {
             "unbounded": r"HAS UNBOUNDED PRIMAL SOLUTION",
         },
         bound=_from_glpk_log,
+        loose_bound=True,
     ),
     "highs": Dialect(
         {
@@ -138,6 +147,10 @@ DIALECTS = {
         gap="mip_rel_gap",
         refusal=r"^ERROR:.*[Oo]ption|checkOptionValue|is not one of",
         bound=_as_reported,
+        harmless="threads parallel random_seed time_limit output_flag log_file log_to_console "
+        "log_dev_level presolve mip_allow_restart mip_heuristic_effort mip_heuristic_run_rins "
+        "mip_heuristic_run_rens mip_heuristic_run_root_reduced_cost "
+        "mip_heuristic_run_feasibility_jump",
     ),
     "gurobi": Dialect(
         {"FeasibilityTol": PRIMAL, "OptimalityTol": DUAL, "IntFeasTol": INTEGER},
@@ -145,6 +158,8 @@ DIALECTS = {
         seconds="TimeLimit",
         refusal=r"No parameters matching|Unknown parameter|Unable to set parameter|" + WRONG_TYPE,
         bound=_as_reported,
+        harmless="threads seed timelimit outputflag logfile logtoconsole displayinterval presolve "
+        "method mipfocus numericfocus heuristics",
     ),
     "scip": Dialect(
         {"numerics/feastol": PRIMAL, "numerics/dualfeastol": PRIMAL},
@@ -154,6 +169,7 @@ DIALECTS = {
         r"unknown parameter <|" + WRONG_TYPE,
         statuses={"optimal": r"\[gap limit reached\]"},
         bound=_from_scip_log,
+        harmless="limits/time display/verblevel lp/threads randomization/randomseedshift",
     ),
     "cplex": Dialect(
         {
@@ -163,12 +179,14 @@ DIALECTS = {
             "mip_tolerances_absmipgap": 0.0,
         },
         gap="mip_tolerances_mipgap",
+        harmless="threads randomseed timelimit mip_display lpmethod preprocessing_presolve",
         seconds="timelimit",
         bound=_as_reported,
     ),
     "xpress": Dialect(
         {"feastol": PRIMAL, "optimalitytol": DUAL, "miptol": PRIMAL, "mipaddcutoff": 0},
         gap="miprelstop",
+        harmless="threads randomseed timelimit outputlog presolve",
         seconds="timelimit",
         bound=_as_reported,
     ),

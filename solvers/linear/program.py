@@ -50,6 +50,17 @@ class Program:
     def height(self) -> int:
         return len(self.row_lower)
 
+    def equals(self, other: "Program") -> bool:
+        """Whether the two have the same figures in the same places, but for rounding."""
+
+        def figures(it: Program) -> tuple[Array, ...]:
+            entries = it.matrix.row, it.matrix.column, it.matrix.value
+            sides = it.lower, it.upper, it.row_lower, it.row_upper
+            return *entries, *sides, it.integer, np.append(it.cost, it.offset)
+
+        pairs = zip(figures(self), figures(other), strict=True)
+        return all(a.shape == b.shape and np.allclose(a, b, 1e-12, 0) for a, b in pairs)
+
     def with_rows(self, matrix: Sparse, lower: Array, upper: Array) -> "Program":
         return replace(
             self,

@@ -1,12 +1,11 @@
 """Concave quadratic programs, for Newton steps. Their answers guide a search, and prove nothing.
 
-A small one goes to HiGHS's active-set method, and a large one to a primal-dual active-set method
-on sparse matrices. If that fails, an interior-point method takes over.
+A small one goes to HiGHS's active-set method, and a large one to an interior-point method on sparse
+matrices.
 """
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,34 +15,29 @@ from yieldvendor.common.sparse import Sparse
 from yieldvendor.solvers.linear.highs import Highs
 from yieldvendor.solvers.linear.program import Program, Solution
 from yieldvendor.solvers.linear.scaling import TYPICAL, Scaling
+from yieldvendor.solvers.search.clock import GRACE, Clock
 
-LARGE = 150  # variables with curvature: from here, HiGHS's dense active-set method is too slow
+LARGE = 150  # variables: from here, HiGHS's dense active-set method is too slow
 MOST_ITERATIONS = 60
-MOST_GUESSES = 12
-RIGID = 1e30  # the curvature that holds a variable still
 REGULARISATION = 1e-12
 FEW_ROWS = 10  # eliminating a variable that is in more rows would fill the system in
 ACCURACY = 1e-11  # in units where variables and the objective are about 100
 
 
-def maximise(program: Program, hessian: Sparse, money: float, guess: Solution) -> Solution:
-    """The program, with ½ vᵀ H v added to its objective. `guess` may be near its optimum."""
-    if np.count_nonzero(np.diff(hessian.row, prepend=-1)) < LARGE:
+def maximise(program: Program, hessian: Sparse, money: float, clock: Clock) -> Solution:
+    """The program, with ½ vᵀ H v added to its objective."""
+    if program.width < LARGE:
         most = 20 * program.width + 100
         highs = Highs(program, money / 1e3, qp_iteration_limit=most, qp_regularization_value=1e-12)
         highs.set_curvature(hessian)
-        return highs.solve()
+        return highs.solve(clock.within(GRACE))  # Ctrl-C cannot stop this method
     scaling = Scaling.of(program, money / program.width)
     unit = scaling.column[hessian.row] * scaling.column[hessian.column] / scaling.money
     form = _StandardForm(scaling.scaled(program), hessian.holding(hessian.value * unit))
-    assert guess.values is not None and guess.row_duals is not None
-    values, duals = guess.values / scaling.column, guess.row_duals * scaling.row / scaling.money
     # A method that diverges, or meets a singular system, ends as a failure.
-    with np.errstate(all="ignore"):
-        for method in (partial(_active_set, form, values, duals), _InteriorPoint(form).run):
-            with suppress(RuntimeError):
-                if found := method():
-                    return scaling.unscaled(found)
+    with np.errstate(all="ignore"), suppress(RuntimeError):
+        if found := _InteriorPoint(form).run(clock):
+            return scaling.unscaled(found)
     return Solution("failed")
 
 
@@ -57,7 +51,7 @@ class _StandardForm:
             return sparse.csc_array((matrix.value, (matrix.row, matrix.column)), shape)
 
         self.program = program
-        self.loose = loose = np.flatnonzero(program.row_lower < program.row_upper)
+        loose = np.flatnonzero(program.row_lower < program.row_upper)
         count = program.width + len(loose)
         slacks = Sparse((0, 0), loose, program.width + np.arange(len(loose)), -np.ones(len(loose)))
         a = as_scipy(program.matrix, (program.height, count)) + as_scipy(
@@ -78,51 +72,6 @@ class _StandardForm:
         return Solution("optimal", v[: self.program.width], row_duals=y)
 
 
-def _active_set(form: _StandardForm, values: Array, y: Array) -> Solution | None:
-    """The primal-dual active-set method (Hintermüller, Ito and Kunisch), with a line search.
-
-    `wanted` is where each variable would go without its bounds. One that would pass a bound is
-    held there, the others are solved for, and this repeats until the same variables are held.
-    """
-    v = np.append(values, (form.program.matrix @ values)[form.loose])
-    curvature = form.q.diagonal() + 1e-9
-    wanted = v - form.gradient(v, y) / curvature
-    for _ in range(MOST_GUESSES):
-        v = np.clip(wanted, form.lower, form.upper)
-        held = v != wanted
-        solve = form.system.factorised(np.where(held, RIGID, REGULARISATION))
-        move, change = np.split(
-            solve(np.append(-form.gradient(v, y), form.b - form.a @ v)), [len(v)]
-        )
-        v += move * ~held
-        ahead = v - held * form.gradient(v, y + change) / curvature
-        if np.array_equal(v, np.clip(ahead, form.lower, form.upper)):
-            feasible = abs(form.a @ v - form.b).max(initial=0) < 1e3 * ACCURACY
-            if feasible:
-                return form.solution(v, y + change)
-        share = _step_length(form, wanted, ahead, change)
-        wanted, y = wanted + share * (ahead - wanted), y + share * change
-    return None
-
-
-def _step_length(form: _StandardForm, wanted: Array, ahead: Array, change: Array) -> float:
-    """The share of a change in the multipliers that takes the dual function near to its peak."""
-    weights, sides, move = form.a.T @ change, form.b @ change, ahead - wanted
-
-    def slope(share: float) -> float:
-        return weights @ np.clip(wanted + share * move, form.lower, form.upper) - sides
-
-    enough, low, high = abs(slope(0)) / 10, 0.0, 1.0
-    if slope(1) >= -enough:
-        return 1
-    for _ in range(60):
-        share = (low + high) / 2
-        if abs(found := slope(share)) <= enough:
-            break
-        low, high = (share, high) if found > 0 else (low, share)
-    return share
-
-
 class _InteriorPoint:
     """Mehrotra's method. `room` is the distance to each finite bound, and `push` its multiplier."""
 
@@ -136,12 +85,14 @@ class _InteriorPoint:
         self.v, self.y = np.zeros(count), np.zeros(len(form.b))
         self.room, self.push = np.full((2, len(near)), [[TYPICAL], [1.0]])
 
-    def run(self) -> Solution | None:
+    def run(self, clock: Clock) -> Solution | None:
         for _ in range(MOST_ITERATIONS):
             residuals = self._residuals()
             errors = [abs(part).max(initial=0) for part in residuals]
             if self._slackness(0, 0) < ACCURACY and max(errors) < 1e3 * ACCURACY:
                 return self._solution()
+            if clock.expired:
+                break
             self._step(*residuals)
         return None
 

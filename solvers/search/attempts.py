@@ -1,6 +1,5 @@
 """Running methods until the check is satisfied: each at the problem's scale, then with care."""
 
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -11,6 +10,7 @@ from yieldvendor.common.errors import NoPlanError
 from yieldvendor.solvers.first_stage.build import build_first_stage
 from yieldvendor.solvers.first_stage.model import FirstStage, Ranges
 from yieldvendor.solvers.first_stage.scale import ScaleFactors, scale_around, smaller_scale
+from yieldvendor.solvers.linear.dialects import dialect_of
 from yieldvendor.solvers.methods.cuts import method as cuts
 from yieldvendor.solvers.proof.alternative_optima import trimmed
 from yieldvendor.solvers.proof.check import Status, VerifiedResult, check, relative_gap
@@ -21,10 +21,6 @@ from yieldvendor.solvers.search.clock import Clock
 from yieldvendor.solvers.second_stage.objective import Objective
 from yieldvendor.solvers.settings import Settings
 
-# Options that cannot change what a MILP solver's bound means.
-HARMLESS = re.compile(
-    "thread|seed|time|log|verbos|output|display|presolve|method|focus|heuristic|restart", re.I
-)
 SECOND_OPINION = 2.0  # seconds that it may take, however quick the solve was
 
 
@@ -103,7 +99,8 @@ def _confirmed_bound(
     A doubtful bound counts only as far as that proves it. Any other stands unless it is beaten
     in about the time that the solve took.
     """
-    first_stage, doubtful = result.first_stage, _may_spoil_a_bound(settings)
+    first_stage, dialect = result.first_stage, dialect_of(settings.solver or "highs")
+    doubtful = dialect.may_spoil_a_bound(settings.solver_options or ())
     # With the user's own integers, `cuts` would only ask HiGHS again.
     independent = settings.method == "saa" and (
         settings.solver or not first_stage.has_user_integers
@@ -120,12 +117,6 @@ def _confirmed_bound(
         return np.inf if doubtful else result.bound
     beaten = relative_gap(first_stage, second.best.score, result.bound) < -BOUND_BELOW_PLAN
     return max(result.bound, second.bound) if doubtful or beaten else result.bound
-
-
-def _may_spoil_a_bound(settings: Settings) -> bool:
-    """An option can, and so can GLPK's own tolerances, which cannot be set."""
-    options = settings.solver_options or ()
-    return settings.solver == "glpk" or not all(HARMLESS.search(str(name)) for name in options)
 
 
 def _scale_of_the_plan(verified: VerifiedResult) -> ScaleFactors:

@@ -145,6 +145,6 @@ def _outcomes_for(problem: Newsvendor, seed: int) -> Outcomes | None:
     """None where the exact mean over demand is all that is needed."""
     check_takes("solve", problem)
     risk = problem.risk
-    if problem.acts_after_demand or not (risk.neutral or risk.measure == "robust"):
+    if problem.acts_after_demand or risk.needs_joint_outcomes:
         return joint_outcomes(problem, seed)
     return by_scenario(problem) if problem.actions or not risk.neutral else None

@@ -10,7 +10,7 @@ import pandas as pd
 from yieldvendor.common.arrays import Array, in_rows, net
 from yieldvendor.models.problem.outcomes import Outcomes, by_scenario, joint_outcomes
 from yieldvendor.models.problem.problem import Newsvendor
-from yieldvendor.models.problem.risk import Risk, quantile
+from yieldvendor.models.problem.risk import CVaR, Exponential, quantile
 from yieldvendor.models.profit import output
 from yieldvendor.solvers.second_stage.recourse.solve import best_actions
 
@@ -131,9 +131,9 @@ def profit_distribution(
         "chance_of_loss": chance @ (profit < -1e-12 * abs(profit).max()),
         **{f"quantile_{level:g}": quantile(profit, chance, level) for level in LEVELS},
         "alpha": problem.risk.alpha,
-        "cvar": Risk(alpha=problem.risk.alpha).value(profit, chance),
+        "cvar": CVaR(alpha=problem.risk.alpha).value(profit, chance),
     }
-    if problem.risk.measure == "exponential":
+    if isinstance(problem.risk, Exponential):
         figures["certainty_equivalent"] = problem.risk.value(profit, chance)
     series = pd.Series(figures, dtype=float, name="profit")
     series.attrs["basis"] = outcomes.description

@@ -1,6 +1,7 @@
 """The built model's Params and names, and the scenarios that extend can see."""
 
 import io
+import pickle
 import re
 from pathlib import Path
 
@@ -42,6 +43,8 @@ CHANGES = {
     ("price", "good", "oil"): ("outputs.oil@good.price", 19),
     ("salvage", "poor", "cake"): ("outputs.cake@poor.salvage", 0.9),
     ("penalty", "good", "oil"): ("outputs.oil@good.penalty", 4),
+    ("yields", "poor", "late", "oil"): ("yields.late@poor.oil", 0.61),
+    ("stock", "good", "oil"): ("outputs.oil@good.stock", 11),
     ("limit", "budget", "max"): ("constraints.budget.max", 370),
     ("limit", "blend", "min"): ("constraints.blend.min", 4.3),
     ("limit", "tank", "max"): ("constraints.tank.max", 24),
@@ -133,6 +136,58 @@ def test_a_users_own_names_come_before_our_blocks():
     m.data = pyo.Param(initialize=20)
     m.cap = pyo.Constraint(expr=m.buy["early"] + sum(m.lots_of[i] for i in m.in_lots) <= m.data)
     assert solved(m).buy["early"].value == approx(20) and len(m.data_.cost) == 4
+
+
+def test_a_yield_reaches_the_actions_that_follow_its_input_and_the_users_own_rows():
+    def extend(m):
+        m.mean = pyo.Constraint(expr=m.expected_output["oil"] <= 44)
+        poor_tank(m)
+
+    problem = press(actions=[{"action": "more", "input": "late", "cost": 5, "max": 9}])
+    m = yv.build_model(problem, extend=extend).clone()
+    m.data.yields["poor", "late", "oil"] = 0.7
+    again = yv.build_model(problem.with_values({"yields.late@poor.oil": 0.7}), extend=extend)
+    assert pyo.value(solved(m).objective) == approx(pyo.value(solved(again).objective))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_model_pickles(kind):
+    m = yv.build_model(press(**KINDS[kind]), extend=poor_tank)
+    twin = pickle.loads(pickle.dumps(m))
+    assert pyo.value(solved(twin).objective) == approx(pyo.value(solved(m).objective))
+
+
+@pytest.mark.parametrize("solver", ["highs", "appsi_highs", "glpk"])
+def test_an_edit_that_misses_the_risk_measure_warns_and_names_the_way_that_works(solver, program):
+    program("glpsol")
+    problem = press(risk={"alpha": 0.7, "weight": 0.5})
+    m = yv.build_model(problem)
+    for s in m.scenarios:
+        with pytest.warns(UserWarning, match=r"m\.data.*outcome_terms"):
+            m.profit_terms.penalty[s, "oil"] = 0
+    for o in m.outcomes:
+        m.outcome_terms.penalty[o, "oil"] = 0
+    pyo.SolverFactory(solver).solve(m)
+    without = yv.solve(problem.with_values({"outputs.oil.penalty": 0}))
+    assert pyo.value(m.objective) == approx(without.objective)
+
+
+EDITS = {
+    "price": lambda m: m.data.price.store_values(3),
+    "term": lambda m: m.profit_terms.penalty["poor", "oil"].set_value(0),
+    "row": lambda m: m.add_component("cap", pyo.Constraint(expr=m.buy["late"] <= 1)),
+    "curve": lambda m: m.add_component("cap", pyo.Constraint(expr=m.buy["late"] ** 2 <= 1)),
+    "bound": lambda m: m.buy["late"].fix(0),
+}
+
+
+@pytest.mark.parametrize("analyse", [yv.evaluate, yv.explain])
+@pytest.mark.parametrize("edit", EDITS.values(), ids=EDITS)
+def test_a_model_that_is_no_longer_the_problems_gives_only_its_purchases(analyse, edit):
+    m = solved(yv.build_model(press()))
+    assert analyse(press(), m).notes == analyse(press(), m).warnings == ()
+    edit(m)
+    assert "only its purchases" in analyse(press(), m).notes[0]
 
 
 def poor_tank(m):

@@ -19,8 +19,8 @@ from yieldvendor.data.load import from_tables
 from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.solvers.linear.through_pyomo import check_installed, quietly, version_of
 from yieldvendor.solvers.methods import nlp
+from yieldvendor.solvers.methods.approximation import lp_size
 from yieldvendor.solvers.methods.nlp import load_cyipopt
-from yieldvendor.solvers.methods.saa import lp_size
 from yieldvendor.solvers.plan import Plan, value_of
 from yieldvendor.solvers.proof.tolerances import ALLOWED_IN_OUR_PLAN
 from yieldvendor.solvers.second_stage.objective import Objective

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yieldvendor.analysis.feasibility import FeasibilityReport, feasibility_of
+from yieldvendor.analysis.feasibility import FeasibilityReport, feasibility_of, model_notes
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import UnsupportedError
 from yieldvendor.common.phrases import amount, suggestion
@@ -70,7 +70,7 @@ class Evaluation(Printable):
         How much of each limit the plan uses.
     broken : tuple of str
         The limits and purchasing rules that the plan does not keep.
-    extra_cost, actions, by_action, probabilities, notes
+    extra_cost, actions, by_action, probabilities, notes, warnings
         As in a `Plan`.
 
     Examples
@@ -96,6 +96,7 @@ class Evaluation(Printable):
     by_action: pd.DataFrame
     probabilities: pd.DataFrame
     notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
 
     def distribution(self) -> pd.Series:
         """Mean, standard deviation, chance of a loss, quantiles and CVaR of profit."""
@@ -106,7 +107,7 @@ class Evaluation(Printable):
         """What `yieldvendor evaluate --json` prints."""
         parts = {key: part for key, part in vars(self).items() if key not in ("problem", "seed")}
         detail = self.by_scenario_and_output.reset_index().to_dict("records")
-        return plain(parts | {"by_scenario_and_output": detail, "warnings": self.problem.warnings})
+        return plain(parts | {"by_scenario_and_output": detail})
 
 
 def evaluate(
@@ -170,14 +171,15 @@ def evaluate(
         actions=actions,
         by_action=by_action,
         probabilities=probability_table(objective, x, found.extra_cost),
-        notes=(*_notes(objective, found), *risk_notes),
+        notes=(*model_notes(problem, purchases, extend), *_notes(objective, found), *risk_notes),
+        warnings=problem.warnings,
     )
 
 
 def _objective(problem: Newsvendor, seed: int) -> tuple[Objective, list[str]]:
     """The risk measure is worked out only for a floor, or for the worst probabilities."""
     risk, notes = problem.risk, []
-    if risk.floor is not None or risk.measure == "robust":
+    if risk.floor is not None or risk.over_scenarios:
         try:
             return Objective.of(problem, seed), []
         except UnsupportedError as error:

@@ -7,7 +7,8 @@ from yieldvendor.common.errors import InfeasibleError, NoPlanError
 from yieldvendor.common.phrases import amount
 from yieldvendor.models.first_stage import Extend, Model
 from yieldvendor.models.problem.problem import Newsvendor
-from yieldvendor.models.problem.risk import Risk
+from yieldvendor.models.problem.risk import CVaR
+from yieldvendor.solvers.export import is_model_of
 from yieldvendor.solvers.proof.check import broken_among, broken_by, limit_activities
 from yieldvendor.solvers.proof.tolerances import ALLOWED_IN_A_GIVEN_PLAN
 from yieldvendor.solvers.second_stage.objective import Objective, Score
@@ -38,6 +39,16 @@ class FeasibilityReport:
         return []
 
 
+def model_notes(problem: Newsvendor, given: object, extend: Extend | None = None) -> list[str]:
+    """What to say if the plan was given as a Pyomo model that is not this problem's."""
+    if not hasattr(given, "component_map") or is_model_of(problem, given, extend):
+        return []
+    return [
+        "The model is not the one that build_model gives for this problem, so only its purchases "
+        "were taken. These figures are the problem's, and leave out any edit of the model."
+    ]
+
+
 def feasibility_of(objective: Objective, x: Array, extend: Extend | None) -> FeasibilityReport:
     """Judge x by the limits, the rules, the floor and the user's own constraints."""
     extra_cost = 0.0
@@ -62,7 +73,7 @@ def least_extra_cost(problem: Newsvendor, x: Array, extend: Extend | None) -> fl
     broken = broken_among(limit_activities(problem, x), ALLOWED_IN_A_GIVEN_PLAN)
     kept = tuple(limit for limit in problem.limits if limit.name not in broken)
     # With x held, nothing that happens after the purchase bears on the user's variables.
-    purchase_only = replace(problem, limits=kept, output_limits=(), actions=None, risk=Risk())
+    purchase_only = replace(problem, limits=kept, output_limits=(), actions=None, risk=CVaR())
     try:
         return _cost_near(purchase_only, x, extend, 0)
     except NoPlanError:  # x may be rounded, as in a printed table

@@ -13,6 +13,7 @@ from yieldvendor.analysis.parallel import run_all
 from yieldvendor.analysis.plan_rows import as_frame, failure_row, labelled, plan_row
 from yieldvendor.common.errors import InputError, NoPlanError
 from yieldvendor.models.problem.problem import Newsvendor
+from yieldvendor.models.problem.risk import CVaR
 from yieldvendor.solvers.second_stage.objective import Objective
 from yieldvendor.solvers.settings import Options, Settings
 from yieldvendor.solvers.solve import solve_for
@@ -61,8 +62,9 @@ def frontier(
     weights = sorted(set(map(float, weights)))
     if not weights or not all(0 <= weight <= 1 for weight in weights):
         raise InputError("the weights must lie between 0 and 1")
-    robust = problem.risk.measure == "robust"
-    risk = replace(problem.risk, measure="robust" if robust else "cvar", weight=1.0)
+    risk = replace(problem.risk, weight=1.0)
+    if not risk.over_scenarios:
+        risk = CVaR(risk.alpha, risk.weight, risk.floor, risk.samples)
     objective = Objective.of(replace(problem, risk=risk), settings.seed)
     assert objective.outcomes is not None
 
@@ -73,7 +75,7 @@ def frontier(
     table = as_frame(rows, pd.Index(weights, name="weight"), problem)
     table = table.drop(columns="error", errors="ignore")
     _share_the_best_plans(table)
-    table.insert(2, "risk" if robust else "cvar", table.pop("risk"))
+    table.insert(2, "risk" if risk.over_scenarios else "cvar", table.pop("risk"))
     basis = objective.outcomes.description
     return labelled(table, "frontier", problem, measure=risk.label, basis=basis)
 

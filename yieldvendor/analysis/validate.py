@@ -64,7 +64,7 @@ class Trial:
     def draws_points(self) -> bool:
         """Only where points give an unbiased figure, and leave the feasible plans as they are."""
         problem = self.objective.problem
-        robust = problem.risk.measure == "robust" and not problem.risk.neutral
+        robust = problem.risk.moves_probability
         unsuited = problem.acts_after_demand or problem.output_limits or problem.guaranteed_outputs
         return self.settings.sampled and not (robust or unsuited)
 
@@ -296,7 +296,7 @@ def pilot_threshold(trial: Trial) -> float:
     Any but the true one makes the measure look worse, and the plan's own sample may be small.
     """
     risk = trial.objective.problem.risk
-    if risk.neutral or risk.measure == "robust":
+    if risk.neutral:
         return np.nan
     seeds = np.random.default_rng([trial.settings.seed, 2]).integers(2**52, size=PILOTS).tolist()
     profits, chances = [], []
@@ -361,8 +361,6 @@ def _risk(trial: Trial, fresh: Objective) -> float:
     risk, outcomes = fresh.problem.risk, fresh.outcomes
     assert outcomes is not None
     profits = gross_profits(outcomes, trial.x)
-    if risk.measure == "robust":
-        return risk.value(profits, outcomes.probability)
     return float(outcomes.probability @ risk.utility(profits, trial.threshold))
 
 

@@ -13,6 +13,7 @@ import pyomo.environ as pyo
 from yieldvendor.common.arrays import Array
 from yieldvendor.models.first_stage import Model, add_objective, dot, purchases
 from yieldvendor.models.profit import Cuts, if_all_were_sold
+from yieldvendor.models.pyomo_parts.model_data import ModelData
 from yieldvendor.solvers.first_stage.diagnosis import check_feasible, unbounded
 from yieldvendor.solvers.first_stage.model import FirstStage
 from yieldvendor.solvers.first_stage.rounding import cleaned
@@ -44,7 +45,7 @@ def add_theta(m: Model, objective: Objective) -> None:
     if not problem.risk.neutral:
         m.theta_of_risk = pyo.Var()
         m.risk_measure = pyo.Expression(expr=m.theta_of_risk - m.other_costs)
-    add_objective(m, problem)
+    add_objective(m, ModelData(problem))
 
 
 class CutPool:

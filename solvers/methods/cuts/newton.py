@@ -80,7 +80,6 @@ class Newton:
         )
         self._entering = max(ENTERING, len(problem.outputs))
         self._qp_failed = False
-        self._duals = np.zeros(0)
         self._charge = np.zeros(self._first_stage.program.width)  # by the rows, at the last step
 
     def learn_from(self, on_subsample: "Newton") -> None:
@@ -210,15 +209,14 @@ class Newton:
     ) -> Solution:
         model = self._first_stage.lazy.added_to(model)
         smaller, rows = model.among(moving, values)
-        duals = np.pad(self._duals, (0, model.height - len(self._duals)))
-        guess = Solution("stopped", values[moving], row_duals=duals[rows])
-        solution = maximise(smaller, curvature, self._first_stage.scale.money, guess)
+        first_stage = self._first_stage
+        solution = maximise(smaller, curvature, first_stage.scale.money, first_stage.clock)
         if solution.values is None or solution.row_duals is None:
             self._qp_failed = True
             return solution
-        self._duals = np.zeros(model.height)
-        self._duals[rows] = solution.row_duals
-        self._charge = model.matrix.weighted_rows(self._duals)
+        duals = np.zeros(model.height)
+        duals[rows] = solution.row_duals
+        self._charge = model.matrix.weighted_rows(duals)
         moved = values.copy()
         moved[moving] = solution.values
         return Solution("optimal", moved)

@@ -8,6 +8,7 @@ from scipy import optimize
 
 import yieldvendor as yv
 from yieldvendor.models.first_stage import first_stage_model
+from yieldvendor.models.pyomo_parts.model_data import ModelData
 from yieldvendor.solvers.first_stage.extension import apply
 
 METHODS = pytest.mark.parametrize("method", ["saa", "cuts", "nlp"])
@@ -43,7 +44,7 @@ def test_what_cannot_be_honoured_is_refused_by_name(mill, method):
 
 
 def applied(problem, extend):
-    m = first_stage_model(problem)
+    m = first_stage_model(ModelData(problem))
     return m, apply(m, extend)
 
 

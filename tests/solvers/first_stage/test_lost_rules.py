@@ -105,7 +105,46 @@ def same_block(m):
         m.rule.cap = pyo.Constraint(expr=m.buy[name] <= 50)
 
 
-@pytest.mark.parametrize("extend", [same_name, same_block])
+def twice(block, m):
+    for name in ("paddy10", "paddy11"):
+        block.cap = pyo.Constraint(expr=m.buy[name] <= 50)
+    return block
+
+
+def in_a_nested_block(m):
+    m.shed = pyo.Block()
+    m.shed.bin = pyo.Block()
+    twice(m.shed.bin, m)
+
+
+def in_the_rule_of_an_indexed_block(m):
+    m.sheds = pyo.Block([1, 2], rule=lambda block, _: twice(block, m))
+
+
+def before_the_block_is_added(m):
+    m.shed = twice(pyo.Block(concrete=True), m)
+
+
+def in_a_block_that_a_rule_returns(m):
+    m.sheds = pyo.Block([1], rule=lambda block, _: twice(pyo.Block(concrete=True), m))
+
+
+def test_other_models_and_deliberate_deletions_are_left_alone(mill):
+    def extend(m):
+        twice(pyo.ConcreteModel(), m)
+        m.shed = pyo.Block()
+        m.shed.cap = pyo.Constraint(expr=m.buy["paddy10"] <= 1)
+        m.shed.del_component("cap")
+        m.shed.cap = pyo.Constraint(expr=cap(m))
+
+    assert yv.solve(mill, extend=extend).purchases["paddy10"] == approx(50)
+
+
+REUSED = [same_name, same_block, in_a_nested_block, in_the_rule_of_an_indexed_block]
+REUSED += [before_the_block_is_added, in_a_block_that_a_rule_returns]
+
+
+@pytest.mark.parametrize("extend", REUSED)
 def test_a_reused_name_is_refused_however_quiet_the_logging(extend, caplog):
     caplog.set_level(logging.CRITICAL, "pyomo.core")
     with pytest.raises(yv.UnsupportedError, match="would be lost"):

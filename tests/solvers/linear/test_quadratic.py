@@ -1,4 +1,4 @@
-"""The sparse methods for quadratic programs, against HiGHS."""
+"""The sparse method for quadratic programs, against HiGHS."""
 
 import numpy as np
 import pytest
@@ -6,12 +6,12 @@ from pytest import approx
 
 from yieldvendor.common.sparse import Sparse
 from yieldvendor.solvers.linear import quadratic
-from yieldvendor.solvers.linear.program import Program, Solution
+from yieldvendor.solvers.linear.program import Program
+from yieldvendor.solvers.search.clock import Clock
 
 
 @pytest.mark.parametrize("rows", [0, 3])
-@pytest.mark.parametrize("switched_off", ["MOST_GUESSES", "MOST_ITERATIONS"])
-def test_each_method_alone_finds_the_optimum(monkeypatch, switched_off, rows):
+def test_the_interior_point_method_finds_the_optimum(monkeypatch, rows):
     rng, ones = np.random.default_rng(0), np.ones(40)
     hessian = -np.diag(rng.uniform(1, 2, 40))
     hessian[0, 1] = hessian[1, 0] = -0.5
@@ -29,11 +29,10 @@ def test_each_method_alone_finds_the_optimum(monkeypatch, switched_off, rows):
         program,
         Sparse.of(hessian),
         40,
-        Solution("stopped", ones / 2, row_duals=np.zeros(rows)),
+        Clock(),
     )
     by_highs = quadratic.maximise(*arguments)
     monkeypatch.setattr(quadratic, "LARGE", 1)
-    monkeypatch.setattr(quadratic, switched_off, 0)
     found = quadratic.maximise(*arguments)
     assert found.values == approx(by_highs.values, abs=1e-5)
     assert found.row_duals == approx(by_highs.row_duals, abs=1e-5)

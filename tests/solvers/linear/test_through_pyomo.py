@@ -9,13 +9,14 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
+import pyomo.environ as pyo
 import pytest
 from pyomo.common import Executable
 from pytest import approx
 
 import yieldvendor as yv
 from yieldvendor.common.sparse import Sparse
-from yieldvendor.solvers.linear import dialects, through_pyomo
+from yieldvendor.solvers.linear import dialects
 from yieldvendor.solvers.linear.program import Program, proven_bound
 from yieldvendor.solvers.linear.through_pyomo import PyomoSolver
 from yieldvendor.solvers.search.clock import Clock
@@ -249,13 +250,13 @@ def test_a_milp_that_cbcs_preprocessing_calls_infeasible_is_solved(program):
 
 
 def test_a_solver_that_cuts_off_the_optimum_is_not_believed(monkeypatch):
-    honest = PyomoSolver._solve
+    honest = PyomoSolver.solve
 
     def too_few_lots(self, program, clock, gap):
         upper = np.where(program.integer, np.minimum(program.upper, 2), program.upper)
         return honest(self, replace(program, upper=upper), clock, gap)
 
-    monkeypatch.setattr(PyomoSolver, "_solve", too_few_lots)
+    monkeypatch.setattr(PyomoSolver, "solve", too_few_lots)
     problem = newsvendor(buying={"lot": 1}, distribution="fixed", mean=6)
     plan = yv.solve(problem, solver="highs")
     assert (plan.status, plan.purchases.sum()) == ("feasible", 2)
@@ -268,10 +269,10 @@ def test_the_bound_of_the_scip_program_is_read_from_its_log():
 
 
 def test_ipopt_as_a_solver_names_the_integers_or_points_to_nlp(monkeypatch):
-    problem = random_problem(1, rules=True)
-    monkeypatch.setattr(through_pyomo, "_is_installed", lambda name: True)
+    problem, ipopt = random_problem(1, rules=True), type(pyo.SolverFactory("ipopt"))
+    monkeypatch.setattr(ipopt, "available", lambda self, exception_flag: True)
     with pytest.raises(yv.UnsupportedError, match=r"ipopt cannot take integer variables \(\w+\["):
         yv.solve(problem, solver="ipopt")
-    monkeypatch.setattr(through_pyomo, "_is_installed", lambda name: False)
+    monkeypatch.setattr(ipopt, "available", lambda self, exception_flag: False)
     with pytest.raises(yv.UnsupportedError, match="--method nlp"):
         yv.solve(farmer(), solver="ipopt")

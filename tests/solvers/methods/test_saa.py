@@ -44,3 +44,17 @@ def test_a_segment_far_in_the_tail_does_not_spoil_the_scale_of_a_robust_model():
     plan = yv.solve(problem, "saa")
     assert plan.status == "optimal"
     assert plan.objective == pytest.approx(yv.solve(problem, "cuts").objective)
+
+
+def test_more_points_are_not_spent_on_a_gap_that_the_solver_was_told_to_leave():
+    problem = yv.from_tables(
+        [
+            {"input": f"i{i}", "cost": 3 + i / 14, "lot": 7 + i, "fixed_cost": 9 - i}
+            for i in range(6)
+        ],
+        [{"output": "o", "price": 9, "distribution": "normal", "mean": 100, "sd": 20}],
+        [{"input": f"i{i}", "o": 0.5 + i / 60} for i in range(6)],
+    )
+    lines = []
+    plan = yv.solve(problem, "saa", solver_options={"mip_rel_gap": 0.02}, progress=lines.append)
+    assert len(lines) < 10 and plan.gap < 0.02

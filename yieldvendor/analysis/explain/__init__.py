@@ -15,6 +15,7 @@ import pandas as pd
 from yieldvendor.analysis.explain.better import Finding, look_for_better
 from yieldvendor.analysis.explain.multipliers import Multipliers, find_multipliers
 from yieldvendor.analysis.explain.steps import Rows, purchase_rows
+from yieldvendor.analysis.feasibility import model_notes
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.phrases import amount, listing, swap
 from yieldvendor.common.plain import plain
@@ -63,6 +64,8 @@ class Explanation(Printable):
         A feasible plan that earns more. It is None if the plan is optimal or breaks a limit.
     gain : float or None
         How much more that better plan earns.
+    notes, warnings : tuple of str
+        As in a `Plan`.
 
     Examples
     --------
@@ -84,11 +87,12 @@ class Explanation(Printable):
     broken: tuple[str, ...]
     better: pd.Series | None
     gain: float | None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """What `yieldvendor explain --json` prints."""
-        shown = {key: value for key, value in vars(self).items() if key != "problem"}
-        return plain(shown | {"warnings": self.problem.warnings})
+        return plain({key: value for key, value in vars(self).items() if key != "problem"})
 
 
 def explain(
@@ -160,6 +164,8 @@ def explain(
         broken=tuple(broken),
         better=None if finding.better is None else as_series(problem, finding.better, "better"),
         gain=None if finding.better is None else finding.gain,
+        notes=tuple(model_notes(problem, purchases)),
+        warnings=problem.warnings,
     )
 
 

@@ -10,7 +10,7 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.models.demand.discrete import Discrete
 from yieldvendor.models.problem.constraints import Activity, LazyRows, OutputLimit, ProblemData
 from yieldvendor.models.problem.problem import BY_SCENARIO, PRICES, Actions, Newsvendor
-from yieldvendor.models.problem.risk import Risk
+from yieldvendor.models.problem.risk import CVaR
 from yieldvendor.models.problem.scenarios import Scenarios
 from yieldvendor.models.problem.service_level import ServiceLevel
 
@@ -52,7 +52,7 @@ def one_scenario(problem: Newsvendor, s: int) -> Newsvendor:
     only = np.array([s])
     alone = problem.in_scenarios(problem.scenarios.take(only, np.ones(1)), only)
     maths = {part.name: getattr(alone, part.name) for part in fields(Newsvendor)}
-    return replace(Newsvendor(**maths), risk=Risk(samples=problem.risk.samples))
+    return replace(Newsvendor(**maths), risk=CVaR(samples=problem.risk.samples))
 
 
 def with_known_demand(problem: Newsvendor, demand: Array) -> Newsvendor:
@@ -76,7 +76,7 @@ def on_averages(problem: Newsvendor) -> Newsvendor:
             pd.Index(["mean"]), np.ones(1), problem.scenarios.pairs, problem.scenarios.mean[:, None]
         ),
         actions=problem.actions and _mean_actions(problem, problem.actions),
-        risk=Risk(),
+        risk=CVaR(),
         parent=None,
         **means,
     )

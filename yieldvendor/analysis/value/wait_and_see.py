@@ -61,7 +61,7 @@ class WaitAndSee:
 
     @property
     def robust(self) -> bool:
-        return self.problem.risk.measure == "robust" and not self.problem.risk.neutral
+        return self.problem.risk.moves_probability
 
     def estimates(self) -> dict[str, Estimate]:
         questions = {

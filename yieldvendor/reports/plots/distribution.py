@@ -8,7 +8,7 @@ from matplotlib.ticker import PercentFormatter
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.models.problem.outcomes import joint_outcomes
-from yieldvendor.models.problem.risk import Risk, quantile
+from yieldvendor.models.problem.risk import CVaR, quantile
 from yieldvendor.reports.blocks import units
 from yieldvendor.reports.plots.style import (
     COLOURS,
@@ -33,7 +33,7 @@ def distribution_plot(plan: Plan, width: float = 7) -> Figure:
     figure = new_figure(width, 3)
     axes = figure.subplots()
     _draw_bars(axes, profit, outcomes.probability)
-    cvar = Risk(alpha=problem.risk.alpha)
+    cvar = CVaR(alpha=problem.risk.alpha)
     lines = [
         axes.axvline(plan.expected_profit, color=INK, linestyle="-", lw=1),
         axes.axvline(cvar.value(profit, outcomes.probability), color=INK, linestyle="--", lw=1),

@@ -5,7 +5,7 @@ import pandas as pd
 from yieldvendor.analysis.evaluate import VOLUMES, Evaluation
 from yieldvendor.common.phrases import listing, shopping_list
 from yieldvendor.models.problem.problem import Newsvendor
-from yieldvendor.models.problem.risk import Risk
+from yieldvendor.models.problem.risk import CVaR
 from yieldvendor.reports.blocks import Block, Section, units
 from yieldvendor.reports.views.plan import (
     action_sections,
@@ -59,7 +59,7 @@ def distribution_section(problem: Newsvendor, figures: pd.Series) -> Section:
         "mean": "mean" if problem.acts_after_demand else "mean (exact)",
         "sd": "standard deviation",
         **{f"quantile_{level:g}": f"{level:.0%} quantile" for level in LEVELS},
-        "cvar": Risk(alpha=figures["alpha"]).label,
+        "cvar": CVaR(alpha=figures["alpha"]).label,
         "certainty_equivalent": problem.risk.label,
     }
     shown = figures[[name for name in heads if name in figures]].rename(heads)

@@ -51,6 +51,7 @@ def explanation_view(found: Explanation) -> list[Block]:
     return [
         f"{problem.name}: buying {shopping_list(found.purchases, problem.unit)} has "
         f"{profit_phrase(problem, found.expected_profit)}.",
+        *found.notes,
         *reasons(found),
     ]
 
