@@ -1,5 +1,12 @@
 """Sweeps."""
 
+import itertools
+import json
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from unittest.mock import patch
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -83,7 +90,18 @@ def test_solvers_are_compared_on_one_model(mill):
         ({"points": ["many"]}, "points must be a whole number"),
         ({"budget": [None]}, "list of numbers, words or lists for budget"),
         ({"sampling": ["lhs"]}, "both given and varied"),
-        ({"budget": [1], "silo": [1], "points": [1]}, "one or two parameters"),
+        ({"tolerance": [0.1, 2]}, "tolerance must lie between 0 and 1"),
+        ({"time_limit": [1, 0]}, "time limit must be above 0"),
+        ({"time_limit": ["soon"]}, "time limit must be a number"),
+        ({"extend.cap": [1]}, "cannot vary extend.cap without a function"),
+        ({"extend.cap": [np.zeros(2)]}, "numbers, words or lists for extend.cap"),
+        ({"budget": 5}, "values of budget must be a list"),
+        ({"budget": []}, "this grid has 0"),
+        ({}, "a list of values for each parameter"),
+        ({"budget": range(10**12)}, "at most 1,000,000 .* 1,000,000,000,000"),
+        ({"budget": range(10**30)}, "at most 1,000,000 values of budget"),
+        ({"budget": itertools.count()}, "at most 1,000,000 values of budget"),
+        (dict.fromkeys(["budget", "silo", "seed"], range(1000)), "this grid has 1,000,000,000"),
     ],
 )
 def test_a_slip_in_a_study_is_refused(mill, vary, cause):
@@ -91,11 +109,105 @@ def test_a_slip_in_a_study_is_refused(mill, vary, cause):
         yv.sweep(mill, vary, sampling="means")
 
 
-def test_a_seed_that_misses_the_yields_gets_a_note(mill):
+@pytest.mark.parametrize("analysis", [yv.frontier, yv.sensitivity])
+@pytest.mark.parametrize(
+    ("values", "cause"),
+    [
+        (range(10**12), "at most 5,000 .* 1,000,000,000,000"),
+        (itertools.repeat(0.5), "at most 5,000"),
+        (["half"], "must be numbers"),
+        (0.5, "must be a list"),
+    ],
+)
+def test_absurd_weights_or_changes_are_refused(mill, analysis, values, cause):
+    with pytest.raises(yv.InputError, match=cause):
+        analysis(mill, values)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "sweep rice-mill --vary budget=1:2:1e12",
+        "sweep rice-mill --vary budget=1:2:1000 --vary silo=1:2:1000 --vary seed=1:1000:1000",
+        "frontier rice-mill --weights 0:1:1e12",
+        "frontier rice-mill --weights 0:1:50000",
+    ],
+)
+def test_the_command_refuses_an_absurd_count(cli, line):
+    run = cli(line)
+    assert run.status == 2 and ",000" in run.err
+
+
+def test_any_number_of_parameters_in_every_format(cli, mill):
+    axes = {"budget": "2e6,4e6", "silo": "120,300", "method": "saa,cuts", "time-limit": "600,inf"}
+    flags = [f"--vary {name}={values}" for name, values in axes.items()]
+    flags += [f"-o t.{suffix}" for suffix in ("csv", "json", "xlsx", "tex", "svg")]
+    found = cli(f"sweep rice-mill --json {' '.join(flags)}").json
+    assert found["index"] == ["budget", "silo", "method", "time_limit"]
+    limited = [mill.with_limits(budget=b, silo=s) for b in (2e6, 4e6) for s in (120, 300)]
+    profits = np.repeat([yv.solve(problem).expected_profit for problem in limited], 4)
+    for table in (pd.DataFrame(found["rows"]), pd.read_csv("t.csv"), pd.read_excel("t.xlsx")):
+        assert table["expected_profit"].tolist() == approx(profits, rel=1e-6)
+    assert json.loads(Path("t.json").read_text()) == found
+    assert Path("t.tex").read_text().count("optimal") == 16
+    assert "method = cuts" in Path("t.svg").read_text(encoding="utf-8")
+
+
+def test_a_plot_that_would_not_fit_is_refused_before_solving(cli):
+    flags = " ".join(f"--vary {name}=1:7:7" for name in ("budget", "silo", "points"))
+    with patch.object(yv, "sweep") as sweep:
+        run = cli(f"sweep rice-mill {flags} -o p.png")
+    assert run.status == 2 and "points need 7" in run.err and not sweep.called
+
+
+def test_each_row_has_its_own_tolerance_and_time_limit(mill):
+    table = yv.sweep(mill, {"tolerance": [0.1, 1e-8]}, method="saa")
+    assert table["gap"][1e-8] <= 1e-8 < table["gap"][0.1] <= 0.1
+    table = yv.sweep(mill, {"time_limit": [1e-12, None]})
+    assert table["status"].to_dict() == {1e-12: "time_limit", np.inf: "optimal"}
+
+
+def test_the_users_function_gets_each_value_on_any_executor():
+    """`add_cost` is itself a function of the model and a keyword, which a worker can import."""
+    vary = {"silo": [100, 900], "extend.expression": [0, 25]}
+    free = [yv.solve(pop_up_shop().with_limits(silo=silo)).expected_profit for silo in vary["silo"]]
+    charged = [profit - fee for profit in free for fee in vary["extend.expression"]]
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        for executor in (None, pool):
+            table = yv.sweep(pop_up_shop(), vary, extend=yv.add_cost, executor=executor)
+            assert table["expected_profit"].tolist() == approx(charged)
+
+
+def test_the_users_function_gets_each_value_unchanged():
+    values, seen = [3, True, "10", ["a", "b"], {"a": 1}, None], []
+    table = yv.sweep(pop_up_shop(), {"extend.v": values}, extend=lambda m, v: seen.append(v))
+    assert all(any(got is given for got in seen) for given in values)
+    labels = [row["extend.v"] for row in as_json(table)["rows"]]
+    assert labels == [3, True, "10", "['a', 'b']", "{'a': 1}", "None"]
+
+
+def test_a_keyword_that_the_function_lacks_is_refused(mill):
+    with pytest.raises(yv.InputError, match=r"cannot vary extend\.limit.*'limit'"):
+        yv.sweep(mill, {"extend.limit": [1]}, extend=lambda m, cap=1: None)
+
+
+@pytest.mark.parametrize(
+    ("vary", "options", "noted", "warned"),
+    [
+        ({"seed": [0, 1]}, {}, True, True),
+        ({"silo": [900]}, {"seed": 1}, True, True),
+        ({"seed": [0, 1]}, {"sampling": "random", "points": 5}, True, False),
+        ({"seed": [0, 1], "risk.weight": [0.5], "risk.samples": [64]}, {}, True, False),
+        ({"random_yield.seed": [0, 1]}, {}, False, False),
+    ],
+)
+def test_a_seed_that_changes_nothing_gets_a_warning(mill, recwarn, vary, options, noted, warned):
     sampled = mill.with_values({"random_yield.concentration": 200, "random_yield.samples": 20})
-    missed, reached = (yv.sweep(sampled, {name: [0, 1]}) for name in ("seed", "random_yield.seed"))
-    assert missed["objective"].nunique() == 1 and "random_yield.seed" in as_json(missed)["notes"][0]
-    assert reached["objective"].nunique() == 2 and not reached.attrs["notes"]
+    table = yv.sweep(sampled, vary, **options)
+    assert (table["objective"].nunique() == 1) == warned
+    assert ["random_yield.seed" in note for note in as_json(table)["notes"]] == [True] * noted
+    raised = [str(caught.message) for caught in recwarn if caught.category is yv.DataWarning]
+    assert raised == table.attrs["warnings"] == table.attrs["notes"] * warned
 
 
 def test_a_sweep_gives_only_the_warnings_that_it_brings_and_each_once(mill, cli):

@@ -10,6 +10,8 @@ from pytest import approx
 import yieldvendor as yv
 from yieldvendor.reports.plots.style import new_figure, render
 
+from problems import newsvendor
+
 
 def words(figure):
     return {text.get_text() for text in figure.findobj(matplotlib.text.Text)}
@@ -39,6 +41,24 @@ def test_a_study_shows_the_mean_and_range_over_its_seeds(mill):
     assert axes.lines[0].get_ydata() == approx(by_points.mean().to_numpy())
     band = axes.collections[0].get_paths()[0].vertices[:, 1]
     assert set(band) == {*by_points.min(), *by_points.max()} and axes.get_xscale() == "log"
+
+
+def test_further_parameters_have_a_column_of_panels_each(mill):
+    vary = {"budget": [2e6, 4e6], "silo": [100, 150, 200], "outputs.bran.price": [9e3, 1e4, 2e4]}
+    table = yv.sweep(mill, vary)
+    for axes, budget in zip(yv.plot(table).axes[:2], vary["budget"], strict=True):
+        assert axes.get_title() == f"budget = {budget:,.0f}"
+        drawn = [line.get_ydata() for line in axes.lines]
+        assert drawn == approx(table.loc[budget, "expected_profit"].unstack("silo").to_numpy())
+
+
+def test_too_many_panels_are_refused_with_advice_that_works():
+    names = ("budget", "silo", "outputs.item.price", "inputs.stock.cost", "outputs.item.salvage")
+    values = ([5, 9], [5, 9], [9, 10], [4, 5], [0, 1])
+    table = yv.sweep(newsvendor(), dict(zip(names, values, strict=True)))
+    with pytest.raises(yv.InputError, match=r'need 8.*xs\(VALUE, level="outputs.item.price"\)'):
+        yv.plot(table)
+    assert len(yv.plot(table.xs(9, level="outputs.item.price")).axes) == 2 * 4
 
 
 def test_methods_that_agree_lie_level(mill):

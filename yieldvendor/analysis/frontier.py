@@ -11,6 +11,7 @@ import pandas as pd
 
 from yieldvendor.analysis.parallel import run_all
 from yieldvendor.analysis.plan_rows import as_frame, failure_row, labelled, plan_row
+from yieldvendor.common.counts import distinct_numbers
 from yieldvendor.common.errors import InputError, NoPlanError
 from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.solvers.second_stage.objective import Objective
@@ -58,7 +59,7 @@ def frontier(
     ['paddy10', 'paddy11']
     """
     settings = Settings.of(options, "weights", "executor")
-    weights = sorted(set(map(float, weights)))
+    weights = distinct_numbers(weights, "weights")
     if not weights or not all(0 <= weight <= 1 for weight in weights):
         raise InputError("the weights must lie between 0 and 1")
     robust = problem.risk.measure == "robust"

@@ -12,6 +12,7 @@ import pandas as pd
 from yieldvendor.analysis.parallel import run_all
 from yieldvendor.analysis.plan_rows import as_frame, failure_row, labelled, plan_row
 from yieldvendor.common.arrays import Array
+from yieldvendor.common.counts import distinct_numbers
 from yieldvendor.common.errors import InputError, NoPlanError
 from yieldvendor.models.problem.problem import PRICES, Newsvendor, breaks_concavity
 from yieldvendor.solvers.plan import Plan
@@ -61,7 +62,7 @@ def sensitivity(
     'outputs.head.yield'
     """
     settings = Settings.of(options, "changes", "executor")
-    steps = sorted({*map(float, changes), 0.0})
+    steps = sorted({*distinct_numbers(changes, "changes"), 0.0})
     if len(steps) < 2 or not all(-1 < step < np.inf for step in steps):
         raise InputError("no change may reach -100%, and at least one must differ from 0")
     base = solve_with(problem, settings.for_many())

@@ -8,7 +8,8 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
-from numbers import Integral
+from inspect import signature
+from numbers import Integral, Real
 from typing import Any, Unpack
 
 import numpy as np
@@ -17,8 +18,9 @@ import pandas as pd
 from yieldvendor.analysis.parallel import run_all
 from yieldvendor.analysis.plan_rows import as_frame, failure_row, labelled, plan_row
 from yieldvendor.analysis.verdict import judge
+from yieldvendor.common.counts import MOST_POINTS, at_most
 from yieldvendor.common.errors import InputError, NoPlanError, UnsupportedError, warn_of_data
-from yieldvendor.common.phrases import seed_notes
+from yieldvendor.common.phrases import listing
 from yieldvendor.data.problem import Problem, with_values_quietly
 from yieldvendor.solvers.linear.through_pyomo import check_installed
 from yieldvendor.solvers.plan import value_of
@@ -26,11 +28,12 @@ from yieldvendor.solvers.second_stage.objective import Objective
 from yieldvendor.solvers.settings import Options, Settings
 from yieldvendor.solvers.solve import solve_for
 
-MOST_POINTS = 1_000_000
 COUNTS = ("points", "seed")
-OPTIONS = (*COUNTS, "sampling", "method", "solver")
+OPTIONS = (*COUNTS, "sampling", "method", "solver", "tolerance", "time_limit")
+EXTEND = "extend."  # before the name of a keyword of the user's function
 SEEDS = ("seed", "random_yield.seed")  # these repeat a point, so they do not count as parameters
-DEFAULT_SOLVER = "default"  # stands for solver=None, which cannot label a row
+FOR_NONE = {"solver": "default", "time_limit": math.inf}  # as None cannot label a row
+SEED_NOTE = "`seed` does not change the sampled yields; to draw others, set random_yield.seed."
 # The columns that a sweep adds to those of every table of plans.
 ADDED = {
     "theorem2_holds": "boolean",
@@ -40,6 +43,7 @@ ADDED = {
     "bound": float,
     "seconds": float,
 }
+Axis = dict[Any, Any]  # a parameter's values, by their labels in the table's index
 
 
 def sweep(
@@ -58,9 +62,10 @@ def sweep(
     problem : Problem
         From `load` or `from_tables`.
     vary : dict of str to list
-        The values to try, for one or two names. A name is one that `Problem.with_values` takes,
-        such as "budget" or "outputs.bran.price". It may also be one of the options "points",
-        "sampling", "method" and "solver". "seed" and "random_yield.seed" may be varied as well.
+        The values to try, for any number of names. A name is one that `Problem.with_values` takes,
+        such as "budget" or "outputs.bran.price", or one of the options "points", "sampling",
+        "seed", "method", "solver", "tolerance" and "time_limit". "extend.NAME" passes each value
+        to the function `extend`, as its keyword NAME.
     executor : concurrent.futures.Executor, optional
         Spreads the solves over processes or a cluster. The results do not depend on it.
     **options
@@ -85,55 +90,49 @@ def sweep(
     """
     settings = Settings.of(options, "vary", "executor")
     axes = _axes(vary)
-    for name in axes.keys() & options.keys():
-        if options.get(name) is not None:
-            raise InputError(f"{name} is both given and varied; choose one")
+    _check_options(axes, options)
     grid = list(itertools.product(*axes.values()))
-    points = [dict(zip(axes, values, strict=True)) for values in grid]
+    points = [dict(zip(axes, labels, strict=True)) for labels in grid]
+    tasks = [{name: axes[name][label] for name, label in point.items()} for point in points]
     work = partial(_point, problem, replace(settings, progress=None))
-    rows = run_all(work, points, executor, settings, "sweep")
+    rows = run_all(work, tasks, executor, settings, "sweep")
     if all(row["status"] == "invalid" for row in rows):
         raise InputError(rows[0]["message"])
     _mark_switches(grid, rows)
     warnings = _first_of_each_kind(points, [row.pop("warnings", []) for row in rows])
+    seed_effects = {row.pop("seed_effect", None) for row in rows}
+    notes = [SEED_NOTE] if seed_effects & {"demand alone", "none"} else []
+    if "demand alone" not in seed_effects:
+        warnings += notes
     warn_of_data(warnings)
     table = as_frame(rows, _index(axes), problem)
-    notes = []
-    if problem.random_yield and "random_yield.seed" not in axes:
-        notes = seed_notes(axes.get("seed", [settings.seed]), problem.random_yield.seed)
     return labelled(table.astype(ADDED), "sweep", problem, notes=notes, warnings=warnings)
 
 
-def _axes(vary: Mapping[str, Iterable[Any]]) -> dict[str, list[Any]]:
-    if not isinstance(vary, Mapping):
-        raise InputError("a sweep takes a list of values for each parameter")
-    axes = {name: _axis(name, values) for name, values in vary.items()}
-    parameters = [name for name in axes if name not in SEEDS]
-    size = math.prod(map(len, axes.values()))
-    if not axes or len(parameters) > 2 or not 1 <= size <= MOST_POINTS:
-        raise InputError(
-            f"a sweep takes one or two parameters besides a seed, and 1 to {MOST_POINTS:,} points"
-        )
-    return axes
+def _axes(vary: Mapping[str, Iterable[Any]]) -> dict[str, Axis]:
+    if not (isinstance(vary, Mapping) and vary and all(isinstance(name, str) for name in vary)):
+        raise InputError("a sweep takes a list of values for each parameter, by its name")
+    lists = {}
+    for name, given in vary.items():
+        values = [given] if isinstance(given, str) else given  # and not its characters
+        lists[name] = at_most(MOST_POINTS, values, f"values of {name}")
+    size = math.prod(map(len, lists.values()))
+    if not 1 <= size <= MOST_POINTS:
+        raise InputError(f"a sweep takes 1 to {MOST_POINTS:,} points, but this grid has {size:,}")
+    return {name: _axis(name, values) for name, values in lists.items()}
 
 
-def _axis(name: str, values: Iterable[Any]) -> list[Any]:
-    """Without repeats. A string is one value, and not a list of characters."""
+def _axis(name: str, values: list[Any]) -> Axis:
     try:
-        listed = [values] if isinstance(values, str) else list(values)
-        if name == "solver":
-            listed = [DEFAULT_SOLVER if value is None else value for value in listed]
-        labels = list(dict.fromkeys(_label(value, name in COUNTS) for value in listed))
-    except (TypeError, ValueError):
+        if name.startswith(EXTEND):  # the user's function gets each value as it was given
+            return {_keyword_label(value): value for value in values}
+        labels = [_label(name, FOR_NONE.get(name) if value is None else value) for value in values]
+    except (TypeError, ValueError, OverflowError):
         raise InputError(f"a sweep takes a list of numbers, words or lists for {name}") from None
-    if name in OPTIONS:  # a slip in one of these would otherwise be found after a long wait
-        for value in labels:
-            if solver := _varied(Settings(), {name: value}).solver:
-                check_installed(solver)
-    return labels
+    return {label: None if label == FOR_NONE.get(name) else label for label in labels}
 
 
-def _label(value: Any, is_a_count: bool) -> float | str | tuple[float, ...]:
+def _label(name: str, value: Any) -> float | str | tuple[float, ...]:
     """The value as it stands in the table's index: a number, a word, or a tuple for a list."""
     if np.ndim(value):
         return tuple(map(float, value))
@@ -141,20 +140,53 @@ def _label(value: Any, is_a_count: bool) -> float | str | tuple[float, ...]:
         number = float(value)
     except ValueError:
         return value
-    if is_a_count and number.is_integer():
+    if name in COUNTS and number.is_integer():
         return int(value if isinstance(value, Integral) else number)  # a float would round a seed
     return number
 
 
-def _index(axes: dict[str, list[Any]]) -> pd.Index:
-    levels = [pd.Index(values, name=name, tupleize_cols=False) for name, values in axes.items()]
+def _keyword_label(value: Any) -> Any:
+    if isinstance(value, Real | str | np.bool_):
+        return value
+    if isinstance(value, list | tuple | dict | None):
+        return repr(value)
+    raise TypeError  # two arrays or frames can print alike
+
+
+def _check_options(axes: dict[str, Axis], options: Mapping[str, Any]) -> None:
+    """A slip in one of these would otherwise be found after a long wait."""
+    for name in sorted(axes.keys() & OPTIONS):
+        if options.get(name) is not None:
+            raise InputError(f"{name} is both given and varied; choose one")
+        for value in axes[name].values():
+            if name == "time_limit" and not isinstance(value, float | None):
+                raise InputError(f"the time limit must be a number of seconds, not {value!r}")
+            if solver := _varied(Settings(), {name: value}).solver:
+                check_installed(solver)
+    if keywords := _keywords(axes):
+        refusal = f"cannot vary {listing(EXTEND + name for name in keywords)}"
+        if not callable(options.get("extend")):
+            raise InputError(f"{refusal} without a function; in Python, pass one as extend")
+        try:
+            signature(options["extend"]).bind("the model", **keywords)
+        except TypeError as error:
+            raise InputError(f"{refusal}, as the call to extend would fail: {error}") from None
+
+
+def _keywords(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Those that go to the user's function."""
+    return {name.removeprefix(EXTEND): values[name] for name in values if name.startswith(EXTEND)}
+
+
+def _index(axes: dict[str, Axis]) -> pd.Index:
+    levels = [pd.Index(list(axis), name=name, tupleize_cols=False) for name, axis in axes.items()]
     return pd.MultiIndex.from_product(levels) if levels[1:] else levels[0]
 
 
 def _varied(settings: Settings, values: Mapping[str, Any]) -> Settings:
     options = {name: value for name, value in values.items() if name in OPTIONS}
-    if options.get("solver") == DEFAULT_SOLVER:
-        options["solver"] = None
+    if settings.extend and (keywords := _keywords(values)):
+        options["extend"] = partial(settings.extend, **keywords)
     if "solver" in options and settings.method == "auto":
         options.setdefault("method", "saa")  # so that every solver gets the same model
     varied = replace(settings, **options)
@@ -181,8 +213,9 @@ def _first_of_each_kind(points: list[dict[str, Any]], warnings: list[list[str]])
 
 
 def _point(problem: Problem, settings: Settings, values: dict[str, Any]) -> dict[str, Any]:
-    changes = {name: value for name, value in values.items() if name not in OPTIONS}
-    is_a_study = len(changes) < len(values)
+    cells = [name for name in values if name not in OPTIONS and not name.startswith(EXTEND)]
+    changes = {name: values[name] for name in cells}
+    is_a_study = any(name in OPTIONS for name in values)
     if is_a_study:
         import_module("scipy.optimize")  # now, so that no row's time includes loading it
     try:
@@ -209,4 +242,16 @@ def _point(problem: Problem, settings: Settings, values: dict[str, Any]) -> dict
         "bound": plan.bound,
         "seconds": plan.seconds,
         "warnings": [line for line in changed.warnings if line not in problem.warnings],
+        "seed_effect": _seed_effect(objective, settings, values),
     }
+
+
+def _seed_effect(objective: Objective, settings: Settings, values: dict[str, Any]) -> str | None:
+    """What `seed` changes, if the user may have expected it to draw other yields."""
+    yields = objective.problem.random_yield
+    if not yields or "random_yield.seed" in values:
+        return None
+    if "seed" not in values and settings.seed in (0, yields.seed):  # 0 is the default
+        return None
+    samples_outcomes = objective.outcomes and not objective.outcomes.exact
+    return "demand alone" if settings.sampled or samples_outcomes else "none"

@@ -11,6 +11,7 @@ import pandas as pd
 
 import yieldvendor as yv
 from yieldvendor.analysis.summary import summarise
+from yieldvendor.cli.arguments import PLOTS
 from yieldvendor.cli.output import Result
 from yieldvendor.common.errors import Faults, InputError
 from yieldvendor.common.plain import plain
@@ -18,7 +19,7 @@ from yieldvendor.data.files.disk import replacing
 from yieldvendor.data.plans import read_plan
 from yieldvendor.data.problem import Problem
 from yieldvendor.data.save import write_starter
-from yieldvendor.reports.frames import as_json
+from yieldvendor.reports.frames import as_json, panel_parameters
 from yieldvendor.reports.views import view
 from yieldvendor.reports.views.evaluation import distribution_section
 from yieldvendor.reports.views.plan import plan_table
@@ -78,6 +79,8 @@ def sweep(request: Request) -> Result:
     vary = dict(request.args.vary)
     if len(vary) < len(request.args.vary):
         raise InputError("--vary names a parameter twice")
+    if any(path.suffix.lower() in PLOTS for path in request.args.output):
+        panel_parameters({name: len(set(vary[name])) for name in vary})  # refuses before solving
     return _analysed(request, yv.sweep(request.problem, vary, **request.options))
 
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-MOST_VALUES = 1_000_000  # the most points that a sweep takes
+from yieldvendor.common.counts import MOST_POINTS
 
 
 class Flag:
@@ -69,6 +69,7 @@ class _IntoDict(Action):
 
 def _axis(text: str) -> tuple[str, list[Any]]:
     name, values = _pair(text)
+    name = "time_limit" if name == "time-limit" else name  # as its own flag spells it
     words = [word.strip() for word in values.split(",")]
     return name, words if all(word[:1].isalpha() for word in words) else _values(values)
 
@@ -84,10 +85,10 @@ def _values(text: str) -> list[float]:
 
 def _evenly_spaced(text: str) -> list[float]:
     first, last, count = map(float, text.split(":"))
-    if not (count.is_integer() and 2 <= count <= MOST_VALUES):
+    if not (count.is_integer() and 2 <= count <= MOST_POINTS):
         raise ArgumentTypeError(
             f"in '{text}', the COUNT of FIRST:LAST:COUNT must be a whole number "
-            f"from 2 to {MOST_VALUES:,}"
+            f"from 2 to {MOST_POINTS:,}"
         )
     values = [first + (last - first) * k / (count - 1) for k in range(int(count))]
     return [float(f"{value:.12g}") for value in values]  # 0.3, not 0.30000000000000004
@@ -175,8 +176,8 @@ REPLICATIONS = (
 )
 VARY = _repeatable(
     "--vary",
-    "a name as for --set, budget, silo, or one of the options points, seed, sampling, method and "
-    "solver; VALUES is FIRST:LAST:COUNT or A,B,C; once or twice, and once more for a seed",
+    "a name as for --set, budget, silo, or one of the options points, seed, sampling, method, "
+    "solver, tolerance and time_limit; VALUES is FIRST:LAST:COUNT or A,B,C; repeatable",
     type=_axis,
     required=True,
     metavar="PARAMETER=VALUES",

@@ -94,10 +94,3 @@ def _shopping_lists(lists: list[Mapping[str, float]], unit: str, most: int) -> l
 def _largest_first(purchases: Mapping[str, float]) -> list[tuple[str, float]]:
     bought = [(name, quantity) for name, quantity in purchases.items() if quantity]
     return sorted(bought, key=lambda pair: -pair[1])
-
-
-def seed_notes(seeds: Iterable[int], yield_seed: int) -> list[str]:
-    """For a user who gives a `seed` and expects other yields. 0 is the seed when none is given."""
-    if set(seeds) <= {0, yield_seed}:
-        return []
-    return ["`seed` does not change the sampled yields; to draw others, set random_yield.seed."]

@@ -1,14 +1,19 @@
 """The pandas results of sweep, sensitivity, frontier and value: their parts, and their JSON."""
 
+import math
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
 from yieldvendor.analysis.sweep import OPTIONS, SEEDS
+from yieldvendor.common.errors import InputError
+from yieldvendor.common.phrases import listing
 from yieldvendor.common.plain import plain
 from yieldvendor.reports.blocks import Units, units
 
 GROUPS = {"purchases": "buy.", "actions": "action.", "shadow_prices": "shadow_price."}
+MOST_PANELS = 6  # side by side, in the plot of a sweep
 
 
 def units_of(data: pd.DataFrame | pd.Series) -> Units:
@@ -96,7 +101,21 @@ def parameters_of(sweep: pd.DataFrame) -> list[str]:
 
 def is_a_scale(sweep: pd.DataFrame, name: str) -> bool:
     """Whether a parameter has values in between those tried, unlike a word, a list or a seed."""
-    return name not in SEEDS and sweep.index.unique(name).dtype.kind in "iuf"
+    values = sweep.index.unique(name)
+    return name not in SEEDS and values.dtype.kind in "iuf" and all(map(math.isfinite, values))
+
+
+def panel_parameters(counts: Mapping[str, int]) -> list[str]:
+    """From each parameter's number of values: all but the two with most, which share the axes."""
+    parameters = [name for name in counts if name not in SEEDS]
+    others = sorted(parameters, key=lambda name: -counts[name])[2:]
+    if (panels := math.prod(counts[name] for name in others)) > MOST_PANELS:
+        raise InputError(
+            f"a plot has room for {MOST_PANELS} panels side by side, but the values of "
+            f"{listing(others)} need {panels:,}; vary fewer values, or in Python plot a part "
+            f'of the table, as in yv.plot(table.xs(VALUE, level="{others[0]}"))'
+        )
+    return others
 
 
 def has_another_objective(table: pd.DataFrame) -> bool:

@@ -6,7 +6,14 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from yieldvendor.reports.frames import has_another_objective, is_a_scale, is_a_study, parameters_of
+from yieldvendor.analysis.sweep import OPTIONS
+from yieldvendor.reports.frames import (
+    has_another_objective,
+    is_a_scale,
+    is_a_study,
+    panel_parameters,
+    parameters_of,
+)
 from yieldvendor.reports.plots.plans import heading, parameter_heading
 from yieldvendor.reports.plots.style import (
     BESIDE,
@@ -19,37 +26,47 @@ from yieldvendor.reports.plots.style import (
     new_figure,
 )
 
-SAMPLE_SIZES = ("points", "random_yield.samples", "risk.samples")  # on a logarithmic axis
+LOGARITHMIC = ("points", "random_yield.samples", "risk.samples", "tolerance", "time_limit")
 MARKERS = "os^D"  # once the colours run out
 MOST_TICKS = 8
 APART = 0.1  # between two marks at one name
 
 
 def study_plot(table: pd.DataFrame) -> Figure:
-    """One parameter runs across, and a second has a colour for each of its values."""
+    """One parameter runs across, a second has colours, and any others have columns of panels."""
     parameters = parameters_of(table) or table.index.names[:1]
-    across, *by = sorted(parameters, key=lambda name: not is_a_scale(table, name))
+    beside = panel_parameters({name: len(table.index.unique(name)) for name in parameters})
+    within = [name for name in parameters if name not in beside]
+    across, *by = sorted(within, key=lambda name: not is_a_scale(table, name))
     on_a_scale = is_a_scale(table, across)
     rows = table.reset_index()
-    headings = _panels(table)
-    figure = new_figure(7.5, 1 + 1.7 * len(headings))
-    panels = figure.subplots(len(headings), sharex=True)
-    for axes, (column, text) in zip(panels, headings.items(), strict=True):
-        marks = _draw_series(axes, rows, across, by, column, on_a_scale)
-        label(axes, y=text, numbers="y")
+    parts = list(rows.groupby(beside, sort=False)) if beside else [((), rows)]
+    headings = _headings(table)
+    figure = new_figure(4.5 + 3 * len(parts), 1 + 1.7 * len(headings))
+    # Panels of different problems need scales of their own, or their curves would lie flat.
+    sharey: Any = "row" if set(beside) <= set(OPTIONS) else False
+    grid = figure.subplots(len(headings), len(parts), sharex=True, sharey=sharey, squeeze=False)
+    for panels, (values, part) in zip(grid.T, parts, strict=True):
+        for axes, (column, text) in zip(panels, headings.items(), strict=True):
+            marks = _draw_series(axes, part, across, by, column, on_a_scale)
+            label(axes, y=text if axes in grid[:, 0] else "", numbers="y")
+        place = [f"{name} = {_word(value)}" for name, value in zip(beside, values, strict=True)]
+        panels[0].set_title("\n".join(literal(line, 40) for line in place))
+        _label_across(panels[-1], table, across, on_a_scale)
+    for axes in grid.flat:
         hide_noise(axes)
-    panels[-1].set_ylim(0, 1.1 * panels[-1].get_ylim()[1])
-    _label_across(panels[-1], table, across, on_a_scale)
-    panels[0].set_title(literal(table.attrs["name"]), loc="left", fontweight="bold")
+    for axes in grid[-1]:
+        axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
+    figure.suptitle(literal(table.attrs["name"]), fontweight="bold")
     seeds = rows.groupby(parameters, sort=False).size().max()
     if seeds > 1:
-        panels[0].set_title(f"mean, lowest and highest of {seeds:,} seeds", loc="right")
+        figure.supxlabel(f"mean, lowest and highest of {seeds:,} seeds")
     if by:
-        legend(panels[0], marks.values(), marks, title=literal(by[0], 36), **BESIDE)
+        legend(grid[0, -1], marks.values(), marks, title=literal(by[0], 36), **BESIDE)
     return finish(figure)
 
 
-def _panels(table: pd.DataFrame) -> dict[str, str]:
+def _headings(table: pd.DataFrame) -> dict[str, str]:
     columns = ["expected_profit", "quantity"]
     if has_another_objective(table):
         columns.insert(0, "objective")
@@ -88,7 +105,7 @@ def _label_across(axes: Any, table: pd.DataFrame, across: str, on_a_scale: bool)
         axes.set_xticks(range(0, len(values), step), words)
         axes.set_xlim(-0.5, len(values) - 0.5)
     else:
-        if across in SAMPLE_SIZES and values[0] > 0:
+        if across in LOGARITHMIC and values[0] > 0:
             axes.set_xscale("log")
             axes.minorticks_off()
         axes.set_xticks(values[::step], words)
@@ -98,4 +115,4 @@ def _label_across(axes: Any, table: pd.DataFrame, across: str, on_a_scale: bool)
 def _word(value: object) -> str:
     if isinstance(value, tuple):
         return ", ".join(f"{number:g}" for number in value)
-    return value if isinstance(value, str) else f"{value:,.10g}"
+    return str(value) if isinstance(value, str | bool | np.bool_) else f"{value:,.10g}"

@@ -41,7 +41,8 @@ MOST_BLENDS = len(COLOURS) - 2  # on a map, where black and yellow would hide th
 
 
 def sweep_plot(table: pd.DataFrame) -> Figure:
-    if is_a_study(table) or not all(is_a_scale(table, name) for name in table.index.names):
+    names = table.index.names
+    if is_a_study(table) or names[2:] or not all(is_a_scale(table, name) for name in names):
         return study_plot(table)
     draw = _maps if table.index.nlevels == 2 else _curves
     return finish(draw(table.sort_index()))
