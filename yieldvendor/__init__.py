@@ -14,116 +14,63 @@ Examples
 98771
 """
 
+import ast
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .common.printable import Printable
 
-if TYPE_CHECKING:
-    from .analysis.compare import Comparison, compare
-    from .analysis.evaluate import Evaluation, evaluate
-    from .analysis.explain import Explanation, explain
-    from .analysis.frontier import frontier
-    from .analysis.sensitivity import sensitivity
-    from .analysis.sweep import sweep
-    from .analysis.validate import Validation, validate
-    from .analysis.value import value
-    from .analysis.verdict import Verdict
-    from .common.errors import (
-        DataWarning,
-        InfeasibleError,
-        InputError,
-        NoPlanError,
-        UnboundedError,
-        UnsupportedError,
-        YieldvendorError,
-    )
-    from .data.load import from_tables, load
-    from .data.problem import Problem
-    from .data.save import save
-    from .models.pyomo_parts.scenario_view import scenarios_of
-    from .reports.plots import plot
-    from .reports.report import report
-    from .solvers.export import build_model
-    from .solvers.first_stage.extension import add_cost
-    from .solvers.methods.theorem2 import ranking
-    from .solvers.plan import Plan
-    from .solvers.proof.check import Status
-    from .solvers.solve import solve
-
 __version__ = "0.3.0"
-__all__ = [
-    "Comparison",
-    "DataWarning",
-    "Evaluation",
-    "Explanation",
-    "InfeasibleError",
-    "InputError",
-    "NoPlanError",
-    "Plan",
-    "Problem",
-    "Status",
-    "UnboundedError",
-    "UnsupportedError",
-    "Validation",
-    "Verdict",
-    "YieldvendorError",
-    "add_cost",
-    "build_model",
-    "compare",
-    "evaluate",
-    "explain",
-    "from_tables",
-    "frontier",
-    "load",
-    "plot",
-    "ranking",
-    "report",
-    "save",
-    "scenarios_of",
-    "sensitivity",
-    "solve",
-    "sweep",
-    "validate",
-    "value",
-]
 
-# The module that defines each public name.
-_HOMES = {
-    "Comparison": "analysis.compare",
-    "DataWarning": "common.errors",
-    "Evaluation": "analysis.evaluate",
-    "Explanation": "analysis.explain",
-    "InfeasibleError": "common.errors",
-    "InputError": "common.errors",
-    "NoPlanError": "common.errors",
-    "Plan": "solvers.plan",
-    "Problem": "data.problem",
-    "Status": "solvers.proof.check",
-    "UnboundedError": "common.errors",
-    "UnsupportedError": "common.errors",
-    "Validation": "analysis.validate",
-    "Verdict": "analysis.verdict",
-    "YieldvendorError": "common.errors",
-    "add_cost": "solvers.first_stage.extension",
-    "build_model": "solvers.export",
-    "compare": "analysis.compare",
-    "evaluate": "analysis.evaluate",
-    "explain": "analysis.explain",
-    "from_tables": "data.load",
-    "frontier": "analysis.frontier",
-    "load": "data.load",
-    "plot": "reports.plots",
-    "ranking": "solvers.methods.theorem2",
-    "report": "reports.report",
-    "save": "data.save",
-    "scenarios_of": "models.pyomo_parts.scenario_view",
-    "sensitivity": "analysis.sensitivity",
-    "solve": "solvers.solve",
-    "sweep": "analysis.sweep",
-    "validate": "analysis.validate",
-    "value": "analysis.value",
-}
+# The one list of public names. Type checkers follow these imports, and `_homes` reads them.
+if TYPE_CHECKING:
+    from .analysis.compare import Comparison as Comparison
+    from .analysis.compare import compare as compare
+    from .analysis.evaluate import Evaluation as Evaluation
+    from .analysis.evaluate import evaluate as evaluate
+    from .analysis.explain import Explanation as Explanation
+    from .analysis.explain import explain as explain
+    from .analysis.frontier import frontier as frontier
+    from .analysis.sensitivity import sensitivity as sensitivity
+    from .analysis.sweep import sweep as sweep
+    from .analysis.validate import Validation as Validation
+    from .analysis.validate import validate as validate
+    from .analysis.value import value as value
+    from .analysis.verdict import Verdict as Verdict
+    from .common.errors import DataWarning as DataWarning
+    from .common.errors import InfeasibleError as InfeasibleError
+    from .common.errors import InputError as InputError
+    from .common.errors import NoPlanError as NoPlanError
+    from .common.errors import UnboundedError as UnboundedError
+    from .common.errors import UnsupportedError as UnsupportedError
+    from .common.errors import YieldvendorError as YieldvendorError
+    from .data.load import from_tables as from_tables
+    from .data.load import load as load
+    from .data.problem import Problem as Problem
+    from .data.save import save as save
+    from .models.pyomo_parts.scenario_view import scenarios_of as scenarios_of
+    from .reports.plots import plot as plot
+    from .reports.report import report as report
+    from .solvers.export import build_model as build_model
+    from .solvers.first_stage.extension import add_cost as add_cost
+    from .solvers.methods.theorem2 import ranking as ranking
+    from .solvers.plan import Plan as Plan
+    from .solvers.proof.check import Status as Status
+    from .solvers.solve import solve as solve
+
+
+def _homes() -> dict[str, str | None]:
+    """The module that defines each public name."""
+    source = ast.parse(Path(__file__).read_bytes())
+    block = next(node for node in source.body if isinstance(node, ast.If))
+    imports = [node for node in block.body if isinstance(node, ast.ImportFrom)]
+    return {alias.name: node.module for node in imports for alias in node.names}
+
+
+_HOMES = _homes()
+if not TYPE_CHECKING:  # a type checker would take a computed list to be empty
+    __all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
@@ -140,7 +87,7 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return sorted(_HOMES)
 
 
 def _render(result: Printable, kind: str) -> str:
