@@ -56,6 +56,8 @@ def test_no_plan_gives_status_1(cli):
         ("solve rice-mill --solver highs --method cuts", "use saa"),
         ("solve rice-mill --solver-option =1", "KEY=VALUE"),
         ("solve rice-mill --solver-option a=1 --solver-option a=2", "a is given twice"),
+        ("sweep rice-mill --vary silo=1,2 --vary silo=3", "silo is given twice"),
+        ("evaluate rice-mill --buy paddy1=1 --buy paddy1=2", "paddy1 is given twice"),
         ("solve rice-mill --jobs 0", "jobs must"),
         ("evaluate rice-mill", "give a plan"),
         ("evaluate rice-mill --buy paddy13=4", "no input"),

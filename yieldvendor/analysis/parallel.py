@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ProcessPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from functools import cache
 from typing import Any, TypeVar
 
@@ -65,18 +65,12 @@ def _run(work: Callable[[Any], T], task: Any) -> T:
         return work(task)
 
 
-@contextmanager
-def open_executor(jobs: int, scheduler: str | None) -> Iterator[Executor | None]:
+def open_executor(jobs: int, scheduler: str | None) -> AbstractContextManager[Executor | None]:
     """Local processes, the Dask cluster at an address, or None for this process alone."""
     check_whole("jobs", jobs, 1, 1024)
     if scheduler:
-        with _dask(scheduler) as cluster:
-            yield cluster
-    elif jobs > 1:
-        with _processes(jobs) as pool:
-            yield pool
-    else:
-        yield None
+        return _dask(scheduler)
+    return _processes(jobs) if jobs > 1 else nullcontext()
 
 
 @contextmanager

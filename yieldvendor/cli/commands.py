@@ -24,6 +24,7 @@ from yieldvendor.reports.views import view
 from yieldvendor.reports.views.evaluation import distribution_section
 from yieldvendor.reports.views.plan import plan_table
 from yieldvendor.reports.views.problem import summary_view
+from yieldvendor.solvers.linear.model_files import MINIMISES, write_model
 
 CONTRADICTION = 3  # the exit status if one method's plan beats another's bound
 
@@ -76,9 +77,7 @@ def validate(request: Request) -> Result:
 
 
 def sweep(request: Request) -> Result:
-    vary = dict(request.args.vary)
-    if len(vary) < len(request.args.vary):
-        raise InputError("--vary names a parameter twice")
+    vary = request.args.vary
     if any(path.suffix.lower() in PLOTS for path in request.args.output):
         panel_parameters({name: len(set(vary[name])) for name in vary})  # refuses before solving
     return _analysed(request, yv.sweep(request.problem, vary, **request.options))
@@ -99,8 +98,6 @@ def frontier(request: Request) -> Result:
 
 
 def export(request: Request) -> Result:
-    from yieldvendor.solvers.linear.model_files import MINIMISES, write_model
-
     paths = request.args.output
     model = yv.build_model(request.problem, **request.options)
     for path in paths:
@@ -140,10 +137,8 @@ def _purchases(request: Request) -> dict[str, Any] | None:
         purchases = read_plan(args.plan, request.problem, faults)
         request.warnings.extend(faults.warnings)
         return purchases
-    if len(dict(args.buy)) < len(args.buy):
-        raise InputError("--buy names an input twice")
     try:
-        return {name: float(text) for name, text in args.buy} or None
+        return {name: float(text) for name, text in args.buy.items()} or None
     except ValueError as error:
         raise InputError(f"--buy takes INPUT=QUANTITY: {error}") from None
 

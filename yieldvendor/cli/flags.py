@@ -30,10 +30,6 @@ def _option(name: str, help: str, **keywords: Any) -> Flag:
     return Flag(name, help, option=True, **keywords)
 
 
-def _repeatable(name: str, help: str, **keywords: Any) -> Flag:
-    return Flag(name, help, action="append", default=[], **keywords)
-
-
 def _pair(text: str) -> tuple[str, str]:
     """A name may hold an equals sign, and so may a value in braces."""
     is_table = "={" in text.replace(" ", "") and text.rstrip().endswith("}")
@@ -108,9 +104,11 @@ def _listed(text: str) -> list[float]:
 CHANGES = (
     Flag("--budget", "limit all that is spent, fixed costs included", type=float, metavar="B"),
     Flag("--silo", "limit silo space: silo_use per unit bought, or 1", type=float, metavar="C"),
-    _repeatable(
+    Flag(
         "--set",
         "as in outputs.bran.price=15000 or risk.weight=0.5; repeatable",
+        action="append",
+        default=[],
         type=_pair,
         metavar="TABLE.ROW.COLUMN=VALUE",
     ),
@@ -164,7 +162,7 @@ COMPARING = (SEED, *DEMAND_POINTS, *STOPPING, SOLVERS, *FOR_THE_SOLVER)
 # What particular commands take.
 PURCHASES = (
     Flag("--plan", "JSON from solve, or a table of input and quantity", type=Path, metavar="FILE"),
-    _repeatable("--buy", "repeatable", type=_pair, metavar="INPUT=QUANTITY"),
+    Flag("--buy", "repeatable", action=_IntoDict, default={}, type=_pair, metavar="INPUT=QUANTITY"),
 )
 DISTRIBUTION = Flag(
     "--distribution", "also show the spread, quantiles and CVaR of profit", action="store_true"
@@ -174,10 +172,11 @@ REPLICATIONS = (
     _option("--samples", "in each replication (default 2000)", type=int, metavar="N"),
     _option("--confidence", "default 0.95", type=float, metavar="LEVEL"),
 )
-VARY = _repeatable(
+VARY = Flag(
     "--vary",
     "a name as for --set, budget, silo, or one of the options points, seed, sampling, method, "
     "solver, tolerance and time_limit; VALUES is FIRST:LAST:COUNT or A,B,C; repeatable",
+    action=_IntoDict,
     type=_axis,
     required=True,
     metavar="PARAMETER=VALUES",

@@ -7,13 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from yieldvendor.cli.arguments import COMMANDS, PLOTS
-from yieldvendor.common.errors import InputError
-from yieldvendor.common.phrases import listing
+from yieldvendor.cli.arguments import PLOTS
 from yieldvendor.reports.blocks import Block
 from yieldvendor.reports.files import json_text, write_csv, write_text, write_workbook
 from yieldvendor.reports.latex import as_latex
-from yieldvendor.reports.overwrite import check_can_write
 
 
 @dataclass(frozen=True)
@@ -29,15 +26,6 @@ class Result:
     def followed_by(self, block: Block, **keys: Any) -> "Result":
         """With one more block in print, and these keys in the JSON."""
         return replace(self, blocks=[*self.blocks, block], json=lambda: self.json() | keys)
-
-
-def check_paths(command: str, paths: list[Path], sources: list[Path], overwrite: bool) -> None:
-    """Before any work is done."""
-    allowed = COMMANDS[command].writes
-    for path in paths:
-        if path.suffix.lower() not in allowed:
-            raise InputError(f"cannot write {path}: {command} writes {listing(allowed)} files")
-        check_can_write(path, sources, overwrite, "--overwrite")
 
 
 def write(result: Result, command: str, path: Path) -> list[str]:

@@ -3,22 +3,24 @@
 import tomllib
 from argparse import Namespace
 from collections.abc import Iterator
-from concurrent.futures import Executor
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
 import yieldvendor as yv
+from yieldvendor.analysis import parallel
 from yieldvendor.cli import commands, terminal
 from yieldvendor.cli.arguments import COMMANDS
 from yieldvendor.cli.commands import Request
-from yieldvendor.cli.output import Result, check_paths, write
+from yieldvendor.cli.output import Result, write
 from yieldvendor.common.errors import InputError
+from yieldvendor.common.phrases import listing
 from yieldvendor.common.progress import status_line
 from yieldvendor.common.streams import chatter_to_standard_error
 from yieldvendor.data.problem import Problem
 from yieldvendor.reports.blocks import as_text
 from yieldvendor.reports.files import json_text
+from yieldvendor.reports.overwrite import check_can_write
 
 DEEPEST_VALUE = 8  # lists and tables within one another, in --set; a real value has one or two
 
@@ -84,13 +86,18 @@ def _nests_within(value: Any, depth: int) -> bool:
 
 
 def _settle_outputs(args: Namespace, problem: Problem) -> None:
-    default = COMMANDS[args.command].default_output
-    if default and not args.output:
-        args.output = [Path(default)]
+    """A file that cannot be written is refused before any work is done."""
+    command = COMMANDS[args.command]
+    if command.default_output and not args.output:
+        args.output = [Path(command.default_output)]
     sources = list(problem.tables.files)
     if getattr(args, "plan", None):
         sources.append(args.plan)
-    check_paths(args.command, args.output, sources, args.overwrite)
+    for path in args.output:
+        if path.suffix.lower() not in command.writes:
+            kinds = listing(command.writes)
+            raise InputError(f"cannot write {path}: {args.command} writes {kinds} files")
+        check_can_write(path, sources, args.overwrite, "--overwrite")
 
 
 @contextmanager
@@ -104,20 +111,11 @@ def _options(args: Namespace, problem: Problem, warnings: list[str]) -> Iterator
             options["progress"] = stack.enter_context(status_line())
         if "solver_options" in options:  # one of them may turn on a log
             stack.enter_context(chatter_to_standard_error())
-        if "jobs" in args:
-            options["executor"] = stack.enter_context(_executor(args, problem, warnings))
+        is_one_task = args.command == "solve" and not problem.actions
+        if is_one_task and (args.jobs > 1 or (args.jobs == 1 and args.scheduler)):
+            flag = "--scheduler" if args.scheduler else "--jobs"
+            warnings.append(f"{flag} is of no use here: one solve spreads only a problem's actions")
+        elif "jobs" in args:
+            executor = parallel.open_executor(args.jobs, args.scheduler)
+            options["executor"] = stack.enter_context(executor)
         yield options
-
-
-def _executor(
-    args: Namespace, problem: Problem, warnings: list[str]
-) -> AbstractContextManager[Executor | None]:
-    if args.jobs == 1 and not args.scheduler:
-        return nullcontext()
-    from yieldvendor.analysis.parallel import open_executor
-
-    if args.command == "solve" and not problem.actions and args.jobs >= 1:
-        flag = "--scheduler" if args.scheduler else "--jobs"
-        warnings.append(f"{flag} is of no use here: one solve spreads only a problem's actions")
-        return nullcontext()
-    return open_executor(args.jobs, args.scheduler)
