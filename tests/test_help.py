@@ -3,6 +3,8 @@
 import doctest
 import inspect
 import re
+import subprocess
+import sys
 
 import pytest
 
@@ -38,6 +40,13 @@ def test_every_public_name_has_full_help():
     functions = [name for name in yv.__all__ if inspect.isfunction(getattr(yv, name))]
     assert [name for name in yv.__all__ if not has_examples(name)] == []
     assert [name for name in functions if not is_described(getattr(yv, name))] == []
+
+
+def test_no_library_loads_until_a_name_is_used():
+    code = "import sys, yieldvendor as yv; print(dir(yv) == yv.__all__, 'numpy' in sys.modules)"
+    run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert run.stdout.split() == ["True", "False"]
+    assert {"solve", "Problem", "DataWarning", "scenarios_of"} <= set(yv.__all__)
 
 
 def test_signatures_name_the_options():

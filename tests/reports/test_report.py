@@ -14,7 +14,7 @@ from pytest import approx
 
 import yieldvendor as yv
 from yieldvendor.reports.report.page import write_as_page
-from yieldvendor.reports.report.study import _options, conduct_study
+from yieldvendor.reports.report.study import conduct_study
 from yieldvendor.reports.report.workbook import write_as_workbook
 
 from problems import farmer, newsvendor, pop_up_shop
@@ -171,8 +171,18 @@ def test_the_solver_and_its_options_are_recorded():
     assert facts["solver"].startswith("HiGHS") and facts["solver options"] == "random_seed=3"
 
 
-def test_a_solvers_credentials_are_not_recorded():
-    assert _options({"WLSSecret": "invented", "Threads": 2}) == "WLSSecret=(hidden), Threads=2"
+def test_a_solvers_credentials_are_not_recorded(monkeypatch):
+    """HiGHS stands in for a commercial solver, by accepting an option of that solver's."""
+    set_option = highspy.Highs.setOptionValue
+
+    def accept(highs, name, value):
+        return highspy.HighsStatus.kOk if name == "WLSSecret" else set_option(highs, name, value)
+
+    monkeypatch.setattr(highspy.Highs, "setOptionValue", accept)
+    page, book = reported(pop_up_shop(), solver_options={"WLSSecret": "sesame", "random_seed": 2})
+    shown = "WLSSecret=(hidden), random_seed=2"
+    assert book["reproduce"].loc["solver options", "value"] == shown and shown in page
+    assert "sesame" not in page + "".join(sheet.to_csv() for sheet in book.values())
 
 
 def test_an_added_cost_is_in_every_profit():

@@ -69,10 +69,8 @@ class Sparse:
 
     def entries_by_row(self) -> list[tuple[list[int], slice]]:
         """The columns of each row's entries, and their places."""
-        starts, columns = (
-            self.row.searchsorted(np.arange(len(self) + 1)).tolist(),
-            self.column.tolist(),
-        )
+        starts = self.row.searchsorted(np.arange(len(self) + 1)).tolist()
+        columns = self.column.tolist()
         return [(columns[a:b], slice(a, b)) for a, b in itertools.pairwise(starts)]
 
     def largest_terms(self, size: Array) -> Array:

@@ -62,10 +62,8 @@ def _heading(column: str) -> str:
 
 def _row(cells: Sequence[str], numeric: Sequence[bool]) -> str:
     pairs = zip(cells, numeric, strict=True)
-    return (
-        " & ".join(_number(cell) if is_number else _text(cell) for cell, is_number in pairs)
-        + r" \\"
-    )
+    texts = [_number(cell) if is_number else _text(cell) for cell, is_number in pairs]
+    return " & ".join(texts) + r" \\"
 
 
 def _text(text: str) -> str:

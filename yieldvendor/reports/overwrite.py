@@ -69,10 +69,8 @@ BEGINNINGS = {
     ".png": (PNG + SIGNED,),
 }
 UNSIGNED_PNG_SIZES = {(1050, 450), (1875, 1200), *((1125, high) for high in (750, 900, 1050, 1125))}
-UNSIGNED_PNG_COLOURS = {
-    (0xE6, 0xE8, 0xEB, 255),
-    (0x00, 0x72, 0xB2, 255),
-}  # the grid, the first line
+# The grid, and the first line.
+UNSIGNED_PNG_COLOURS = {(0xE6, 0xE8, 0xEB, 255), (0x00, 0x72, 0xB2, 255)}
 
 
 def check_can_write(path: Path, sources: Iterable[Path], overwrite: bool, flag: str) -> None:

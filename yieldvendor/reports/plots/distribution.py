@@ -10,14 +10,7 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.models.problem.outcomes import joint_outcomes
 from yieldvendor.models.problem.risk import Risk, quantile
 from yieldvendor.reports.blocks import units
-from yieldvendor.reports.plots.style import (
-    COLOURS,
-    INK,
-    finish,
-    label,
-    legend,
-    new_figure,
-)
+from yieldvendor.reports.plots import style
 from yieldvendor.solvers.plan import Plan
 from yieldvendor.solvers.second_stage.outcome_profit import net_profits
 
@@ -30,18 +23,16 @@ def distribution_plot(plan: Plan, width: float = 7) -> Figure:
     problem = plan.problem
     outcomes = joint_outcomes(problem, plan.seed)
     profit = net_profits(outcomes, plan.purchases.to_numpy()) - plan.extra_cost
-    figure = new_figure(width, 3)
+    figure = style.new_figure(width, 3)
     axes = figure.subplots()
     _draw_bars(axes, profit, outcomes.probability)
     cvar = Risk(alpha=problem.risk.alpha)
-    lines = [
-        axes.axvline(plan.expected_profit, color=INK, linestyle="-", lw=1),
-        axes.axvline(cvar.value(profit, outcomes.probability), color=INK, linestyle="--", lw=1),
-    ]
-    label(axes, f"profit{units(problem.currency, problem.unit).money}", "chance")
+    marks = {"-": plan.expected_profit, "--": cvar.value(profit, outcomes.probability)}
+    lines = [axes.axvline(x, color=style.INK, linestyle=line, lw=1) for line, x in marks.items()]
+    style.label(axes, f"profit{units(problem.currency, problem.unit).money}", "chance")
     axes.yaxis.set_major_formatter(PercentFormatter(1))
-    legend(figure, lines, ["mean", cvar.label], loc="outside upper center", ncols=2)
-    return finish(figure)
+    style.legend(figure, lines, ["mean", cvar.label], loc="outside upper center", ncols=2)
+    return style.finish(figure)
 
 
 def _draw_bars(axes: Any, profit: Array, chance: Array) -> None:
@@ -54,5 +45,5 @@ def _draw_bars(axes: Any, profit: Array, chance: Array) -> None:
         edges = width * np.arange(np.floor(low / width), np.floor(high / width) + 2)
     heights, _ = np.histogram(profit, edges, weights=chance)
     is_loss = edges[:-1] + edges[1:] < 0
-    colours = np.where(is_loss, COLOURS[1], COLOURS[0])
+    colours = np.where(is_loss, style.COLOURS[1], style.COLOURS[0])
     axes.bar(edges[:-1], heights, 0.9 * np.diff(edges), align="edge", color=colours)

@@ -7,34 +7,25 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from yieldvendor.reports.frames import prefixed, risk_axis, units_of
-from yieldvendor.reports.plots.style import (
-    BESIDE,
-    COLOURS,
-    GREY,
-    INK,
-    finish,
-    label,
-    legend,
-    new_figure,
-)
+from yieldvendor.reports.plots import style
 
 MOST_MARKERS = 40
 
 
 def frontier_plot(table: pd.DataFrame) -> Figure:
-    figure = new_figure(7.5, 6)
+    figure = style.new_figure(7.5, 6)
     upper, lower = figure.subplots(2)
     column, name = risk_axis(table)
-    upper.plot(table[column], table["expected_profit"], color=INK, marker="o")
+    upper.plot(table[column], table["expected_profit"], color=style.INK, marker="o")
     solved = table[[column, "expected_profit"]].dropna()
     _name_point(upper, solved.iloc[0], "left", shift=(4, 6))
     _name_point(upper, solved.iloc[-1], "right", shift=(-6, -10))
     upper.margins(0.06, 0.15)
     risk = table.attrs["measure"] + units_of(table).money
-    label(upper, risk, heading(table, "expected_profit"), table.attrs["name"])
+    style.label(upper, risk, heading(table, "expected_profit"), table.attrs["name"])
     draw_purchases(lower, table)
-    label(lower, f"weight on {name}", heading(table, "quantity"))
-    return finish(figure)
+    style.label(lower, f"weight on {name}", heading(table, "quantity"))
+    return style.finish(figure)
 
 
 def _name_point(axes: Any, row: pd.Series, align: str, shift: tuple[int, int]) -> None:
@@ -66,12 +57,13 @@ def draw_purchases(axes: Any, table: pd.DataFrame) -> None:
     bought = prefixed(table, "buy.")
     peaks = bought.max().sort_values(ascending=False, kind="stable")
     largest_first = list(peaks.index[peaks > 0])
-    names = largest_first[: len(COLOURS) - 1]
+    names = largest_first[: len(style.COLOURS) - 1]
     rest = largest_first[len(names) :]
     lines = []
-    for name, colour in zip(names, COLOURS, strict=False):
+    for name, colour in zip(names, style.COLOURS, strict=False):
         lines += axes.plot(bought[name], color=colour, marker=marker(table))
     if rest:
         names.append(f"{len(rest)} others")
-        lines += axes.plot(bought[rest].sum(axis=1, min_count=1), color=GREY, marker=marker(table))
-    legend(axes, lines, names, **BESIDE)
+        together = bought[rest].sum(axis=1, min_count=1)
+        lines += axes.plot(together, color=style.GREY, marker=marker(table))
+    style.legend(axes, lines, names, **style.BESIDE)

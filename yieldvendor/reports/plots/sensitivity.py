@@ -8,36 +8,27 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from yieldvendor.reports.frames import factor_name, maximised, swings
+from yieldvendor.reports.plots import style
 from yieldvendor.reports.plots.plans import heading
-from yieldvendor.reports.plots.style import (
-    BESIDE,
-    COLOURS,
-    INK,
-    NARROW,
-    finish,
-    label,
-    legend,
-    literal,
-    new_figure,
-)
 
 BAR = 0.38  # of the space between two factors
+ABOVE = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0}  # for a legend
 
 
 def sensitivity_plot(table: pd.DataFrame) -> Figure:
-    figure = new_figure(12.5, 8)
-    figure.suptitle(literal(table.attrs["name"]), fontweight="bold")
+    figure = style.new_figure(12.5, 8)
+    figure.suptitle(style.literal(table.attrs["name"]), fontweight="bold")
     rows = figure.subplots(2, 2)
     for (left, right), column in zip(rows, (maximised(table), "quantity"), strict=True):
         _draw_tornado(left, table, column, "Tornado")
         _draw_spider(right, table, column)
-    return finish(figure)
+    return style.finish(figure)
 
 
 def tornado_plot(table: pd.DataFrame, width: float) -> Figure:
-    figure = new_figure(width, 4.2)
+    figure = style.new_figure(width, 4.2)
     _draw_tornado(figure.subplots(), table, maximised(table), "")
-    return finish(figure)
+    return style.finish(figure)
 
 
 def _draw_tornado(axes: Any, table: pd.DataFrame, column: str, title: str) -> None:
@@ -47,29 +38,29 @@ def _draw_tornado(axes: Any, table: pd.DataFrame, column: str, title: str) -> No
     changes = [change for change in wide.columns[[0, -1]] if change]
     bars = []
     # Side by side, as both changes can move the same way.
-    for change, shift, colour in zip(changes, (BAR / 2, -BAR / 2), COLOURS, strict=False):
+    for change, shift, colour in zip(changes, (BAR / 2, -BAR / 2), style.COLOURS, strict=False):
         lengths = (wide[change] - base).fillna(0)
         bars.append(axes.barh(rows + shift, lengths, BAR, base, color=colour))
         for row in np.flatnonzero(wide[change].isna()):
             status = table.loc[(wide.index[row], change), "status"]
             axes.text(base, row + shift, f" {status}", color=colour, va="center")
-    axes.axvline(base, color=INK, lw=0.8)
+    axes.axvline(base, color=style.INK, lw=0.8)
     axes.use_sticky_edges = False
-    longest = 18 if axes.figure.get_figwidth() < NARROW else 30
-    axes.set_yticks(rows, [literal(factor_name(name), longest) for name in wide.index])
-    label(axes, x=heading(table, column), title=title, numbers="x")
+    longest = 18 if axes.figure.get_figwidth() < style.NARROW else 30
+    axes.set_yticks(rows, [style.literal(factor_name(name), longest) for name in wide.index])
+    style.label(axes, x=heading(table, column), title=title, numbers="x")
     names = [f"{100 * change:+g}%" for change in changes]
-    legend(axes, bars, names, loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
+    style.legend(axes, bars, names, ncols=2, **ABOVE)
 
 
 def _draw_spider(axes: Any, table: pd.DataFrame, column: str) -> None:
     wide = _widest(table, column, 6, costs=2)
     lines = []
-    for factor, colour in zip(wide.index, COLOURS, strict=False):
+    for factor, colour in zip(wide.index, style.COLOURS, strict=False):
         lines += axes.plot(wide.loc[factor], color=colour, marker=".")
-    label(axes, "change in the factor", heading(table, column), "Spider")
+    style.label(axes, "change in the factor", heading(table, column), "Spider")
     axes.xaxis.set_major_formatter(PercentFormatter(1))
-    legend(axes, lines, map(factor_name, wide.index), **BESIDE)
+    style.legend(axes, lines, map(factor_name, wide.index), **style.BESIDE)
 
 
 def _widest(table: pd.DataFrame, column: str, count: int, costs: int) -> pd.DataFrame:

@@ -7,24 +7,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from yieldvendor.analysis.sweep import OPTIONS
-from yieldvendor.reports.frames import (
-    has_another_objective,
-    is_a_scale,
-    is_a_study,
-    panel_parameters,
-    parameters_of,
-)
+from yieldvendor.reports import frames
+from yieldvendor.reports.plots import style
 from yieldvendor.reports.plots.plans import heading, parameter_heading
-from yieldvendor.reports.plots.style import (
-    BESIDE,
-    COLOURS,
-    finish,
-    hide_noise,
-    label,
-    legend,
-    literal,
-    new_figure,
-)
 
 LOGARITHMIC = ("points", "random_yield.samples", "risk.samples", "tolerance", "time_limit")
 MARKERS = "os^D"  # once the colours run out
@@ -34,44 +19,45 @@ APART = 0.1  # between two marks at one name
 
 def study_plot(table: pd.DataFrame) -> Figure:
     """One parameter runs across, a second has colours, and any others have columns of panels."""
-    parameters = parameters_of(table) or table.index.names[:1]
-    beside = panel_parameters({name: len(table.index.unique(name)) for name in parameters})
+    parameters = frames.parameters_of(table) or table.index.names[:1]
+    beside = frames.panel_parameters({name: len(table.index.unique(name)) for name in parameters})
     within = [name for name in parameters if name not in beside]
-    across, *by = sorted(within, key=lambda name: not is_a_scale(table, name))
-    on_a_scale = is_a_scale(table, across)
+    across, *by = sorted(within, key=lambda name: not frames.is_a_scale(table, name))
+    on_a_scale = frames.is_a_scale(table, across)
     rows = table.reset_index()
     parts = list(rows.groupby(beside, sort=False)) if beside else [((), rows)]
     headings = _headings(table)
-    figure = new_figure(4.5 + 3 * len(parts), 1 + 1.7 * len(headings))
+    figure = style.new_figure(4.5 + 3 * len(parts), 1 + 1.7 * len(headings))
     # Panels of different problems need scales of their own, or their curves would lie flat.
     sharey: Any = "row" if set(beside) <= set(OPTIONS) else False
     grid = figure.subplots(len(headings), len(parts), sharex=True, sharey=sharey, squeeze=False)
     for panels, (values, part) in zip(grid.T, parts, strict=True):
         for axes, (column, text) in zip(panels, headings.items(), strict=True):
             marks = _draw_series(axes, part, across, by, column, on_a_scale)
-            label(axes, y=text if axes in grid[:, 0] else "", numbers="y")
+            style.label(axes, y=text if axes in grid[:, 0] else "", numbers="y")
         place = [f"{name} = {_word(value)}" for name, value in zip(beside, values, strict=True)]
-        panels[0].set_title("\n".join(literal(line, 40) for line in place))
+        panels[0].set_title("\n".join(style.literal(line, 40) for line in place))
         _label_across(panels[-1], table, across, on_a_scale)
     for axes in grid.flat:
-        hide_noise(axes)
+        style.hide_noise(axes)
     for axes in grid[-1]:
         axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
-    figure.suptitle(literal(table.attrs["name"]), fontweight="bold")
+    figure.suptitle(style.literal(table.attrs["name"]), fontweight="bold")
     seeds = rows.groupby(parameters, sort=False).size().max()
     if seeds > 1:
         figure.supxlabel(f"mean, lowest and highest of {seeds:,} seeds")
     if by:
-        legend(grid[0, -1], marks.values(), marks, title=literal(by[0], 36), **BESIDE)
-    return finish(figure)
+        title = style.literal(by[0], 36)
+        style.legend(grid[0, -1], marks.values(), marks, title=title, **style.BESIDE)
+    return style.finish(figure)
 
 
 def _headings(table: pd.DataFrame) -> dict[str, str]:
     columns = ["expected_profit", "quantity"]
-    if has_another_objective(table):
+    if frames.has_another_objective(table):
         columns.insert(0, "objective")
     headings = {column: heading(table, column) for column in columns}
-    return headings | {"seconds": "seconds"} if is_a_study(table) else headings
+    return headings | {"seconds": "seconds"} if frames.is_a_study(table) else headings
 
 
 def _draw_series(
@@ -83,15 +69,15 @@ def _draw_series(
     for k, (name, part) in enumerate(series):
         groups = part.groupby(across, sort=on_a_scale)[column]
         mean, low, high = groups.mean(), groups.min(), groups.max()
-        style = {"color": COLOURS[k % len(COLOURS)], "marker": MARKERS[k // len(COLOURS) % 4]}
-        if not on_a_scale:
-            x = np.arange(len(mean)) + APART * (k - (len(series) - 1) / 2)
-            axes.vlines(x, low, high, color=style["color"])
-            style["linestyle"] = ""
+        rounds, turn = divmod(k, len(style.COLOURS))
+        colour, marker = style.COLOURS[turn], MARKERS[rounds % len(MARKERS)]
+        if on_a_scale:
+            x, line = mean.index, "-"
+            axes.fill_between(x, low, high, color=colour, alpha=0.2, lw=0)
         else:
-            x = mean.index
-            axes.fill_between(x, low, high, color=style["color"], alpha=0.2, lw=0)
-        (marks[_word(name)],) = axes.plot(x, mean, markersize=4, **style)
+            x, line = np.arange(len(mean)) + APART * (k - (len(series) - 1) / 2), ""
+            axes.vlines(x, low, high, color=colour)
+        (marks[_word(name)],) = axes.plot(x, mean, line + marker, color=colour, markersize=4)
     return marks
 
 
@@ -100,7 +86,7 @@ def _label_across(axes: Any, table: pd.DataFrame, across: str, on_a_scale: bool)
     if on_a_scale:
         values = values.sort_values()
     step = -(-len(values) // MOST_TICKS)
-    words = [literal(_word(value), 20) for value in values[::step]]
+    words = [style.literal(_word(value), 20) for value in values[::step]]
     if not on_a_scale:
         axes.set_xticks(range(0, len(values), step), words)
         axes.set_xlim(-0.5, len(values) - 0.5)
@@ -109,7 +95,7 @@ def _label_across(axes: Any, table: pd.DataFrame, across: str, on_a_scale: bool)
             axes.set_xscale("log")
             axes.minorticks_off()
         axes.set_xticks(values[::step], words)
-    axes.set_xlabel(literal(parameter_heading(table, across)))
+    axes.set_xlabel(style.literal(parameter_heading(table, across)))
 
 
 def _word(value: object) -> str:

@@ -11,64 +11,47 @@ from matplotlib.patches import Patch
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.phrases import counted
-from yieldvendor.reports.frames import (
-    is_a_scale,
-    is_a_study,
-    prefixed,
-    theorem2_verdicts,
-    without_zero_columns,
-)
+from yieldvendor.reports import frames
+from yieldvendor.reports.plots import style
 from yieldvendor.reports.plots.plans import draw_purchases, heading, marker, parameter_heading
 from yieldvendor.reports.plots.study import study_plot
-from yieldvendor.reports.plots.style import (
-    BESIDE,
-    COLOURS,
-    GREY,
-    INK,
-    finish,
-    hide_noise,
-    label,
-    legend,
-    literal,
-    new_figure,
-)
 
 FAILS, NO_CLAIM, NO_PLAN = "Theorem 2 fails", "Theorem 2 does not apply", "no plan"
-SHADES = {FAILS: "#fbe9dc", NO_CLAIM: GREY, NO_PLAN: "#dcdfe3"}
+SHADES = {FAILS: "#fbe9dc", NO_CLAIM: style.GREY, NO_PLAN: "#dcdfe3"}
 STRIP = 0.03  # of a panel's height
 MOST_PRICES = 4  # panels
-MOST_BLENDS = len(COLOURS) - 2  # on a map, where black and yellow would hide the dots
+MOST_BLENDS = len(style.COLOURS) - 2  # on a map, where black and yellow would hide the dots
 
 
 def sweep_plot(table: pd.DataFrame) -> Figure:
-    names = table.index.names
-    if is_a_study(table) or names[2:] or not all(is_a_scale(table, name) for name in names):
+    all_scales = all(frames.is_a_scale(table, name) for name in table.index.names)
+    if frames.is_a_study(table) or table.index.nlevels > 2 or not all_scales:
         return study_plot(table)
     draw = _maps if table.index.nlevels == 2 else _curves
-    return finish(draw(table.sort_index()))
+    return style.finish(draw(table.sort_index()))
 
 
 def _curves(table: pd.DataFrame) -> Figure:
     """Profit, purchases and the shadow price of each limit that binds, one above the other."""
-    prices = without_zero_columns(prefixed(table, "shadow_price."))
+    prices = frames.without_zero_columns(frames.prefixed(table, "shadow_price."))
     times_binding = (prices.abs() > 0).sum().sort_values(ascending=False, kind="stable")
     limits = list(times_binding.index[:MOST_PRICES])
     heights = [2, 2, *[1.4] * len(limits)]
-    figure = new_figure(7.5, 1 + sum(heights))
+    figure = style.new_figure(7.5, 1 + sum(heights))
     panels = figure.subplots(len(heights), sharex=True, height_ratios=heights)
-    panels[0].plot(table["expected_profit"], color=INK, marker=marker(table))
+    panels[0].plot(table["expected_profit"], color=style.INK, marker=marker(table))
     panels[0].margins(y=3 * STRIP)
-    label(panels[0], y=heading(table, "expected_profit"), title=table.attrs["name"])
+    style.label(panels[0], y=heading(table, "expected_profit"), title=table.attrs["name"])
     draw_purchases(panels[1], table)
-    label(panels[1], y=heading(table, "quantity"))
+    style.label(panels[1], y=heading(table, "quantity"))
     for axes, limit in zip(panels[2:], limits, strict=True):
         _draw_price(axes, prices[limit], table)
     if hidden := len(prices.columns) - len(limits):
         panels[-1].set_title(f"not shown: {counted(hidden, 'more limit')}", loc="right")
     for axes in panels:
-        hide_noise(axes)
+        style.hide_noise(axes)
     _shade(panels, table)
-    panels[-1].set_xlabel(literal(parameter_heading(table, table.index.name)))
+    panels[-1].set_xlabel(style.literal(parameter_heading(table, table.index.name)))
     return figure
 
 
@@ -76,9 +59,9 @@ def _draw_price(axes: Any, price: pd.Series, table: pd.DataFrame) -> None:
     """Each limit has a unit of its own, so two shadow prices cannot share an axis."""
     money = table.attrs["currency"] or "money"
     per = (table.attrs["currency"] or "unit") if price.name == "budget" else "unit"
-    axes.axhline(0, color=GREY, lw=0.8)
-    axes.plot(price, color=INK, marker=marker(table))
-    label(axes, y=f"{money} per {per}", title=f"Shadow price of {price.name}")
+    axes.axhline(0, color=style.GREY, lw=0.8)
+    axes.plot(price, color=style.INK, marker=marker(table))
+    style.label(axes, y=f"{money} per {per}", title=f"Shadow price of {price.name}")
 
 
 def _shade(panels: Any, table: pd.DataFrame) -> None:
@@ -90,12 +73,12 @@ def _shade(panels: Any, table: pd.DataFrame) -> None:
         shaded, height = (panels[:1], STRIP) if name == NO_CLAIM else (panels, 1)
         for (first, after), axes in itertools.product(_runs(where), shaded):
             axes.axvspan(edges[first], edges[after], 0, height, color=SHADES[name], lw=0, zorder=0)
-    legend(panels[0], [Patch(color=SHADES[name]) for name in states], states, **BESIDE)
+    style.legend(panels[0], [Patch(color=SHADES[name]) for name in states], states, **style.BESIDE)
 
 
 def _states(table: pd.DataFrame) -> dict[str, Array]:
     """The rows of each kind that is marked, if there are any."""
-    verdicts = theorem2_verdicts(table)
+    verdicts = frames.theorem2_verdicts(table)
     states = {
         FAILS: verdicts == "fails",
         NO_CLAIM: verdicts == "does not apply",
@@ -113,21 +96,21 @@ def _runs(flags: Array) -> Array:
 def _maps(table: pd.DataFrame) -> Figure:
     """Profit, and the regions in which the same inputs are bought."""
     across, up = (parameter_heading(table, name) for name in table.index.names)
-    figure = new_figure(7.5, 7.5)
+    figure = style.new_figure(7.5, 7.5)
     upper, lower = figure.subplots(2, sharex=True)
     mesh = _draw_grid(upper, table["expected_profit"])
     bar = figure.colorbar(mesh, upper.inset_axes((1.03, 0, 0.03, 1)), format="{x:,.10g}")
-    bar.set_label(literal(heading(table, "expected_profit")))
-    label(upper, y=up, title=table.attrs["name"])
+    bar.set_label(style.literal(heading(table, "expected_profit")))
+    style.label(upper, y=up, title=table.attrs["name"])
     _draw_blends(lower, table)
-    label(lower, across, up, title="Inputs bought")
+    style.label(lower, across, up, title="Inputs bought")
     return figure
 
 
 def _draw_blends(axes: Any, table: pd.DataFrame) -> None:
     """The commonest blends get a colour each, and the others share grey."""
     blends = table["bought"].value_counts().index
-    colours = [*COLOURS[:MOST_BLENDS], GREY]
+    colours = [*style.COLOURS[:MOST_BLENDS], style.GREY]
     names = list(blends[:MOST_BLENDS])
     if len(blends) > MOST_BLENDS:
         names.append("other blends")
@@ -141,9 +124,9 @@ def _draw_blends(axes: Any, table: pd.DataFrame) -> None:
             across, up = zip(*table.index[states[name]], strict=True)
             handles += axes.plot(across, up, f"k{mark}", markersize=size)
             names.append(name)
-    legend(axes, handles, names, **BESIDE)
+    style.legend(axes, handles, names, **style.BESIDE)
 
 
-def _draw_grid(axes: Any, values: pd.Series, **style: Any) -> Any:
+def _draw_grid(axes: Any, values: pd.Series, **colouring: Any) -> Any:
     grid = values.unstack(0)
-    return axes.pcolormesh(grid.columns, grid.index, grid, shading="nearest", **style)
+    return axes.pcolormesh(grid.columns, grid.index, grid, shading="nearest", **colouring)

@@ -61,8 +61,9 @@ def _chapters(study: Study) -> dict[str, str]:
     by_output, by_scenario, by_both = evaluation_sections(study.evaluation)
     if len(study.problem.scenarios) == 1:  # these would repeat the table by output
         by_scenario = by_both = Section("", pd.DataFrame())
+    decisions = [bought_section(plan), *action_sections(plan), variables_section(plan)]
     chapters = {
-        "The plan": _plan(plan),
+        "The plan": _html(*decisions, not_bought_section(plan), *plan.notes),
         "What limits it": _html(limits_section(plan)),
         "What could go wrong": _risks(study, by_scenario),
         "What is made and sold": _html(by_output, by_both),
@@ -70,16 +71,6 @@ def _chapters(study: Study) -> dict[str, str]:
         "How the plan was checked": _checks(study),
     }
     return {title: html for title, html in chapters.items() if html}
-
-
-def _plan(plan: Plan) -> str:
-    return _html(
-        bought_section(plan),
-        *action_sections(plan),
-        variables_section(plan),
-        not_bought_section(plan),
-        *plan.notes,
-    )
 
 
 def _risks(study: Study, by_scenario: Section) -> str:
@@ -92,11 +83,7 @@ def _risks(study: Study, by_scenario: Section) -> str:
 
 def _checks(study: Study) -> str:
     comparison = study.comparison
-    methods = _html(
-        proof(study.plan),
-        methods_section(comparison),
-        purchases_section(comparison),
-    )
+    methods = _html(proof(study.plan), methods_section(comparison), purchases_section(comparison))
     if study.explanation is not None:
         methods += f"<h3>The optimality condition</h3>{_html(*reasons(study.explanation))}"
     theorem = _html(comparison.theorem2.message, PAPER, *_ranking(study))

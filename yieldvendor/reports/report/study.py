@@ -61,7 +61,8 @@ def conduct_study(
         explanation=_explanation(plan, comparison),
         evaluation=evaluate(problem, plan.purchases, seed=plan.seed, extend=settings.extend),
         distribution=_distribution(plan),
-        ranking=_ranking(problem),
+        # A critical ratio takes no account of actions.
+        ranking=None if problem.actions else ranking(problem).sort_values("rank"),
         sensitivity=sensitivity(problem, (-0.1, 0.1), executor=executor, **tuning),
         summary=summarise(problem),
         provenance=_provenance(problem, plan, settings),
@@ -89,12 +90,6 @@ def _distribution(plan: Plan) -> pd.Series | None:
         return plan.distribution()
     except UnsupportedError:
         return None
-
-
-def _ranking(problem: Problem) -> pd.DataFrame | None:
-    if problem.actions:  # a critical ratio takes no account of them
-        return None
-    return ranking(problem).sort_values("rank")
 
 
 def _provenance(problem: Problem, plan: Plan, settings: Settings) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """The report as a workbook."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
@@ -12,12 +13,10 @@ from yieldvendor.reports.views.plan import decision, plan_table, probability_blo
 from yieldvendor.reports.views.problem import summary_view
 
 MOST_DETAIL = 100_000  # rows of a sheet that has some for each scenario
-Sheets = dict[str, pd.DataFrame]
 
 
 def write_as_workbook(study: Study, path: Path) -> None:
-    sheets = _plan(study) | _outcomes(study) | _read(study) | _checks(study)
-    sheets["reproduce"] = study.provenance
+    sheets = {name: table for name, table in _sheets(study) if table is not None and len(table)}
     cut_short = [
         f"The sheet '{name}' holds the first {MOST_DETAIL:,} of {len(table):,} rows."
         for name, table in sheets.items()
@@ -28,48 +27,32 @@ def write_as_workbook(study: Study, path: Path) -> None:
     write_workbook(path, {"summary": summary} | sheets)
 
 
-def _plan(study: Study) -> Sheets:
-    plan, limits = study.plan, study.plan.limits
-    if study.explanation is not None:
-        limits = limits.assign(multiplier=study.explanation.multipliers)
-    optional = {
-        "actions": plan.by_action,
-        "actions by scenario": plan.actions,
-        "variables": plan.variables.to_frame(),
-        "limits": limits,
-        "probabilities": plan.probabilities,
-    }
-    return {"plan": plan_table(plan)} | _not_empty(optional)
-
-
-def _checks(study: Study) -> Sheets:
-    sheets = {"methods": study.comparison.table}
-    if study.explanation is not None:
-        sheets["margins"] = study.explanation.by_input
-        sheets["output values"] = study.explanation.output_values
-    if study.ranking is not None:
-        sheets["ranking"] = study.ranking
-    return sheets
-
-
-def _outcomes(study: Study) -> Sheets:
-    sheets = {
-        "outputs": study.evaluation.by_output,
-        "outputs by scenario": study.evaluation.by_scenario_and_output,
-    }
+def _sheets(study: Study) -> Iterator[tuple[str, pd.DataFrame | None]]:
+    """In order. One that is None or empty is left out."""
+    plan, explanation = study.plan, study.explanation
+    multipliers = {} if explanation is None else {"multiplier": explanation.multipliers}
+    yield "plan", plan_table(plan)
+    yield "actions", plan.by_action
+    yield "actions by scenario", plan.actions
+    yield "variables", plan.variables.to_frame()
+    yield "limits", plan.limits.assign(**multipliers)
+    yield "probabilities", plan.probabilities
+    yield "outputs", study.evaluation.by_output
+    yield "outputs by scenario", study.evaluation.by_scenario_and_output
     if study.distribution is not None:
-        sheets["distribution"] = study.distribution.rename_axis("figure").to_frame()
-    sheets["sensitivity"] = study.sensitivity[["status", "expected_profit", "quantity", "bought"]]
-    return sheets
-
-
-def _read(study: Study) -> Sheets:
-    """A sheet of sentences, and one for each table."""
-    blocks = summary_view(study.summary)
-    sentences = [block for block in blocks if isinstance(block, str)]
-    tables = [block.table for block in blocks if isinstance(block, Section)]
-    by_subject = {f"read by {table.index.name}": table for table in tables}
-    return {"what was read": _sentences(sentences, "what was read")} | _not_empty(by_subject)
+        yield "distribution", study.distribution.rename_axis("figure").to_frame()
+    yield "sensitivity", study.sensitivity[["status", "expected_profit", "quantity", "bought"]]
+    read = summary_view(study.summary)
+    sentences = [block for block in read if isinstance(block, str)]
+    yield "what was read", _sentences(sentences, "what was read")
+    for table in (block.table for block in read if isinstance(block, Section)):
+        yield f"read by {table.index.name}", table
+    yield "methods", study.comparison.table
+    if explanation is not None:
+        yield "margins", explanation.by_input
+        yield "output values", explanation.output_values
+    yield "ranking", study.ranking
+    yield "reproduce", study.provenance
 
 
 def _summary(study: Study) -> list[str]:
@@ -98,7 +81,3 @@ def _summary(study: Study) -> list[str]:
 
 def _sentences(lines: list[str], heading: str) -> pd.DataFrame:
     return pd.DataFrame(index=pd.Index(lines, name=heading))
-
-
-def _not_empty(sheets: Sheets) -> Sheets:
-    return {name: table for name, table in sheets.items() if len(table)}

@@ -1,9 +1,7 @@
 """What is said about each kind of result. A new kind needs a function, and a line here."""
 
-from functools import singledispatch
+from collections.abc import Callable
 from typing import Any
-
-import pandas as pd
 
 from yieldvendor.analysis.compare import Comparison
 from yieldvendor.analysis.evaluate import Evaluation
@@ -12,46 +10,32 @@ from yieldvendor.analysis.summary import DataSummary
 from yieldvendor.analysis.validate import Validation
 from yieldvendor.data.problem import Problem
 from yieldvendor.reports.blocks import Block, as_html, as_text
-from yieldvendor.reports.views.analyses import (
-    frontier_view,
-    sensitivity_view,
-    sweep_view,
-    validation_view,
-    value_view,
-)
+from yieldvendor.reports.views import analyses
 from yieldvendor.reports.views.evaluation import evaluation_view
 from yieldvendor.reports.views.optimality import comparison_view, explanation_view
 from yieldvendor.reports.views.plan import plan_view
 from yieldvendor.reports.views.problem import problem_view, summary_view
 from yieldvendor.solvers.plan import Plan
 
-
-@singledispatch
-def view(result: object) -> list[Block]:
-    raise TypeError(f"there is no view of a {type(result).__name__}")
-
-
-view.register(Problem, problem_view)
-view.register(Plan, plan_view)
-view.register(Evaluation, evaluation_view)
-view.register(Explanation, explanation_view)
-view.register(Comparison, comparison_view)
-view.register(Validation, validation_view)
-view.register(DataSummary, summary_view)
-
-# These analyses return plain pandas objects, which carry their kind in `attrs`.
-BY_KIND = {
-    "sweep": sweep_view,
-    "sensitivity": sensitivity_view,
-    "frontier": frontier_view,
-    "value": value_view,
+VIEWS: dict[type | str, Callable[[Any], list[Block]]] = {
+    Problem: problem_view,
+    Plan: plan_view,
+    Evaluation: evaluation_view,
+    Explanation: explanation_view,
+    Comparison: comparison_view,
+    Validation: analyses.validation_view,
+    DataSummary: summary_view,
+    # These analyses return plain pandas objects, which carry their kind in `attrs`.
+    "sweep": analyses.sweep_view,
+    "sensitivity": analyses.sensitivity_view,
+    "frontier": analyses.frontier_view,
+    "value": analyses.value_view,
 }
 
 
-@view.register(pd.DataFrame)
-@view.register(pd.Series)
-def _by_kind(data: Any) -> list[Block]:
-    return BY_KIND[data.attrs["kind"]](data)
+def view(result: Any) -> list[Block]:
+    kind = result.attrs["kind"] if hasattr(result, "attrs") else type(result)
+    return VIEWS[kind](result)
 
 
 def render(result: object, kind: str) -> str:

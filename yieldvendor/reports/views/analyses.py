@@ -8,19 +8,8 @@ import pandas as pd
 
 from yieldvendor.analysis.validate import BREAKS, Validation
 from yieldvendor.common.phrases import amount, amounts, counted, listing, shopping_list
+from yieldvendor.reports import frames
 from yieldvendor.reports.blocks import Block, Section, units
-from yieldvendor.reports.frames import (
-    has_another_objective,
-    is_a_study,
-    parameters_of,
-    prefixed,
-    risk_axis,
-    swings,
-    theorem2_verdicts,
-    units_of,
-    with_theorem2_in_words,
-    without_zero_columns,
-)
 
 MOST_INPUTS = 6  # columns of purchases; beyond that, their total is shown
 MOST_ACTIONS = 4  # columns of expected levels; beyond that, none is shown
@@ -30,15 +19,15 @@ ZERO_WORTH = 1e-9  # a worth below this share of the objective is shown as 0
 
 
 def sweep_view(table: pd.DataFrame) -> list[Block]:
-    money = units_of(table).money
+    money = frames.units_of(table).money
     heads = {"status": "status", "expected_profit": f"profit{money}"}
-    if has_another_objective(table):
+    if frames.has_another_objective(table):
         heads["objective"] = f"objective{money}"
-    if is_a_study(table):
+    if frames.is_a_study(table):
         heads |= {"bound": f"bound{money}", "gap": "gap", "seconds": "seconds"}
         plans, summary = _plans(table, heads), _over_the_seeds(table, heads)
     else:
-        plans = pd.concat([_plans(table, heads), theorem2_verdicts(table)], axis=1)
+        plans = pd.concat([_plans(table, heads), frames.theorem2_verdicts(table)], axis=1)
         summary = _switches(table)
     return [
         f"{table.attrs['name']}: {counted(len(table), 'point')} of {listing(table.index.names)}.",
@@ -50,7 +39,7 @@ def sweep_view(table: pd.DataFrame) -> list[Block]:
 
 
 def _over_the_seeds(table: pd.DataFrame, heads: dict[str, str]) -> Section:
-    parameters = parameters_of(table)
+    parameters = frames.parameters_of(table)
     if len(parameters) in (0, table.index.nlevels):
         return Section("", pd.DataFrame())
     figures = table[[name for name in ("expected_profit", "objective") if name in heads]]
@@ -69,7 +58,7 @@ def _switches(table: pd.DataFrame) -> Section:
             return place, f"({row['status']})", None
         return place, row["bought"], row["Theorem 2"]
 
-    points = with_theorem2_in_words(table).reset_index().to_dict("records")
+    points = frames.with_theorem2_in_words(table).reset_index().to_dict("records")
     stretches = []
     for (place, bought, verdict), rows in groupby(points, state):
         values = [row[last] for row in rows]
@@ -79,16 +68,16 @@ def _switches(table: pd.DataFrame) -> Section:
 
 
 def sensitivity_view(table: pd.DataFrame) -> list[Block]:
-    money, quantity, _ = units_of(table)
-    profit = swings(table, "expected_profit").rename(columns=_percent)
-    bought = swings(table, "quantity").rename(columns=_percent)
+    money, quantity, _ = frames.units_of(table)
+    profit = frames.swings(table, "expected_profit").rename(columns=_percent)
+    bought = frames.swings(table, "quantity").rename(columns=_percent)
     blocks: list[Block] = [
         f"{table.attrs['name']}: profit moves most with {profit.index[0]}, "
         f"and quantity with {bought.index[0]}.",
         Section(f"Expected profit{money}", profit),
     ]
     if table.attrs["risk_averse"]:  # a dearer input can then raise the mean, but never this
-        objective = swings(table, "objective").rename(columns=_percent)
+        objective = frames.swings(table, "objective").rename(columns=_percent)
         blocks.append(Section(f"Objective{money}, which each plan maximises", objective))
     return [*blocks, Section(f"Quantity bought{quantity}", bought), _failures(table)]
 
@@ -99,8 +88,8 @@ def _percent(change: float) -> str:
 
 def frontier_view(table: pd.DataFrame) -> list[Block]:
     about = table.attrs
-    money = units_of(table).money
-    column, name = risk_axis(table)
+    money = frames.units_of(table).money
+    column, name = frames.risk_axis(table)
     heads = {"status": "status", "expected_profit": f"mean{money}", column: f"{name}{money}"}
     return [
         f"{about['name']}: mean profit against the {about['measure']}, over {about['basis']}.",
@@ -111,16 +100,16 @@ def frontier_view(table: pd.DataFrame) -> list[Block]:
 
 def _plans(table: pd.DataFrame, heads: dict[str, str]) -> pd.DataFrame:
     """The columns in `heads`, then what is bought, the actions and the shadow prices."""
-    bought = without_zero_columns(prefixed(table, "buy."))
+    bought = frames.without_zero_columns(frames.prefixed(table, "buy."))
     if len(bought.columns) > MOST_INPUTS:
         bought = table["quantity"].to_frame("in all")
-    levels = without_zero_columns(prefixed(table, "action."))
+    levels = frames.without_zero_columns(frames.prefixed(table, "action."))
     if len(levels.columns) > MOST_ACTIONS:
         levels = levels[[]]
-    prices = without_zero_columns(prefixed(table, "shadow_price."))
+    prices = frames.without_zero_columns(frames.prefixed(table, "shadow_price."))
     parts = [
         table[list(heads)].rename(columns=heads),
-        bought.add_suffix(units_of(table).quantity),
+        bought.add_suffix(frames.units_of(table).quantity),
         levels.add_prefix("mean "),
         prices.iloc[:, :MOST_PRICES].add_prefix("shadow price of "),
     ]
@@ -155,20 +144,20 @@ def _worth(data: pd.Series) -> Section:
     worth = data[list(names)]
     worth = worth.mask(worth.abs() < ZERO_WORTH * abs(data["objective"]), 0.0)
     columns = {
-        f"worth{units_of(data).money}": worth.to_numpy(),
+        f"worth{frames.units_of(data).money}": worth.to_numpy(),
         "standard error": [data.get(f"{key}_standard_error") or np.nan for key in names],
     }
     return Section("", pd.DataFrame(columns, pd.Index(names.values())).dropna(axis=1, how="all"))
 
 
 def _shares(data: pd.Series) -> Section:
-    shares = 100 * prefixed(data, "revenue_share.").rename_axis("output")
+    shares = 100 * frames.prefixed(data, "revenue_share.").rename_axis("output")
     return Section("Outputs by sales revenue", shares.dropna().to_frame("share (%)"))
 
 
 def _primary_only(data: pd.Series) -> Section:
-    buy = prefixed(data, "primary_only_buy.").rename_axis("input")
-    table = buy[buy > 0].to_frame(f"buy{units_of(data).quantity}")
+    buy = frames.prefixed(data, "primary_only_buy.").rename_axis("input")
+    table = buy[buy > 0].to_frame(f"buy{frames.units_of(data).quantity}")
     return Section(f"The plan for {data.attrs['primary']} alone", table)
 
 

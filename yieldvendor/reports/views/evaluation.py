@@ -3,26 +3,19 @@
 import pandas as pd
 
 from yieldvendor.analysis.evaluate import VOLUMES, Evaluation
-from yieldvendor.common.phrases import listing, shopping_list
+from yieldvendor.common.phrases import listing
 from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.models.problem.risk import Risk
 from yieldvendor.reports.blocks import Block, Section, units
-from yieldvendor.reports.views.plan import (
-    action_sections,
-    limit_rows,
-    probability_blocks,
-    profit_phrase,
-)
+from yieldvendor.reports.views.plan import action_sections, earnings, limit_rows, probability_blocks
 from yieldvendor.solvers.second_stage.outcome_profit import LEVELS
 
 SLIGHT = 1e-4  # a leftover or a shortage below this share of sales is shown as 0
 
 
 def evaluation_view(found: Evaluation) -> list[Block]:
-    problem = found.problem
-    profit = profit_phrase(problem, found.expected_profit)
     return [
-        f"{problem.name}: buying {shopping_list(found.purchases, problem.unit)} has {profit}.",
+        earnings(found),
         f"It breaks {listing(found.broken) or 'no limit'}.",
         *found.notes,
         *action_sections(found),

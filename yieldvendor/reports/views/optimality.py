@@ -4,9 +4,8 @@ import pandas as pd
 
 from yieldvendor.analysis.compare import Comparison
 from yieldvendor.analysis.explain import Explanation
-from yieldvendor.common.phrases import shopping_list
 from yieldvendor.reports.blocks import Block, Section, units, upright
-from yieldvendor.reports.views.plan import MOST_SCENARIOS, headline, priced_limits, profit_phrase
+from yieldvendor.reports.views.plan import MOST_SCENARIOS, earnings, headline, priced_limits
 
 ZERO_MARGIN = 1e-9  # a margin below this share of its terms is shown as 0
 MOST_UNBOUGHT = 20
@@ -47,12 +46,7 @@ def purchases_section(found: Comparison) -> Section:
 
 
 def explanation_view(found: Explanation) -> list[Block]:
-    problem = found.problem
-    return [
-        f"{problem.name}: buying {shopping_list(found.purchases, problem.unit)} has "
-        f"{profit_phrase(problem, found.expected_profit)}.",
-        *reasons(found),
-    ]
+    return [earnings(found), *reasons(found)]
 
 
 def reasons(found: Explanation) -> list[Block]:

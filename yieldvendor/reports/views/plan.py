@@ -3,6 +3,7 @@
 import pandas as pd
 
 from yieldvendor.analysis.evaluate import Evaluation
+from yieldvendor.analysis.explain import Explanation
 from yieldvendor.common.phrases import amount, amounts, shopping_list
 from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.reports.blocks import Block, Section, units, upright
@@ -46,12 +47,18 @@ def headline(plan: Plan) -> str:
     return f"{plan.problem.name}: buy {_purchase(plan)}."
 
 
+def earnings(found: Evaluation | Explanation) -> str:
+    problem = found.problem
+    profit = _profit_phrase(problem, found.expected_profit)
+    return f"{problem.name}: buying {shopping_list(found.purchases, problem.unit)} has {profit}."
+
+
 def _purchase(plan: Plan) -> str:
-    profit = profit_phrase(plan.problem, plan.expected_profit)
+    profit = _profit_phrase(plan.problem, plan.expected_profit)
     return f"{shopping_list(plan.purchases, plan.problem.unit)}, for {profit}"
 
 
-def profit_phrase(problem: Newsvendor, profit: float) -> str:
+def _profit_phrase(problem: Newsvendor, profit: float) -> str:
     kind = "a guaranteed expected profit" if problem.guaranteed_outputs else "an expected profit"
     return f"{kind} of {amount(profit, problem.currency)}"
 
