@@ -95,7 +95,7 @@ def test_solvers_are_compared_on_one_model(mill):
         ({"time_limit": ["soon"]}, "time limit must be a number"),
         ({"extend.cap": [1]}, "cannot vary extend.cap without a function"),
         ({"extend.cap": [np.zeros(2)]}, "numbers, words or lists for extend.cap"),
-        ({"budget": 5}, "values of budget must be a list"),
+        ({"budget": np.array(5)}, "values of budget must be a list"),
         ({"budget": []}, "this grid has 0"),
         ({}, "a list of values for each parameter"),
         ({"budget": range(10**12)}, "at most 1,000,000 .* 1,000,000,000,000"),

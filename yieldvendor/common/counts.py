@@ -13,10 +13,11 @@ MOST_NUMBERS = 5_000  # a frontier scores each plan at each weight, so its memor
 
 def at_most(most: int, values: Any, what: str) -> list[Any]:
     """The values as a list. A huge range or an endless iterator is refused without being held."""
-    if not hasattr(values, "__iter__"):
-        raise InputError(f"the {what} must be a list, not {values!r}")
-    listed = list(islice(values, most + 1))
-    if len(listed) <= most:
+    try:
+        first = islice(values, most + 1)
+    except TypeError:
+        raise InputError(f"the {what} must be a list, not {values!r}") from None
+    if len(listed := list(first)) <= most:
         return listed
     count = "more"
     with suppress(TypeError, OverflowError):
