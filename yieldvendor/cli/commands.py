@@ -11,6 +11,7 @@ import pandas as pd
 
 import yieldvendor as yv
 from yieldvendor.analysis.summary import summarise
+from yieldvendor.cli.arguments import PLOTS
 from yieldvendor.cli.output import Result
 from yieldvendor.common.errors import Faults, InputError
 from yieldvendor.common.plain import plain
@@ -18,11 +19,12 @@ from yieldvendor.data.files.disk import replacing
 from yieldvendor.data.plans import read_plan
 from yieldvendor.data.problem import Problem
 from yieldvendor.data.save import write_starter
-from yieldvendor.reports.frames import as_json
+from yieldvendor.reports.frames import as_json, panel_parameters
 from yieldvendor.reports.views import view
 from yieldvendor.reports.views.evaluation import distribution_section
 from yieldvendor.reports.views.plan import plan_table
 from yieldvendor.reports.views.problem import summary_view
+from yieldvendor.solvers.linear.model_files import MINIMISES, write_model
 
 CONTRADICTION = 3  # the exit status if one method's plan beats another's bound
 
@@ -75,9 +77,9 @@ def validate(request: Request) -> Result:
 
 
 def sweep(request: Request) -> Result:
-    vary = dict(request.args.vary)
-    if len(vary) < len(request.args.vary):
-        raise InputError("--vary names a parameter twice")
+    vary = request.args.vary
+    if any(path.suffix.lower() in PLOTS for path in request.args.output):
+        panel_parameters({name: len(set(vary[name])) for name in vary})  # refuses before solving
     return _analysed(request, yv.sweep(request.problem, vary, **request.options))
 
 
@@ -96,8 +98,6 @@ def frontier(request: Request) -> Result:
 
 
 def export(request: Request) -> Result:
-    from yieldvendor.solvers.linear.model_files import MINIMISES, write_model
-
     paths = request.args.output
     model = yv.build_model(request.problem, **request.options)
     for path in paths:
@@ -137,10 +137,8 @@ def _purchases(request: Request) -> dict[str, Any] | None:
         purchases = read_plan(args.plan, request.problem, faults)
         request.warnings.extend(faults.warnings)
         return purchases
-    if len(dict(args.buy)) < len(args.buy):
-        raise InputError("--buy names an input twice")
     try:
-        return {name: float(text) for name, text in args.buy} or None
+        return {name: float(text) for name, text in args.buy.items()} or None
     except ValueError as error:
         raise InputError(f"--buy takes INPUT=QUANTITY: {error}") from None
 

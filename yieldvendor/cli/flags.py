@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-MOST_VALUES = 1_000_000  # the most points that a sweep takes
+from yieldvendor.common.counts import MOST_POINTS
 
 
 class Flag:
@@ -28,10 +28,6 @@ class Flag:
 
 def _option(name: str, help: str, **keywords: Any) -> Flag:
     return Flag(name, help, option=True, **keywords)
-
-
-def _repeatable(name: str, help: str, **keywords: Any) -> Flag:
-    return Flag(name, help, action="append", default=[], **keywords)
 
 
 def _pair(text: str) -> tuple[str, str]:
@@ -69,6 +65,7 @@ class _IntoDict(Action):
 
 def _axis(text: str) -> tuple[str, list[Any]]:
     name, values = _pair(text)
+    name = "time_limit" if name == "time-limit" else name  # as its own flag spells it
     words = [word.strip() for word in values.split(",")]
     return name, words if all(word[:1].isalpha() for word in words) else _values(values)
 
@@ -84,10 +81,10 @@ def _values(text: str) -> list[float]:
 
 def _evenly_spaced(text: str) -> list[float]:
     first, last, count = map(float, text.split(":"))
-    if not (count.is_integer() and 2 <= count <= MOST_VALUES):
+    if not (count.is_integer() and 2 <= count <= MOST_POINTS):
         raise ArgumentTypeError(
             f"in '{text}', the COUNT of FIRST:LAST:COUNT must be a whole number "
-            f"from 2 to {MOST_VALUES:,}"
+            f"from 2 to {MOST_POINTS:,}"
         )
     values = [first + (last - first) * k / (count - 1) for k in range(int(count))]
     return [float(f"{value:.12g}") for value in values]  # 0.3, not 0.30000000000000004
@@ -107,9 +104,11 @@ def _listed(text: str) -> list[float]:
 CHANGES = (
     Flag("--budget", "limit all that is spent, fixed costs included", type=float, metavar="B"),
     Flag("--silo", "limit silo space: silo_use per unit bought, or 1", type=float, metavar="C"),
-    _repeatable(
+    Flag(
         "--set",
         "as in outputs.bran.price=15000 or risk.weight=0.5; repeatable",
+        action="append",
+        default=[],
         type=_pair,
         metavar="TABLE.ROW.COLUMN=VALUE",
     ),
@@ -163,7 +162,7 @@ COMPARING = (SEED, *DEMAND_POINTS, *STOPPING, SOLVERS, *FOR_THE_SOLVER)
 # What particular commands take.
 PURCHASES = (
     Flag("--plan", "JSON from solve, or a table of input and quantity", type=Path, metavar="FILE"),
-    _repeatable("--buy", "repeatable", type=_pair, metavar="INPUT=QUANTITY"),
+    Flag("--buy", "repeatable", action=_IntoDict, default={}, type=_pair, metavar="INPUT=QUANTITY"),
 )
 DISTRIBUTION = Flag(
     "--distribution", "also show the spread, quantiles and CVaR of profit", action="store_true"
@@ -173,10 +172,11 @@ REPLICATIONS = (
     _option("--samples", "in each replication (default 2000)", type=int, metavar="N"),
     _option("--confidence", "default 0.95", type=float, metavar="LEVEL"),
 )
-VARY = _repeatable(
+VARY = Flag(
     "--vary",
-    "a name as for --set, budget, silo, or one of the options points, seed, sampling, method and "
-    "solver; VALUES is FIRST:LAST:COUNT or A,B,C; once or twice, and once more for a seed",
+    "a name as for --set, budget, silo, or one of the options points, seed, sampling, method, "
+    "solver, tolerance and time_limit; VALUES is FIRST:LAST:COUNT or A,B,C; repeatable",
+    action=_IntoDict,
     type=_axis,
     required=True,
     metavar="PARAMETER=VALUES",
