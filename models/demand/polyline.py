@@ -16,6 +16,8 @@ from yieldvendor.models.demand.points import has_at_most
 FIRST_KNOTS = np.array([0.01, 0.1, 0.3, 0.7, 0.85, 0.95, 0.99, 0.999])  # as quantiles
 MOST_STEPS = 12  # discrete demand with no more values than this starts with them all
 GRID = 1000  # points at which to look for a peak or a trough of the density
+HIDDEN = 1e-9  # a probability that may lie unseen between two of those points
+MOST_HALVINGS = 40
 INSIDE = 1e-9  # of an interval: the density is read this far from an end, where it may jump
 
 
@@ -26,9 +28,11 @@ class Polyline:
         self._demand, self._s = demand, s
         quantiles = self._quantile(FIRST_KNOTS)
         self.continuous = bool(self._density(quantiles + INSIDE * np.ptp(quantiles)).any())
+        self.turns = self._turning_points() if self.continuous else None
+        self.continuous &= self.turns is not None  # a staircase lies above whatever the shape
         self.knots = np.zeros(1)
         if self.continuous:
-            self._add(np.append(quantiles, self._turning_points()))
+            self._add(np.concatenate([quantiles, *(self.turns or ())]))
         elif isinstance(listed := self._at(1), Discrete) and has_at_most(listed, MOST_STEPS):
             self._add(listed.atoms(1)[1])
         else:
@@ -93,21 +97,32 @@ class Polyline:
         y = np.append(np.column_stack([start, meeting]), [last, top])
         return y, np.append(np.column_stack([at_knots[:-1], peak]), [at_knots[-1], 1])
 
-    def _turning_points(self) -> Array:
-        """The peaks and troughs of the density, between which it only rises or only falls."""
+    def _turning_points(self) -> tuple[Array, Array] | None:
+        """The peaks and the troughs of the density, between which it only rises or only falls.
+
+        They are read from a grid. A cell whose probability does not fit the density at its ends
+        hides a turn, and is halved. If that does not end, the shape is unknown.
+        """
         tail = np.geomspace(1e-10, 1 / GRID, 30)
         grid = self._quantile(np.concatenate([tail, np.arange(1, GRID) / GRID, 1 - tail]))
         grid = np.append(grid, np.linspace(grid.min(), self._quantile(FIRST_KNOTS)[-1], GRID))
         reach = np.ptp(grid) / GRID  # so that a jump at either end of the range shows too
         grid = np.unique(np.append(grid, [grid.min() - reach, grid.max() + reach]).clip(min=0))
-        density = self._density(grid)
-        change = np.diff(density)
+        for _ in range(MOST_HALVINGS):
+            density, width = self._density(grid), np.diff(grid)
+            change, mass = np.diff(density), np.diff(self._cdf(grid))
+            misfit = abs(mass - width * (density[:-1] + change / 2)) - width * abs(change) / 2
+            if not (hides := misfit > HIDDEN).any():
+                break
+            grid = np.union1d(grid, (grid[:-1] + width / 2)[hides])
+        else:
+            return None
         moves = np.flatnonzero(abs(change) > 1e-9 * np.maximum(density[1:], density[:-1]))
         turns = np.flatnonzero(np.diff(np.sign(change[moves])))
-        points = []
-        for before, after in zip(moves[turns], moves[turns + 1], strict=True):
-            points.append(self._extreme(grid[before], grid[after + 1], np.sign(change[before])))
-        return np.array(points)
+        signs = np.sign(change[moves[turns]])
+        ends = zip(grid[moves[turns]], grid[moves[turns + 1] + 1], signs, strict=True)
+        points = np.array([self._extreme(*bracket) for bracket in ends])
+        return points[signs > 0], points[signs < 0]
 
     def _extreme(self, low: float, high: float, sign: float) -> float:
         for _ in range(8):
@@ -129,7 +144,7 @@ class Polyline:
         return 1 - self._at(len(y)).split(y)[1]
 
     def _density(self, y: Array) -> Array:
-        return np.nan_to_num(self._at(len(y)).density(y), posinf=1e300)
+        return np.nan_to_num(self._at(len(y)).density(y), posinf=1e100)
 
     def _quantile(self, u: Array) -> Array:
         return self._at(len(u)).quantile(u.clip(1e-13, 1 - 1e-13))

@@ -17,6 +17,7 @@ from yieldvendor.models.problem.constraints import Activity, LazyRows, OutputLim
 REACHED = 1e-12  # a sum of probabilities that is this near the target has reached it
 SMOOTHING = 0.03  # of the output: the window over which discrete demand is given a density
 HAIRS = (1e-9, 4e-9, 1e-7, 1e-6)  # shares by which output may miss a value of discrete demand
+ENDLESS = 1e100  # a purchase that stands for one without end
 
 
 class Chance:
@@ -24,33 +25,46 @@ class Chance:
 
     def __init__(self, problem: ProblemData, j: int) -> None:
         scenarios = problem.scenarios
-        self.likely = np.flatnonzero(scenarios.probability)
-        self.weight = scenarios.probability[self.likely]
-        self.demand = problem.demand[j].at(self.likely)
-        self.stock = in_each(problem.stock, len(scenarios))[self.likely, j]
+        self.weight, self.demand = scenarios.probability, problem.demand[j]
+        self.stock = in_each(problem.stock, len(scenarios))[:, j]
         self.inputs = scenarios.pairs.shape[1]
-        of_output = scenarios.pairs.row == j
-        yields = scenarios.values[of_output][:, self.likely]
-        self.makers = scenarios.pairs.column[of_output][yields.any(axis=1)]
-        self.yields = yields[yields.any(axis=1)]  # [maker, s]
+        pairs = slice(*scenarios.pairs.row.searchsorted([j, j + 1]))
+        makes = scenarios.mean[pairs] > 0
+        self.makers = scenarios.pairs.column[pairs][makes]
+        self.mean_yields = scenarios.mean[pairs][makes]
+        self.yields = scenarios.values[pairs][slice(None) if makes.all() else makes]  # [maker, s]
         # Scenarios with the same number here have the same demand.
-        stated = self.likely if problem.parent is None else problem.parent[self.likely]
+        stated = np.arange(len(scenarios)) if problem.parent is None else problem.parent
         self.market = stated * self.demand.varies
 
     def made(self, x: Array) -> Array:
         return self.stock + x[self.makers] @ self.yields
 
+    def cdf(self, made: Array) -> Array:
+        with np.errstate(over="ignore", invalid="ignore"):  # in E[D; D ≤ y], which is not used
+            return 1 - self.demand.split(made)[1]
+
+    def density(self, made: Array) -> Array:
+        with np.errstate(over="ignore"):
+            return np.nan_to_num(self.demand.density(made), posinf=ENDLESS)
+
     def at(self, x: Array, hair: float = 0.0) -> float:
         """With output raised by this share."""
-        return float(self.weight @ (1 - self.demand.split(self.made(x) * (1 + hair))[1]))
+        return float(self.weight @ self.cdf(self.made(x) * (1 + hair)))
+
+    @property
+    def ceiling(self) -> float:
+        """What any amount of every input gives."""
+        return self.at(np.full(self.inputs, ENDLESS))
 
     def gradient(self, x: Array) -> Array:
         made = self.made(x)
         if self.demand.continuous:
-            density = np.nan_to_num(self.demand.density(made), posinf=0)
+            density = self.density(made)
+            density[density == ENDLESS] = 0
         else:
-            below, above = (self.demand.split(made * (1 + h))[1] for h in (-SMOOTHING, SMOOTHING))
-            density = (below - above) / np.where(made > 0, 2 * SMOOTHING * made, np.inf)
+            below, above = (self.cdf(made * (1 + h)) for h in (-SMOOTHING, SMOOTHING))
+            density = (above - below) / np.where(made > 0, 2 * SMOOTHING * made, np.inf)
         return self.on_inputs(self.yields @ (self.weight * density))
 
     def on_inputs(self, by_maker: Array) -> Array:
@@ -59,23 +73,23 @@ class Chance:
         spread[..., self.makers] = by_maker
         return spread
 
-    def plenty(self) -> Array:
-        """Purchases that meet demand wherever anything is delivered, but for its far tail."""
-        most = self.demand.quantile(np.full(len(self.weight), 1 - 1e-13))
-        total = self.yields.sum(axis=0)
-        each = np.divide(most, total, out=np.zeros(len(total)), where=total > 0).max()
-        return self.on_inputs(np.full(len(self.makers), 2 * each if each > 0 else 1.0))
-
     def crossing(
-        self, short: Array, enough: Array, level: float, halvings: int
-    ) -> tuple[Array, Array]:
-        """Two points close together between these, of which only the second reaches the level."""
-        for _ in range(halvings):
-            middle = (short + enough) / 2
-            if self.at(middle) >= level - REACHED:
-                enough = middle
-            else:
-                short = middle
+        self, start: Array, step: Array, level: float, precision: float
+    ) -> tuple[float, float]:
+        """Two numbers t, within this share of each other, of which only the second makes the
+        output `start` + t · `step` reach the level. That is infinite if no t does."""
+
+        def reaches(t: float) -> bool:
+            return bool(self.weight @ self.cdf(start + t * step) >= level - REACHED)
+
+        short, enough = 0.0, 1.0
+        while not reaches(enough):
+            if enough > ENDLESS:
+                return enough, np.inf
+            short, enough = enough, 2 * enough**2
+        while enough - short > max(precision * enough, 1 / ENDLESS):
+            middle = (short * enough) ** 0.5 if 0 < 4 * short < enough else (short + enough) / 2
+            short, enough = (short, middle) if reaches(middle) else (middle, enough)
         return short, enough
 
 
@@ -108,16 +122,23 @@ class ServiceLevel(OutputLimit):
         return float(np.clip(1 - self.low, 1e-4, 1))
 
     def lazy_rows(self, problem: ProblemData, x: Array, allowance: float) -> LazyRows:
-        """The minimum purchase. With several makers, no linear row is both valid and enough."""
-        chance, nothing = self.chance(problem), np.zeros(len(x))
-        if len(chance.makers) > 1 or chance.at(nothing) >= self.low - REACHED:
+        """The least mean output that could do, were the best of the yields had in each scenario.
+
+        With one maker, that is the whole constraint. With several, no linear row is.
+        """
+        chance = self.chance(problem)
+        best = (chance.yields / chance.mean_yields[:, None]).max(axis=0, initial=0)
+        weights = chance.on_inputs(chance.mean_yields)
+        enough = chance.stock + (1 + allowance) * (weights @ x) * best
+        if chance.weight @ chance.cdf(enough) >= self.low - REACHED:
             return LazyRows.none(len(x))
-        enough = chance.plenty()
-        if chance.at(enough) < self.low - REACHED:
-            return LazyRows.at_least(nothing, 1.0, np.nan)
-        least = chance.crossing(nothing, enough, self.low, 100)[1]
-        only = chance.on_inputs(np.ones(1))
-        if only @ (least - x) <= allowance * (only @ x):
+        typical = float(np.max(np.abs(chance.demand.expected))) or 1.0
+        exact = len(chance.makers) <= 1
+        ends = chance.crossing(chance.stock, typical * best, self.low, 1e-15 if exact else 0.01)
+        if np.isinf(ends[1]):
+            return LazyRows.at_least(0 * x, 1.0, np.nan)
+        least = typical * ends[exact]
+        if not exact and least <= weights @ x:
             return LazyRows.none(len(x))
-        slope = only @ chance.gradient(least) if chance.demand.continuous else 0
-        return LazyRows.at_least(only, only @ least, 1 / slope if slope > 0 else np.nan)
+        slope = chance.weight @ (best * chance.density(chance.stock + least * best))
+        return LazyRows.at_least(weights, least, 1 / slope if slope > 0 else np.nan)

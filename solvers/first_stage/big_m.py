@@ -15,9 +15,11 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.sparse import Sparse
 from yieldvendor.models.profit import past_the_peak
 from yieldvendor.solvers.first_stage.model import FirstStage
+from yieldvendor.solvers.first_stage.rounding import cleaned
 from yieldvendor.solvers.linear.highs import Highs
 from yieldvendor.solvers.linear.program import Program
-from yieldvendor.solvers.proof.tolerances import FAR
+from yieldvendor.solvers.proof.check import broken_by
+from yieldvendor.solvers.proof.tolerances import ALLOWED_IN_OUR_PLAN, FAR
 from yieldvendor.solvers.second_stage.objective import Objective
 
 MOST_LPS = 200  # with more orders than this, caps come from one row at a time, not from an LP each
@@ -31,7 +33,8 @@ def order_caps(first_stage: FirstStage) -> Array:
     few = len(first_stage.columns.orders.inputs) <= MOST_LPS
     caps = []
     for i in first_stage.columns.orders.inputs.tolist():
-        in_a_hurry = first_stage.clock.expired and np.isfinite(by_one_row[i])
+        clock = first_stage.clock if np.isfinite(by_one_row[i]) else first_stage.clock.with_grace()
+        in_a_hurry = clock.expired
         by_lp = not in_a_hurry and (few or np.isinf(by_one_row[i]))
         most = region.most(i) if by_lp else by_one_row[i] * (1 + 1e-7)
         enough = np.inf if in_a_hurry else _needed(first_stage, i)
@@ -62,11 +65,13 @@ class _NearOptimalRegion:
         size = first_stage.program.size
         only = np.arange(len(size)) == i
         self._highs.set_objective(only * first_stage.scale.money / size[i])
-        solution = self._highs.solve()
+        solution = self._highs.solve(clock := first_stage.clock.with_grace())
         if solution.status == "unbounded":
             self._exclude_around((FAR * size * only)[: first_stage.columns.inputs])
-            solution = self._highs.solve()
-        return np.inf if solution.values is None else float(solution.values[i] * (1 + 1e-7))
+            solution = self._highs.solve(clock)
+        if solution.status != "optimal" or solution.values is None:
+            return np.inf
+        return float(solution.values[i] * (1 + 1e-7))
 
     def _exclude_around(self, x: Array) -> None:
         """Require the objective's tangent at x, or CVaR's if it has a floor, to reach the level."""
@@ -101,10 +106,10 @@ def _feasible_value(first_stage: FirstStage) -> float:
             replace(trial, cost=-outlay, offset=-first_stage.scale.money)
         )
         if found.values is not None:
-            x = np.maximum(first_stage.purchases(found.values), 0)
-            return first_stage.objective.score(
-                x, first_stage.columns.other_costs(found.values)
-            ).value
+            score = first_stage.score(cleaned(first_stage, found.values))
+            # Rows alone do not enforce a service level, and row generation can stop short.
+            if not broken_by(first_stage.problem, score, ALLOWED_IN_OUR_PLAN):
+                return score.value
     return -np.inf
 
 

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from yieldvendor.common.arrays import Array
 from yieldvendor.models.first_stage import (
     Extend,
     Model,
@@ -61,21 +60,24 @@ def build_first_stage(
         _narrow(m, ranges or {})
         program = compile_model(m)
         columns = _columns(m, program, extension)
-    scale = scale or typical_scale(problem, program, columns.charges)
+    lazy = LazyConstraints(problem, clock := clock or Clock())
+    lazy.add_broken(np.zeros(columns.inputs))  # what these rows force has a part in the scale
+    scale = scale or typical_scale(problem, lazy.added_to(program), columns.charges)
+    lazy.add_broken(FAR * scale.columns[: columns.inputs])
     size = np.where(program.integer, np.maximum(scale.columns, 1), scale.columns)
     program = replace(program, size=size)
     rows = _row_names(m, problem, program, extension)
     deferred_rows = _big_m_rows(program, rows, big_m)
     first_stage = FirstStage(
         objective=objective,
-        clock=clock or Clock(),
+        clock=clock,
         ranges=ranges or {},
         formulation=Formulation(m, extension, program),
         program=program.without_rows(list(deferred_rows)),
         columns=columns,
         rows=rows,
         big_ms=BigMs(deferred_rows, np.zeros(len(columns.orders.inputs), dtype=bool), {}),
-        lazy=_first_lazy_rows(problem, size[: columns.inputs]),
+        lazy=lazy,
         scale=scale,
     )
     return _with_order_caps(first_stage, big_m) if len(columns.orders.inputs) else first_stage
@@ -144,14 +146,6 @@ def _big_m_rows(program: Program, rows: RowNames, big_m: float) -> dict[int, lis
     for row, column in zip(big.row.tolist(), big.column.tolist(), strict=True):
         found.setdefault(row, []).append(column)
     return found
-
-
-def _first_lazy_rows(problem: Newsvendor, size: Array) -> LazyConstraints:
-    """Those that buying nothing breaks, and those that buying far too much does."""
-    lazy = LazyConstraints(problem)
-    lazy.add_broken(0 * size)
-    lazy.add_broken(FAR * size)
-    return lazy
 
 
 def _with_order_caps(first_stage: FirstStage, big_m: float) -> FirstStage:

@@ -20,7 +20,6 @@ from yieldvendor.solvers.first_stage.model import FirstStage
 from yieldvendor.solvers.linear.highs import Highs
 from yieldvendor.solvers.linear.program import Program
 
-HALVINGS = 24  # of the range in which the best level of a limit on outputs is sought
 EVERY_SCENARIO = "An in_stock limit must hold in every scenario"
 OVERALL = "for the overall chance of meeting demand, use service_level"
 SIX_DIGITS = Context(prec=6)
@@ -125,7 +124,8 @@ def _conflict(first_stage: FirstStage) -> list[str]:
     clock = first_stage.clock.with_grace()
 
     def matters(without: Program) -> bool:
-        return Highs(without, first_stage.scale.money).solve(clock).status != "infeasible"
+        money = first_stage.scale.money
+        return clock.expired or Highs(without, money).solve(clock).status != "infeasible"
 
     for name, rows in _groups(first_stage).items():
         if matters(without := program.without_rows(rows)):
@@ -188,9 +188,12 @@ def _reachable(first_stage: FirstStage, limit: OutputLimit) -> str:
 
     def plan_with(*limits: OutputLimit) -> Array | None:
         others = tuple(other for other in problem.output_limits if other is not limit)
-        rows = LazyConstraints(replace(problem, output_limits=(*others, *limits)))
-        program = first_stage.program
-        found = rows.enforce(lambda: Highs(rows.added_to(program), first_stage.scale.money).solve())
+        rows = LazyConstraints(
+            replace(problem, output_limits=(*others, *limits)), first_stage.clock
+        )
+        found = replace(first_stage, lazy=rows).feasible_point(first_stage.program)
+        if found.values is None and found.status != "infeasible":
+            raise NoPlanError("the solver could not tell")
         return None if found.values is None else first_stage.purchases(found.values)
 
     x = plan_with()
@@ -210,7 +213,8 @@ def _reachable(first_stage: FirstStage, limit: OutputLimit) -> str:
     if plan_with(at(unmet)) is not None:  # each side can be met, but not both in every scenario
         return ""
     met = at(unmet).activity(problem, x).used
-    for _ in range(HALVINGS):
+    nothing = 1e-18 * abs(unmet - met)
+    while abs(unmet - met) > max(1e-7 * abs(met), nothing):
         middle = (met + unmet) / 2
         if plan_with(at(middle)) is None:
             unmet = middle

@@ -10,6 +10,7 @@ from yieldvendor.models.problem.constraints import LazyRows
 from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.solvers.linear.program import Program, Rows, Solution
 from yieldvendor.solvers.proof.tolerances import ALLOWED_IN_A_SEARCH
+from yieldvendor.solvers.search.clock import Clock
 
 MOST_ROUNDS = 200  # of solving and adding rows, for one optimum
 
@@ -17,8 +18,8 @@ MOST_ROUNDS = 200  # of solving and adding rows, for one optimum
 class LazyConstraints:
     """Every row found so far. Each holds for any feasible plan, so all programs can share them."""
 
-    def __init__(self, problem: Newsvendor) -> None:
-        self._problem = problem
+    def __init__(self, problem: Newsvendor, clock: Clock) -> None:
+        self._problem, self._clock = problem, clock
         self.names: list[str] = []  # each row's limit
         self.found: list[LazyRows] = []
 
@@ -51,16 +52,20 @@ class LazyConstraints:
     def enforce(self, solve: Callable[[], Solution]) -> Solution:
         """Solve, and add rows, until the solution keeps every limit or stops changing."""
         inputs = len(self._problem.inputs)
-        return generate_rows(solve, lambda values: self.add_broken(values[:inputs]))
+        return generate_rows(solve, lambda values: self.add_broken(values[:inputs]), self._clock)
 
 
-def generate_rows(solve: Callable[[], Solution], add_broken: Callable[[Array], bool]) -> Solution:
+def generate_rows(
+    solve: Callable[[], Solution], add_broken: Callable[[Array], bool], clock: Clock
+) -> Solution:
     """Row generation: `add_broken` adds the rows that a point breaks, and says if it did."""
     solution = solve()
     for _ in range(MOST_ROUNDS):
         values = solution.values
         if values is None or not add_broken(values):
             break
+        if clock.with_grace().expired:
+            return Solution("stopped")
         solution = solve()
         if solution.values is not None and np.array_equal(values, solution.values):
             break

@@ -27,6 +27,7 @@ OPTIONS = {
     "mip_abs_gap": 1e-9,
 }
 ANY_THREADS = 0
+BRIEF = 200  # rows and columns: a smaller LP ends before Ctrl-C could matter
 BASIC = highspy.HighsBasisStatus.kBasic
 AT_LOWER = highspy.HighsBasisStatus.kLower
 STATUS = {
@@ -176,8 +177,8 @@ class Highs:
             basis.row_status = basis.row_status + [BASIC] * rows
             self._highs.setBasis(basis)
 
-    def solve(self, clock: Clock | None = None, gap: float = 0.0) -> Solution:
-        """Solve to a relative `gap`. Only a solve that is given a clock can be stopped."""
+    def solve(self, clock: Clock, gap: float = 0.0) -> Solution:
+        """Solve to a relative `gap`, within the clock's time."""
         size = self._program.width + self.height + 100
         self.set_options(mip_rel_gap=gap, simplex_iteration_limit=min(PATIENCE * size, 2**31 - 1))
         with fresh_scheduler():
@@ -217,7 +218,7 @@ class Highs:
         if status == highspy.HighsStatus.kError:
             raise NoPlanError("HiGHS refused the model: its numbers span too wide a range")
 
-    def _run_afresh(self, clock: Clock | None) -> str:
+    def _run_afresh(self, clock: Clock) -> str:
         """A warm start can stall where a fresh one does not; and presolve can help or harm."""
         usual = self._highs.getOptions().presolve
         for presolve in (usual, "on" if usual == "off" else "off"):
@@ -229,21 +230,19 @@ class Highs:
         self.set_options(presolve=usual)
         return status
 
-    def _run(self, clock: Clock | None) -> str:
+    def _run(self, clock: Clock) -> str:
         highs = self._highs
-        if clock is None:
-            self.set_options(time_limit=np.inf)
-            highs.run()
-        else:
-            # HiGHS times an LP from the model's creation, and a MILP from the start of the run.
-            spent = 0 if self._is_mip else highs.getRunTime()
-            self.set_options(time_limit=spent + clock.remaining)
+        # HiGHS times an LP from the model's creation, and a MILP from the start of the run.
+        spent = 0 if self._is_mip else highs.getRunTime()
+        self.set_options(time_limit=spent + clock.remaining)
+        events = []
+        if self._is_mip or self._program.width + self.height > BRIEF:
             events = [highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt]
-            for event in events:
-                event.subscribe(lambda call: call.interrupt(clock.interrupted and clock.expired))
-            highs.run()
-            for event in events:
-                event.clear()
+        for event in events:
+            event.subscribe(lambda call: call.interrupt(clock.interrupted and clock.expired))
+        highs.run()
+        for event in events:
+            event.clear()
         return STATUS.get(highs.getModelStatus().name, "failed")
 
     def _solution(self, status: str) -> Solution:
@@ -260,8 +259,11 @@ class Highs:
         )
 
 
-def ray(program: Program, money: float, columns: int) -> Array | None:
-    """A direction for the first `columns` variables in which the objective rises for ever."""
+def ray(program: Program, money: float, columns: int, clock: Clock) -> Solution:
+    """A direction for the first `columns` variables in which the objective rises for ever.
+
+    With none, a program that was called unbounded or infeasible is infeasible.
+    """
     reach = np.where(np.arange(program.width) < columns, program.size, np.inf)
     cone = replace(
         program.relaxed(),
@@ -271,10 +273,12 @@ def ray(program: Program, money: float, columns: int) -> Array | None:
         row_upper=np.where(np.isinf(program.row_upper), np.inf, 0),
         offset=0.0,
     )
-    solution = Highs(cone, money).solve()
-    if solution.values is None or solution.objective <= 1e-11 * money:
-        return None
-    return solution.values[:columns]
+    solution = Highs(cone, money).solve(clock)
+    if solution.status != "optimal" or solution.values is None:
+        return Solution("stopped" if solution.status == "stopped" else "failed")
+    if solution.objective <= 1e-11 * money:
+        return Solution("infeasible")
+    return Solution("unbounded", solution.values[:columns])
 
 
 def _basic(statuses: list[Any]) -> Array:

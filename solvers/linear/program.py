@@ -202,6 +202,17 @@ def proven_bound(program: Program, solution: Solution) -> float:
     return float(program.offset + y[y != 0] @ sides[y != 0] + reduced @ furthest)
 
 
+def narrowed(program: Program, duals: Array, gap: float) -> tuple[Array, Array]:
+    """Reduced-cost fixing: the range of each variable in any solution within this gap of the
+    LP's bound. A variable can move only so far before its reduced cost uses up the gap."""
+    reduced, _ = reduced_costs(program, valid_duals(program, duals))
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        room = max(gap, 0) / abs(reduced)
+        lower = np.where((reduced > 0) & (program.upper < np.inf), program.upper - room, -np.inf)
+        upper = np.where((reduced < 0) & (program.lower > -np.inf), program.lower + room, np.inf)
+    return np.fmax(program.lower, lower), np.fmin(program.upper, upper)
+
+
 def near_limits_first(solve: Callable[[Program], Solution], program: Program) -> Solution:
     """Leave out limits such as 1e12 unless they matter, as they can mislead a MILP's presolve."""
     nearest_side = np.minimum(abs(program.row_lower), abs(program.row_upper))

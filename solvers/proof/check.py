@@ -104,9 +104,13 @@ def check(result: SolverResult, settings: Settings) -> VerifiedResult:
 
 
 def relative_gap(first_stage: FirstStage, score: Score, bound: float) -> float:
-    """(bound − value) / |value|. Near break-even, a share of the outlay stands in for |value|."""
+    return float(bound - score.value) / gap_unit(first_stage, score)
+
+
+def gap_unit(first_stage: FirstStage, score: Score) -> float:
+    """|value|. Near break-even, a share of the outlay stands in."""
     outlay = abs(first_stage.problem.overage) @ score.x or first_stage.scale.least_stake
-    return float((bound - score.value) / max(abs(score.value), BREAK_EVEN * outlay))
+    return float(max(abs(score.value), BREAK_EVEN * outlay))
 
 
 def broken_by(problem: Newsvendor, score: Score, allowance: float) -> list[str]:

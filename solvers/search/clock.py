@@ -4,23 +4,26 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from copy import copy
 
 GRACE = 1.0  # seconds past the limit, for a solve that has no plan yet to find any
+MOMENT = 0.2  # seconds
 
 
 class Clock:
-    def __init__(self, limit: float | None = None) -> None:
-        self._start = time.perf_counter()
+    def __init__(
+        self, limit: float | None = None, now: Callable[[], float] = time.perf_counter
+    ) -> None:
+        self._now, self._start = now, now()
         self._limit = limit or math.inf
         self._grace = 0.0
         self._interrupted_at: list[float] = []  # a list, so that copies see it too
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self._start
+        return self._now() - self._start
 
     @property
     def interrupted(self) -> bool:
@@ -44,6 +47,11 @@ class Clock:
         later = copy(self)
         later._grace = GRACE
         return later
+
+    def for_one_lp(self) -> "Clock":
+        """With grace, and never less than a moment: a slow pass over the data is not wasted."""
+        later = self.with_grace()
+        return later if later.remaining > MOMENT else Clock(MOMENT, self._now)
 
     def within(self, seconds: float) -> "Clock":
         """The same clock, stopping no later than this long from now."""

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.solvers.linear.program import Solution
+from yieldvendor.solvers.linear.program import Solution, narrowed
 from yieldvendor.solvers.methods.cuts.kelley import Bounds
 from yieldvendor.solvers.methods.cuts.master import Master
 from yieldvendor.solvers.proof.check import relative_gap
@@ -122,7 +122,7 @@ class BranchAndCut:
         self._nodes += 1
         if self._nodes % 10 == 0:
             self._master.forget_idle_cuts(IDLE)
-        self._master.confine_integers(node.lower, node.upper)
+        self._master.confine(self._columns, node.lower, node.upper)
         solution = self._solve()
         if solution.values is None:
             return self._close(-np.inf if solution.status == "infeasible" else node.bound)
@@ -166,22 +166,12 @@ class BranchAndCut:
         return solution.objective - found.score.value > WORTH_A_CUT * gap
 
     def _narrowed(self, node: Node, solution: Solution) -> Node:
-        """A variable can move only so far before its reduced cost uses up the node's gap."""
-        if self._best is None or solution.values is None or solution.row_duals is None:
+        if self._best is None or solution.row_duals is None:
             return node
-        program = self._master.highs.program
-        slope = (program.cost - program.matrix.weighted_rows(solution.row_duals))[self._columns]
-        gap = max(self._master.bound(solution) - self._best.score.value, 0)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            steps = np.floor(gap / abs(slope) + INTEGRALITY)
-            upper = np.fmin(node.upper, np.where(slope < 0, node.lower + steps, np.inf))
-            lower = np.fmax(node.lower, np.where(slope > 0, node.upper - steps, -np.inf))
-        finite_start = np.isfinite(np.where(slope < 0, node.lower, node.upper))
-        return replace(
-            node,
-            lower=np.where(finite_start, lower, node.lower),
-            upper=np.where(finite_start, upper, node.upper),
-        )
+        gap = self._master.bound(solution) - self._best.score.value
+        lower, upper = narrowed(self._master.highs.program, solution.row_duals, gap)
+        lower, upper = lower[self._columns] - INTEGRALITY, upper[self._columns] + INTEGRALITY
+        return replace(node, lower=np.ceil(lower), upper=np.floor(upper))
 
     def _children(self, node: Node, values: Array) -> list[Node]:
         k = self._pseudo_costs.choose(values)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.solvers.linear.program import Solution
+from yieldvendor.solvers.linear.program import Solution, proven_bound
 from yieldvendor.solvers.methods.cuts.master import Master
 from yieldvendor.solvers.methods.cuts.newton import Newton
 from yieldvendor.solvers.proof.check import relative_gap
@@ -54,35 +54,35 @@ class Bounds(NamedTuple):
     solution: Solution
 
 
-class Progress:
+class Stopping:
     """When to stop. Within the `tolerance`, some spare rounds go to the finer `aim`."""
 
-    def __init__(self, tolerance: float, aim: float) -> None:
+    def __init__(self, master: Master, tolerance: float, aim: float, most_rounds: float) -> None:
+        self._master, self._most_rounds = master, most_rounds
         self._tolerance, self._aim = tolerance, aim
-        self.gap = self._closest = np.inf
-        self._idle_rounds = self._spare_rounds = 0
-
-    def record(self, gap: float) -> None:
-        self.gap = gap
-        self._idle_rounds += 1
-        if gap < 0.99 * self._closest:
-            self._closest = gap
-            self._idle_rounds = 0
-        if self.proven:
-            self._spare_rounds += 1
+        self._gap = self._closest = np.inf
+        self._rounds = self._idle_rounds = self._spare_rounds = 0
 
     @property
     def proven(self) -> bool:
-        return self.gap <= self._tolerance
+        return self._gap <= self._tolerance
 
-    @property
-    def converged(self) -> bool:
-        return self.gap <= self._aim or self._spare_rounds > PATIENCE
-
-    @property
-    def stalled(self) -> bool:
+    def after(self, best: Incumbent | None, solution: Solution, has_looked: bool) -> bool:
+        """Record a round, and say whether it is the last."""
+        first_stage = self._master.first_stage
+        self._gap = relative_gap(first_stage, best.score, solution.objective) if best else np.inf
+        self._rounds += 1
+        self._idle_rounds += 1
+        self._spare_rounds += self.proven
+        if self._gap < 0.99 * self._closest:
+            self._closest, self._idle_rounds = self._gap, 0
+        if first_stage.clock.expired:
+            return has_looked
+        self._master.settings.report(f"cuts: round {self._rounds}, gap {self._gap:.1e}")
+        converged = self._gap <= self._aim or self._spare_rounds > PATIENCE
         # With no plan yet there is no gap to narrow, and a floor can take many rounds to reach.
-        return self._idle_rounds > PATIENCE * (1 if self.gap < np.inf else 40)
+        stalled = self._idle_rounds > PATIENCE * (1 if best else 40)
+        return converged or stalled or self._rounds >= self._most_rounds
 
 
 class Kelley:
@@ -91,7 +91,7 @@ class Kelley:
         self.settings, self.clock = master.settings, master.first_stage.clock
         self.newton = Newton(master) if master.objective.smooth else None
         self._many_terms = not self.newton and len(master.theta) > MANY_TERMS
-        self._rounds = self._visits = 0
+        self._visits = 0
 
     def run(
         self,
@@ -101,34 +101,34 @@ class Kelley:
         most_rounds: float = np.inf,
     ) -> Bounds:
         """Without `integers_fixed`, the incumbent may be fractional."""
-        master = self.master
-        # Proving the gap leaves the purchases vague. Newton steps, or finer gaps, sharpen them.
-        finer = tolerance is None and master.cheap and not self.newton
-        tolerance = tolerance or self.settings.tolerance
-        progress = Progress(tolerance / 2, tolerance * (1e-3 if finer else 0.5))
-        stabilisation = InOutStabilisation()
-        best = None
+        master, stabilisation = self.master, InOutStabilisation()
+        stopping = self._stopping(tolerance, most_rounds)
+        best, last = None, (master.highs.program, Solution("stopped"))
         for values in warm_starts:
             best = self._visit(values, integers_fixed, best)
-        while True:
-            solution = master.solve()
-            if solution.values is None:
+        while (solution := master.solve()).values is not None:
+            last = master.highs.program, solution
+            if stopping.after(best, solution, has_looked=self._visits > 0):
                 break
-            self._record(progress, best, solution)
-            out_of_time = self.clock.expired and self._visits > 0
-            if progress.converged or progress.stalled or out_of_time or self._rounds >= most_rounds:
+            point = stabilisation.next_point(solution.values, best, stopping.proven)
+            if point is not None:
+                best = self._visit(point, integers_fixed, best)
+                self._age_the_cuts()
+            elif stopping.proven or not master.sharpen():
                 break
-            point = stabilisation.next_point(solution.values, best, progress.proven)
-            if point is None and not progress.proven and master.sharpen():
-                continue
-            if point is None:
-                break
-            best = self._visit(point, integers_fixed, best)
-            if not master.cheap and self._rounds % 3 == 0:
-                # The memory grows with the search, so that forgetting cannot make it cycle.
-                least = 10 if self._many_terms else 3
-                master.forget_idle_cuts(max(least, self._rounds // 6))
-        return Bounds(best, master.bound(solution), solution)
+        return Bounds(best, proven_bound(*last), solution)
+
+    def _stopping(self, tolerance: float | None, most_rounds: float) -> Stopping:
+        # Proving the gap leaves the purchases vague. Newton steps, or finer gaps, sharpen them.
+        finer = tolerance is None and self.master.cheap and not self.newton
+        tolerance = tolerance or self.settings.tolerance
+        aim = tolerance * (1e-3 if finer else 0.5)
+        return Stopping(self.master, tolerance / 2, aim, most_rounds)
+
+    def _age_the_cuts(self) -> None:
+        """The memory grows with the search, so that forgetting cannot make it cycle."""
+        if self._visits % 3 == 0 and not self.master.cheap:
+            self.master.forget_idle_cuts(max(10 if self._many_terms else 3, self._visits // 6))
 
     def _visit(
         self, values: Array, integers_fixed: bool, best: Incumbent | None
@@ -146,10 +146,3 @@ class Kelley:
         among = master.lacks(cuts, found.score.x) if self._many_terms else None
         master.cut(cuts, found.values, among)
         return better(best, found) if master.reaches_the_floor(found) else best
-
-    def _record(self, progress: Progress, best: Incumbent | None, solution: Solution) -> None:
-        gap = relative_gap(self.first_stage, best.score, solution.objective) if best else np.inf
-        progress.record(gap)
-        self._rounds += 1
-        if not self.clock.expired:
-            self.settings.report(f"cuts: round {self._rounds}, gap {gap:.1e}")

@@ -1,11 +1,10 @@
 """The master problem: the first stage, with a variable theta for each term of profit.
 
-Optimality cuts hold each theta down. The cut pool records which of them still bind.
+Optimality cuts hold each theta down.
 """
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
@@ -19,13 +18,12 @@ from yieldvendor.solvers.first_stage.model import FirstStage
 from yieldvendor.solvers.first_stage.rounding import cleaned
 from yieldvendor.solvers.linear.highs import Highs, ray
 from yieldvendor.solvers.linear.program import Program, Rows, Solution, proven_bound
+from yieldvendor.solvers.methods.cuts.pool import CutPool
 from yieldvendor.solvers.proof.check import broken_among, floor_activity
 from yieldvendor.solvers.proof.results import Incumbent
 from yieldvendor.solvers.proof.tolerances import ALLOWED_IN_A_SEARCH, FAR
 from yieldvendor.solvers.second_stage.objective import Objective
 from yieldvendor.solvers.settings import Settings
-
-OUTPUT_ROW = object()
 
 MOST_RAYS = 200
 WARM = {
@@ -46,45 +44,6 @@ def add_theta(m: Model, objective: Objective) -> None:
         m.theta_of_risk = pyo.Var()
         m.risk_measure = pyo.Expression(expr=m.theta_of_risk - m.other_costs)
     add_objective(m, ModelData(problem))
-
-
-class CutPool:
-    def __init__(self, lasting: int) -> None:
-        """The first `lasting` rows are never dropped."""
-        self._solves = 0
-        self._last_bound = np.full(lasting, np.inf)  # the last solve in which a row had a dual
-        self._source: list[Any] = [None] * lasting
-
-    def add_cuts(self, count: int, point: Array | None) -> None:
-        """Tangents, with the point that they touch if it is worth coming back to."""
-        self._last_bound = np.append(self._last_bound, np.full(count, self._solves))
-        self._source += [point] * count
-
-    def add_output_rows(self, count: int) -> None:
-        self._last_bound = np.append(self._last_bound, np.full(count, np.inf))
-        self._source += [OUTPUT_ROW] * count
-
-    @property
-    def lazy(self) -> Array:
-        return np.flatnonzero([source is OUTPUT_ROW for source in self._source])
-
-    def record(self, duals: Array) -> None:
-        self._solves += 1
-        self._last_bound = np.maximum(self._last_bound, self._solves * (duals != 0))
-
-    def points_holding(self, duals: Array) -> list[Array]:
-        """The points whose tangents hold up this solution."""
-        sources = (self._source[row] for row in np.flatnonzero(duals))
-        return list(
-            {id(point): point for point in sources if isinstance(point, np.ndarray)}.values()
-        )
-
-    def drop_idle(self, solves: int) -> Array:
-        """Forget the cuts that have not bound for this many solves, and return their rows."""
-        idle = self._last_bound < self._solves - solves
-        self._last_bound = self._last_bound[~idle]
-        self._source = [source for source, gone in zip(self._source, idle, strict=True) if not gone]
-        return np.flatnonzero(idle)
 
 
 class Master:
@@ -138,11 +97,12 @@ class Master:
         """Hold the integer variables at these values, or let them take fractions."""
         columns = np.flatnonzero(self.integer)
         lower, upper = self._free if values is None else (values, values)
-        self.confine_integers(lower[columns], upper[columns])
+        self.confine(columns, lower[columns], upper[columns])
 
-    def confine_integers(self, least: Array, most: Array) -> None:
+    def confine(self, columns: Array, least: Array, most: Array) -> None:
+        """Keep these variables within a range, and free all others."""
         lower, upper = (ends.copy() for ends in self._free)
-        lower[self.integer], upper[self.integer] = least, most
+        lower[columns], upper[columns] = least, most
         self.highs.set_bounds(lower, upper)
 
     def evaluate(self, values: Array, integers_fixed: bool) -> Incumbent:
@@ -159,9 +119,11 @@ class Master:
 
     def cut(self, cuts: Cuts, point: Array | None = None, among: Array | None = None) -> None:
         """Add these tangents, or those that the mask `among` picks."""
-        rows, lower, upper = self.as_rows(cuts, among)
-        self.highs.add_rows(rows, lower, upper)
-        self.pool.add_cuts(len(rows), point)
+        self.add(self.as_rows(cuts, among), point)
+
+    def add(self, rows: Rows, point: Array | None = None) -> None:
+        self.highs.add_rows(*rows)
+        self.pool.add_cuts(len(rows[0]), point)
 
     def cut_off(self, values: Array, cuts: Cuts) -> None:
         """Add only the tangents that this solution of the master breaks most."""
@@ -180,8 +142,12 @@ class Master:
 
     def forget_idle_cuts(self, solves: int) -> None:
         """Drop the tangents that have not bound for this many solves, to keep the LP small."""
-        if len(idle := self.pool.drop_idle(solves)):
-            self.highs.delete_rows(idle)
+        self.drop(self.pool.idle(solves))
+
+    def drop(self, rows: Array) -> None:
+        if len(rows):
+            self.pool.drop(rows)
+            self.highs.delete_rows(rows)
 
     def as_rows(self, cuts: Cuts, among: Array | None = None) -> Rows:
         """theta_k − slope_k · x ≤ intercept_k, as a matrix and its two sides."""
@@ -231,18 +197,22 @@ class Master:
         its own tangents shows that the problem itself is unbounded."""
         first_stage = self.first_stage
         tried: list[Array] = []
-        while True:
+        while len(tried) < MOST_RAYS:
             self.take_output_rows()
-            solution = self.highs.solve()
+            clock = first_stage.clock.for_one_lp()
+            solution = self.highs.solve(clock)
             if solution.status != "unbounded":
-                return solution
-            direction = ray(self.highs.program, first_stage.scale.money, first_stage.program.width)
-            if direction is None:
-                return Solution("infeasible")
-            far = FAR * np.maximum(direction[: first_stage.columns.inputs], 0)
-            if any(np.allclose(direction, old, 1e-9, 0) for old in tried) or len(tried) > MOST_RAYS:
+                return solution if solution.status == "optimal" else Solution(solution.status)
+            found = ray(self.highs.program, first_stage.scale.money, self.theta[0], clock)
+            if (direction := found.values) is None:
+                return found
+            if any(np.allclose(direction, old, 1e-9, 0) for old in tried):
                 check_feasible(first_stage)
                 raise unbounded(first_stage, direction)
+            if tried and first_stage.clock.with_grace().expired:
+                return Solution("stopped")
             tried.append(direction)
+            far = FAR * np.maximum(first_stage.purchases(direction), 0)
             first_stage.lazy.add_broken(far)
             self.cut(self.objective.score(far, 0).cuts)
+        return Solution("failed")

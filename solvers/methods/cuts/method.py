@@ -23,7 +23,6 @@ from yieldvendor.solvers.methods.cuts.prices import read_prices
 from yieldvendor.solvers.methods.cuts.warm_start import sample_of
 from yieldvendor.solvers.proof.check import relative_gap
 from yieldvendor.solvers.proof.results import Incumbent, Prices, SolverResult, better
-from yieldvendor.solvers.search.clock import GRACE, Clock
 from yieldvendor.solvers.second_stage.objective import Objective
 from yieldvendor.solvers.settings import Settings
 
@@ -125,7 +124,7 @@ def _rounded(master: Master, relaxed: Array) -> Incumbent | None:
     outlay = np.zeros(program.width)
     outlay[: first_stage.columns.inputs] = abs(first_stage.problem.overage)
     at_most = np.where(outlay > 0, relaxed[: program.width], program.upper)
-    clock = Clock(GRACE)
+    clock = first_stage.clock.for_one_lp()
     for trial in (replace(program, cost=outlay, upper=at_most), replace(program, cost=-outlay)):
         values = first_stage.feasible_point(trial, clock).values
         if values is not None and master.reaches_the_floor(plan := master.evaluate(values, True)):

@@ -12,12 +12,20 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.models.demand.polyline import Polyline
 from yieldvendor.models.first_stage import Extend, Model, dot, purchases
 from yieldvendor.models.problem.constraints import Activity, LazyRows, ProblemData
-from yieldvendor.models.problem.service_level import REACHED, ServiceLevel
+from yieldvendor.models.problem.service_level import REACHED, Chance, ServiceLevel
 
 MOST_BINARIES = 150  # at the start: beyond this, the MILP is too slow to be worth trying
 MOST_MARKETS = 200  # scenarios with a demand of their own: beyond this, no envelope is made
 ENVELOPE_KNOTS = 64
 CONVEX = 1e-6  # a slope that rises by more than this share needs a binary
+
+
+def polylines(chance: Chance) -> dict[int, Polyline]:
+    """One for each market, or none if those are too many."""
+    markets, first = np.unique(chance.market, return_index=True)
+    if len(markets) > MOST_MARKETS:
+        return {}
+    return {m: Polyline(chance.demand, s) for m, s in zip(markets.tolist(), first, strict=True)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,36 +40,37 @@ class Envelope(ServiceLevel):
 
     @classmethod
     def of(cls, limit: ServiceLevel, problem: ProblemData) -> "Envelope":
-        chance, hulls = limit.chance(problem), {}
-        markets, first = np.unique(chance.market, return_index=True)
-        for market, s in zip(markets.tolist(), first.tolist(), strict=True):
-            if len(markets) <= MOST_MARKETS:
-                line = Polyline(chance.demand, s)
-                line.refine_everywhere(ENVELOPE_KNOTS)
-                hulls[market] = line.concave_envelope()
+        hulls = {}
+        for market, line in polylines(limit.chance(problem)).items():
+            line.refine_everywhere(ENVELOPE_KNOTS)
+            hulls[market] = line.concave_envelope()
         return cls(limit.name, limit.low, limit.high, limit.output, hulls, origin=limit.origin)
 
-    def _tangent(self, problem: ProblemData, x: Array) -> tuple[float, Array]:
-        """Its value at x, and its slope."""
-        chance = self.chance(problem)
-        made = chance.made(x)
+    def _heights(self, chance: Chance, made: Array) -> tuple[Array, Array]:
+        """The envelope and its slope, in each scenario."""
         height, slope = np.ones(len(made)), np.zeros(len(made))
         for market, (y, level) in self.hulls.items():
             here = chance.market == market
             height[here] = np.interp(made[here], y, level)
             slopes = np.append(np.diff(level) / np.diff(y), 0)
             slope[here] = slopes[y.searchsorted(made[here], side="right") - 1]
-        gradient = chance.on_inputs(chance.yields @ (chance.weight * slope))
-        return float(chance.weight @ height), gradient
+        return height, slope
 
     def activity(self, problem: ProblemData, x: Array) -> Activity:
-        return Activity.of(self._tangent(problem, x)[0], self.low, self.high, 1.0)
+        chance = self.chance(problem)
+        value = float(chance.weight @ self._heights(chance, chance.made(x))[0])
+        return Activity.of(value, self.low, self.high, 1.0)
 
     def lazy_rows(self, problem: ProblemData, x: Array, allowance: float) -> LazyRows:
-        value, slope = self._tangent(problem, x)
-        if self.low - value <= max(allowance, REACHED):
+        if not x.any() and len((first := super().lazy_rows(problem, x, allowance)).rate):
+            return first
+        chance = self.chance(problem)
+        height, slope = self._heights(chance, chance.made(x))
+        shortfall = self.low - chance.weight @ height
+        if shortfall <= max(allowance, REACHED):
             return LazyRows.none(len(x))
-        return LazyRows.at_least(slope, self.low - value + slope @ x, 1.0)
+        gradient = chance.on_inputs(chance.yields @ (chance.weight * slope))
+        return LazyRows.at_least(gradient, shortfall + gradient @ x, 1.0)
 
 
 class PiecewiseLinear:
@@ -72,13 +81,8 @@ class PiecewiseLinear:
 
     def __init__(self, limit: ServiceLevel, problem: ProblemData) -> None:
         self._limit, self._chance = limit, limit.chance(problem)
-        chance = self._chance
-        by_market = {}
-        self._lines = []
-        for s, market in enumerate(chance.market.tolist()):
-            if market not in by_market:
-                by_market[market] = Polyline(chance.demand, s)
-            self._lines.append(copy.copy(by_market[market]))
+        by_market = polylines(self._chance)
+        self._lines = [copy.copy(by_market[market]) for market in self._chance.market.tolist()]
 
     @staticmethod
     def suits(limit: ServiceLevel, problem: ProblemData) -> bool:

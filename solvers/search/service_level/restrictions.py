@@ -6,11 +6,13 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.models.problem.constraints import LazyRows, ProblemData, most_broken
-from yieldvendor.models.problem.service_level import HAIRS, REACHED, ServiceLevel
+from yieldvendor.models.problem.service_level import ENDLESS, HAIRS, REACHED, ServiceLevel
 
-HALVINGS = 16  # of the way from a plan to the anchor
+PRECISION = 2e-5  # of the way from a plan to the boundary
 NEAR = 0.01  # a plan that falls short by this share of the chance of a miss is on the boundary
 INSIDE = 1e-6  # discrete demand has a rough boundary, so its cuts lie this share inside that
+
+Ends = tuple[Array, Array]  # the least and the most of each purchase
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,14 +20,19 @@ class Tangents(ServiceLevel):
     """Veinott's supporting hyperplane method, as if the constraint were convex.
 
     A plan that falls short is cut off by the tangent at the place where the way from it to the
-    `anchor`, a plan that meets the target, crosses the boundary.
+    `anchor`, a plan that meets the target, crosses the boundary. A `box` confines the purchases.
     """
 
     stands_in = True
     anchor: Array
+    box: Ends | None = None
 
     def lazy_rows(self, problem: ProblemData, x: Array, allowance: float) -> LazyRows:
         chance, activity = self.chance(problem), self.activity(problem, x)
+        if self.box and not x.any():  # which is where every solve starts
+            low, high = (ends[chance.makers] for ends in self.box)
+            each = chance.on_inputs(np.eye(len(low)))
+            return LazyRows(each, low, high, np.full(len(low), np.nan))
         if activity.excess <= allowance * activity.terms:
             return LazyRows.none(len(x))
         smooth = chance.demand.continuous
@@ -33,7 +40,9 @@ class Tangents(ServiceLevel):
             return LazyRows.none(len(x))
         short = enough = x
         if activity.excess > (NEAR * activity.terms if smooth else 0):
-            short, enough = chance.crossing(x, self.anchor, self.low, HALVINGS)
+            made = chance.made(x)
+            shares = chance.crossing(made, chance.made(self.anchor) - made, self.low, PRECISION)
+            short, enough = (x + share * (self.anchor - x) for share in shares)
         slope = chance.gradient(short)
         if smooth and slope.any():
             return LazyRows.at_least(slope, self.low - chance.at(short) + slope @ short, 1.0)
@@ -52,7 +61,7 @@ class SameSteps(ServiceLevel):
 
     def lazy_rows(self, problem: ProblemData, x: Array, allowance: float) -> LazyRows:
         chance = self.chance(problem)
-        covered = 1 - chance.demand.split(chance.made(self.anchor) * (1 + HAIRS[2]))[1]
+        covered = chance.cdf(chance.made(self.anchor) * (1 + HAIRS[2])) * (chance.weight > 0)
         values = chance.demand.quantile(np.clip(covered - REACHED, 1e-15, None))
         needed, made = values * (covered > REACHED), chance.made(x)
         s = most_broken(np.where(needed > 0, needed - made - allowance * made, 0))
@@ -60,18 +69,22 @@ class SameSteps(ServiceLevel):
         return LazyRows.at_least(weights, needed[s] - chance.stock[s], np.nan)
 
 
-def anchored(limit: ServiceLevel, problem: ProblemData, x: Array, margin: float) -> Tangents:
+def anchored(
+    limit: ServiceLevel, problem: ProblemData, x: Array, margin: float, box: Ends | None
+) -> Tangents:
     """With an anchor like x: scaled until it meets the target, and then by the `margin`."""
     chance = limit.chance(problem)
-    anchor, plenty = x, chance.plenty()
+    anchor = x
     if chance.at(x) < limit.low + (1e-6 if chance.demand.continuous else 0):
-        for factor in (1.1, 2, 4, 16):
-            if chance.at(enough := factor * x) >= limit.low:
-                break
-        else:  # this mix cannot reach the target, so it gets some of every input
-            enough = x + plenty
-        anchor = (1 + margin) * chance.crossing(x, enough, limit.low, 60)[1]
-    return Tangents(limit.name, limit.low, limit.high, limit.output, anchor, origin=limit.origin)
+        step = x
+        if chance.at(16 * x) < limit.low:  # this mix falls short, so it gets some of every input
+            step = chance.on_inputs(np.max(chance.demand.expected) / chance.mean_yields)
+        made = chance.made(x)
+        share = chance.crossing(made, chance.made(step) - chance.stock, limit.low, margin)[1]
+        anchor = (1 + margin) * (x + min(share, ENDLESS) * step)
+    return Tangents(
+        limit.name, limit.low, limit.high, limit.output, anchor, box, origin=limit.origin
+    )
 
 
 def on_same_steps(limit: ServiceLevel, x: Array) -> SameSteps:

@@ -2,11 +2,10 @@
 
 1. Solve with the concave envelope of each distribution function. That is a first bound.
 2. From that plan, search locally for one that meets the exact chance.
-3. With few scenarios, solve a MILP with a polyline above each distribution function. Search from
-   its plan, refine the polylines there, and repeat until the gap closes.
-   With many scenarios, search again from other mixes of the inputs, and keep the first bound.
+3. Close the gap. With few inputs or many scenarios, branch on boxes of purchases. Otherwise solve
+   a MILP with a polyline above each distribution function, and refine it around each plan.
 
-Each step is an ordinary solve of a convex or mixed-integer problem, by the user's method.
+The plans come from ordinary solves of convex or mixed-integer problems, by the user's method.
 """
 
 import math
@@ -23,18 +22,25 @@ from yieldvendor.common.phrases import listing
 from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.models.problem.risk import FLOOR
 from yieldvendor.models.problem.service_level import REACHED, ServiceLevel
+from yieldvendor.solvers.first_stage.build import build_first_stage
+from yieldvendor.solvers.methods.cuts.master import Master
 from yieldvendor.solvers.methods.cuts.outer_approximation import WITHOUT_HEURISTICS
-from yieldvendor.solvers.proof.check import VerifiedResult, check, relative_gap
+from yieldvendor.solvers.proof.check import VerifiedResult, check, gap_unit, relative_gap
 from yieldvendor.solvers.search.clock import Clock
+from yieldvendor.solvers.search.service_level.boxes import Boxes
 from yieldvendor.solvers.search.service_level.relaxations import (
     Envelope,
     PiecewiseLinear,
     with_blocks,
 )
-from yieldvendor.solvers.search.service_level.restrictions import anchored, on_same_steps
+from yieldvendor.solvers.search.service_level.restrictions import Ends, anchored, on_same_steps
 from yieldvendor.solvers.second_stage.objective import Objective
 from yieldvendor.solvers.settings import Settings
 
+FEW_INPUTS = 3  # up to here, boxes nearly always close the gap
+MOST_BOXES = 40_000
+MOST_BOXES_OF_MANY_INPUTS = 3000
+USUAL_SCENARIOS = 10_000  # with more, a box takes longer, and fewer are tried
 MOST_ROUNDS = 25  # of the MILP
 ROUGH = 0.01  # of the gap that is left: the tolerance for the next MILP
 MOST_STARTS = 4  # inputs that each lead a mix of their own
@@ -104,20 +110,27 @@ class Search:
 
     def run(self) -> None:
         for limit in self.limits:
-            chance = limit.chance(self.problem)
-            if chance.at(chance.plenty()) < limit.low - REACHED:
+            if limit.chance(self.problem).ceiling < limit.low - REACHED:
                 self.bound, self.conflict = -np.inf, (limit.name,)
                 return
         relaxed = self._relax(with_envelopes(self.objective), self._settings)
         if relaxed is None:
             return
         self._search_from(relaxed.score.x)
-        if all(PiecewiseLinear.suits(limit, self.problem) for limit in self.limits):
+        chances = [limit.chance(self.problem) for limit in self.limits]
+        makers = {i for chance in chances for i in chance.makers.tolist()}
+        smooth = all(chance.demand.continuous for chance in chances)
+        # Boxes bound the profit on exact demand, which a plan on fixed points never quite earns.
+        exact = not self._settings.fixed_points
+        if smooth and exact and len(makers) <= FEW_INPUTS:
+            self._branch(relaxed.score.x, MOST_BOXES)
+        elif all(PiecewiseLinear.suits(limit, self.problem) for limit in self.limits):
             self._refine_until_proven()
-            return
-        for start in self._other_mixes(relaxed.score.x):
-            if not self._is_over:
-                self._search_from(start)
+        else:
+            for start in self._other_mixes(relaxed.score.x):
+                if not self._is_over:
+                    self._search_from(start)
+            self._branch(relaxed.score.x, MOST_BOXES_OF_MANY_INPUTS * exact)
 
     def replaced(self, stand_ins: Iterable[ServiceLevel | None]) -> Objective:
         """The objective with each of the `limits` replaced, or left out for None."""
@@ -146,40 +159,77 @@ class Search:
         self.bound = min(self.bound, relaxed.result.bound)
         return relaxed
 
+    def _branch(self, start: Array, most: int) -> None:
+        most = most * USUAL_SCENARIOS // max(len(self.problem.scenarios), USUAL_SCENARIOS)
+        if self._is_over or not most:
+            return
+        settings = self._settings.for_a_side_question()
+        first_stage = build_first_stage(self.objective, settings.extend, self._clock, big_m=np.inf)
+        boxes = Boxes(Master(first_stage, self.objective, settings), self.limits, start)
+        patience = 0  # boxes before the next local search, which doubles so that they stay few
+        while not self._is_over and boxes.nodes < most:
+            known, slack = self._known
+            box = boxes.explore(known, known + slack / 2)
+            self.bound = min(self.bound, boxes.bound)
+            if box is None:
+                return
+            if box.promise > known + slack / 4 and boxes.nodes > patience:
+                patience = 2 * boxes.nodes
+                self._search_from(first_stage.purchases(box.values), (box.lower, box.upper))
+            self._report(f"service level: box {boxes.nodes:,}, gap {self._gap:.1e}")
+
+    @property
+    def _known(self) -> tuple[float, float]:
+        """The best plan's value, and the tolerance in money."""
+        if self.best is None:
+            return -np.inf, 0
+        score = self.best.score
+        return score.value, self._tolerance * gap_unit(self.best.result.first_stage, score)
+
     def _refine_until_proven(self) -> None:
         relaxations = [PiecewiseLinear(limit, self.problem) for limit in self.limits]
-        settings = replace(self._settings, extend=with_blocks(self._settings.extend, relaxations))
-        if not settings.solver:
-            settings = replace(settings, solver_options=QUICK | dict(settings.solver_options or {}))
-        objective = self.replaced([None] * len(self.limits))
-        refined_at = None
         proposed: list[Array] = []
         for count in range(1, MOST_ROUNDS + 1):
-            if self._is_over:
+            if self._is_over or not self._round(relaxations, proposed):
                 return
-            if self.best and self.best is not refined_at:
-                for relaxation in relaxations:
-                    relaxation.refine(self.best.score.x, AROUND_THE_BEST)
-            refined_at, gap_before = self.best, self._gap
-            # While the polylines are rough, a rough solve of the MILP loses little.
-            tolerance = max(settings.tolerance, min(self._gap, 1) * ROUGH)
-            # Each cut that is missing would cost another solve of the MILP.
-            objective = replace(objective, likely_plans=(*proposed, *self._around_the_best()))
-            try:
-                relaxed = self._relax(objective, replace(settings, tolerance=tolerance))
-            except NoPlanError:  # out of time, or the MILP is beyond the solver's precision
-                return
-            if relaxed is None:
-                return
-            x = relaxed.score.x
-            if proposed and np.array_equal(proposed[-1], x) and self._gap > gap_before / 2:
-                return
-            if not self._is_over:
-                self._search_from(x)
-            for relaxation in relaxations:
-                relaxation.refine(x, AROUND_ANOTHER)
-            proposed.append(x)
             self._report(f"service level: round {count}, gap {self._gap:.1e}")
+
+    def _round(self, relaxations: list[PiecewiseLinear], proposed: list[Array]) -> bool:
+        """Solve the MILP, search from its plan, and refine there. False if that led nowhere."""
+        for relaxation in relaxations:
+            if self.best:
+                relaxation.refine(self.best.score.x, AROUND_THE_BEST)
+        gap_before = self._gap
+        relaxed = self._solve_the_milp(relaxations, proposed)
+        if relaxed is None:
+            return False
+        x = relaxed.score.x
+        is_new = not (proposed and np.array_equal(proposed[-1], x))
+        if not self._is_over:
+            self._search_from(x)
+        for relaxation in relaxations:
+            relaxation.refine(x, AROUND_ANOTHER)
+        proposed.append(x)
+        return is_new or self._gap <= gap_before / 2
+
+    def _solve_the_milp(
+        self, relaxations: list[PiecewiseLinear], proposed: list[Array]
+    ) -> VerifiedResult | None:
+        usual = self._settings
+        settings = replace(
+            usual,
+            extend=with_blocks(usual.extend, relaxations),
+            solver_options={**({} if usual.solver else QUICK), **(usual.solver_options or {})},
+            # While the polylines are rough, a rough solve of the MILP loses little.
+            tolerance=max(usual.tolerance, min(self._gap, 1) * ROUGH),
+        )
+        objective = self.replaced([None] * len(self.limits))
+        # Each cut that is missing would cost another solve of the MILP.
+        objective = replace(objective, likely_plans=(*proposed, *self._around_the_best()))
+        try:
+            return self._relax(objective, settings)
+        except NoPlanError:  # out of time, or the MILP is beyond the solver's precision
+            return None
 
     def _around_the_best(self) -> Iterator[Array]:
         if self.best is None:
@@ -193,7 +243,7 @@ class Search:
     def _other_mixes(self, x: Array) -> Iterator[Array]:
         """Equal parts of the inputs that make an output most cheaply, and then each in the lead."""
         chance = self.limits[0].chance(self.problem)
-        mean_yield = chance.yields @ chance.weight
+        mean_yield = chance.mean_yields
         cost = self.problem.mean(self.problem.cost)[chance.makers] / mean_yield
         cheapest = np.argsort(np.where(x[chance.makers] > 0, -np.inf, cost), kind="stable")
         amount = max(chance.weight @ chance.made(x), np.mean(chance.demand.expected))
@@ -205,9 +255,12 @@ class Search:
             start[chance.makers] = shares * amount / mean_yield
             yield start
 
-    def _search_from(self, x: Array) -> None:
+    def _search_from(self, x: Array, box: Ends | None = None) -> None:
         """Solve near x, and move the anchor to that plan, while that could give the best one."""
-        known, last = self.best.score.value if self.best else -np.inf, -np.inf
+        if box:  # which the first plan stays in, as the tangents could lead it away
+            found = self._step(x, MARGINS[-1], box)
+            x = found.score.x if found else x
+        known, last = self._known[0], -np.inf
         for margin in MARGINS:
             found = self._step(x, margin)
             if found is None or self._is_over:
@@ -218,8 +271,8 @@ class Search:
                 return
             x, last = found.score.x, found.score.value
 
-    def _step(self, x: Array, margin: float) -> VerifiedResult | None:
-        tangents = [anchored(limit, self.problem, x, margin) for limit in self.limits]
+    def _step(self, x: Array, margin: float, box: Ends | None = None) -> VerifiedResult | None:
+        tangents = [anchored(limit, self.problem, x, margin, box) for limit in self.limits]
         smooth = [limit.chance(self.problem).demand.continuous for limit in self.limits]
         found = self._consider(tangents)
         if not all(smooth):  # the tangents of a smoothed staircase only come near its corner
@@ -282,7 +335,7 @@ def _most_found(
         trial.run()
         return limit.activity(attempt.problem, trial.best.score.x).used if trial.best else None
 
-    ceiling = chance.at(chance.plenty())
+    ceiling = chance.ceiling
     met = chance.at(x) if len(attempt.limits) == 1 else reached(1e-9)
     if met is None:
         return None

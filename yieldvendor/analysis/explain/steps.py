@@ -9,6 +9,7 @@ how far that tangent lies above profit at x, which is 0 for a kink at x itself.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from yieldvendor.solvers.first_stage.lazy import generate_rows
 from yieldvendor.solvers.linear.highs import Highs
 from yieldvendor.solvers.linear.program import Program, Solution, proven_bound
 from yieldvendor.solvers.proof.tolerances import ALLOWED_IN_A_SEARCH
+from yieldvendor.solvers.search.clock import Clock
 
 NEGLIGIBLE = 1e-9  # a tangent that changes the LP by less than this share of its money is left out
 
@@ -91,7 +93,9 @@ class Steps:
     def solve(self, watched: Sequence[OutputLimit]) -> Solution:
         """The best step, with rows added until it keeps these limits on outputs."""
         return generate_rows(
-            self._highs.solve, lambda values: self._add_lazy_rows(watched, self._end(values))
+            partial(self._highs.solve, Clock()),
+            lambda values: self._add_lazy_rows(watched, self._end(values)),
+            Clock(),
         )
 
     def end_of(self, solution: Solution) -> Array:
