@@ -1,10 +1,12 @@
 """Demand that follows any scipy.stats distribution: a frozen one, or a newer random variable."""
 
 import copyreg
+import io
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
+import cloudpickle
 import numpy as np
 
 from yieldvendor.common.arrays import Array
@@ -43,10 +45,7 @@ class AsFrozen:
     """A random variable such as `stats.Normal()`, with the methods of a frozen distribution."""
 
     def __init__(self, variable: Any) -> None:
-        from scipy import stats
-
-        copyreg.pickle(stats.Normal, _as_itself)
-        self._variable = variable
+        self._variable = _portable(variable)
         self._by_logs = False
         self.mean, self.std = variable.mean, variable.standard_deviation
         # Every random variable has both methods, and SciPy does not export its base classes.
@@ -82,9 +81,33 @@ class AsFrozen:
             return bool(error > TAIL and error > abs(np.exp(self._variable.logccdf(y)) - u).max())
 
 
-def _as_itself(normal: Any) -> tuple[Any, ...]:
-    """How to pickle a `stats.Normal`. Left to SciPy, it reaches another process as N(0, 1)."""
-    return object.__new__, (type(normal),), vars(normal)
+def _portable(variable: Any) -> Any:
+    """The random variable, once the pickle module knows how to send it to another process.
+
+    Left to SciPy, a `stats.Normal` arrives as N(0, 1), and the lambdas of `stats.exp` not at all.
+    """
+    from scipy import stats
+
+    if any(base.__module__.startswith("scipy.") for base in type(variable).__mro__):
+        copyreg.pickle(type(variable), _packed)
+        copyreg.pickle(stats.Normal, _packed)  # which may be a part of this variable
+    return variable
+
+
+def _packed(variable: Any) -> tuple[Any, ...]:
+    _ByAttributes(packed := io.BytesIO()).dump(variable)
+    return _unpacked, (packed.getvalue(),)
+
+
+def _unpacked(packed: bytes) -> Any:
+    return _portable(cloudpickle.loads(packed))
+
+
+class _ByAttributes(cloudpickle.Pickler):  # type: ignore[misc]
+    def reducer_override(self, part: Any) -> Any:
+        if copyreg.dispatch_table.get(type(part)) is _packed:
+            return object.__new__, (type(part),), vars(part)
+        return super().reducer_override(part)
 
 
 def _tabulate(law: Any, mean: float) -> Discrete:

@@ -1,6 +1,9 @@
 """SciPy's distributions against closed forms."""
 
+import multiprocessing
 import pickle
+from concurrent.futures import ProcessPoolExecutor
+from copy import copy
 
 import numpy as np
 import pytest
@@ -103,3 +106,14 @@ def test_a_normal_variable_in_the_tables_survives_pickling():
     problem = pickle.loads(pickle.dumps(newsvendor(distribution=stats.Normal(mu=50, sigma=8))))
     (demand,) = problem.with_values({"outputs.item.price": 2}).demand
     assert demand.sales(Y) == approx(Normal(50, 8).sales(Y))
+
+
+@newer
+def test_variables_that_hold_lambdas_or_local_classes_go_to_a_process_and_back():
+    normal = stats.Normal(mu=3, sigma=0.4)
+    variables = [normal, stats.exp(normal), 2 * stats.make_distribution(stats.gamma)(a=9)]
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        for variable in variables:
+            problem = newsvendor(distribution=variable)
+            back = pool.submit(copy, problem).result().with_values({"outputs.item.price": 2})
+            assert back.demand[0].sales(Y) == approx(problem.demand[0].sales(Y))
