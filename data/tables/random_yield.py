@@ -38,7 +38,8 @@ def build_random_yield(
             section.about("concentration", f"Dirichlet yields cannot be combined with {other}")
         )
     random_yield = RandomYield(**values)
-    check_size(section.place, random_yield.samples, len(scenarios.values))
+    pairs = len(scenarios.values) or len(inputs) * len(scenarios.pairs)  # a sampler draws them all
+    check_size(section.place, random_yield.samples, pairs)
     return random_yield
 
 

@@ -31,7 +31,7 @@ def read_yield_array(
     array = array[None] if array.ndim == 2 else array
     count = max(len(np.atleast_1d(array)), 1) if listed is None else len(listed)
     shape = count, len(inputs), len(outputs)
-    if array.shape != shape or array.dtype.kind not in "fiu" or np.ma.is_masked(array):
+    if array.shape != shape or array.dtype.kind not in "biuf" or np.ma.is_masked(array):
         raise InputError(
             f"yields: must be numbers of shape (scenarios, inputs, outputs) = {shape}, "
             f"not {array.dtype} of shape {array.shape}"

@@ -6,22 +6,28 @@ from typing import Literal, get_args
 import numpy as np
 
 from yieldvendor.common.arrays import Array
+from yieldvendor.common.errors import InputError
 from yieldvendor.models.demand.base import Demand
 from yieldvendor.models.demand.discrete import Discrete
 
 Sampling = Literal["means", "random", "lhs", "sobol"]
 SAMPLINGS = get_args(Sampling)
+MOST_DRAWS = 500_000_000  # 4 GB
 
 
 def uniforms(count: int, columns: int, sampling: str, seed: int) -> Array:
     """Seeded points strictly inside the unit cube, one to a row."""
+    if count * columns > MOST_DRAWS:
+        size = f"{count:,} samples × {columns:,} random quantities"
+        raise InputError(f"{size} is over the limit of {MOST_DRAWS:,} draws; take fewer samples")
     rng = np.random.default_rng(seed)
     if sampling == "random":
         points = rng.random((count, columns))
     else:
         from scipy.stats import qmc
 
-        engine = qmc.Sobol if sampling == "sobol" else qmc.LatinHypercube
+        by_sobol = sampling == "sobol" and columns <= qmc.Sobol.MAXDIM
+        engine = qmc.Sobol if by_sobol else qmc.LatinHypercube
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "The balance properties")  # any count is allowed
             points = engine(columns, seed=rng).random(count)

@@ -29,6 +29,7 @@ from yieldvendor.models.problem.sampling import (
     combinations,
     correlated,
     count_combinations,
+    draw,
 )
 from yieldvendor.models.problem.scenarios import RandomYield, Scenarios, check_size
 
@@ -136,7 +137,7 @@ class YieldModel:
             joined = slice(len(self.supply.factors))
             u[:, joined] = correlated(u[:, joined], self.supply.correlation)
             by_source = zip(sources, np.ascontiguousarray(u.T), strict=True)
-            values = [source.at(parent).quantile(levels) for source, levels in by_source]
+            values = [draw(source.at(parent), levels) for source, levels in by_source]
         return parent, values, stated.probability[parent] / counts[parent]
 
     def _yields(

@@ -15,6 +15,8 @@ Correlation = float | Array  # one number for every pair, or a matrix
 Draws = tuple[Array, list[Array], Array]  # each one's scenario, its values, and its probability
 
 MOST_ENUMERATED = 200_000
+PROBES = 2049  # quantiles: every other one is a knot of a spline, and the rest check it
+SPLINE_ERROR = 1e-10  # midway between two knots, where a spline errs most
 
 
 def count_combinations(scenario: Array, sources: Sequence[Demand]) -> float:
@@ -56,3 +58,18 @@ def correlated(u: Array, correlation: Correlation | None) -> Array:
         variances, axes = np.linalg.eigh(correlation)
         z = z @ ((axes * np.sqrt(variances.clip(min=0))) @ axes.T)
     return np.clip(ndtr(z), 1e-12, 1 - 1e-12)
+
+
+def draw(source: Demand, u: Array) -> Array:
+    """The u-quantiles. Many are read off a spline over normal scores, if it proves accurate."""
+    from scipy.interpolate import CubicSpline
+    from scipy.special import ndtr, ndtri
+
+    if source.continuous and not source.varies and len(u) > 4 * PROBES:
+        levels = ndtr(np.linspace(ndtri(u.min()), ndtri(u.max()), PROBES))
+        scores, exact = ndtri(levels), source.quantile(levels)
+        if np.isfinite(exact).all():
+            spline = CubicSpline(scores[::2], exact[::2])
+            if abs(spline(scores) - exact).max() < SPLINE_ERROR:
+                return spline(ndtri(u)).clip(exact[0], exact[-1])
+    return source.quantile(u)
