@@ -73,27 +73,41 @@ def check_totals_row(stated: TypedTable, faults: Faults) -> None:
 def check_summaries(table: RawTable, outputs: list[str], values: Array) -> None:
     """A row of totals or averages would pass for one more observation."""
     signs = _label_signs(table, outputs)
+    by_figures, suspect = _by_figures(values, signs)
+    by_formulas, conclusive = _by_formulas(table, outputs)
+    evidence = by_figures | by_formulas
+    computed = np.isin(np.arange(len(table)), list(evidence))
+    refused = signs.certain | conclusive | (computed & suspect)
+    column = next((name for name in table.labels[::-1] if name in table.columns), outputs[0])
+    fix = "a summary row is no observation; delete it"
+    table.fault(refused, column, lambda k: f"{evidence.get(k, 'is labelled as a summary')}; {fix}")
+    doubt = "if it is a summary row and no observation, delete it"
+    table.warn(computed & ~refused, column, lambda k: f"{evidence[k]}; {doubt}")
+
+
+def _by_figures(values: Array, signs: Signs) -> tuple[dict[int, str], Array]:
+    """What the figures show of each row, and the rows whose labels would confirm a finding."""
     evidence = _evidence(values, signs)
     if evidence and 2 * signs.worded[list(evidence)].sum() < signs.worded.sum():
         # A word that is mostly on plain rows, like average for the weather, is only a name.
         signs = Signs(signs.certain, signs.worded & signs.certain, signs.odd, signs.dated)
         evidence = _evidence(values, signs)
     mostly_computed = 2 * signs.worded[list(evidence)].sum() > signs.worded.sum()
-    suspect = (signs.worded & mostly_computed) | signs.odd
-    suspect[[k for k in evidence if evidence[k] == ROUGH and not signs.worded[k]]] = False  # a peak
+    rough = np.isin(np.arange(len(values)), [k for k in evidence if evidence[k] == ROUGH])
+    may_be_a_peak = rough & ~signs.worded
+    return evidence, ((signs.worded & mostly_computed) | signs.odd) & ~may_be_a_peak
+
+
+def _by_formulas(table: RawTable, outputs: list[str]) -> tuple[dict[int, str], Array]:
+    """The formula over other rows that a row holds, and the rows that this alone condemns."""
+    evidence, conclusive = {}, np.zeros(len(table), dtype=bool)
     for name in outputs if table.kind == "sheet" else ():
         for k, cell in enumerate(table.columns[name]):
             if isinstance(cell, Aggregate):
                 evidence[k] = f"holds a formula over other rows, {cell.function}"
                 may_fill_a_gap = len(table.labels) > 1 and cell.function.startswith("AVERAGE")
-                suspect[k] |= not may_fill_a_gap
-    computed = np.isin(np.arange(len(table)), list(evidence))
-    refused = signs.certain | (computed & suspect)
-    column = next((name for name in table.labels[::-1] if name in table.columns), outputs[0])
-    fix = "a summary row is no observation; delete it"
-    table.fault(refused, column, lambda k: f"{evidence.get(k, 'is labelled as a summary')}; {fix}")
-    doubt = "if it is a summary row and no observation, delete it"
-    table.warn(computed & ~refused, column, lambda k: f"{evidence[k]}; {doubt}")
+                conclusive[k] |= not may_fill_a_gap
+    return evidence, conclusive
 
 
 def _evidence(values: Array, signs: Signs) -> dict[int, str]:

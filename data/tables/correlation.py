@@ -110,11 +110,9 @@ def _check_column(table: RawTable, name: str, k: int, given: Array, down: list[s
 
 
 def build_correlation(
-    stated: StatedCorrelation | None, members: Sequence[str], why_not: str, faults: Faults
+    stated: StatedCorrelation, members: Sequence[str], why_not: str, faults: Faults
 ) -> Correlation | None:
     """Between the `members`, or None if they are independent. `why_not` is for any other name."""
-    if stated is None:
-        return None
     known = positions(members)
     named = dict.fromkeys(one for one, _ in stated.pairs)
     if strangers := [name for name in named if name_key(name) not in known]:

@@ -23,9 +23,8 @@ def look_up(table: RawTable, column: str, known: Any) -> tuple[Array, dict[str, 
     places = np.array([at.get(name_key(name), UNKNOWN) for name in names] + [UNKNOWN])
     index = places[codes]
     strays = np.flatnonzero((index == UNKNOWN) & (codes >= 0))
-    first = np.full(len(names), -1)
-    first[codes[strays][::-1]] = strays[::-1]
-    return index, {name: int(k) for name, k in zip(names, first, strict=True) if k >= 0}
+    found, first = np.unique(codes[strays], return_index=True)
+    return index, {names[code]: int(k) for code, k in zip(found, strays[first], strict=True)}
 
 
 def locate(table: RawTable, column: str, known: Any, owner: str) -> Array:

@@ -1,5 +1,7 @@
 """What is written reads back as the same problem."""
 
+from dataclasses import fields, is_dataclass
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +9,7 @@ from pytest import approx
 from scipy import stats
 
 import yieldvendor as yv
+from yieldvendor.models.demand.base import Demand
 
 from problems import farmer, newsvendor
 
@@ -120,9 +123,14 @@ def assert_same(one, other):
     elif isinstance(one, tuple | list | pd.Index):
         for pair in zip(one, other, strict=True):
             assert_same(*pair)
-    elif hasattr(one, "__dict__"):
+    elif isinstance(one, Demand):
+        y = np.array([0.5, 2.5, 40.5, 90.5]).repeat(3)
+        scenarios = np.arange(len(y)) % np.size(one.expected)
+        assert_same(one.expected, other.expected)
+        assert_same(one.at(scenarios).split(y), other.at(scenarios).split(y))
+    elif is_dataclass(one):
         assert type(one) is type(other)
-        for name in vars(one).keys() - {"tables", "_keys"}:
+        for name in {field.name for field in fields(one)} - {"tables"}:
             assert_same(getattr(one, name), getattr(other, name))
     else:
         assert one == other
