@@ -95,7 +95,8 @@ def from_tables(
 
     A table is a DataFrame, a list of dicts, a dict of columns, or the path of a CSV or .xlsx file.
     To choose its columns or rows, give {"file": table, "columns": {our name: your header},
-    "where": {your header: values}}, which may also have the keys "sheet" and "header_row".
+    "where": {your header: values}}, which may also have "sheet", "header_row" and "fill_down".
+    For `yields` and `batches`, "per" names the column or the number to divide the amounts by.
     docs/problem-file.md describes every column.
 
     Parameters
@@ -116,9 +117,10 @@ def from_tables(
         The `probability` of each `scenario`. By default, the scenarios are equally likely.
     demand : table, optional
         Past demand, with a column for each output, or with `label`, `output` and `quantity`. Beside
-        "file", its dict takes three more keys. "period" sums dated rows by "day", "week", "month",
+        "file", its dict takes five more keys. "period" sums dated rows by "day", "week", "month",
         "quarter" or "year". "missing" says whether a period without rows, or a blank cell, is a
         demand of "zero" or something to "skip". "date_format" spells the dates, as "%d/%m/%Y" does.
+        "from" and "to" are the first and the last day to keep.
     constraints : table, optional
         Each row has a `name`, a `min` or a `max`, and one of `per_unit`, `average`, `made`,
         `fill_rate`, `in_stock` and `service_level`.

@@ -73,7 +73,8 @@ def _percent_numbers(problem: Newsvendor, yields: Yields) -> Iterator[str]:
         yield (
             f"{_cell(problem, yields, pair, s)}: a unit bought is read as making {amount:g} "
             f"units; if these yields are percentages, write {amount:g}%, "
-            f"or head the column '{problem.outputs[j]} (%)'"
+            f"head the column '{problem.outputs[j]} (%)', or state per = 100 for the table; "
+            'if they are amounts, name the column to divide by, as in per = "Received"'
         )
 
 

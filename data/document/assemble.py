@@ -18,7 +18,7 @@ from yieldvendor.data.document.contents import TABLES, Source, Tables
 from yieldvendor.data.document.problem_file import Parts
 from yieldvendor.data.problem import Problem, build_problem
 from yieldvendor.data.tables import actions, constraints, inputs, outputs, scenarios, supply
-from yieldvendor.data.tables.batches import batches_layout, read_batches
+from yieldvendor.data.tables.batches import LABELS, read_batches
 from yieldvendor.data.tables.columns import layout_of
 from yieldvendor.data.tables.correlation import (
     StatedCorrelation,
@@ -90,7 +90,10 @@ def assemble(parts: Parts) -> Problem:
         decimal=parts.reading.decimal,
     )
     problem = build_problem(tables, parts.faults)
-    problem = _with_warnings(problem, *yield_warnings(problem, yields, bool(listed)))
+    if doubts := yield_warnings(problem, yields, bool(listed)):
+        # They join the tables too, so that `with_values` keeps them.
+        tables = replace(tables, warnings=(*tables.warnings, *doubts))
+        problem = replace(problem, tables=tables, warnings=(*problem.warnings, *doubts))
     warn_of_data(problem.warnings)
     return problem
 
@@ -126,13 +129,14 @@ def _read_yields(
     parts: Parts, named: Named, listed: Chances | None
 ) -> tuple[Batches | None, Yields]:
     bought, sold = named.inputs.names, named.outputs.names
-    names = bought, sold, listed.names if listed else None
     in_stock = named.outputs.columns["output"][named.outputs.given("stock")]
     acted_on = named.actions.columns.keys() - actions.COLUMNS.keys()
     optional = {*in_stock, *acted_on}  # these need not come from any input
+    names = bought, sold, listed.names if listed else None
+    needed = [name for name in sold if name not in optional]
     given = parts.given.get("yields")
     if "batches" in parts.given:
-        found = parts.read(batches_layout(sold), read_batches, *names, optional)
+        found = parts.read(yields_layout("batches", sold, LABELS), read_batches, *names, needed)
         return found or parts.faults.stop()
     yields: Yields | None
     if callable(given):
@@ -142,7 +146,7 @@ def _read_yields(
         count = len(given) if given.ndim == 3 else 1
         parts.sources["yields"] = Source("yields", None, None, None, count, {}, ())
     else:
-        yields = parts.read(yields_layout(sold), read_yields, *names, optional)
+        yields = parts.read(yields_layout("yields", sold), read_yields, *names, needed)
     return None, yields or parts.faults.stop()
 
 
@@ -181,11 +185,3 @@ def _actions_after(parts: Parts) -> str:
     except InputError as error:
         parts.faults.add(f"{parts.place}, key 'actions_after': {error}")
         return actions.MOMENTS[0]
-
-
-def _with_warnings(problem: Problem, *warnings: str) -> Problem:
-    """They join the tables too, so that `with_values` keeps them."""
-    if not warnings:
-        return problem
-    tables = replace(problem.tables, warnings=(*problem.tables.warnings, *warnings))
-    return replace(problem, tables=tables, warnings=(*problem.warnings, *warnings))

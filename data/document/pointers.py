@@ -2,11 +2,12 @@
 
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
+from pandas.api.types import is_float, is_integer, is_list_like
 
 from yieldvendor.common.errors import Faults, InputError
 from yieldvendor.common.names import column_key, matcher, name_key
@@ -14,14 +15,18 @@ from yieldvendor.common.phrases import suggestion
 from yieldvendor.data.document.contents import TABLES, TEXTS
 from yieldvendor.data.files.cells import as_name
 from yieldvendor.data.files.choosing import JOINABLE
-from yieldvendor.data.files.dates import is_date_format
+from yieldvendor.data.files.dates import read_date_format, read_day
 from yieldvendor.data.files.layout import Layout
+from yieldvendor.data.files.table import LARGEST
 from yieldvendor.data.files.workbook import Sheet
 from yieldvendor.data.tables.periods import MISSING_AS, PERIODS
 from yieldvendor.data.tables.sections import known_keys
 
-HISTORY_KEYS = ("period", "missing", "date_format")  # only the demand table has these
-KEYS = ("file", "sheet", "header_row", "columns", "where", *HISTORY_KEYS)
+KEYS = (
+    *("file", "sheet", "header_row", "columns", "where", "fill_down", "per"),
+    *("period", "missing", "date_format", "from", "to"),
+)
+FIELDS = {"columns": "picked", "from": "first_day", "to": "last_day"}  # of Layout, if they differ
 
 
 def is_pointer(part: object) -> bool:
@@ -43,50 +48,64 @@ def follow(
     keys = known_keys(pointer, KEYS, place, faults, (*TEXTS, *TABLES))
     if "file" not in keys:
         raise InputError(f"{place}, key 'file': a value is missing")
-    row = as_name(keys.get("header_row"))
-    if row and not re.fullmatch("[1-9][0-9]{0,6}", row):
-        raise InputError(f"{place}, key 'header_row': must be a row's number, from 1")
-    for key in HISTORY_KEYS:
-        if layout.name != "demand" and key in keys:
-            raise InputError(f"{place}, key '{key}': only the demand table has it")
-    date_format = as_name(keys.get("date_format"))
-    if date_format and not is_date_format(date_format):
-        raise InputError(
-            f"{place}, key 'date_format': must be a format with a year, as \"%d/%m/%Y\" is"
-        )
-    return keys["file"], replace(
-        layout,
-        sheet=as_name(keys.get("sheet")) or None,
-        header_row=int(row) if row else None,
-        picked=_picked(keys.get("columns", {}), layout, f"{place}, key 'columns'"),
-        where=_where(keys.get("where", {}), f"{place}, key 'where'"),
-        period=_choice(keys.get("period"), list(PERIODS), f"{place}, key 'period'"),
-        missing=_choice(keys.get("missing"), MISSING_AS, f"{place}, key 'missing'"),
-        date_format=date_format or None,
-    )
+    stated = {
+        FIELDS.get(key, key): _value(key, value, layout, f"{place}, key '{key}'")
+        for key, value in keys.items()
+        if key != "file" and value is not None
+    }
+    return keys["file"], replace(layout, **stated)
 
 
-def _choice(value: object, choices: Sequence[str], place: str) -> str | None:
-    if value is not None and name_key(value) not in choices:
-        raise InputError(f"{place}: '{value}' is unknown; {suggestion(value, choices)}")
-    return None if value is None else name_key(value)
+def _value(key: str, given: Any, layout: Layout, place: str) -> Any:
+    match key:
+        case "sheet":
+            return as_name(given) or None
+        case "header_row":
+            if not re.fullmatch("([1-9][0-9]{0,6})?", as_name(given)):
+                raise InputError(f"{place}: must be a row's number, from 1")
+            return int(as_name(given) or 0)
+        case "columns":
+            return _picked(given, layout, place)
+        case "where":
+            example = '{ Store = "North", Status = ["Paid", "Open"] }'
+            advice = f"must give a value or a list for each column, as in {example}"
+            return _lists(given, f"{place}: {advice}")
+        case "fill_down":
+            (headers,) = _lists({key: given}, f'{place}: must list headers, as ["Paid"]').values()
+            return tuple(map(as_name, headers))
+        case "per":
+            return _divisor(given, layout, place)
+        case _ if layout.name != "demand":
+            raise InputError(f"{place}: only the demand table has it")
+        case "date_format":
+            return read_date_format(given, place)
+        case "from" | "to":
+            return read_day(given, place)
+    choices = list(PERIODS) if key == "period" else MISSING_AS
+    if name_key(given) not in choices:
+        raise InputError(f"{place}: '{given}' is unknown; {suggestion(given, choices)}")
+    return name_key(given)
+
+
+def _divisor(given: Any, layout: Layout, place: str) -> str | float:
+    if layout.name not in ("yields", "batches"):
+        raise InputError(f"{place}: only the yields and batches tables have it")
+    if isinstance(given, str) and as_name(given):
+        return as_name(given)
+    if not (is_float(given) or is_integer(given)) or not 1 / LARGEST < given < LARGEST:
+        raise InputError(f"{place}: must be a header, or a number above 0, such as 100")
+    return float(given)
 
 
 def _lists(given: object, advice: str) -> dict[str, tuple[Any, ...]]:
     """Each key's values, whether it has one or several."""
     if not isinstance(given, Mapping):
         raise InputError(advice)
-    is_list = pd.api.types.is_list_like
-    lists = {as_name(key): tuple(v) if is_list(v) else (v,) for key, v in given.items()}
-    nested = any(is_list(item) for items in lists.values() for item in items)
+    lists = {as_name(key): tuple(v) if is_list_like(v) else (v,) for key, v in given.items()}
+    nested = any(is_list_like(item) for items in lists.values() for item in items)
     if nested or not all(lists.values()) or any(isinstance(v, Mapping) for v in given.values()):
         raise InputError(advice)
     return lists
-
-
-def _where(given: object, place: str) -> dict[str, tuple[Any, ...]]:
-    example = '{ Store = "North", Status = ["Paid", "Open"] }'
-    return _lists(given, f"{place}: must give a value or a list for each column, as in {example}")
 
 
 def _picked(columns: object, layout: Layout, place: str) -> dict[str, tuple[str, ...]]:

@@ -1,7 +1,7 @@
-"""The columns and rows that a table's author chooses, with the keys `columns` and `where`."""
+"""The columns and rows that an author chooses, with `columns`, `fill_down` and `where`."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from numbers import Real
 from typing import Any
 
@@ -17,6 +17,7 @@ from yieldvendor.data.files.dates import look_like_dates
 from yieldvendor.data.files.headers import is_calendar, near_misses, split_unit
 from yieldvendor.data.files.matching import MOST_COMPARED, not_understood, note_unit
 from yieldvendor.data.files.table import RawTable, factorize
+from yieldvendor.data.files.toml import as_toml
 
 JOINABLE = ("label", "scenario")  # each may be several columns
 MOST_VALUES = 30  # in a message
@@ -57,7 +58,7 @@ def _places(wanted: str, headers: Sequence[str]) -> list[int]:
 
 def _spelt_out(stated: Sequence[Any], exists: Callable[[Any], bool]) -> Sequence[Any]:
     """A cell of a settings sheet holds a list as text: Year; Week, or ["Year", "Week"]."""
-    if len(stated) > 1 or not isinstance(stated[0], str) or exists(stated[0]):
+    if len(stated) != 1 or not isinstance(stated[0], str) or exists(stated[0]):
         return stated
     items = [item.strip(" \"'") for item in re.split("[;,]", stated[0].strip("[]"))]
     return items if all(item and exists(item) for item in items) else stated
@@ -103,22 +104,45 @@ def _note_picked_unit(table: RawTable, header: str, name: str) -> None:
         note_unit(table, header, name)
 
 
+def find_column(table: RawTable, key: str, stated: str, headers: Collection[str]) -> str:
+    """The header that a key names."""
+    if header := matcher(headers)(stated):
+        return header
+    hint = suggestion(stated, headers)
+    raise InputError(f"{table.source}, key '{key}': there is no column '{stated}'; {hint}")
+
+
+def filled_down(table: RawTable, headers: Sequence[str], columns: Sequence[Array]) -> list[Array]:
+    """The columns after `fill_down`. An empty row stays so, and a repeated header is no value."""
+    filled = list(columns)
+    for stated in _spelt_out(table.layout.fill_down, lambda name: bool(_places(name, headers))):
+        k = headers.index(find_column(table, "fill_down", stated, table.found))
+        blank, empty = blanks(columns[k]), np.all([*map(blanks, columns)], axis=0)
+        is_header = np.sum([c == h for c, h in zip(columns, headers, strict=False)], axis=0) > 1
+        rows = np.arange(len(blank))
+        above = np.maximum.accumulate(np.where(blank | is_header, -1, rows))
+        filled[k] = columns[k][np.where(blank & ~empty & (above >= 0), above, rows)]
+    return filled
+
+
 def choose_rows(table: RawTable) -> None:
     """Keep the rows that `where` allows in every column that it names."""
     if not table.layout.where:
         return
     table.check_has_rows()
-    columns, chosen = table.by_header(), np.ones(len(table), dtype=bool)
+    table.export = columns = table.by_header()
+    chosen, undecided = np.ones((2, len(table)), dtype=bool)
     for stated, values in table.layout.where.items():
-        header = matcher(columns)(stated)
-        if header is None:
-            hint = suggestion(stated, columns)
-            raise InputError(f"{table.source}, key 'where': there is no column '{stated}'; {hint}")
-        chosen &= _matching(table, header, columns[header], values)
-        table.used_to_choose.append(header)
+        header = find_column(table, "where", stated, columns)
+        table.used_to_choose[header] = allowed = _matching(table, header, columns[header], values)
+        chosen &= allowed
+        undecided &= allowed | blanks(columns[header])
         if header in table.columns and not table.layout.picked and not _has_a_use(table, header):
             table.unread[header] = table.columns.pop(header)
         table.use(header)
+    for header, allowed in table.used_to_choose.items():
+        advice = f"if it continues the row above, state fill_down = {as_toml((header,))}"
+        table.warn(undecided & ~allowed, header, f"blank, so `where` leaves the row out; {advice}")
     if not chosen.any():
         raise InputError(f"{table.source}, key 'where': no row meets all of its conditions at once")
     table.notes.append(

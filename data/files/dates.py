@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from yieldvendor.common.arrays import Array
+from yieldvendor.common.errors import InputError
 from yieldvendor.data.files.cells import as_name
 from yieldvendor.data.files.headers import is_calendar
 from yieldvendor.data.files.table import RawTable, factorize
@@ -18,6 +19,7 @@ from yieldvendor.data.files.table import RawTable, factorize
 DAY = "datetime64[D]"
 NO_DAY = np.datetime64("NaT", "D")
 EARLIEST, LATEST = np.datetime64("1900-01-01"), np.datetime64("2200-01-01")
+WEEK_53 = re.compile(r"(?<!\d)(\d{4})?53(?!\d)")
 MOMENTS = (datetime.date, pd.Period, np.datetime64)
 SAMPLE = 200  # labels that show whether a column holds dates
 
@@ -82,7 +84,7 @@ def read_dates(table: RawTable, header: str, cells: Array) -> Dates:
     typed = np.fromiter(map(kinds.get, map(type, labels)), dtype=bool)
     dates = _from_texts(np.where(typed, "", labels), table, header)
     moments = _moments(labels[typed].tolist())
-    dates.days[typed] = dates.rival[typed] = moments.astype(DAY)
+    dates.days[typed] = dates.rival[typed] = _plausible(moments)
     dates.timed[typed] = moments != moments.astype(DAY)
     return dates.at(codes)
 
@@ -101,8 +103,8 @@ def _from_texts(labels: Array, table: RawTable, header: str) -> Dates:
     )
     # Minutes matter only as a sign of a time. Without them, few labels are distinct.
     codes, texts = pd.factorize(np.array(MINUTES.sub(":01", lines).split("\n"), dtype=object))
-    expected = is_calendar(header) or bool(layout.period or layout.missing)
-    counted, timed = _from_numbers(texts, expected)
+    declared = any([layout.period, layout.missing, layout.first_day, layout.last_day])
+    counted, timed = _from_numbers(texts, declared or is_calendar(header))
     spelt = np.flatnonzero(np.isnat(counted))
     day_texts = np.full(len(texts), "", dtype=object)
     for k in spelt.tolist():
@@ -194,18 +196,37 @@ def _formats_without_a_day(header: str, declared: bool) -> dict[str, str]:
 
 
 def _parsed(texts: Array, date_format: str) -> Array:
-    if re.search("%[UVW]", date_format) and not re.search("%[aAuw]", date_format):
-        texts, date_format = texts + " 1", date_format + " %u"  # a week starts on its Monday
     if re.search("%[zZ]", date_format):  # pandas cannot hold several zones at once
         return np.full(len(texts), NO_DAY)
-    days = pd.to_datetime(texts, format=date_format, errors="coerce").to_numpy().astype(DAY)
+    week = re.search("%[UVW]", date_format)
+    if week and not re.search("%[aAuw]", date_format):
+        texts, date_format = texts + " 1", date_format + " %w"  # a week starts on its Monday
+    moments = pd.to_datetime(texts, format=date_format, errors="coerce")
+    false = np.isin(texts, ("today", "now"))  # pandas takes these under any format
+    if week:  # and rolls a week that the year lacks over into the next year
+        false |= (moments.strftime(week[0]) == "01") & [bool(WEEK_53.search(t)) for t in texts]
+    return np.where(false, NO_DAY, _plausible(moments.to_numpy()))
+
+
+def _plausible(moments: Array) -> Array:
+    days = moments.astype(DAY)
     return np.where((days >= EARLIEST) & (days < LATEST), days, NO_DAY)
 
 
-def is_date_format(text: str) -> bool:
-    """Whether pandas takes this format, and it has a year."""
+def read_day(value: object, place: str) -> datetime.date:
+    """A date that a key states."""
+    (day,) = _parsed(np.array([as_name(value)], dtype=object), "%Y-%m-%d")
+    if np.isnat(day):
+        raise InputError(f"{place}: must be a day, written as 2031-03-25, not '{as_name(value)}'")
+    return day.item()
+
+
+def read_date_format(value: object, place: str) -> str:
+    text = as_name(value)
     try:
         _parsed(np.array(["?"], dtype=object), text)
-    except (ValueError, re.error):
-        return False
-    return bool(re.search("%[yYG]", text))
+    except (ValueError, re.error) as error:
+        raise InputError(f"{place}: '{text}' cannot be used: {error}") from None
+    if text and not re.search("%[yYG]", text):
+        raise InputError(f'{place}: must be a format with a year, as "%d/%m/%Y" is')
+    return text

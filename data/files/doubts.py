@@ -48,7 +48,7 @@ def check_header_unit(table: FoundRows, column: str) -> None:
     doubt = _doubt_of_money(table, column, sign) if is_currency(sign) else ""
     ratio = re.search(r"([^\W_]+) ?(?:/|[ _]per[ _]) ?([^\W_]+)", header)
     is_yield = table.layout.name in ("yields", "batches")
-    if is_yield and ratio and are_different_masses(ratio[1], ratio[2]):
+    if is_yield and ratio and not table.layout.per and are_different_masses(ratio[1], ratio[2]):
         doubt = (
             f"is in {ratio[0]}, and is not converted; unless this output's price and demand are "
             f"in {ratio[1]}, write its yields in {ratio[2]}/{ratio[2]}"

@@ -11,7 +11,7 @@ from yieldvendor.common.errors import InputError
 from yieldvendor.common.names import column_key
 from yieldvendor.common.phrases import listing
 from yieldvendor.data.files.cells import Unreadable, as_name, blanks, objects
-from yieldvendor.data.files.choosing import check_joined, choose_rows, pick_columns
+from yieldvendor.data.files.choosing import check_joined, choose_rows, filled_down, pick_columns
 from yieldvendor.data.files.headers import find_header, letters
 from yieldvendor.data.files.numbers import is_dash, read_numeral
 from yieldvendor.data.files.table import RawTable
@@ -54,6 +54,7 @@ def fill_from_columns(
     table.found = tuple(filter(None, headers))
     if table.header_row:
         _blank_footnotes(columns)
+    columns = filled_down(table, headers, columns)
     for k in range(len(headers), len(columns)):
         cause = "has a value but no header; does a cell hold the delimiter, or is a header missing?"
         table.fault(~blanks(columns[k]), letters(k), cause)

@@ -27,8 +27,10 @@ class FoundRows(Rows):
     used: set[str] = field(default_factory=set)
     unread: dict[str, Array] = field(default_factory=dict)  # the columns that `columns` leaves out
     parts: dict[str, list[str]] = field(default_factory=dict)  # the headers of a joined column
-    used_to_choose: list[str] = field(default_factory=list)  # the headers that `where` names
-    # By header, the rows that `where` leaves out at either end. They show how far an export runs.
+    # For each header that `where` names, the rows of `export` that it allows.
+    used_to_choose: dict[str, Array] = field(default_factory=dict)
+    export: dict[str, Array] = field(default_factory=dict)  # each column before `where`, by header
+    # By header, the rows that are not chosen at either end. They show how far an export runs.
     beyond: dict[str, Array] = field(default_factory=dict)
     hidden: set[str] = field(default_factory=set)  # the headers of a sheet's hidden columns
     merged: dict[str, list[int]] = field(default_factory=dict)  # lines below a merged cell's first

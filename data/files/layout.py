@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from datetime import date
 
 from yieldvendor.common.errors import Faults
 from yieldvendor.common.names import name_key
@@ -49,9 +50,13 @@ class Layout:
     header_row: int | None = None
     picked: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # headers, by our name
     where: Mapping[str, tuple[object, ...]] = field(default_factory=dict)  # values, by header
+    fill_down: tuple[str, ...] = ()
+    per: str | float | None = None  # a header, or one number for all rows
     period: str | None = None
     missing: str | None = None
     date_format: str | None = None
+    first_day: date | None = None  # the key `from`
+    last_day: date | None = None  # the key `to`
 
     @property
     def expected(self) -> Collection[str]:

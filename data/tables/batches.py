@@ -1,7 +1,7 @@
 """The batches table: what each past batch of an input gave, as one row or a row for each output."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -13,37 +13,26 @@ from yieldvendor.common.phrases import suggestion
 from yieldvendor.data.checks.labels import check_percent_headers, check_rows_of_dashes
 from yieldvendor.data.checks.summaries import SUMMARY, SUMMARY_WORD
 from yieldvendor.data.files.headers import is_label, is_remark
-from yieldvendor.data.files.layout import Layout
-from yieldvendor.data.files.matching import (
-    drop_corner,
-    drop_footer,
-    name_corner,
-    reject,
-    require,
-    respell,
-)
+from yieldvendor.data.files.matching import drop_footer
 from yieldvendor.data.files.table import RawTable
-from yieldvendor.data.tables.lookups import UNKNOWN, is_long, look_up
+from yieldvendor.data.tables.lookups import UNKNOWN, look_up
 from yieldvendor.data.tables.yields import (
     KEYS,
     LONG,
     Yields,
     check_every_input,
-    check_every_output,
+    keep_known_outputs,
+    match_outputs,
     read_yield_column,
+    reject_others,
 )
 from yieldvendor.models.problem.random_yield import Batches
 from yieldvendor.models.problem.scenarios import check_size, pairs_at
 
 LABEL = "label"
+LABELS = (LABEL, "batch")
 NAMES_A_BATCH = re.compile(r"(batch|lot|rep|replicate|trial|run)(_?(no|number|id))?")
 HUNDREDFOLD = 40  # times the least of its fellows: a yield above 1 may then be a percentage
-
-
-def batches_layout(outputs: Sequence[str]) -> Layout:
-    known = dict.fromkeys([*KEYS, LABEL, "batch", *LONG, *outputs])
-    texts = [name for name in (*KEYS, LABEL, "output", "batch") if name not in outputs]
-    return Layout("batches", known, texts, sparse=outputs)
 
 
 def read_batches(
@@ -51,11 +40,9 @@ def read_batches(
     inputs: Sequence[str],
     outputs: Sequence[str],
     listed: pd.Index | None,
-    optional: Collection[str],
+    needed: list[str],
 ) -> tuple[Batches, Yields]:
     """The batches, and their mean yields. The arguments are those of `read_yields`."""
-    table.check_has_rows()
-    needed = [name for name in outputs if name not in optional]
     long, label = _match(table, inputs, outputs, needed)
     if not long:  # a batch that is not yet measured would pass for a total loss
         table.leave_out(table.blank_in_all(outputs), "input")
@@ -86,11 +73,7 @@ def _match(
     table: RawTable, inputs: Sequence[str], outputs: Sequence[str], needed: list[str]
 ) -> tuple[bool, str | None]:
     """Whether the table is long, and the column that labels its batches."""
-    others = respell(table, table.layout.known)
-    long = is_long(table, "yield", outputs)
-    name_corner(table, "input")
-    wide = () if table.kind == "records" else needed
-    require(table, ["input", *(LONG if long else wide)], across=inputs)
+    long, others = match_outputs(table, inputs, outputs, needed)
     spare = [header for header in table.columns if header not in outputs]
     naming = [header for header in spare if NAMES_A_BATCH.fullmatch(column_key(header))]
     dated = [header for header in others if is_label(header) and not is_remark(header)]
@@ -98,10 +81,7 @@ def _match(
     label = next(iter([*stated, *naming, *dated]), None)
     table.labels = (*KEYS, *filter(None, [label]))
     drop_footer(table)
-    drop_corner(table)
-    columns = dict.fromkeys([*KEYS, LABEL, *(LONG if long else outputs)])
-    unknown = [header for header in table.columns if header not in (*columns, *naming)]
-    reject(table, unknown, columns)
+    reject_others(table, [*KEYS, LABEL, *(LONG if long else outputs)], naming)
     return long, label
 
 
@@ -154,11 +134,8 @@ def _from_long(
             f"{table.source}: a long table needs a column called batch, to say which rows "
             "belong together"
         )
-    j, strangers = look_up(table, "output", outputs)
-    made = j != UNKNOWN
-    check_every_output(table, np.unique(j[made]), outputs, needed, strangers)
-    table.keep(made)
-    j, rows = j[made], rows[made].reset_index(drop=True)
+    j, made = keep_known_outputs(table, outputs, needed)
+    rows = rows[made].reset_index(drop=True)
     batch = rows.groupby(list(rows), sort=False, dropna=False).ngroup().to_numpy()
     check_rows_of_dashes(table, batch, ["yield"])
     repeated = pd.DataFrame({"batch": batch, "output": j}).duplicated().to_numpy()

@@ -32,7 +32,7 @@ from yieldvendor.data.files.table import LARGEST, RawTable
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, sums_to_one
 from yieldvendor.data.tables.long_demand import LONG, sum_by_period, widen
 from yieldvendor.data.tables.lookups import UNKNOWN, is_long, locate, mentions, read_numbers
-from yieldvendor.data.tables.periods import period_column, settle_gaps
+from yieldvendor.data.tables.periods import keep_range, period_column, settle_gaps
 from yieldvendor.data.tables.scenarios import COLUMNS as SCENARIO_COLUMNS
 from yieldvendor.data.tables.scenarios import Chances
 from yieldvendor.models.demand.discrete import History
@@ -108,6 +108,7 @@ def _match_wide(table: RawTable, outputs: Sequence[str], lacking: Sequence[str])
         labels = [period_column(table, labels, others)]
     table.labels = ("scenario", *(labels or _counting_column(table, others)))
     drop_footer(table)
+    keep_range(table, table.labels)
     used = {*labels, *table.used_to_choose}
     _ignore(table, [h for h in others if h not in used and not is_label(h)], lacking)
     if not table.layout.period:

@@ -17,7 +17,7 @@ from yieldvendor.data.files.headers import is_calendar, is_remark, near_misses, 
 from yieldvendor.data.files.matching import drop_footer, name_corner, not_understood
 from yieldvendor.data.files.table import RawTable
 from yieldvendor.data.tables.lookups import UNKNOWN, look_up
-from yieldvendor.data.tables.periods import label_by_period, period_column
+from yieldvendor.data.tables.periods import keep_range, label_by_period, period_column
 from yieldvendor.models.problem.scenarios import MOST_YIELDS
 
 LONG = ("label", "output", "quantity")
@@ -30,6 +30,7 @@ def widen(table: RawTable, outputs: Sequence[str], lacking: Sequence[str]) -> Ra
     table.labels = (*keys, "output")
     drop_footer(table)
     _drop_incomplete_rows(table, outputs)
+    keep_range(table, keys)
     j, others = look_up(table, "output", outputs)
     ours = j != UNKNOWN
     covered = np.flatnonzero(np.bincount(j[ours], minlength=len(outputs)))

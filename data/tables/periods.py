@@ -1,7 +1,8 @@
-"""What one observation of demand is: `period`, `missing`, and the doubts without them."""
+"""The observations of demand: `period`, `missing`, `from`, `to`, and the doubts without them."""
 
 import re
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,17 @@ import pandas as pd
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.phrases import counted, listing
-from yieldvendor.data.files.cells import as_name
-from yieldvendor.data.files.dates import DAY, MONTH, Dates, look_like_dates, read_dates
+from yieldvendor.data.files.cells import MISSING, as_name
+from yieldvendor.data.files.dates import (
+    DAY,
+    EARLIEST,
+    LATEST,
+    MONTH,
+    Dates,
+    look_like_dates,
+    read_dates,
+)
+from yieldvendor.data.files.headers import is_calendar
 from yieldvendor.data.files.table import RawTable, factorize
 from yieldvendor.data.files.toml import as_toml
 from yieldvendor.models.problem.scenarios import MOST_YIELDS
@@ -50,15 +60,49 @@ def period_column(table: RawTable, named: list[str], others: list[str]) -> str:
     raise InputError(f"{table.source}: {cause}")
 
 
-def label_by_period(table: RawTable, column: str) -> None:
-    """Replace each label by the first day of its period."""
-    period, cells = table.layout.period, table.columns[column]
-    assert period
+def keep_range(table: RawTable, labels: Sequence[str]) -> None:
+    """Keep the rows between `from` and `to`."""
+    if not (table.layout.first_day or table.layout.last_day):
+        return
+    column = dated_column(table, [name for name in labels if name != "scenario"])
+    if column is None:
+        cause = "`from` and `to` need a column of dates; name the label under `columns`"
+        raise InputError(f"{table.source}: {cause}")
+    table.fault(table.blank(column), column, MISSING)
+    days, header = _days(table, column), table.header_of(column)
+    first, last = _ends(table, np.array([EARLIEST, LATEST]))
+    kept = (first <= days) & (days <= last)
+    if not kept.any():
+        raise InputError(f"{table.place_of_column(column)}: no date lies between `from` and `to`")
+    table.notes.append(f"{kept.sum():,} of {len(table):,} rows lie between `from` and `to`.")
+    table.beyond[header] = np.append(table.beyond.get(header, []), table.columns[column][~kept])
+    if table.layout.period:  # as the rows that are left may not tell day from month
+        table.columns[column] = days.astype(object)
+    table.keep(kept)
+
+
+def _ends(table: RawTable, days: Array) -> Array:
+    """`from` and `to`, or else the first and the last of these days."""
+    layout = table.layout
+    return np.array([layout.first_day or days.min(), layout.last_day or days.max()], DAY)
+
+
+def _days(table: RawTable, column: str) -> Array:
+    """Each row's day. A label that is no date is a fault."""
+    cells = table.columns[column]
     dates = read_dates(table, table.header_of(column), cells)
     _require_one_order(table, column, dates)
-    dated = ~np.isnat(dates.days)
-    table.fault(~dated & ~table.blank(column), column, lambda k: _no_date(table, cells[k]))
-    codes, distinct = pd.factorize(dates.days[dated].astype(int))
+    undated = np.isnat(dates.days) & ~table.blank(column)
+    table.fault(undated, column, lambda k: _no_date(table, cells[k]))
+    return dates.days
+
+
+def label_by_period(table: RawTable, column: str) -> None:
+    """Replace each label by the first day of its period."""
+    period, by_row = table.layout.period, _days(table, column)
+    assert period
+    dated = ~np.isnat(by_row)
+    codes, distinct = pd.factorize(by_row[dated].astype(int))
     days = distinct.astype(DAY)
     if len(days):
         _check_not_monthly(table, column, np.sort(days), period)
@@ -76,16 +120,17 @@ def _no_date(table: RawTable, cell: object) -> str:
         advice = 'add its year, as with label = ["Year", "Week"] under `columns`'
     else:
         advice = 'correct or delete it, or state a format, as date_format = "%d/%m/%Y"'
-    return f"{label!r} is no date, which `period` needs; {advice}"
+    needs = "`period` needs" if table.layout.period else "`from` and `to` need"
+    return f"{label!r} is no date, which {needs}; {advice}"
 
 
-def _number(days: Array, period: str) -> Array:
+def _number(days: Any, period: str) -> Any:
     """The count of periods since 1970."""
     unit, length, offset = PERIODS[period]
     return (days.astype(f"datetime64[{unit}]").astype(int) - offset) // length
 
 
-def _start(numbers: Array, period: str) -> Array:
+def _start(numbers: Array, period: str) -> Any:
     unit, length, offset = PERIODS[period]
     return (numbers * length + offset).astype(f"datetime64[{unit}]").astype(DAY)
 
@@ -124,6 +169,10 @@ def _weekday(days: Array) -> Array:
     return (days.astype(int) + 3) % 7
 
 
+# What a column of the calendar may name: the weekday, the month of the year, or the date itself.
+CYCLES = (_weekday, lambda days: _number(days, "month") % 12, lambda days: days)
+
+
 def _check_not_monthly(table: RawTable, column: str, days: Array, period: str) -> None:
     """The total of a month would pass for the demand of its first day or week."""
     if period in ("day", "week") and len(days) > 2 and (np.diff(_number(days, "month")) == 1).all():
@@ -137,13 +186,16 @@ def _check_not_monthly(table: RawTable, column: str, days: Array, period: str) -
 def _check_ends(table: RawTable, column: str, chosen: Array, period: str) -> None:
     """A period is cut short if the label before the first, or after the last, would fall in it.
 
-    The rows that `where` leaves out count here, as they show how far the export runs.
+    The rows that are not chosen count here, as they show how far the export runs.
     """
     header = table.header_of(column)
     others = read_dates(table, header, table.beyond.get(header, np.zeros(0))).days
     days = np.union1d(chosen, others[~np.isnat(others)])
     spacing = _spacing(days)
-    for end, day, direction in (("first", days[:1], -1), ("last", days[-1:], 1)):
+    ends = _ends(table, days)
+    if table.layout.missing != "zero":  # or else the stated ends hold beyond the export's own
+        ends = ends.clip(days[0], days[-1])
+    for end, day, direction in (("first", ends[:1], -1), ("last", ends[1:], 1)):
         beyond = _start(_number(day, spacing) + direction * np.arange(1, 8), spacing)
         if spacing in ("day", "week"):
             beyond = day + direction * np.arange(1, 8) * PERIODS[spacing][1]
@@ -151,7 +203,10 @@ def _check_ends(table: RawTable, column: str, chosen: Array, period: str) -> Non
         number = _number(day, period)[0]
         if number in _number(beyond[:1], period) and number in _number(chosen, period):
             cause = f"the {end} {period} is cut short, as the {end} date is {day[0]}"
-            advice = "complete it, or delete its rows"
+            whole = f"to = {_start(number, period) - 1}"
+            if end == "first":
+                whole = f"from = {_start(number + 1, period)}"
+            advice = f"complete it, or leave it out with {whole}"
             table.warn_of_column(column, f"{cause}, but counts as a whole one; {advice}")
 
 
@@ -169,6 +224,9 @@ def settle_gaps(table: RawTable, values: Array, outputs: Sequence[str]) -> Array
     days = np.unique(dates.days[~np.isnat(dates.days)])
     period = layout.period or _spacing(days)
     rows, absent = _gaps(table, dates.days, period)
+    if len(absent) and table.header_of(column) in table.export:
+        wanted = _are_chosen(table, column, absent, period)
+        rows, absent = rows[wanted], absent[wanted]
     if len(absent) and layout.missing == "zero":
         _require_one_order(table, column, dates)
         return _with_zeros(table, values, column, dates.days, rows, absent, period)
@@ -214,15 +272,12 @@ def _gaps(table: RawTable, days: Array, period: str) -> tuple[Array, Array]:
     distinct = np.unique(numbers)
     if not len(dated):
         return dated, days[dated]
-    # Labels may well come every fortnight.
-    steps = np.diff(distinct)
+    steps = np.diff(distinct)  # labels may well come every fortnight
     step = steps[0] if not table.layout.period and len(steps) > 2 and not np.ptp(steps) else 1
     scenario = table.names("scenario", required=False)[0][dated]
     frame = pd.DataFrame({"scenario": scenario, "number": numbers, "row": dated})
     frame = frame.drop_duplicates(["scenario", "number"]).sort_values(["scenario", "number"])
-    spans = frame.groupby("scenario")["number"].agg(["min", "max"]).sort_values("min").to_numpy()
-    # Scenarios such as the weather take turns, so the gaps in one are the days of another.
-    if (spans[1:, 0] <= spans[:-1, 1]).any() and len(frame) < 1.5 * len(distinct):
+    if _take_turns(frame):  # the gaps in one scenario are then the days of another
         frame = pd.DataFrame({"scenario": 0, "number": distinct, "row": -1})
     scenario, numbers, rows = frame.to_numpy().T
     lengths = np.where(np.diff(scenario) == 0, np.diff(numbers) // step - 1, 0)
@@ -232,7 +287,50 @@ def _gaps(table: RawTable, days: Array, period: str) -> tuple[Array, Array]:
         )
     before = np.repeat(np.arange(len(lengths)), lengths)
     nth = 1 + np.arange(len(before)) - before.searchsorted(before)
-    return rows[before], _start(numbers[before] + step * nth, period)
+    # A quiet period at either end counts if all its days lie between `from` and `to`.
+    first, last = _ends(table, days[dated])
+    early = np.arange(distinct[0] - step, _number(first - 1, period), -step)[::-1]
+    late = np.arange(distinct[-1] + step, _number(last + 1, period), step)
+    row_of_an_end = -1 if np.ptp(scenario) else rows[0]
+    rows = np.pad(rows[before], (len(early), len(late)), constant_values=row_of_an_end)
+    return rows, _start(np.concatenate([early, numbers[before] + step * nth, late]), period)
+
+
+def _take_turns(frame: pd.DataFrame) -> bool:
+    """Whether the scenarios overlap in time but seldom share a period, as kinds of weather do."""
+    spans = frame.groupby("scenario")["number"].agg(["min", "max"]).sort_values("min").to_numpy()
+    overlap = (spans[1:, 0] <= spans[:-1, 1]).any()
+    return bool(overlap and len(frame) < 1.5 * frame["number"].nunique())
+
+
+def _are_chosen(table: RawTable, column: str, absent: Array, period: str) -> Array:
+    """Which absent periods have a day that `where` allows, where it picks days of the calendar."""
+    label = table.header_of(column)
+    exported = read_dates(table, label, table.export[label]).days
+    days = np.arange(absent.min(), _start(_number(absent.max(), period) + 1, period))
+    for header, allowed in table.used_to_choose.items():
+        value = factorize(table.export[header])[0]
+        rows = pd.DataFrame({"day": exported.astype(int), "value": value, "allowed": allowed})
+        rows = rows[~np.isnat(exported) & (value >= 0)].drop_duplicates().sort_values("day")
+        if not len(rows) or rows["day"].duplicated().any():  # as with branches, or statuses
+            continue
+        day, value, allowed = (rows[name].to_numpy() for name in rows)
+        cycle = next((c for c in CYCLES if _one_to_one(c(day.astype(DAY)), value)), None)
+        recurs = 2 < len(set(value)) < len(day)  # so a cycle is no accident, under any header
+        if cycle and (is_calendar(header) or header == label or recurs):
+            days = days[np.isin(cycle(days), cycle(day[allowed].astype(DAY)))]
+        elif is_calendar(header):  # a span, such as a season: a quiet day goes with its neighbours
+            days = days[np.interp(days.astype(int), day, allowed) == 1]
+        elif (
+            table.layout.missing == "zero" and np.isin(day[~allowed].astype(DAY), absent).sum() > 2
+        ):
+            cause = "`where` leaves out whole days, which are then read as a demand of 0"
+            table.warn_of_column(header, f'{cause}; if they do not count, state missing = "skip"')
+    return np.isin(_number(absent, period), _number(days, period))
+
+
+def _one_to_one(codes: Array, others: Array) -> bool:
+    return len(set(codes)) == len(set(others)) == len(set(zip(codes, others, strict=True)))
 
 
 def _warn_of_gaps(
@@ -272,7 +370,8 @@ def _with_zeros(
             f'{place}: no row is for {listing(absent, 3)}, so missing = "zero" cannot tell the '
             f'{lacking}; add the rows, or state missing = "skip"'
         )
-    known = np.unique(days[~np.isnat(days)])
+    known = days[~np.isnat(days)]
+    known = np.union1d(known, _ends(table, known))
     steps = np.diff(known).astype(int)
     if period != "year" and steps.max() > max(YEAR, steps.sum() / 2):
         ends = listing(known[steps.argmax() :][:2])

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from yieldvendor.common.errors import InputError
 from yieldvendor.common.phrases import listing
 from yieldvendor.common.sparse import Sparse
 from yieldvendor.data.checks.labels import check_percent_headers, check_rows_of_dashes
+from yieldvendor.data.files.choosing import find_column
 from yieldvendor.data.files.headers import is_calendar, resembles
 from yieldvendor.data.files.layout import Layout
 from yieldvendor.data.files.matching import (
@@ -22,8 +24,8 @@ from yieldvendor.data.files.matching import (
     require,
     respell,
 )
-from yieldvendor.data.files.table import RawTable
-from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column
+from yieldvendor.data.files.table import LARGEST, RawTable
+from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, Range
 from yieldvendor.data.tables.lookups import (
     UNKNOWN,
     is_long,
@@ -36,6 +38,8 @@ from yieldvendor.data.tables.lookups import (
 from yieldvendor.models.problem.scenarios import check_size, pairs_at
 
 YIELD = Column("yield", within=NOT_NEGATIVE, share=True)
+PER = "(per)"  # our name for the column that the key `per` names
+DIVISOR = Column(PER, within=Range("be above 0", 1 / LARGEST))
 KEYS = ("scenario", "input")
 LONG = ("output", "yield")
 
@@ -53,10 +57,11 @@ class Yields:
     lines: Array | None = None  # the row of each value, or 0
 
 
-def yields_layout(outputs: Sequence[str]) -> Layout:
-    known = dict.fromkeys([*KEYS, *LONG, *outputs])
-    texts = [name for name in (*KEYS, "output") if name not in outputs]
-    return Layout("yields", known, texts, sparse=outputs)
+def yields_layout(name: str, outputs: Sequence[str], labels: Sequence[str] = ()) -> Layout:
+    """Of the yields table, or of the batches table, whose rows have `labels` too."""
+    known = dict.fromkeys([*KEYS, *labels, *LONG, *outputs])
+    texts = [column for column in (*KEYS, *labels, "output") if column not in outputs]
+    return Layout(name, known, texts, sparse=outputs)
 
 
 def read_yields(
@@ -64,11 +69,9 @@ def read_yields(
     inputs: Sequence[str],
     outputs: Sequence[str],
     listed: pd.Index | None,
-    optional: Collection[str],
+    needed: list[str],
 ) -> Yields:
-    """`listed` is from the scenarios table. The `optional` outputs have other sources."""
-    table.check_has_rows()
-    needed = [name for name in outputs if name not in optional]
+    """`listed` is from the scenarios table. Only the `needed` outputs must have yields."""
     long = _match(table, inputs, outputs, needed)
     i, strangers = look_up(table, "input", inputs)
     s, scenarios = _scenarios(table, listed, offered=i != UNKNOWN)
@@ -99,10 +102,17 @@ def read_yields(
     )
 
 
-def _match(
+def match_outputs(
     table: RawTable, inputs: Sequence[str], outputs: Sequence[str], needed: list[str]
-) -> bool:
-    """Settle which column is which, and return whether the table is long."""
+) -> tuple[bool, list[str]]:
+    """Whether a table of yields or batches is long, and its headers that are unknown."""
+    table.check_has_rows()
+    if isinstance(table.layout.per, str):
+        columns = table.by_header()
+        header = table.headers[PER] = find_column(table, "per", table.layout.per, columns)
+        table.columns[PER] = columns[header]
+        if header not in table.layout.known:
+            table.columns.pop(header, None)
     others = respell(table, table.layout.known)
     long = is_long(table, "yield", outputs)
     name_corner(table, "input")
@@ -110,6 +120,14 @@ def _match(
         _check_not_long(table, inputs, outputs)
     wide = () if table.kind == "records" else needed
     require(table, ["input", *(LONG if long else wide)], across=inputs)
+    return long, others
+
+
+def _match(
+    table: RawTable, inputs: Sequence[str], outputs: Sequence[str], needed: list[str]
+) -> bool:
+    """Settle which column is which, and return whether the table is long."""
+    long, others = match_outputs(table, inputs, outputs, needed)
     table.labels = (*KEYS, "output") if long else KEYS
     drop_footer(table)
     if not table.blank("input").all():  # a row with only a scenario is a heading
@@ -117,10 +135,14 @@ def _match(
     if "scenario" not in table.columns and table.repeats(table.labels).any():
         name_corner(table, "scenario")
         _check_no_other_scenario_column(table, others)
-    drop_corner(table)
-    columns = dict.fromkeys([*KEYS, *(LONG if long else outputs)])
-    reject(table, [header for header in table.columns if header not in columns], columns)
+    reject_others(table, [*KEYS, *(LONG if long else outputs)])
     return long
+
+
+def reject_others(table: RawTable, read: Sequence[str], passed_over: Collection[str] = ()) -> None:
+    drop_corner(table)
+    expected = {*read, *passed_over, PER}
+    reject(table, [h for h in table.columns if h not in expected], dict.fromkeys(read))
 
 
 def _check_not_long(table: RawTable, inputs: Sequence[str], outputs: Sequence[str]) -> None:
@@ -128,7 +150,8 @@ def _check_not_long(table: RawTable, inputs: Sequence[str], outputs: Sequence[st
     across = any(header in inputs for header in table.found)
     if not across and any(mentions(table, header, outputs) for header in table.columns):
         needed = f"input and one for each output ({listing(outputs)}), or input, output and yield"
-        raise not_understood(table, "has no column for any output", needed, (*KEYS, *LONG))
+        names = ("input", "batch", *LONG) if table.layout.name == "batches" else (*KEYS, *LONG)
+        raise not_understood(table, "has no column for any output", needed, names)
 
 
 def _check_no_other_scenario_column(table: RawTable, others: list[str]) -> None:
@@ -231,13 +254,10 @@ def _from_long(
 ) -> tuple[Array, Array, Array]:
     """The places of the pairs that have a row, and [pair, s] their values and lines."""
     _, inputs, count = shape
-    j, strangers = look_up(table, "output", outputs)
-    made = j != UNKNOWN
-    slot = (j * inputs * count + slot)[made]
+    j, made = keep_known_outputs(table, outputs, needed)
+    slot = j * inputs * count + slot[made]
     places, first, pair = np.unique(slot // count, return_index=True, return_inverse=True)
     check_size(table.source, count, len(places))
-    check_every_output(table, places // inputs, outputs, needed, strangers)
-    table.keep(made)
     _check_no_duplicates(table, slot)
     values, lines = np.zeros((len(places), count)), np.zeros((len(places), count), dtype=int)
     lines[pair, slot % count] = table.lines
@@ -247,19 +267,20 @@ def _from_long(
     return places, values, lines
 
 
-def check_every_output(
-    table: RawTable,
-    stated: Array,
-    outputs: Sequence[str],
-    needed: list[str],
-    strangers: dict[str, int],
-) -> None:
-    made = {outputs[j] for j in stated.tolist()}
+def keep_known_outputs(
+    table: RawTable, outputs: Sequence[str], needed: list[str]
+) -> tuple[Array, Array]:
+    """Of a long table, each kept row's output, and the mask of those rows."""
+    j, strangers = look_up(table, "output", outputs)
+    known = j != UNKNOWN
+    made = {outputs[k] for k in np.unique(j[known]).tolist()}
     absent = [name for name in needed if name not in made]
     _explain_strangers(table, "output", strangers, outputs, absent)
     if absent:
         cause = f"no row gives a yield of {listing(absent)}"
         table.reading.faults.add(f"{table.source}, column 'output': {cause}")
+    table.keep(known)
+    return j[known], known
 
 
 def _check_no_duplicates(table: RawTable, slot: Array) -> None:
@@ -276,4 +297,13 @@ def read_yield_column(table: RawTable, name: str) -> Array:
     values = read_numbers(table, replace(YIELD, name=name), required=strict)
     if not strict:
         table.warn(table.blank(name), name, "blank, so 0")
-    return np.nan_to_num(values)
+    return np.nan_to_num(values / _divisors(table, name) if table.layout.per else values)
+
+
+def _divisors(table: RawTable, name: str) -> Any:
+    """What `per` divides this column by."""
+    percent = np.array([table.reader.sign(cell) == "%" for cell in table.columns[name]], bool)
+    if name in table.percent or percent.any():
+        cause = "is marked as percentages, which `per` would divide again; leave out the % or `per`"
+        raise InputError(f"{table.place_of_column(name)}: {cause}")
+    return read_numbers(table, DIVISOR) if PER in table.columns else table.layout.per

@@ -45,7 +45,8 @@ def test_where_chooses_rows(file, where, sums):
     TILL.to_csv("till.csv", index=False)
     TILL.to_excel("till.xlsx", index=False)
     problem = read(TILL if file == "frame" else file, where=where)
-    assert problem.history.values.ravel().tolist() == sums and not problem.warnings
+    assert problem.history.values.ravel().tolist() == sums
+    assert len(problem.warnings) == ("store" in where)  # of the two rows without a status
 
 
 def test_a_quantity_of_1_counts_rows_unless_a_column_is_called_so():
@@ -101,7 +102,7 @@ def test_where_and_joined_scenarios_in_other_tables(frames):
 def test_lists_on_a_settings_sheet(cells):
     yv.save(read(), "shop.xlsx")
     with pd.ExcelWriter("shop.xlsx", mode="a", if_sheet_exists="replace") as writer:
-        TILL.to_excel(writer, sheet_name="demand", index=False)
+        TILL.fillna("Open").to_excel(writer, sheet_name="demand", index=False)
     book = openpyxl.load_workbook("shop.xlsx")
     rows = [("columns.output", "Article"), ("columns.quantity", 1), ("where.Store", "North")]
     rows += [("columns.label", cell.format("Year", "Week")) for cell in cells]
@@ -147,7 +148,7 @@ def test_batches_take_where_and_a_label_of_several_columns(frames):
 
 @pytest.mark.parametrize("spelling", ["Paid.", "Ｐａｉｄ"])
 def test_a_value_that_is_nearly_chosen_is_pointed_out(spelling):
-    problem = read(TILL.replace("Void", spelling), where={"Status": "Paid"})
+    problem = read(TILL.dropna().replace("Void", spelling), where={"Status": "Paid"})
     (warning,) = problem.warnings
     assert f"row 2, column 'Status': '{spelling}' is left out; is it the same as 'Paid'?" in warning
     assert problem.history.values.tolist() == [[45]]
@@ -160,3 +161,52 @@ def test_numbers_that_differ_by_a_dot_are_no_near_miss():
 def test_where_on_a_table_without_rows():
     with pytest.raises(yv.InputError, match="the table has no rows"):
         read(TILL[:0], where={"Status": "Paid"})
+
+
+ORDERS = """Order,Payment,Placed,Article,Units
+1,paid,2026-03-02,mug,1
+1,,,item,6
+2,refunded,,,
+2,,2026-03-03,item,9
+
+3,paid,2026-03-03,item,1
+Order,Payment,Placed,Article,Units
+3,,,item,5
+"""
+ORDER_COLUMNS = {"label": "Placed", "output": "Article", "quantity": "Units"}
+
+
+def test_rows_that_where_drops_for_a_blank_are_counted():
+    Path("orders.csv").write_text(ORDERS)
+    (warning,) = read("orders.csv", ORDER_COLUMNS, where={"Payment": "paid"}).warnings
+    assert "row 3, column 'Payment': blank" in warning and "and 2 more" in warning
+    assert 'fill_down = ["Payment"]' in warning
+
+
+@pytest.mark.parametrize("times", [1, 3000])  # a long file takes another path
+@pytest.mark.parametrize("headers", [["Payment", "placed"], "Payment; Placed"])
+def test_fill_down_passes_over_empty_rows_and_repeated_headers(headers, times):
+    header, body = ORDERS.split("\n", 1)
+    Path("orders.csv").write_text(f"{header}\n{body * times}")
+    problem = read("orders.csv", ORDER_COLUMNS, where={"Payment": "paid"}, fill_down=headers)
+    assert problem.history.values.ravel().tolist() == [6 * times] * 2
+    assert len(problem.warnings) == (times > 1)  # of exports that overlap
+
+
+def test_fill_down_takes_a_value_that_is_spelt_like_its_header():
+    till = TILL.rename(columns={"Status": "Open"})
+    problem = read(till, where={"Open": "Open"}, fill_down="Open")
+    assert problem.history.values.tolist() == [[8]]
+
+
+def test_fill_down_comes_before_a_label_is_joined():
+    till = TILL.assign(Year=[2030, None, None, 2031, None, None])
+    assert read(till, fill_down="Year").history.values.ravel().tolist() == [135, 8]
+
+
+@pytest.mark.parametrize(
+    ("headers", "message"), [(["Stauts"], "did you mean 'Status'"), ({"a": 1}, "must list headers")]
+)
+def test_a_bad_fill_down(headers, message):
+    with pytest.raises(yv.InputError, match=f"key 'fill_down'.*{message}"):
+        read(fill_down=headers)

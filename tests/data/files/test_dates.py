@@ -90,3 +90,25 @@ def test_a_label_that_is_no_date_is_refused_by_row(label):
 def test_a_bad_format(stated):
     with pytest.raises(yv.InputError, match="key 'date_format'"):
         days(["2026-03-25"], date_format=stated)
+
+
+@pytest.mark.parametrize(
+    ("labels", "stated"),
+    [
+        (["01/03/2026", "Today"], "%d/%m/%Y"),
+        (["01/03/2026", "now"], "%d/%m/%Y"),
+        ([datetime.date(2031, 1, 1), datetime.date(231, 1, 3)], None),
+        (["2025-W52", "2025-W53"], None),
+        (["202552", "202553"], "%Y%W"),
+    ],
+)
+def test_what_pandas_alone_would_take_for_a_date(labels, stated):
+    with pytest.raises(yv.InputError, match=r"row 2.*is no date"):
+        days(labels, date_format=stated)
+
+
+@pytest.mark.parametrize("stated", ["%Y-W%W", "%Y-W%U", "%G-W%V"])
+def test_each_way_to_count_weeks(stated):
+    weeks = ["2031-W10", "2040-W52", "2053-W01", "2026-W53" if "V" in stated else "2012-W53"]
+    mondays = [datetime.datetime.strptime(f"{week} 1", f"{stated} %u").date() for week in weeks]
+    assert days(weeks, period="week", date_format=stated) == sorted(map(str, mondays))

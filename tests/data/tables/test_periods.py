@@ -1,5 +1,6 @@
 """The keys `period` and `missing`, and the doubts that are raised without them."""
 
+import datetime
 from pathlib import Path
 
 import numpy as np
@@ -237,3 +238,135 @@ def test_a_fully_declared_till_export_gets_no_warning(way):
                 table.to_excel(book, sheet_name=name, index=False)
         problem = yv.load("shop.xlsx")
     assert demand(problem) == [3, 0, 0, 4] and not problem.warnings
+
+
+def till(first, last, **columns):
+    """A row for each day but Sundays and the 14th, which sells its day of the month."""
+    dates = pd.date_range(first, last)
+    dates = dates[(dates.day_of_week < 6) & (dates.day != 14)]
+    derived = {header: spell(dates) for header, spell in columns.items()}
+    return {"date": dates, "item": dates.day, **derived}
+
+
+def read_where(table, where, **keys):
+    keys = {"period": "day", "missing": "zero"} | keys
+    return read(table, columns={"label": "date", "item": "item"}, where=where, **keys)
+
+
+@pytest.mark.parametrize(
+    ("header", "spell", "value"),
+    [
+        ("Day", lambda dates: dates.day_name(), "Saturday"),
+        ("Wochentag", lambda dates: dates.day_of_week, 5),
+    ],
+)
+def test_a_filter_on_the_weekday_is_refilled_on_that_weekday_alone(header, spell, value):
+    problem = read_where(till("2026-03-02", "2026-03-31", **{header: spell}), {header: value})
+    assert demand(problem) == [7, 0, 21, 28] and not problem.warnings
+
+
+def test_a_filter_on_the_month_or_the_season_is_refilled_within_it_alone():
+    table = till(
+        "2025-01-01", "2026-12-31", Month=lambda d: d.month, Season=lambda d: d.quarter == 3
+    )
+    assert len(demand(read_where(table, {"Month": 3}))) == 2 * 31
+    assert len(demand(read_where(table, {"Season": True}))) == 2 * 92
+    assert len(demand(read_where(table, {"Month": 3}, period="month"))) == 2
+
+
+def test_a_filter_on_dates_is_not_refilled():
+    table = till("2026-03-02", "2026-03-31")
+    assert demand(read_where(table, {"date": march(7, 9, 12)})) == [7, 9, 12]
+
+
+def test_a_filter_on_a_branch_is_refilled_even_beside_one_on_the_weekday():
+    table = {"date": march(7, 7, 9, 14, 21), "store": [*"NSNSN"], "item": [1, 2, 3, 4, 5]}
+    table["day"] = ["Sat", "Sat", "Mon", "Sat", "Sat"]
+    assert len(demand(read_where(table, {"store": "N"}))) == 15
+    assert demand(read_where(table, {"store": "N", "day": "Sat"})) == [1, 0, 5]
+
+
+def test_another_filter_that_turns_whole_days_into_zeros_is_pointed_out():
+    table = till("2026-03-02", "2026-03-31", Holiday=lambda dates: dates.day % 8 == 1)
+    (warning,) = read_where(table, {"Holiday": False}).warnings
+    assert "'Holiday'" in warning and 'missing = "skip"' in warning
+
+
+@pytest.mark.parametrize("long", [False, True])
+@pytest.mark.parametrize("missing", [None, "zero", "skip"])
+def test_the_range_that_the_warnings_name_leaves_whole_weeks(missing, long):
+    table = {"date": march(*range(5, 26))}
+    table |= {"output": "item", "quantity": 3} if long else {"item": 3}
+    first, last = read(table, period="week", missing=missing).warnings
+    assert first.endswith("from = 2026-03-09") and last.endswith("to = 2026-03-22")
+    ends = {"from": "2026-03-09", "to": datetime.date(2026, 3, 22)}
+    problem = read(table, period="week", missing=missing, **ends)
+    assert demand(problem) == [21, 21] and not problem.warnings
+    (warning,) = read(table, period="week", missing=missing, **ends | {"to": "2026-03-18"}).warnings
+    assert "last date is 2026-03-18" in warning
+
+
+@pytest.mark.parametrize(
+    ("keys", "values"),
+    [
+        ({"period": "day", "missing": "zero"}, [0, 0, 1, 0, 2, *[0] * 16]),
+        ({"missing": "zero"}, [0, 0, 1, 0, 2, *[0] * 16]),
+        ({"period": "day", "missing": "skip"}, [1, 2]),
+        ({"period": "week", "missing": "zero"}, [3, 0, 0]),
+    ],
+)
+def test_quiet_days_at_either_end(keys, values):
+    table = {"date": march(1, 4, 6, 23), "item": [9, 1, 2, 9]}
+    problem = read(table, **keys, **{"from": "2026-03-02", "to": "2026-03-22"})
+    assert demand(problem) == values and not problem.warnings
+
+
+def test_a_period_that_the_range_cuts_is_no_quiet_one():
+    table = {"date": ["2026-01", "2026-02", "2026-03"], "item": [1, 2, 3]}
+    assert demand(read(table, period="month", missing="zero", **{"from": "2026-01-15"})) == [2, 3]
+
+
+def test_the_rows_beyond_the_range_still_tell_day_from_month():
+    table = {"date": ["02/03/2026", "03/03/2026", "13/03/2026"], "item": [1, 2, 3]}
+    assert demand(read(table, period="day", to="2026-03-03")) == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("table", "keys", "message"),
+    [
+        ({"date": march(2)}, {"to": "03/04/2026"}, "key 'to': must be a day"),
+        ({"date": march(2)}, {"from": "2026-03-03"}, "no date lies between"),
+        ({"date": ["08:15"]}, {"from": "2026-03-03"}, "no date lies between"),
+        ({"week": [1]}, {"to": "2026-03-03"}, "need a column of dates"),
+        ({"date": [*march(2), "Total"]}, {"to": "2026-03-03"}, "row 2.*no date, which `from`"),
+        ({"date": [*march(2), None]}, {"to": "2026-03-03"}, "row 2.*missing"),
+        (
+            {"date": march(2, 3), "scenario": [*"ab"]},
+            {"to": "2026-03-04", "missing": "zero"},
+            "cannot tell the scenario",
+        ),
+    ],
+)
+def test_faults_of_a_range(table, keys, message):
+    with pytest.raises(yv.InputError, match=message):
+        read(table | {"item": 1}, **keys)
+
+
+@pytest.mark.parametrize("way", ["toml", "workbook"])
+def test_a_range_and_fill_down_in_a_file_survive_saving(way, cli):
+    yv.save(read({"item": [1]}), "shop.xlsx")
+    sales = pd.DataFrame({"date": [*march(1, 3), None], "item": [9, 1, 2]})
+    keys = {"from": datetime.date(2026, 3, 2), "to": datetime.date(2026, 3, 4)}
+    words = {"period": "day", "missing": "zero", "fill_down": "date"}
+    with pd.ExcelWriter("shop.xlsx", mode="a", if_sheet_exists="replace") as book:
+        sales.to_excel(book, sheet_name="demand", index=False)
+        rows = [(f"demand.{key}", value) for key, value in (keys | words).items()]
+        pd.DataFrame(rows, columns=["key", "value"]).to_excel(book, sheet_name="settings")
+    lines = [f'{name} = "shop.xlsx"' for name in ("inputs", "outputs", "yields", "demand.file")]
+    lines += [f"demand.{key} = {day}" for key, day in keys.items()]
+    lines += [f'demand.{key} = "{word}"' for key, word in words.items()]
+    Path("shop.toml").write_text("\n".join(lines))
+    path = "shop.toml" if way == "toml" else "shop.xlsx"
+    yv.save(yv.load(path), "copy")
+    assert demand(yv.load(path)) == demand(yv.load("copy")) == [0, 3, 0]
+    assert "2 of 3 rows lie between" in " ".join(cli(f"check {path}").out.split())

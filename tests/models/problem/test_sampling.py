@@ -44,7 +44,7 @@ def test_a_smooth_distribution_is_asked_for_few_quantiles():
 
 def test_more_dimensions_than_sobol_has_are_still_stratified():
     u = uniforms(4, stats.qmc.Sobol.MAXDIM + 1, "sobol", 0)
-    assert (np.sort(4 * u, axis=0).astype(int).T == np.arange(4)).all()
+    assert (np.arange(4) == np.sort(4 * u, axis=0).astype(int).T).all()
 
 
 def test_an_absurd_sample_is_refused_before_it_is_drawn():
