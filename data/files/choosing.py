@@ -15,7 +15,7 @@ from yieldvendor.common.phrases import listing, suggestion
 from yieldvendor.data.files.cells import MISSING, as_name, blanks
 from yieldvendor.data.files.dates import look_like_dates
 from yieldvendor.data.files.headers import is_calendar, near_misses, split_unit
-from yieldvendor.data.files.matching import MOST_COMPARED, not_understood, note_unit
+from yieldvendor.data.files.matching import MOST_COMPARED, UNHEADED, not_understood, note_unit
 from yieldvendor.data.files.table import RawTable, factorize
 from yieldvendor.data.files.toml import as_toml
 
@@ -130,7 +130,8 @@ def choose_rows(table: RawTable) -> None:
     if not table.layout.where:
         return
     table.check_has_rows()
-    table.export = columns = table.by_header()
+    columns = table.by_header()
+    table.export = columns | {UNHEADED: cells for cells in table.corner[-1:]}
     chosen, undecided = np.ones((2, len(table)), dtype=bool)
     for stated, values in table.layout.where.items():
         header = find_column(table, "where", stated, columns)

@@ -13,6 +13,7 @@ from yieldvendor.data.files.headers import is_label, letters, resembles, split_u
 from yieldvendor.data.files.table import RawTable
 from yieldvendor.data.files.toml import as_toml
 
+UNHEADED = "(no header)"
 MOST_SHOWN = 12  # columns in a message
 MOST_COMPARED = 100  # names that a stray header is compared with, as that is slow
 
@@ -67,7 +68,7 @@ def name_corner(table: RawTable, name: str) -> None:
     """Take the last leading column without a header as `name`, unless it only counts the rows."""
     if name not in table.columns and table.corner and not _counts_from_zero(table.corner[-1]):
         table.columns[name] = table.corner.pop()
-        table.headers[name] = "(no header)"
+        table.headers[name] = UNHEADED
 
 
 def _counts_from_zero(cells: Array) -> bool:

@@ -9,8 +9,9 @@ import pandas as pd
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError
+from yieldvendor.common.names import name_key
 from yieldvendor.common.phrases import counted, listing
-from yieldvendor.data.files.cells import MISSING, as_name
+from yieldvendor.data.files.cells import MISSING, as_name, blanks
 from yieldvendor.data.files.dates import (
     DAY,
     EARLIEST,
@@ -37,6 +38,7 @@ SHORTEST = {"year": 360, "quarter": 88, "month": 26}  # days between labels that
 MISSING_AS = ("zero", "skip")
 WEEKEND = (5, 6)
 YEAR = 366
+SAMPLE = 1000  # rows
 
 
 def dated_column(table: RawTable, headers: Sequence[str]) -> str | None:
@@ -304,29 +306,43 @@ def _take_turns(frame: pd.DataFrame) -> bool:
 
 
 def _are_chosen(table: RawTable, column: str, absent: Array, period: str) -> Array:
-    """Which absent periods have a day that `where` allows, where it picks days of the calendar."""
+    """Which absent periods have a day that `where` allows, if it picks days of the calendar."""
     label = table.header_of(column)
-    exported = read_dates(table, label, table.export[label]).days
     days = np.arange(absent.min(), _start(_number(absent.max(), period) + 1, period))
-    for header, allowed in table.used_to_choose.items():
-        value = factorize(table.export[header])[0]
-        rows = pd.DataFrame({"day": exported.astype(int), "value": value, "allowed": allowed})
-        rows = rows[~np.isnat(exported) & (value >= 0)].drop_duplicates().sort_values("day")
-        if not len(rows) or rows["day"].duplicated().any():  # as with branches, or statuses
+    for header in table.used_to_choose:
+        # A branch or a status varies within a day, and the first rows usually show that.
+        found = _by_day(table, label, header, SAMPLE) and _by_day(table, label, header)
+        if not found:
             continue
-        day, value, allowed = (rows[name].to_numpy() for name in rows)
-        cycle = next((c for c in CYCLES if _one_to_one(c(day.astype(DAY)), value)), None)
+        day, value, allowed = found
+        cycle = next((c for c in CYCLES if _one_to_one(c(day), value)), None)
         recurs = 2 < len(set(value)) < len(day)  # so a cycle is no accident, under any header
         if cycle and (is_calendar(header) or header == label or recurs):
-            days = days[np.isin(cycle(days), cycle(day[allowed].astype(DAY)))]
+            days = days[np.isin(cycle(days), cycle(day[allowed]))]
         elif is_calendar(header):  # a span, such as a season: a quiet day goes with its neighbours
-            days = days[np.interp(days.astype(int), day, allowed) == 1]
-        elif (
-            table.layout.missing == "zero" and np.isin(day[~allowed].astype(DAY), absent).sum() > 2
-        ):
+            days = days[np.interp(days.astype(int), day.astype(int), allowed) == 1]
+        elif table.layout.missing == "zero" and np.isin(day[~allowed], absent).sum() > 2:
             cause = "`where` leaves out whole days, which are then read as a demand of 0"
             table.warn_of_column(header, f'{cause}; if they do not count, state missing = "skip"')
     return np.isin(_number(absent, period), _number(days, period))
+
+
+def _by_day(
+    table: RawTable, label: str, header: str, most: int | None = None
+) -> tuple[Array, Array, Array] | None:
+    """The export's days, each one's value under `header`, and whether `where` allows that value.
+
+    None if some day has several values among the first `most` rows that have a value.
+    """
+    rows = np.flatnonzero(~blanks(table.export[header]))[:most]
+    days = read_dates(table, label, table.export[label][rows]).days
+    rows, days = rows[~np.isnat(days)], days[~np.isnat(days)]
+    codes, cells = factorize(table.export[header][rows])
+    value = pd.factorize(np.array([name_key(as_name(cell)) for cell in cells], object))[0][codes]
+    distinct, first, day = np.unique(days, return_index=True, return_inverse=True)
+    if not len(rows) or (value != value[first][day]).any():
+        return None
+    return distinct, value[first], table.used_to_choose[header][rows[first]]
 
 
 def _one_to_one(codes: Array, others: Array) -> bool:

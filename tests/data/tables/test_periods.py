@@ -274,6 +274,13 @@ def test_a_filter_on_the_month_or_the_season_is_refilled_within_it_alone():
     assert len(demand(read_where(table, {"Month": 3}, period="month"))) == 2
 
 
+def test_a_filter_on_the_weekday_beside_an_unnamed_index_of_dates():
+    table = pd.DataFrame(till("2026-03-02", "2026-03-31", Day=lambda dates: dates.day_name()))
+    table = table.set_index("date").rename_axis(None)
+    problem = read(table, where={"Day": "Saturday"}, period="day", missing="zero")
+    assert demand(problem) == [7, 0, 21, 28]
+
+
 def test_a_filter_on_dates_is_not_refilled():
     table = till("2026-03-02", "2026-03-31")
     assert demand(read_where(table, {"date": march(7, 9, 12)})) == [7, 9, 12]
@@ -281,7 +288,7 @@ def test_a_filter_on_dates_is_not_refilled():
 
 def test_a_filter_on_a_branch_is_refilled_even_beside_one_on_the_weekday():
     table = {"date": march(7, 7, 9, 14, 21), "store": [*"NSNSN"], "item": [1, 2, 3, 4, 5]}
-    table["day"] = ["Sat", "Sat", "Mon", "Sat", "Sat"]
+    table["day"] = ["Sat", "SAT", "Mon", "Sat", "sat"]
     assert len(demand(read_where(table, {"store": "N"}))) == 15
     assert demand(read_where(table, {"store": "N", "day": "Sat"})) == [1, 0, 5]
 
