@@ -131,7 +131,7 @@ def choose_rows(table: RawTable) -> None:
         return
     table.check_has_rows()
     columns = table.by_header()
-    table.export = columns | {UNHEADED: cells for cells in table.corner[-1:]}
+    table.export = columns | ({UNHEADED: table.corner[-1]} if table.corner else {})
     chosen, undecided = np.ones((2, len(table)), dtype=bool)
     for stated, values in table.layout.where.items():
         header = find_column(table, "where", stated, columns)
