@@ -104,6 +104,8 @@ def joint_outcomes(
         description = f"{counted(len(scenario), 'joint outcome')}, enumerated exactly"
     else:
         scenario, values, probability = _sample(problem, sources, samples, sampling, seed)
+        if sampling == "sobol" and not any(source.continuous for source in sources):
+            scenario, values, probability = _without_repeats(scenario, values, probability)
         description = f"a sample of {samples:,} joint outcomes ({sampling}, seed {seed})"
         description += "" if independent else " with a Gaussian copula for demand"
     demand = np.empty((len(problem.outputs), len(scenario)))
@@ -122,6 +124,12 @@ def _sources(problem: Newsvendor, alone: list[int]) -> list[Demand]:
         rows = Discrete(np.arange(len(history.values)), history.probability, history.scenario)
         sources.append(rows if problem.parent is None else rows.at(problem.parent))
     return sources
+
+
+def _without_repeats(scenario: Array, values: list[Array], probability: Array) -> Draws:
+    """Thousands of draws of a count hold few outcomes, and each outcome costs rows in an LP."""
+    rows, place = np.unique(np.column_stack([scenario, *values]), axis=0, return_inverse=True)
+    return rows[:, 0].astype(int), list(rows.T[1:]), np.bincount(place.ravel(), probability)
 
 
 def _sample(

@@ -50,7 +50,11 @@ class Chance:
 
     def at(self, x: Array, hair: float = 0.0) -> float:
         """With output raised by this share."""
-        return float(self.weight @ self.cdf(self.made(x) * (1 + hair)))
+        return self.of(self.made(x) * (1 + hair))
+
+    def of(self, made: Array) -> float:
+        # Not BLAS, whose threads would spin through the next pass.
+        return float(np.einsum("s,s", self.weight, self.cdf(made)))
 
     @property
     def ceiling(self) -> float:
@@ -80,7 +84,7 @@ class Chance:
         output `start` + t · `step` reach the level. That is infinite if no t does."""
 
         def reaches(t: float) -> bool:
-            return bool(self.weight @ self.cdf(start + t * step) >= level - REACHED)
+            return self.of(start + t * step) >= level - REACHED
 
         short, enough = 0.0, 1.0
         while not reaches(enough):
@@ -130,7 +134,7 @@ class ServiceLevel(OutputLimit):
         best = (chance.yields / chance.mean_yields[:, None]).max(axis=0, initial=0)
         weights = chance.on_inputs(chance.mean_yields)
         enough = chance.stock + (1 + allowance) * (weights @ x) * best
-        if chance.weight @ chance.cdf(enough) >= self.low - REACHED:
+        if chance.of(enough) >= self.low - REACHED:
             return LazyRows.none(len(x))
         typical = float(np.max(np.abs(chance.demand.expected))) or 1.0
         exact = len(chance.makers) <= 1

@@ -8,7 +8,6 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.models.problem.constraints import LazyRows, ProblemData, most_broken
 from yieldvendor.models.problem.service_level import ENDLESS, HAIRS, REACHED, ServiceLevel
 
-PRECISION = 2e-5  # of the way from a plan to the boundary
 NEAR = 0.01  # a plan that falls short by this share of the chance of a miss is on the boundary
 INSIDE = 1e-6  # discrete demand has a rough boundary, so its cuts lie this share inside that
 
@@ -40,8 +39,8 @@ class Tangents(ServiceLevel):
             return LazyRows.none(len(x))
         short = enough = x
         if activity.excess > (NEAR * activity.terms if smooth else 0):
-            made = chance.made(x)
-            shares = chance.crossing(made, chance.made(self.anchor) - made, self.low, PRECISION)
+            made, precision = chance.made(x), 2e-3 if smooth else 2e-5
+            shares = chance.crossing(made, chance.made(self.anchor) - made, self.low, precision)
             short, enough = (x + share * (self.anchor - x) for share in shares)
         slope = chance.gradient(short)
         if smooth and slope.any():

@@ -11,7 +11,7 @@ The plans come from ordinary solves of convex or mixed-integer problems, by the 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import product
 
 import numpy as np
@@ -39,7 +39,8 @@ from yieldvendor.solvers.settings import Settings
 
 FEW_INPUTS = 3  # up to here, boxes nearly always close the gap
 MOST_BOXES = 40_000
-MOST_BOXES_OF_MANY_INPUTS = 3000
+SOME_BOXES = 2000  # where they may only narrow it; with more than four inputs, fewer still
+PATIENCE = 100  # boxes before the first local search from one of them
 USUAL_SCENARIOS = 10_000  # with more, a box takes longer, and fewer are tried
 MOST_ROUNDS = 25  # of the MILP
 ROUGH = 0.01  # of the gap that is left: the tolerance for the next MILP
@@ -124,13 +125,13 @@ class Search:
         exact = not self._settings.fixed_points
         if smooth and exact and len(makers) <= FEW_INPUTS:
             self._branch(relaxed.score.x, MOST_BOXES)
-        elif all(PiecewiseLinear.suits(limit, self.problem) for limit in self.limits):
+        elif self._suits_a_milp:
             self._refine_until_proven()
         else:
             for start in self._other_mixes(relaxed.score.x):
                 if not self._is_over:
                     self._search_from(start)
-            self._branch(relaxed.score.x, MOST_BOXES_OF_MANY_INPUTS * exact)
+            self._branch(relaxed.score.x, exact * SOME_BOXES // max(len(makers) - 3, 1) ** 2)
 
     def replaced(self, stand_ins: Iterable[ServiceLevel | None]) -> Objective:
         """The objective with each of the `limits` replaced, or left out for None."""
@@ -166,7 +167,7 @@ class Search:
         settings = self._settings.for_a_side_question()
         first_stage = build_first_stage(self.objective, settings.extend, self._clock, big_m=np.inf)
         boxes = Boxes(Master(first_stage, self.objective, settings), self.limits, start)
-        patience = 0  # boxes before the next local search, which doubles so that they stay few
+        patience = PATIENCE if self.best else 0
         while not self._is_over and boxes.nodes < most:
             known, slack = self._known
             box = boxes.explore(known, known + slack / 2)
@@ -174,7 +175,7 @@ class Search:
             if box is None:
                 return
             if box.promise > known + slack / 4 and boxes.nodes > patience:
-                patience = 2 * boxes.nodes
+                patience = 3 * boxes.nodes  # so that these searches stay few
                 self._search_from(first_stage.purchases(box.values), (box.lower, box.upper))
             self._report(f"service level: box {boxes.nodes:,}, gap {self._gap:.1e}")
 
@@ -259,7 +260,9 @@ class Search:
         """Solve near x, and move the anchor to that plan, while that could give the best one."""
         if box:  # which the first plan stays in, as the tangents could lead it away
             found = self._step(x, MARGINS[-1], box)
-            x = found.score.x if found else x
+            if found is None or found is not self.best:
+                return
+            x = found.score.x
         known, last = self._known[0], -np.inf
         for margin in MARGINS:
             found = self._step(x, margin)
@@ -272,16 +275,22 @@ class Search:
             x, last = found.score.x, found.score.value
 
     def _step(self, x: Array, margin: float, box: Ends | None = None) -> VerifiedResult | None:
+        if self._clock.with_grace().expired:
+            return None
         tangents = [anchored(limit, self.problem, x, margin, box) for limit in self.limits]
         smooth = [limit.chance(self.problem).demand.continuous for limit in self.limits]
-        found = self._consider(tangents)
-        if not all(smooth):  # the tangents of a smoothed staircase only come near its corner
-            for near in (x, found.score.x) if found else (x,):
-                pairs = zip(tangents, smooth, strict=True)
-                self._consider(
-                    [t if is_smooth else on_same_steps(t, near) for t, is_smooth in pairs]
-                )
+        # The tangents of a smoothed staircase only come near its corner, which the MILP finds.
+        found = self._consider(tangents) if all(smooth) or not self._suits_a_milp else None
+        if all(smooth):
+            return found
+        for near in (x, found.score.x if found else tangents[smooth.index(False)].anchor):
+            pairs = zip(tangents, smooth, strict=True)
+            self._consider([t if is_smooth else on_same_steps(t, near) for t, is_smooth in pairs])
         return found
+
+    @cached_property
+    def _suits_a_milp(self) -> bool:
+        return all(PiecewiseLinear.suits(limit, self.problem) for limit in self.limits)
 
     def _consider(self, stand_ins: Sequence[ServiceLevel]) -> VerifiedResult | None:
         """Each stand-in is checked as the exact constraint, so any plan found meets that."""
