@@ -153,6 +153,7 @@ def build_problem(tables: Tables, faults: Faults) -> Problem:
         outputs.names,
         _mean_demand(tables, market),
         scenarios.names,
+        actions,
     )
     risk = build_risk(tables.risk, faults)
     yield_model = _yield_model(tables, faults)

@@ -12,14 +12,21 @@ from typing import Any
 import pyomo.environ as pyo
 
 from yieldvendor.models.first_stage import Model, add_objective
-from yieldvendor.models.problem.constraints import FillRate, InStock, LimitByScenario, Made
+from yieldvendor.models.problem.constraints import (
+    FillRate,
+    InStock,
+    LimitByScenario,
+    Made,
+    SecondStageLimit,
+)
 from yieldvendor.models.problem.risk import CVaR, Exponential, Robust
 from yieldvendor.models.pyomo_parts.model_data import Cases, ModelData, Name
 
 
 def extensive_form(m: Model, d: ModelData) -> None:
     """Complete the first stage `m`."""
-    add_supply(m, d)
+    if m.component("made") is None:  # or else the first stage has it, to tie the actions together
+        add_supply(m, d)
     sales = add_sales_by_outcome(m, d) if d.acts_after_demand else add_expected_sales(m, d)
     profit = add_profit(m, d, "profit_terms", d.cases, sales)
     mean = sum(w * profit[c] for c, w in d.cases.probability.items())
@@ -54,15 +61,20 @@ def add_output(m: Model, d: ModelData) -> None:
         return m.made[s, j] == d.stock[s, j] + harvest
 
 
+def add_levels(m: Model, d: ModelData) -> None:
+    m.level = pyo.Var(
+        list(d.cases),
+        list(d.actions),
+        bounds=lambda m, c, k: (0, d.action_most[d.cases.scenario[c], k]),
+        doc="z_k: how much of an action is taken",
+    )
+
+
 def add_actions(m: Model, d: ModelData) -> None:
     cases, scenario = (m.outcomes if d.acts_after_demand else m.scenarios), d.cases.scenario
     m.actions = pyo.Set(initialize=list(d.actions), doc="k: the recourse actions")
-    m.level = pyo.Var(
-        cases,
-        m.actions,
-        bounds=lambda m, c, k: (0, d.action_most[scenario[c], k]),
-        doc="z_k: how much of an action is taken",
-    )
+    if m.component("level") is None:  # or else `extend` was shown it
+        add_levels(m, d)
     m.available = pyo.Var(
         cases, m.outputs, domain=pyo.NonNegativeReals, doc="What meets demand, after the actions"
     )
@@ -93,6 +105,14 @@ def add_limits_by_scenario(m: Model, d: ModelData) -> None:
     def stay_in_stock(m: Model, name: str, s: Name) -> Any:
         enough = available(m, d)[s, d.output_of[name]] >= quantile[name, s]
         return enough if holds[name, s] else pyo.Constraint.Skip
+
+    @m.Constraint(list(d.limits(SecondStageLimit)), list(d.cases), doc="A limit at stage 2")
+    def use_within(m: Model, name: str, c: Name) -> Any:
+        if name not in d.weights:  # it is on cost
+            return within(d, name, spend(m, d, c) + m.fixed_costs_paid)
+        of_input, of_action = d.weights[name]
+        purchases = sum(of_input[i] * m.buy[i] for i in m.inputs)
+        return within(d, name, purchases + sum(of_action[k] * m.level[c, k] for k in d.actions))
 
 
 def within(d: ModelData, name: str, amount: Any) -> Any:

@@ -20,6 +20,7 @@ class Feature(StrEnum):
     SCARF = "scarf demand"
     SAMPLED_YIELDS = "Sampled yields"
     STOCK = "stock"
+    STAGE_2 = "stage 2"
     MADE = "made"
     FILL_RATE = "fill_rate"
     IN_STOCK = "in_stock"
@@ -36,7 +37,7 @@ ACTIONS = (Feature.ACTIONS_AFTER_YIELD, Feature.ACTIONS_AFTER_DEMAND)
 TAIL_RISK = (Feature.CVAR, Feature.EXPONENTIAL)
 RISK = (*TAIL_RISK, Feature.ROBUST)
 SERVICE = (Feature.FILL_RATE, Feature.IN_STOCK, Feature.SERVICE_LEVEL)
-LIMITS = (Feature.PURCHASE_LIMITS, Feature.MADE, *SERVICE)
+LIMITS = (Feature.PURCHASE_LIMITS, Feature.STAGE_2, Feature.MADE, *SERVICE)
 
 TAIL_OF_A_WORST_CASE = "the worst case for mean sales is not the worst for the tail"
 
@@ -69,7 +70,12 @@ class Clash(NamedTuple):
 
 
 CLASHES = (
-    Clash("load", SERVICE, ACTIONS, "a penalty on shortages can stand in for a service target"),
+    Clash(
+        "load",
+        (Feature.IN_STOCK, Feature.SERVICE_LEVEL),
+        (Feature.ACTIONS_AFTER_DEMAND,),
+        "each joint outcome would need a binary variable; use fill_rate",
+    ),
     Clash(
         "load",
         (Feature.SCARF,),
@@ -81,12 +87,6 @@ CLASHES = (
         (Feature.ROBUST,),
         (Feature.ACTIONS_AFTER_DEMAND,),
         'that measure keeps demand exact; use cvar, or actions_after = "yield"',
-    ),
-    Clash(
-        "solve",
-        TAIL_RISK,
-        (Feature.ACTIONS_AFTER_YIELD,),
-        'use actions_after = "demand", or the robust measure',
     ),
     Clash(
         "validate",

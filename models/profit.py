@@ -31,6 +31,10 @@ class Cuts:
     def total_slope(self) -> Array:
         return self.slope.column_sums(self.slope.value)
 
+    def followed_by(self, other: "Cuts") -> "Cuts":
+        intercept = np.append(self.intercept, other.intercept)
+        return Cuts(intercept, Sparse.stacked([self.slope, other.slope]))
+
     def summed(self) -> "Cuts":
         return Cuts(self.intercept.sum(keepdims=True), Sparse.of(self.total_slope[None]))
 

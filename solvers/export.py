@@ -18,6 +18,7 @@ from yieldvendor.solvers.first_stage.build import build_first_stage
 from yieldvendor.solvers.first_stage.diagnosis import check_feasible
 from yieldvendor.solvers.linear.conversion import compile_model
 from yieldvendor.solvers.methods.approximation import Approximation, check_lp_size
+from yieldvendor.solvers.plan import decisions_of
 from yieldvendor.solvers.search.service_level.relaxations import PiecewiseLinear, with_blocks
 from yieldvendor.solvers.second_stage.objective import Objective
 from yieldvendor.solvers.settings import Settings, Tuning
@@ -59,15 +60,16 @@ def build_model(problem: Newsvendor, **options: Unpack[Tuning]) -> Model:
     125433
     """
     settings = Settings.of(options)
-    objective = Objective.of(problem, settings.seed)
+    objective = Objective.of(problem, settings.seed).under(settings.extend)
     room = 200_000 // (len(problem.scenarios) * len(problem.outputs))
     settings = replace(settings, points=settings.fixed_points or int(np.clip(room, 200, 1000)))
     check_lp_size(objective, settings.points)
     approximation = Approximation(objective, settings)
     if approximation.slopes is not None:  # exponential utility needs tangents near the optimum
-        x = solve_for(objective, settings.for_a_side_question()).purchases.to_numpy()
+        plan = solve_for(objective, settings.for_a_side_question())
+        score = objective.score_plan(decisions_of(plan))
         for _ in range(5):
-            approximation.refine(x)
+            approximation.refine(score)
     objective, extend = _with_service_levels_as_blocks(objective, settings.extend)
     params = parameters(problem)
     first_stage = build_first_stage(objective, extend, big_m=np.inf, params=params)
@@ -82,6 +84,8 @@ def build_model(problem: Newsvendor, **options: Unpack[Tuning]) -> Model:
     kept = {"points": settings.points, "sampling": settings.sampling, "seed": settings.seed}
     m.yieldvendor_origin = Origin(problem, params, **kept)
     m.add_block("data", params)
+    if objective.tied:  # the extensive form has its own rows for service
+        m.del_component("service_share")
     m.forget_rules()
     m.hide_empty_components(keep=set(map(id, extension.components)))
     return m
@@ -121,4 +125,6 @@ def _with_service_levels_as_blocks(
         blocks.append(PiecewiseLinear(limit, problem))
         blocks[-1].refine_everywhere(KNOTS)
     others = tuple(limit for limit in problem.output_limits if limit not in levels)
-    return objective.with_output_limits(others), with_blocks(extend, blocks) if blocks else extend
+    return objective.changed(output_limits=others), with_blocks(
+        extend, blocks
+    ) if blocks else extend

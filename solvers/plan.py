@@ -1,6 +1,6 @@
 """The plan that every method returns: its figures, its tables and its notes."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,25 +8,19 @@ import numpy as np
 import pandas as pd
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.common.phrases import amount, listing
 from yieldvendor.common.plain import plain
 from yieldvendor.common.printable import Printable
-from yieldvendor.models.problem.constraints import Activity, InStock
+from yieldvendor.models.problem.constraints import Activity
 from yieldvendor.models.problem.problem import Newsvendor
-from yieldvendor.solvers.first_stage.diagnosis import EVERY_SCENARIO, OVERALL
-from yieldvendor.solvers.first_stage.rounding import empty_orders
 from yieldvendor.solvers.linear.conversion import columns_of
-from yieldvendor.solvers.proof.alternative_optima import never_hurt
 from yieldvendor.solvers.proof.check import Status, VerifiedResult
+from yieldvendor.solvers.proof.notes import plan_notes, plan_warnings
 from yieldvendor.solvers.proof.results import Prices
-from yieldvendor.solvers.search.service_level.search import needs_a_search
-from yieldvendor.solvers.second_stage.objective import Objective, Score
+from yieldvendor.solvers.second_stage.objective import Score
 from yieldvendor.solvers.second_stage.outcome_profit import (
     net_profits,
     profit_distribution,
-    take_actions,
 )
-from yieldvendor.solvers.settings import Settings
 
 ZERO_SLACK = 1e-12  # a slack within this share of its limit's terms is shown as 0
 
@@ -105,6 +99,7 @@ class Plan(Printable):
     actions: pd.DataFrame = field(default_factory=pd.DataFrame)
     by_action: pd.DataFrame = field(default_factory=pd.DataFrame)
     probabilities: pd.DataFrame = field(default_factory=pd.DataFrame)
+    _levels: Array = field(default_factory=lambda: np.zeros(0))  # if the first stage chose them
 
     @property
     def shadow_prices(self) -> pd.Series:
@@ -113,13 +108,17 @@ class Plan(Printable):
 
     def distribution(self) -> pd.Series:
         """Mean, standard deviation, chance of a loss, quantiles and CVaR of profit."""
-        x = self.purchases.to_numpy()
-        return profit_distribution(self.problem, x, self.seed, self.extra_cost)
+        return profit_distribution(self.problem, decisions_of(self), self.seed, self.extra_cost)
 
     def to_dict(self) -> dict[str, Any]:
         """What `yieldvendor solve --json` prints."""
-        keys = [key for key in vars(self) if key != "problem"] + ["shadow_prices"]
+        keys = [key for key in vars(self) if key not in ("problem", "_levels")] + ["shadow_prices"]
         return plain({key: getattr(self, key) for key in keys})
+
+
+def decisions_of(plan: Any) -> Array:
+    """A plan's or an evaluation's purchases, and then any levels that the first stage chose."""
+    return np.append(plan.purchases.to_numpy(), vars(plan)["_levels"])
 
 
 def value_of(plan: Plan) -> float:
@@ -140,7 +139,7 @@ def as_plan(verified: VerifiedResult) -> Plan:
     }
     limits = limit_table(problem, verified.activities)
     limits.insert(4, "shadow_price", _shadow_prices(verified, prices))
-    actions, by_action = action_tables(first_stage.objective, score.x)
+    actions, by_action = action_tables(score)
     return Plan(
         problem=problem,
         status=verified.status,
@@ -158,13 +157,14 @@ def as_plan(verified: VerifiedResult) -> Plan:
         variables=pd.Series(variables, dtype=float, name="value").rename_axis("variable"),
         seconds=first_stage.clock.seconds,
         seed=settings.seed,
-        notes=tuple(plan_notes(verified, settings)),
+        notes=tuple(plan_notes(verified)),
         warnings=(*problem.warnings, *result.remarks, *prices.warnings, *plan_warnings(verified)),
         extra_cost=verified.extra_cost,
         solver=settings.solver,
         actions=actions,
         by_action=by_action,
-        probabilities=probability_table(first_stage.objective, score.x, verified.extra_cost),
+        probabilities=probability_table(score, verified.extra_cost),
+        _levels=score.decisions[len(score.x) :],
     )
 
 
@@ -181,94 +181,6 @@ def _shadow_prices(verified: VerifiedResult, prices: Prices) -> list[float]:
         return 0.0 if name in prices.shadow and (clear or slight) else found + 0.0
 
     return [price(name, activity) for name, activity in verified.activities.items()]
-
-
-def plan_notes(verified: VerifiedResult, settings: Settings) -> Iterator[str]:
-    first_stage, score = verified.result.first_stage, verified.score
-    problem = first_stage.problem
-    yield from _on_the_objective(first_stage.objective, score)
-    if verified.extra_cost:
-        yield f"Profit is net of {amount(verified.extra_cost, problem.currency)} in added costs."
-    if empty := [problem.inputs[i] for i in empty_orders(first_stage, score.x)]:
-        yield (
-            f"The trace of {listing(empty)} stands for an order with nothing in it: a constraint "
-            "is met by placing that order, and paying any fixed cost."
-        )
-    yield from guarantee_notes(problem)
-    if problem.random_yield:
-        yield (
-            f"Profit and the bound hold for {len(problem.scenarios):,} sampled yield scenarios "
-            f"(seed {problem.random_yield.seed}); `validate` tests the plan afresh."
-        )
-    in_stock = [limit.name for limit in problem.output_limits if isinstance(limit, InStock)]
-    if in_stock and problem.random_yield:
-        yield (
-            f"{EVERY_SCENARIO}, so the worst draw decides {listing(in_stock)}, and a larger "
-            f"sample will cost more; {OVERALL}."
-        )
-    if verified.status is Status.FEASIBLE and needs_a_search(problem):
-        yield (
-            "A service level is not convex. The plan meets it exactly, and is the best that a "
-            "local search found; the bound is from a relaxation, and may be well above the optimum."
-        )
-    outcomes = first_stage.objective.outcomes
-    if problem.demand_correlation is not None and (outcomes is None or outcomes.demand is None):
-        yield (
-            "demand_correlation has no effect on this plan, as dependence between demands leaves "
-            "the mean unchanged. It matters for CVaR, utility, actions after demand and the "
-            "profit distribution."
-        )
-    if settings.fixed_points and problem.acts_after_demand:
-        yield "Demand points are not used: actions after demand are taken in joint outcomes."
-    if settings.sampled and settings.method in ("saa", "cuts"):
-        yield "Sampled demand proves no bound; `validate` estimates the gap."
-    if first_stage.program.integer.any():
-        yield "Shadow prices and reduced costs come from the LP with the integers fixed."
-    if len(problem.cost) > 1 and any(limit.on_cost for limit in problem.limits):
-        most = (problem.cost @ score.x).max() + problem.fixed_costs_of(score.x)
-        yield (
-            "Limits on cost apply to expected cost; in the dearest scenario this plan spends "
-            f"{amount(most, problem.currency)}."
-        )
-
-
-def plan_warnings(verified: VerifiedResult) -> Iterator[str]:
-    if np.isfinite(verified.result.bound) and np.isinf(verified.gap):
-        yield "the solver's bound fell below its own plan, so nothing is proven"
-    if names := never_hurt(verified.result):
-        yield (
-            f"more of {listing(names)} never hurts, as its salvage value equals its cost, so the "
-            "quantity is arbitrary: any larger one is at least as good; give it a max"
-        )
-
-
-def _on_the_objective(objective: Objective, score: Score) -> Iterator[str]:
-    problem, outcomes, risk = objective.problem, objective.outcomes, objective.problem.risk
-    if outcomes is None:
-        return
-    if risk.weight == 1:
-        value = amount(score.value, problem.currency)
-        yield f"The objective is the {risk.label}, which is {value} over {outcomes.description}."
-    elif not risk.neutral:
-        yield (
-            f"Objective {amount(score.value, problem.currency)} = {1 - risk.weight:.4g} × mean + "
-            f"{risk.weight:.4g} × {risk.label}, which is {amount(score.risk, problem.currency)} "
-            f"over {outcomes.description}."
-        )
-    elif problem.acts_after_demand:
-        yield f"Actions are taken once demand is known, in {outcomes.description}."
-    if not outcomes.exact:
-        what = "Profit" if problem.actions else "Risk"
-        yield f"{what} and the bound hold for that sample; `validate` tests the plan afresh."
-
-
-def guarantee_notes(problem: Newsvendor) -> list[str]:
-    if not problem.guaranteed_outputs:
-        return []
-    return [
-        "Expected profit is a guarantee: it holds for any non-negative demand for "
-        f"{listing(problem.guaranteed_outputs)} with the given mean and sd."
-    ]
 
 
 def as_series(problem: Newsvendor, values: Array, name: str) -> pd.Series:
@@ -294,12 +206,13 @@ def limit_table(problem: Newsvendor, activities: Mapping[str, Activity]) -> pd.D
     return pd.DataFrame(columns, pd.Index(list(activities), name="limit"))
 
 
-def action_tables(objective: Objective, x: Array) -> tuple[pd.DataFrame, pd.DataFrame]:
+def action_tables(score: Score) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Each action's mean level by scenario; and its expected level and cost, and chance of use."""
-    problem, outcomes = objective.problem, objective.outcomes
-    if problem.actions is None or outcomes is None:
+    problem = score.objective.problem
+    if problem.actions is None:
         return pd.DataFrame(), pd.DataFrame()
-    taken, chance = take_actions(outcomes, x, objective.executor), outcomes.probability
+    taken, cases = score.taken, score.objective.cases
+    chance = cases.probability
     used = taken.levels > 1e-9 * taken.levels.max(axis=1, keepdims=True)
     names = pd.Index(problem.actions.names, name="action")
     summary = {
@@ -307,17 +220,17 @@ def action_tables(objective: Objective, x: Array) -> tuple[pd.DataFrame, pd.Data
         "cost": taken.costs @ chance,
         "chance": used @ chance,
     }
-    levels = outcomes.mean_by_scenario(taken.levels).T
+    levels = cases.mean_by_scenario(taken.levels).T
     scenarios = problem.scenarios.names.rename("scenario")
     return pd.DataFrame(levels, scenarios, names), pd.DataFrame(summary, names)
 
 
-def probability_table(objective: Objective, x: Array, extra_cost: float = 0.0) -> pd.DataFrame:
+def probability_table(score: Score, extra_cost: float = 0.0) -> pd.DataFrame:
     """Under the robust measure: each scenario's stated and worst probability, and its profit."""
-    problem, outcomes = objective.problem, objective.outcomes
+    problem, outcomes = score.objective.problem, score.objective.outcomes
     if outcomes is None or not problem.risk.moves_probability:
         return pd.DataFrame()
-    profit = net_profits(outcomes, x) - extra_cost
+    profit = net_profits(outcomes, score.decisions) - extra_cost
     _, worst = problem.risk.stress(profit, outcomes.probability)
     columns = {"stated": outcomes.probability, "worst": worst, "profit": profit}
     return pd.DataFrame(columns, problem.scenarios.names.rename("scenario"))

@@ -115,6 +115,7 @@ def solve_with(problem: Newsvendor, settings: Settings) -> Plan:
 
 def solve_for(objective: Objective, settings: Settings, clock: Clock | None = None) -> Plan:
     clock = clock or Clock(settings.time_limit)
+    objective = objective.under(settings.extend)
     _methods(objective, settings)  # a refusal comes before any other error
     check_attainable(objective.problem)
 

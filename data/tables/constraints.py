@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -13,13 +14,21 @@ from yieldvendor.common.names import column_key, name_key, positions
 from yieldvendor.common.phrases import listing, suggestion
 from yieldvendor.data.checks.summaries import check_totals_row
 from yieldvendor.data.files.cells import MISSING
-from yieldvendor.data.files.matching import ignore_remarks, reject
+from yieldvendor.data.files.matching import holds_only_words, ignore_remarks, reject
 from yieldvendor.data.files.table import RawTable
 from yieldvendor.data.tables.columns import FRACTION, Column, Kind, schema
 from yieldvendor.data.tables.inputs import input_limits
 from yieldvendor.data.tables.items import Items
 from yieldvendor.data.tables.typed import TypedTable, match_columns, read_columns
-from yieldvendor.models.problem.constraints import FillRate, InStock, Limit, Made, OutputLimit
+from yieldvendor.models.problem.constraints import (
+    FillRate,
+    InStock,
+    Limit,
+    Made,
+    OutputLimit,
+    SecondStageLimit,
+)
+from yieldvendor.models.problem.problem import Actions
 from yieldvendor.models.problem.service_level import ServiceLevel
 
 COLUMNS = schema(
@@ -33,6 +42,7 @@ COLUMNS = schema(
     Column("in_stock", Kind.WORD),
     Column("service_level", Kind.WORD),
     Column("scenario", Kind.NAME),
+    Column("stage", default=1.0),
 )
 ON_INPUTS = ("per_unit", "average")
 ON_OUTPUTS = ("made", "fill_rate", "in_stock", "service_level")
@@ -48,6 +58,8 @@ def read_constraints(table: RawTable, outputs: Sequence[str]) -> TypedTable:
     for name in ON_OUTPUTS:
         if _holds_remarks(table, name, outputs):
             ignore_remarks(table, name)
+    if not table.blank("stage").all() and holds_only_words(table, "stage"):
+        ignore_remarks(table, "stage")
     reject(table, others, COLUMNS)
     stated = read_columns(table, COLUMNS)
     check_totals_row(stated, table.reading.faults)
@@ -102,6 +114,7 @@ def build_limits(
     outputs: Sequence[str],
     mean_demand: Array,
     scenarios: pd.Index,
+    actions: Actions | None,
 ) -> tuple[tuple[Limit, ...], tuple[OutputLimit, ...]]:
     """The limits on purchases, ending with the inputs' own; and the limits on outputs."""
     bounds = input_limits(inputs)
@@ -112,8 +125,11 @@ def build_limits(
     on_outputs: list[OutputLimit] = []
     for row in _sound_rows(table, inputs.faults):
         s = _scenario(row, scenarios)
-        if row.kind in ON_INPUTS:
-            on_inputs.append(_purchase_limit(row, inputs, mean_cost))
+        if _is_at_stage_2(row):
+            weights_at_2 = None if _is_on_cost(row) else _weights(row, inputs, actions)
+            on_outputs.append(SecondStageLimit(row.name, row.low, row.high, weights_at_2))
+        elif row.kind in ON_INPUTS:
+            on_inputs.append(_purchase_limit(row, inputs, mean_cost, actions))
         elif row.kind == "made":
             weights = frozen(_named_weights(row, outputs, "output"))
             on_outputs.append(
@@ -170,23 +186,64 @@ def _scenario(row: Constraint, scenarios: pd.Index) -> int | None:
     return None
 
 
-def _purchase_limit(row: Constraint, inputs: Items, mean_cost: Array) -> Limit:
-    on_cost = isinstance(row.subject, str) and column_key(row.subject) == "cost"
-    if on_cost:
-        weights = mean_cost
-    elif isinstance(row.subject, str):
-        weights = _attribute(row, inputs)
-    elif isinstance(row.subject, Mapping):
-        weights = _named_weights(row, inputs.names, "input")
+def _is_at_stage_2(row: Constraint) -> bool:
+    stage = row.table.numbers("stage")[row.k]
+    if stage not in (1, 2):
+        row.fault("stage", f"must be 1 or 2, not {stage:g}")
+    elif stage == 2 and row.kind != "per_unit":
+        row.fault("stage", f"must be blank, as only per_unit can be at stage 2, and not {row.kind}")
+    return bool(stage == 2 and row.kind == "per_unit")
+
+
+def _is_on_cost(row: Constraint) -> bool:
+    return isinstance(row.subject, str) and column_key(row.subject) == "cost"
+
+
+def _weights(row: Constraint, inputs: Items, actions: Actions | None) -> tuple[Array, Array]:
+    """Those of the inputs, and of the actions. An action that follows an input has that input's
+    weight, unless the weights are given by name."""
+    names = actions.names if actions else ()
+    if isinstance(row.subject, Mapping):
+        return _weights_by_name(row, inputs.names, names)
+    is_column = isinstance(row.subject, str)
+    weights = _attribute(row, inputs) if is_column else np.full(len(inputs), row.subject)
+    return weights, np.append(weights, 0)[actions.source] if actions else np.zeros(0)
+
+
+def _weights_by_name(
+    row: Constraint, inputs: Sequence[str], actions: Sequence[str]
+) -> tuple[Array, Array]:
+    at_stage_2 = row.table.numbers("stage")[row.k] == 2
+    named = positions(inputs), positions(actions)
+    for name in row.subject:
+        is_input, is_action = (name_key(name) in known for known in named)
+        if is_input and is_action and at_stage_2:
+            row.fault(row.kind, f"'{name}' is both an input and an action; rename one")
+        if is_action and not (is_input or at_stage_2):
+            row.fault(row.kind, f"'{name}' is an action, which only a per_unit at stage 2 counts")
+    noun = "input or action" if at_stage_2 and actions else "input"
+    weights = _named_weights(row, [*actions, *inputs], noun)
+    return weights[len(actions) :], weights[: len(actions)]
+
+
+def _purchase_limit(
+    row: Constraint, inputs: Items, mean_cost: Array, actions: Actions | None
+) -> Limit:
+    if on_cost := _is_on_cost(row):
+        weights, of_actions = mean_cost, actions.cost.max(axis=0) if actions else np.zeros(0)
     else:
-        weights = np.full(len(inputs), row.subject)
+        weights, of_actions = _weights(row, inputs, actions)
+    is_a_cap = row.kind == "per_unit" and row.high < np.inf
+    left_out = tuple(compress(actions.names, of_actions > 0)) if actions and is_a_cap else ()
     average = row.kind == "average"
     if average and weights.max() > 0:
         for side, level in (("min", row.low), ("max", row.high)):
             if 0 < level < np.inf and not weights.min() / FAR < level < FAR * weights.max():
                 cause = f"far from every {row.subject}; is just one a percentage?"
                 row.faults.warn(row.table.about(row.k, side, cause))
-    return Limit(row.name, frozen(weights), row.low, row.high, average, on_cost)
+    return Limit(
+        row.name, frozen(weights), row.low, row.high, average, on_cost, leaves_out=left_out
+    )
 
 
 def _attribute(row: Constraint, inputs: Items) -> Array:

@@ -2,11 +2,13 @@
 
 A limit on outputs stands for very many linear constraints on the purchases. It is enforced
 lazily: it gives the rows that a plan breaks most.
+
+Where a limit counts the actions, the purchases x are followed by each scenario's levels.
 """
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
-from typing import ClassVar, Protocol
+from dataclasses import dataclass, field, replace
+from typing import ClassVar, Protocol, Self
 
 import numpy as np
 
@@ -31,7 +33,14 @@ class ProblemData(Protocol):
     def mean_demand(self) -> Array: ...
     @property
     def parent(self) -> Array | None: ...
+    @property
+    def cost(self) -> Array: ...
+    @property
+    def action_cost(self) -> Array: ...
     def mean(self, table: Array) -> Array: ...
+    def fixed_costs_of(self, x: Array) -> float: ...
+    def split(self, decisions: Array) -> tuple[Array, Array | None]: ...
+    def added_by(self, levels: Array) -> Array: ...
 
 
 @dataclass(frozen=True)
@@ -59,7 +68,8 @@ class Limit:
     """low ≤ Σ_i weights_i x_i ≤ high.
 
     An `average` limit divides the sum by Σ_i x_i. `on_cost` says that the weights are the costs.
-    The weights are those of `inputs`, and every other input's is 0.
+    The weights are those of `inputs`, and every other input's is 0. `leaves_out` names the actions
+    that the limit would count at stage 2.
     """
 
     name: str
@@ -69,6 +79,7 @@ class Limit:
     average: bool = False
     on_cost: bool = False
     inputs: slice = field(default_factory=lambda: slice(None))
+    leaves_out: tuple[str, ...] = ()
 
     @property
     def spending(self) -> bool:
@@ -89,12 +100,16 @@ class Limit:
 
 @dataclass(frozen=True, eq=False)
 class LazyRows:
-    """lower ≤ weights · x ≤ upper, a row each. Both ends move by `rate` per unit of the limit."""
+    """lower ≤ weights · x ≤ upper, a row each. Both ends move by `rate` per unit of the limit.
+
+    `with_fixed_costs` adds the fixed costs of the orders to each row.
+    """
 
     weights: Array
     lower: Array
     upper: Array
     rate: Array
+    with_fixed_costs: bool = False
 
     @classmethod
     def at_least(cls, weights: Array, lower: Array | float, rate: Array | float) -> "LazyRows":
@@ -114,9 +129,29 @@ class OutputLimit(ABC):
     low: float
     high: float
 
+    def counts_actions(self, problem: ProblemData) -> bool:
+        return True
+
+    def is_resource(self, problem: ProblemData) -> bool:
+        """Whether the actions only use up what the purchases leave of it, in each scenario."""
+        return False
+
+    def tangents(self, problem: ProblemData, y: Array) -> tuple[Array, Array]:
+        """For a limit Σ_s w_s G_s(y_s) ≥ low with concave G_s: their intercepts and slopes."""
+        raise NotImplementedError
+
     @abstractmethod
     def activity(self, problem: ProblemData, x: Array) -> Activity:
         """Where the plan stands against the limit."""
+
+    def widened(self, problem: ProblemData, x: Array) -> Self:
+        """The limit, eased just enough for x to keep it."""
+        low, high = self.low, self.high
+        if np.isfinite(low):
+            low = min(low, replace(self, high=np.inf).activity(problem, x).used)
+        if np.isfinite(high):
+            high = max(high, replace(self, low=-np.inf).activity(problem, x).used)
+        return replace(self, low=low, high=high)
 
     @abstractmethod
     def lazy_rows(self, problem: ProblemData, x: Array, allowance: float) -> LazyRows:
@@ -141,28 +176,86 @@ class LimitByScenario(OutputLimit):
 
 
 @dataclass(frozen=True, eq=False)
-class Made(LimitByScenario):
-    """low ≤ Σ_j weights_j Y_sj ≤ high."""
+class Range(LimitByScenario):
+    """low ≤ a linear amount ≤ high."""
 
-    kind = "made"
-    weights: Array
+    @abstractmethod
+    def amounts(self, problem: ProblemData, x: Array) -> tuple[Array, Array]:
+        """The amount in each scenario, and the size of its terms."""
 
     def excess(self, problem: ProblemData, x: Array) -> tuple[Array, Array]:
-        level, terms = _level(problem, self.weights, x)
-        excess = np.maximum(self.low - level, level - self.high)
+        amount, terms = self.amounts(problem, x)
+        excess = np.maximum(self.low - amount, amount - self.high)
         return np.where(self.holds(problem), excess, -np.inf), terms
 
     def activity(self, problem: ProblemData, x: Array) -> Activity:
         excess, terms = self.excess(problem, x)
         s = int(excess.argmax())
-        level = _level(problem, self.weights, x)[0][s]
-        return Activity(level, self.low, self.high, excess[s], terms[s], s)
+        return Activity(self.amounts(problem, x)[0][s], self.low, self.high, excess[s], terms[s], s)
+
+
+@dataclass(frozen=True, eq=False)
+class Made(Range):
+    """low ≤ Σ_j weights_j Y_sj ≤ high."""
+
+    kind = "made"
+    weights: Array
+
+    def counts_actions(self, problem: ProblemData) -> bool:
+        return False
+
+    def amounts(self, problem: ProblemData, x: Array) -> tuple[Array, Array]:
+        return _level(problem, self.weights, x)
 
     def lazy_rows(self, problem: ProblemData, x: Array, allowance: float) -> LazyRows:
         excess, terms = self.excess(problem, x)
         s = most_broken(excess - allowance * terms)
         weights, stock = _in_purchases(problem, self.weights, s)
         return LazyRows(weights, self.low - stock, self.high - stock, np.ones(len(s)))
+
+
+@dataclass(frozen=True, eq=False)
+class SecondStageLimit(Range):
+    """low ≤ Σ_i a_i x_i + Σ_k b_k z_sk ≤ high, with the `weights` (a, b).
+
+    Without weights, it limits each scenario's own costs, and counts the fixed costs too.
+    """
+
+    kind = "stage 2"
+    weights: tuple[Array, Array] | None
+
+    @property
+    def on_cost(self) -> bool:
+        return self.weights is None
+
+    def on_purchases(self, problem: ProblemData) -> Array:
+        """a[s, i], which may have a single row for all."""
+        return problem.cost if self.weights is None else self.weights[0][None]
+
+    def on_actions(self, problem: ProblemData) -> Array:
+        """b[s, k], likewise."""
+        return problem.action_cost if self.weights is None else self.weights[1][None]
+
+    def counts_actions(self, problem: ProblemData) -> bool:
+        return bool(self.on_actions(problem).any())
+
+    def is_resource(self, problem: ProblemData) -> bool:
+        only_used_up = self.low == -np.inf and (self.on_actions(problem) >= 0).all()
+        return bool(only_used_up) and self.counts_actions(problem)
+
+    def amounts(self, problem: ProblemData, x: Array) -> tuple[Array, Array]:
+        (x, levels), weights = problem.split(x), self.on_purchases(problem)
+        fixed = np.full(len(problem.scenarios), self.on_cost * problem.fixed_costs_of(x))
+        acts = np.zeros((1, 1)) if levels is None else self.on_actions(problem) * levels
+        amount = fixed + weights @ x + acts.sum(axis=1)
+        return amount, fixed + abs(weights) @ x + abs(acts).sum(axis=1)
+
+    def lazy_rows(self, problem: ProblemData, x: Array, allowance: float) -> LazyRows:
+        """The purchases alone must keep it, if it is a resource or counts no action."""
+        (excess, terms), weights = self.excess(problem, x), self.on_purchases(problem)
+        s = most_broken((excess - allowance * terms)[: len(weights)])
+        ones = np.ones(len(s))
+        return LazyRows(weights[s], self.low * ones, self.high * ones, ones, self.on_cost)
 
 
 @dataclass(frozen=True, eq=False)
@@ -195,14 +288,16 @@ class InStock(LimitByScenario):
         excess, made = self.excess(problem, x)
         s = most_broken(excess - allowance * made)
         weights, stock = _in_purchases(problem, only, s)
-        demand = problem.demand[self.output].at(s)
-        density = demand.density(needed[s])
+        return LazyRows.at_least(weights, needed[s] - stock, self.rates(problem, s))
+
+    def rates(self, problem: ProblemData, s: Array) -> Array:
+        """How fast the output that these scenarios need rises with the chance."""
+        demand, needed = problem.demand[self.output].at(s), self.needed(problem)[s]
+        density = demand.density(needed)
         # Where demand is discrete, a slightly higher chance needs no more output, or else a leap.
-        spare = 1 - demand.split(needed[s])[1] > self.low + 1e-9
+        spare = 1 - demand.split(needed)[1] > self.low + 1e-9
         rate = np.divide(1, density, out=np.full(len(s), np.nan), where=density > 0)
-        return LazyRows(
-            weights, needed[s] - stock, np.full(len(s), np.inf), np.where(spare, 0, rate)
-        )
+        return np.where(spare, 0, rate)
 
 
 @dataclass(frozen=True, eq=False)
@@ -213,11 +308,16 @@ class FillRate(OutputLimit):
     kind = "fill_rate"
     output: int
 
-    def _terms(self, slope: Array, x: Array) -> float:
+    def _terms(self, sloping: float) -> float:
         """What an excess is judged against. Near 1, it is the unmet share that matters. Far out in
         the tail, a hair of that is worth much of the plan, so the tangent's own terms take over."""
         unmet = max(1 - self.low, 0.01)
-        return min(unmet, max(float(slope @ x), 1e-6))
+        return min(unmet, max(sloping, 1e-6))
+
+    def tangents(self, problem: ProblemData, y: Array) -> tuple[Array, Array]:
+        below, above = problem.demand[self.output].split(y)
+        mean = problem.mean(problem.mean_demand)[self.output]
+        return below / mean, above / mean
 
     def tangent(self, problem: ProblemData, x: Array, negligible: float = 0) -> tuple[float, Array]:
         """The fill rate, as an intercept and a slope that touch it at x.
@@ -236,14 +336,16 @@ class FillRate(OutputLimit):
         return float(intercept), scenarios.of_output(j) @ (weight * above)
 
     def activity(self, problem: ProblemData, x: Array) -> Activity:
-        intercept, slope = self.tangent(problem, x)
-        rate = float(intercept + slope @ x)
-        return Activity(rate, self.low, self.high, self.low - rate, self._terms(slope, x))
+        made, _ = _level(problem, _only(problem, self.output), x)
+        (intercept, slope), chance = self.tangents(problem, made), problem.scenarios.probability
+        sloping = float(chance @ (slope * made))
+        rate = float(chance @ intercept) + sloping
+        return Activity(rate, self.low, self.high, self.low - rate, self._terms(sloping))
 
     def lazy_rows(self, problem: ProblemData, x: Array, allowance: float) -> LazyRows:
         intercept, slope = self.tangent(problem, x)
         excess = self.low - intercept - slope @ x
-        count = int(excess > allowance * self._terms(slope, x))
+        count = int(excess > allowance * self._terms(float(slope @ x)))
         if count:  # else a heavy tail's vanishing slope would ask for ever more, without end
             intercept, slope = self.tangent(problem, x, negligible=excess / 1000)
         ones = np.ones(count)
@@ -258,11 +360,14 @@ def _only(problem: ProblemData, j: int) -> Array:
 
 
 def _level(problem: ProblemData, weights: Array, x: Array) -> tuple[Array, Array]:
-    """Σ_j weights_j Y_sj in each scenario, and the size of its terms."""
+    """Σ_j weights_j Y_sj in each scenario, after any actions, and the size of its terms."""
+    x, levels = problem.split(x)
     bought, outputs = np.flatnonzero(x), np.flatnonzero(weights)
     made = np.zeros((len(outputs), len(problem.scenarios))) + problem.stock.T[outputs]
     for of_output, j in zip(made, outputs.tolist(), strict=True):
         of_output += x[bought] @ problem.scenarios.of_output(j)[bought]
+    if levels is not None:
+        made = np.maximum(made + problem.added_by(levels)[outputs], 0)
     return weights[outputs] @ made, abs(weights[outputs]) @ made
 
 

@@ -9,7 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from yieldvendor.common.arrays import Array, in_rows
-from yieldvendor.common.phrases import counted
+from yieldvendor.common.errors import UnsupportedError
+from yieldvendor.common.phrases import counted, listing
 from yieldvendor.models.demand.base import Demand
 from yieldvendor.models.demand.discrete import Discrete
 from yieldvendor.models.demand.points import uniforms
@@ -25,6 +26,8 @@ from yieldvendor.models.problem.sampling import (
 
 MOST_WITH_ACTIONS = 2_000_000  # with actions after demand, even the mean rests on the outcomes
 SAMPLES = 4096
+MOST_TIED = 5000  # scenarios or outcomes whose actions are all chosen in one LP
+TAIL_DRAWS = 12  # in the tail of each scenario, so that its actions cannot be fitted to its draws
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +46,16 @@ class Outcomes:
 
     def __len__(self) -> int:
         return len(self.probability)
+
+    @property
+    def cases(self) -> "Outcomes":
+        """What the actions are chosen for: these outcomes, or else the scenarios."""
+        return self if self.problem.acts_after_demand else by_scenario(self.problem)
+
+    @property
+    def case(self) -> Array:
+        """Each outcome's place among those."""
+        return np.arange(len(self)) if self.problem.acts_after_demand else self.scenario
 
     def mean_by_scenario(self, figures: Array) -> Array:
         """From [k, o] to [k, s], with NaN for a scenario that has no outcome."""
@@ -84,11 +97,17 @@ def joint_outcomes(
     samples: int | None = None,
     most: int | None = None,
     sampling: str = "sobol",
+    stratify: bool = True,
 ) -> Outcomes:
-    """Every outcome if there are no more than `most`, and otherwise a seeded sample."""
+    """Every outcome if there are no more than `most`, and otherwise a seeded sample.
+
+    If risk guides actions that do not see demand, each scenario gets many draws of its own,
+    unless `stratify` is false.
+    """
     check_takes("joint outcomes", problem)
     if most is None:
-        most = MOST_WITH_ACTIONS if problem.acts_after_demand else MOST_ENUMERATED
+        with_actions = MOST_TIED if problem.ties_to_actions else MOST_WITH_ACTIONS
+        most = with_actions if problem.acts_after_demand else MOST_ENUMERATED
     samples = samples or problem.risk.samples or max(SAMPLES, min(len(problem.scenarios), most))
     history = problem.history
     observed = list(history.outputs) if history else []
@@ -103,7 +122,11 @@ def joint_outcomes(
         )
         description = f"{counted(len(scenario), 'joint outcome')}, enumerated exactly"
     else:
-        scenario, values, probability = _sample(problem, sources, samples, sampling, seed)
+        stratified = stratify and problem.acts_after_yield and problem.risk.needs_joint_outcomes
+        if stratified:
+            samples = len(likely) * _draws_for_each(problem, len(likely), samples)
+        drawn = _sample(problem, sources, samples, sampling, seed, stratified)
+        scenario, values, probability = drawn
         if sampling == "sobol" and not any(source.continuous for source in sources):
             scenario, values, probability = _without_repeats(scenario, values, probability)
         description = f"a sample of {samples:,} joint outcomes ({sampling}, seed {seed})"
@@ -111,8 +134,8 @@ def joint_outcomes(
     demand = np.empty((len(problem.outputs), len(scenario)))
     if history:
         demand[observed] = history.values[values.pop().astype(int)].T
-    for j, drawn in zip(alone, values, strict=True):
-        demand[j] = drawn
+    for j, of_output in zip(alone, values, strict=True):
+        demand[j] = of_output
     return Outcomes(problem, scenario, demand, probability, exact, description)
 
 
@@ -132,15 +155,47 @@ def _without_repeats(scenario: Array, values: list[Array], probability: Array) -
     return rows[:, 0].astype(int), list(rows.T[1:]), np.bincount(place.ravel(), probability)
 
 
+def _draws_for_each(problem: Newsvendor, scenarios: int, samples: int) -> int:
+    """A power of 2, as each such run of Sobol points is evenly spread."""
+    least = np.clip(TAIL_DRAWS / (1 - problem.risk.alpha), 256, SAMPLES)
+    draws = 2 ** int(np.ceil(np.log2(max(least, samples / scenarios))))
+    check_count(problem, scenarios, max(MOST_WITH_ACTIONS, 2 * samples) // draws, ["risk"])
+    return draws
+
+
+def check_count(problem: Newsvendor, count: int, most: int, ties: list[str]) -> None:
+    """Refuse more scenarios or outcomes than can have their actions chosen together."""
+    if count <= most:
+        return
+    cases = "joint outcomes" if problem.acts_after_demand else "scenarios"
+    advice = "use fewer scenarios, which `supply` and `batches` multiply"
+    if problem.acts_after_demand or problem.random_yield:
+        advice = f"lower {'risk' if problem.acts_after_demand else 'random_yield'}.samples"
+    raise UnsupportedError(
+        f"under {listing(ties)}, the actions of all {cases} are chosen together, and "
+        f"{count:,} {cases} are over the limit of {most:,}; {advice}"
+    )
+
+
 def _sample(
-    problem: Newsvendor, sources: list[Demand], samples: int, sampling: str, seed: int
+    problem: Newsvendor,
+    sources: list[Demand],
+    samples: int,
+    sampling: str,
+    seed: int,
+    stratified: bool,
 ) -> Draws:
-    u = uniforms(samples, 1 + len(sources), sampling, seed)
-    u = u[np.argsort(u[:, 0])]
+    u, chance = uniforms(samples, 1 + len(sources), sampling, seed), problem.scenarios.probability
+    likely = np.flatnonzero(chance)
+    if stratified:
+        scenario = likely.repeat(samples // len(likely))
+        probability = chance[scenario] * len(likely) / samples
+    else:
+        u = u[np.argsort(u[:, 0])]
+        places = np.cumsum(chance[likely]).searchsorted(u[:, 0])
+        scenario = likely[np.minimum(places, len(likely) - 1)]
+        probability = np.full(samples, 1 / samples)
     stated = slice(1, -1 if problem.history else None)  # a history has its own dependence
     u[:, stated] = correlated(u[:, stated], problem.demand_correlation)
-    likely = np.flatnonzero(problem.scenarios.probability)
-    reached = np.cumsum(problem.scenarios.probability[likely])
-    scenario = likely[np.minimum(reached.searchsorted(u[:, 0]), len(likely) - 1)]
     values = [source.at(scenario).quantile(u[:, k + 1]) for k, source in enumerate(sources)]
-    return scenario, values, np.full(samples, 1 / samples)
+    return scenario, values, probability

@@ -9,11 +9,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from yieldvendor.common.arrays import Array, frozen, in_rows, net
+from yieldvendor.common.arrays import Array, frozen, in_each, in_rows, net
 from yieldvendor.models.demand.base import Demand
 from yieldvendor.models.demand.discrete import History
 from yieldvendor.models.demand.markets import Markets
-from yieldvendor.models.problem.constraints import Limit, OutputLimit
+from yieldvendor.models.problem.constraints import Limit, OutputLimit, SecondStageLimit
 from yieldvendor.models.problem.risk import Risk
 from yieldvendor.models.problem.sampling import Correlation
 from yieldvendor.models.problem.scenarios import RandomYield, Scenarios
@@ -149,6 +149,41 @@ class Newsvendor:
     @property
     def acts_after_demand(self) -> bool:
         return self.actions is not None and self.actions.after == "demand"
+
+    @property
+    def acts_after_yield(self) -> bool:
+        return self.actions is not None and self.actions.after == "yield"
+
+    @property
+    def action_cost(self) -> Array:
+        return np.zeros((1, 0)) if self.actions is None else self.actions.cost
+
+    @cached_property
+    def effects(self) -> Array:
+        """B[s, k, j], for every scenario."""
+        assert self.actions is not None
+        return in_each(self.actions.effects(self.scenarios), len(self.scenarios))
+
+    @cached_property
+    def resources(self) -> tuple[SecondStageLimit, ...]:
+        limits = (limit for limit in self.output_limits if isinstance(limit, SecondStageLimit))
+        return tuple(limit for limit in limits if limit.is_resource(self))
+
+    @property
+    def ties_to_actions(self) -> list[str]:
+        """What keeps the actions from being chosen by each scenario's own subproblem."""
+        counting = [it for it in self.output_limits if self.actions and it.counts_actions(self)]
+        names = [limit.name for limit in counting if not limit.is_resource(self)]
+        return names + ["risk"] * (self.acts_after_yield and self.risk.needs_joint_outcomes)
+
+    def split(self, decisions: Array) -> tuple[Array, Array | None]:
+        """The purchases; and the levels z[s, k], if those follow the purchases."""
+        x, levels = decisions[: len(self.inputs)], decisions[len(self.inputs) :]
+        return x, levels.reshape(-1, self.action_cost.shape[1]) if len(levels) else None
+
+    def added_by(self, levels: Array) -> Array:
+        """Σ_k B_skj z_sk, as [j, s]."""
+        return np.einsum("skj,sk->js", self.effects, levels)
 
     @property
     def has_rules(self) -> bool:

@@ -39,6 +39,11 @@ class Risk(ABC):
         return not self.neutral and self.over_scenarios
 
     @property
+    def share_of_the_worst(self) -> float:
+        """The weight that the worst outcome has beside its own."""
+        return 0.0
+
+    @property
     @abstractmethod
     def label(self) -> str:
         """The measure in words."""
@@ -121,6 +126,10 @@ class Robust(Risk):
     measure = "robust"
     over_scenarios = True
     radius: float = 0.0
+
+    @property
+    def share_of_the_worst(self) -> float:
+        return self.radius
 
     @property
     def label(self) -> str:

@@ -27,7 +27,7 @@ class Chance:
         scenarios = problem.scenarios
         self.weight, self.demand = scenarios.probability, problem.demand[j]
         self.stock = in_each(problem.stock, len(scenarios))[:, j]
-        self.inputs = scenarios.pairs.shape[1]
+        self._problem, self._output, self.inputs = problem, j, scenarios.pairs.shape[1]
         pairs = slice(*scenarios.pairs.row.searchsorted([j, j + 1]))
         makes = scenarios.mean[pairs] > 0
         self.makers = scenarios.pairs.column[pairs][makes]
@@ -38,7 +38,10 @@ class Chance:
         self.market = stated * self.demand.varies
 
     def made(self, x: Array) -> Array:
-        return self.stock + x[self.makers] @ self.yields
+        made, (_, levels) = self.stock + x[self.makers] @ self.yields, self._problem.split(x)
+        if levels is None:
+            return made
+        return np.maximum(made + self._problem.added_by(levels)[self._output], 0)
 
     def cdf(self, made: Array) -> Array:
         with np.errstate(over="ignore", invalid="ignore"):  # in E[D; D ≤ y], which is not used
@@ -109,7 +112,8 @@ class ServiceLevel(OutputLimit):
         return Chance(self.origin or problem, self.output)
 
     def is_convex(self, problem: ProblemData) -> bool:
-        return len(self.chance(problem).makers) <= 1 or self.low <= 0
+        has_actions = bool(problem.action_cost.size)
+        return not has_actions and (len(self.chance(problem).makers) <= 1 or self.low <= 0)
 
     def activity(self, problem: ProblemData, x: Array) -> Activity:
         chance = self.chance(problem)

@@ -13,7 +13,7 @@ import pyomo.environ as pyo
 from yieldvendor.common.arrays import Array
 from yieldvendor.models.demand.base import Demand
 from yieldvendor.models.demand.discrete import Discrete
-from yieldvendor.models.problem.constraints import FillRate, InStock
+from yieldvendor.models.problem.constraints import FillRate, InStock, SecondStageLimit
 from yieldvendor.models.problem.outcomes import Outcomes
 from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.models.problem.risk import Exponential
@@ -25,6 +25,10 @@ Places = Mapping[Name, int]
 
 def places(names: Iterable[Name]) -> Places:
     return {name: k for k, name in enumerate(names)}
+
+
+def _by_name(names: Places, figures: Array) -> dict[Name, float]:
+    return dict(zip(names, figures.tolist(), strict=True))
 
 
 class Table:
@@ -142,7 +146,7 @@ class ModelData:
 
     @cached_property
     def probability(self) -> dict[Name, float]:
-        return dict(zip(self.scenarios, self.problem.scenarios.probability.tolist(), strict=True))
+        return _by_name(self.scenarios, self.problem.scenarios.probability)
 
     @cached_property
     def cases(self) -> Cases:
@@ -199,6 +203,15 @@ class ModelData:
         """The output of each service target."""
         limits = self.limits(FillRate) | self.limits(InStock)
         return {name: self.problem.outputs[limit.output] for name, limit in limits.items()}
+
+    @cached_property
+    def weights(self) -> dict[str, tuple[dict[str, float], ...]]:
+        """Those of the inputs and of the actions, in each limit at stage 2 that is not on cost."""
+        return {
+            name: tuple(map(_by_name, (self.inputs, self.actions), limit.weights))
+            for name, limit in self.limits(SecondStageLimit).items()
+            if not limit.on_cost
+        }
 
     def limits(self, kind: type) -> dict[str, Any]:
         """The limits on outputs of this kind, by name."""

@@ -9,7 +9,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from yieldvendor.common.arrays import Array, in_each
-from yieldvendor.models.problem.constraints import FillRate, Limit, Made, OutputLimit
+from yieldvendor.models.problem.constraints import FillRate, Limit, OutputLimit, Range
 from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.models.problem.risk import FLOOR
 
@@ -51,7 +51,7 @@ def linked_pairs(problem: Newsvendor) -> dict[tuple[str, str], int]:
 
 def limit_levels(problem: Newsvendor) -> dict[tuple[str, str], Any]:
     """Each finite side of each limit that the model holds as a level, by its name and side."""
-    on_outputs = [limit for limit in problem.output_limits if isinstance(limit, Made | FillRate)]
+    on_outputs = [limit for limit in problem.output_limits if isinstance(limit, Range | FillRate)]
     limits: list[Limit | OutputLimit] = [*problem.limits, *on_outputs]
     levels = {(limit.name, "min"): limit.low for limit in limits}
     levels |= {(limit.name, "max"): limit.high for limit in limits}

@@ -5,7 +5,7 @@ from typing import Any
 
 from pyomo.core.base.block import BlockData
 
-from yieldvendor.common.errors import InputError
+from yieldvendor.common.errors import InputError, UnsupportedError
 from yieldvendor.common.phrases import suggestion
 from yieldvendor.models.first_stage import Model
 from yieldvendor.models.pyomo_parts.model_data import ModelData, Name, Places
@@ -40,6 +40,24 @@ class ScenarioView:
     names: list[Any]
     probability: dict[Any, float]
     made: MadeByScenario
+    _model: Model
+
+    @property
+    def level(self) -> Any:
+        """The variables `level[s, action]`."""
+        origin = self._model.yieldvendor_origin
+        if not origin.problem.acts_after_yield:
+            raise UnsupportedError("level[s, action] needs actions that are taken after yield")
+        if self._model.component("level") is None:
+            raise LevelsWantedError
+        return self._model.level
+
+
+class LevelsWantedError(UnsupportedError):
+    """`extend` asked for the levels, so the first stage must be built again with them."""
+
+    def __init__(self) -> None:
+        super().__init__("extend uses the levels of the true scenarios, which are not here")
 
 
 def scenarios_of(m: Model) -> ScenarioView:
@@ -54,8 +72,8 @@ def scenarios_of(m: Model) -> ScenarioView:
     -------
     ScenarioView
         `names` lists the scenarios, and `probability[s]` is the chance of one. `made[s, j]` is
-        the stock plus the yield of output j, as a linear expression in `m.buy`. Sampled scenarios
-        are numbered from 1.
+        the stock plus the yield of output j, as a linear expression in `m.buy`. `level[s, k]` is
+        the variable for an action that is taken after yield. Sampled scenarios are numbered from 1.
 
     Examples
     --------
@@ -77,4 +95,4 @@ def scenarios_of(m: Model) -> ScenarioView:
     origin = m.yieldvendor_origin
     origin.was_read = True
     d = ModelData(origin.problem, origin.params)
-    return ScenarioView(list(d.scenarios), d.probability, MadeByScenario(m, d))
+    return ScenarioView(list(d.scenarios), d.probability, MadeByScenario(m, d), m)

@@ -76,14 +76,14 @@ class _NearOptimalRegion:
     def _exclude_around(self, x: Array) -> None:
         """Require the objective's tangent at x, or CVaR's if it has a floor, to reach the level."""
         first_stage, risk = self._first_stage, self._first_stage.problem.risk
-        cuts = first_stage.objective.score(x, 0).cuts
+        objective, columns = first_stage.objective, first_stage.columns
+        cuts = objective.score(x, 0).cuts
         share = risk.weight if risk.floor is None else 1
-        weights = np.full(len(cuts.intercept), 1.0 - share)
-        if not risk.neutral:
-            weights[-1] = share
-        slope = -first_stage.columns.charges
-        slope[: len(x)] += cuts.slope.weighted_rows(weights)
-        slope[: len(x)] -= (1 - share) * first_stage.problem.overage
+        weights = np.repeat([1 - share, share], [len(objective.ceilings), objective.risk_terms])
+        slope = -columns.charges
+        # The later slopes are on a threshold, and add up to 0, or on what fixed costs only lower.
+        slope[columns.in_cuts] += cuts.slope.weighted_rows(weights)[: len(columns.in_cuts)]
+        slope[columns.decisions] -= (1 - share) * objective.outlay
         height = weights @ cuts.intercept - first_stage.columns.constant_charge
         least = self._level - height - 1e-6 * (first_stage.scale.money + abs(height))
         self._highs.add_rows(Sparse.of(slope[None]), np.array([least]), np.array([np.inf]))

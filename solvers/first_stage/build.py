@@ -6,17 +6,21 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from yieldvendor.common.arrays import Array
+from yieldvendor.models.extensive_form import add_levels, add_supply
 from yieldvendor.models.first_stage import (
     Extend,
     Model,
     add_order_caps,
     first_stage_model,
 )
-from yieldvendor.models.problem.problem import Newsvendor
+from yieldvendor.models.problem.constraints import FillRate
 from yieldvendor.models.problem.risk import FLOOR
+from yieldvendor.models.problem.service_level import ServiceLevel
 from yieldvendor.models.pyomo_parts.model_data import ModelData
 from yieldvendor.models.pyomo_parts.parameters import Block
 from yieldvendor.solvers.first_stage.big_m import order_caps
+from yieldvendor.solvers.first_stage.columns import Columns, IntegerColumns
 from yieldvendor.solvers.first_stage.extension import (
     Extension,
     apply,
@@ -26,10 +30,8 @@ from yieldvendor.solvers.first_stage.extension import (
 from yieldvendor.solvers.first_stage.lazy import LazyConstraints
 from yieldvendor.solvers.first_stage.model import (
     BigMs,
-    Columns,
     FirstStage,
     Formulation,
-    IntegerColumns,
     Ranges,
     RowNames,
     collector_paused,
@@ -54,19 +56,19 @@ def build_first_stage(
     """A row whose M is over `big_m` times its other terms is left out, for branching to enforce."""
     problem = objective.problem
     with collector_paused():
-        d = ModelData(problem, params)
-        m = first_stage_model(d)
-        extension = _extend(m, d, extend)
+        m, extension = _model(objective, extend, params)
         _narrow(m, ranges or {})
         program = compile_model(m)
-        columns = _columns(m, program, extension)
-    lazy = LazyConstraints(problem, clock := clock or Clock())
-    lazy.add_broken(np.zeros(columns.inputs))  # what these rows force has a part in the scale
-    scale = scale or typical_scale(problem, lazy.added_to(program), columns.charges)
-    lazy.add_broken(FAR * scale.columns[: columns.inputs])
+        columns = _columns(m, objective, program, extension)
+    rows = _row_names(m, objective, program, extension)
+    unwritten = [limit for limit in problem.output_limits if limit.name not in rows.limits]
+    lazy = LazyConstraints(objective, unwritten, columns, clock := clock or Clock())
+    # What buying nothing breaks shows what is forced, and so has a part in the scale.
+    forcing = program if objective.tied else lazy.added_to(program)
+    scale = scale or typical_scale(problem, forcing, columns.charges, columns.available)
+    lazy.add_broken(FAR * scale.columns)
     size = np.where(program.integer, np.maximum(scale.columns, 1), scale.columns)
     program = replace(program, size=size)
-    rows = _row_names(m, problem, program, extension)
     deferred_rows = _big_m_rows(program, rows, big_m)
     first_stage = FirstStage(
         objective=objective,
@@ -83,11 +85,23 @@ def build_first_stage(
     return _with_order_caps(first_stage, big_m) if len(columns.orders.inputs) else first_stage
 
 
-def _extend(m: Model, d: ModelData, extend: Extend | None) -> Extension:
-    if extend is None:
-        return Extension()
-    prepare_for_extend(m, d)
-    return apply(m, extend)
+def _model(
+    objective: Objective, extend: Extend | None, params: Block | None
+) -> tuple[Model, Extension]:
+    """Tied actions bring their levels, what they make available, and the limits on that."""
+    d = ModelData(objective.problem, params, objective.outcomes)
+    m, extension = first_stage_model(d), Extension()
+    if objective.tied:
+        add_levels(m, d)
+    if extend is not None:
+        prepare_for_extend(m, d)
+        extension = apply(m, extend)
+    if objective.tied:
+        with extension.set_aside(m):
+            add_supply(m, d)
+            spanning = [*d.limits(FillRate), *d.limits(ServiceLevel)]
+            m.service_share = pyo.Var(spanning, range(len(d.cases)))
+    return m, extension
 
 
 def _narrow(m: Model, ranges: Ranges) -> None:
@@ -98,24 +112,35 @@ def _narrow(m: Model, ranges: Ranges) -> None:
             variables[column].fix(low)
 
 
-def _columns(m: Model, program: Program, extension: Extension) -> Columns:
+def _columns(m: Model, objective: Objective, program: Program, extension: Extension) -> Columns:
     column = columns_of(program)
 
+    def places(variables: Any) -> Array:
+        return np.array([column[id(variable)] for variable in variables.values()], dtype=int)
+
     def paired(integers: Any) -> IntegerColumns:
-        return IntegerColumns(
-            np.array([column[id(m.buy[i])] for i in integers], dtype=int),
-            np.array([column[id(variable)] for variable in integers.values()], dtype=int),
-        )
+        return IntegerColumns(places({i: m.buy[i] for i in integers}), places(integers))
 
     charges, constant = as_weights(m.fixed_costs_paid + extension.cost, "add_cost", column)
-    return Columns(len(m.inputs), paired(m.lots_of), paired(m.is_ordered), charges, constant)
+    levels = available = np.zeros((0, len(m.outputs)), dtype=int)
+    shares: dict[str, Array] = {}
+    if objective.tied:
+        levels, available, of_limits = map(places, (m.level, m.available, m.service_share))
+        names = dict.fromkeys(name for name, _ in m.service_share)
+        shares = dict(zip(names, of_limits.reshape(-1, len(objective.cases)), strict=True))
+    rules = paired(m.lots_of), paired(m.is_ordered)
+    available = available.reshape(-1, len(m.outputs))
+    return Columns(len(m.inputs), *rules, charges, constant, levels, available, shares)
 
 
-def _row_names(m: Model, problem: Newsvendor, program: Program, extension: Extension) -> RowNames:
+def _row_names(m: Model, objective: Objective, program: Program, extension: Extension) -> RowNames:
+    problem = objective.problem
     row = {id(constraint): k for k, constraint in enumerate(program.constraints)}
     limits: dict[str, list[int]] = {limit.name: [] for limit in problem.limits}
-    for (name, _), constraint in m.keep_within.items():
-        limits[name].append(row[id(constraint)])
+    by_scenario = (m.make_within, m.stay_in_stock, m.use_within) if objective.tied else ()
+    for family in (m.keep_within, *by_scenario):
+        for (name, _), constraint in family.items():
+            limits.setdefault(name, []).append(row[id(constraint)])
 
     taken = {*limits, *(limit.name for limit in problem.output_limits), FLOOR}
     user_constraints = {}

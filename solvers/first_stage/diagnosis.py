@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Context
+from itertools import compress
 
 import numpy as np
 from pyomo.core.expr import identify_variables
@@ -19,6 +20,8 @@ from yieldvendor.solvers.first_stage.lazy import LazyConstraints
 from yieldvendor.solvers.first_stage.model import FirstStage
 from yieldvendor.solvers.linear.highs import Highs
 from yieldvendor.solvers.linear.program import Program
+from yieldvendor.solvers.search.clock import Clock
+from yieldvendor.solvers.second_stage.objective import money_from_nothing
 
 EVERY_SCENARIO = "An in_stock limit must hold in every scenario"
 OVERALL = "for the overall chance of meeting demand, use service_level"
@@ -27,14 +30,17 @@ SIX_DIGITS = Context(prec=6)
 
 def no_plan(first_stage: FirstStage, status: str) -> NoPlanError:
     """The error to raise when a method ends empty-handed. `status` is that of its last solve."""
-    clock = first_stage.clock
-    if clock.expired and status != "infeasible":
-        cause = "interrupted" if clock.interrupted else "the time limit ran out"
-        return NoPlanError(f"{cause} before a feasible plan was found")
+    if first_stage.clock.expired and status != "infeasible":
+        return out_of_time(first_stage.clock)
     check_feasible(first_stage)
     if status == "infeasible" and first_stage.problem.risk.floor is not None:
         return InfeasibleError("no plan reaches the CVaR floor", [FLOOR])
     return NoPlanError(f"the solver found no plan ({status}); the data may span too wide a range")
+
+
+def out_of_time(clock: Clock) -> NoPlanError:
+    cause = "interrupted" if clock.interrupted else "the time limit ran out"
+    return NoPlanError(f"{cause} before a feasible plan was found")
 
 
 def check_feasible(first_stage: FirstStage) -> None:
@@ -44,15 +50,25 @@ def check_feasible(first_stage: FirstStage) -> None:
     conflict = _conflict(first_stage)
     verb = "cannot be met" if len(conflict) == 1 else "cannot be met together"
     message = f"no plan is feasible: {listing(conflict, 30)} {verb}"
+    nearest = []
     for limit in first_stage.problem.output_limits:
         if limit.name not in conflict or limit.stands_in:
             continue
         with suppress(NoPlanError):  # the conflict is worth reporting without the figure
-            if reachable := _reachable(first_stage, limit):
-                message += f"; {reachable}"
-        if isinstance(limit, InStock):
+            if limit in first_stage.lazy.limits and (reachable := _reachable(first_stage, limit)):
+                nearest.append(reachable)
+                is_min = reachable.high == np.inf
+                extreme, level = ("most", reachable.low) if is_min else ("least", reachable.high)
+                message += f"; the {extreme} that can be had for {limit.name} is {level:.6g}"
+        if isinstance(limit, InStock) and not first_stage.problem.actions:
             message += _about_in_stock(first_stage.problem, limit)
-    raise InfeasibleError(message, conflict)
+    raise with_nearest(InfeasibleError(message, conflict), nearest)
+
+
+def with_nearest(error: NoPlanError, limits: list[OutputLimit]) -> NoPlanError:
+    """The error, with limits in conflict at the nearest levels that can be had."""
+    vars(error)["nearest"] = limits
+    return error
 
 
 def _about_in_stock(problem: Newsvendor, limit: InStock) -> str:
@@ -92,6 +108,9 @@ def unbounded(first_stage: FirstStage, direction: Array) -> UnboundedError:
             "give it a bound",
             names,
         )
+    if problem.actions and not len(inputs):
+        cycle = growing[first_stage.columns.levels].reshape(-1, len(problem.actions))
+        return money_from_nothing(list(compress(problem.actions.names, cycle.sum(axis=0))))
     if not problem.actions:  # it pays in the sampled outcomes, though not in the mean
         return salvage_pays(problem, inputs)
     names = [problem.inputs[i] for i in inputs]
@@ -175,6 +194,7 @@ def _user_bounds(first_stage: FirstStage) -> dict[int, float]:
         *first_stage.columns.lots.integers,
         *first_stage.columns.orders.integers,
         *first_stage.ranges,
+        *first_stage.columns.in_cuts[first_stage.columns.inputs :],
     }
     widest = np.where(np.arange(program.width) < first_stage.columns.inputs, 0, -np.inf)
     bounded = np.flatnonzero((program.lower > widest) | (program.upper < np.inf))
@@ -182,23 +202,21 @@ def _user_bounds(first_stage: FirstStage) -> dict[int, float]:
     return {k: widest[k] for k in theirs if not relaxed_limit(program.variables[k])}
 
 
-def _reachable(first_stage: FirstStage, limit: OutputLimit) -> str:
-    """The nearest level of this limit that the others allow, found by halving."""
-    problem = first_stage.problem
+def _reachable(first_stage: FirstStage, limit: OutputLimit) -> OutputLimit | None:
+    """This limit at the nearest level that the others allow, found by halving."""
 
     def plan_with(*limits: OutputLimit) -> Array | None:
-        others = tuple(other for other in problem.output_limits if other is not limit)
-        rows = LazyConstraints(
-            replace(problem, output_limits=(*others, *limits)), first_stage.clock
-        )
+        others = [other for other in first_stage.lazy.limits if other is not limit]
+        objective, columns = first_stage.objective, first_stage.columns
+        rows = LazyConstraints(objective, [*others, *limits], columns, first_stage.clock)
         found = replace(first_stage, lazy=rows).feasible_point(first_stage.program)
         if found.values is None and found.status != "infeasible":
             raise NoPlanError("the solver could not tell")
-        return None if found.values is None else first_stage.purchases(found.values)
+        return None if found.values is None else found.values
 
     x = plan_with()
     if x is None:
-        return ""
+        return None
     too_low = plan_with(replace(limit, high=np.inf)) is None
 
     def at(level: float) -> OutputLimit:
@@ -211,8 +229,8 @@ def _reachable(first_stage: FirstStage, limit: OutputLimit) -> str:
 
     unmet = limit.low if too_low else limit.high
     if plan_with(at(unmet)) is not None:  # each side can be met, but not both in every scenario
-        return ""
-    met = at(unmet).activity(problem, x).used
+        return None
+    met = at(unmet).activity(*first_stage.score(x).seen_by(limit)).used
     nothing = 1e-18 * abs(unmet - met)
     while abs(unmet - met) > max(1e-7 * abs(met), nothing):
         middle = (met + unmet) / 2
@@ -224,5 +242,4 @@ def _reachable(first_stage: FirstStage, limit: OutputLimit) -> str:
     shown = SIX_DIGITS.create_decimal(float(met))
     if plan_with(at(float(shown))) is None:
         shown = SIX_DIGITS.next_minus(shown) if too_low else SIX_DIGITS.next_plus(shown)
-    extreme = "most" if too_low else "least"
-    return f"the {extreme} that can be had for {limit.name} is {float(shown):.6g}"
+    return at(float(shown))

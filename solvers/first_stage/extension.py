@@ -20,6 +20,7 @@ from yieldvendor.models.first_stage import Extend, Model, add_expected_output, f
 from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.models.pyomo_parts.model_data import ModelData
 from yieldvendor.models.pyomo_parts.pyomo_model import Origin
+from yieldvendor.models.pyomo_parts.scenario_view import LevelsWantedError
 from yieldvendor.solvers.first_stage.guards import (
     Snapshot,
     check_nothing_is_left_out,
@@ -177,13 +178,22 @@ def relaxed_limit(component: Any) -> str | None:
 
 def reads_scenarios(problem: Newsvendor, extend: Extend | None) -> bool:
     """Whether `extend` calls `scenarios_of`, and so would mean another thing on other scenarios."""
-    if extend is None:
-        return False
+    return extend is not None and _trial(problem, extend)[0]
+
+
+def reads_levels(problem: Newsvendor, extend: Extend | None) -> bool:
+    return extend is not None and problem.acts_after_yield and _trial(problem, extend)[1]
+
+
+def _trial(problem: Newsvendor, extend: Extend) -> tuple[bool, bool]:
     d = ModelData(problem)
     m = first_stage_model(d)
     prepare_for_extend(m, d)
-    _run(m, extend)
-    return bool(m.yieldvendor_origin.was_read)
+    try:
+        _run(m, extend)
+    except LevelsWantedError:
+        return True, True
+    return m.yieldvendor_origin.was_read, False
 
 
 def on_scenarios_of(problem: Newsvendor, extend: Extend | None) -> Extend | None:

@@ -4,8 +4,9 @@ import gc
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr import replace_expressions
 from pyomo.repn import generate_standard_repn
@@ -15,6 +16,7 @@ from yieldvendor.common.errors import UnsupportedError
 from yieldvendor.common.phrases import listing
 from yieldvendor.models.first_stage import Model, add_other_costs
 from yieldvendor.models.problem.problem import Newsvendor
+from yieldvendor.solvers.first_stage.columns import Columns
 from yieldvendor.solvers.first_stage.extension import Extension
 from yieldvendor.solvers.first_stage.lazy import LazyConstraints
 from yieldvendor.solvers.first_stage.scale import ScaleFactors
@@ -25,31 +27,6 @@ from yieldvendor.solvers.search.clock import Clock
 from yieldvendor.solvers.second_stage.objective import Objective, Score
 
 Ranges = Mapping[int, tuple[float, float]]  # narrower bounds on some integer variables, by column
-
-
-class IntegerColumns(NamedTuple):
-    """The columns of some inputs, and of the integer variable that goes with each."""
-
-    inputs: Array
-    integers: Array
-
-
-@dataclass(frozen=True, eq=False)
-class Columns:
-    """What the program's columns mean. The first `inputs` of them are the purchases.
-
-    `charges` has each column's fixed and added cost, and `constant_charge` the rest of those.
-    """
-
-    inputs: int
-    lots: IntegerColumns
-    orders: IntegerColumns
-    charges: Array
-    constant_charge: float
-
-    def other_costs(self, values: Array) -> float:
-        """Fixed costs, and those that the user added."""
-        return float(self.charges @ values[: len(self.charges)] + self.constant_charge)
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,8 +116,11 @@ class FirstStage:
         """x, from a point of any program that starts with this one's columns."""
         return values[: self.columns.inputs]
 
-    def score(self, values: Array) -> Score:
-        return self.objective.score(self.purchases(values), self.columns.other_costs(values))
+    def score(self, values: Array, objective: Objective | None = None) -> Score:
+        columns, (inputs, switches) = self.columns, self.columns.orders
+        paid = float(self.problem.fixed_cost[inputs] @ values[switches])
+        decisions = np.maximum(values[columns.decisions], 0)
+        return (objective or self.objective).score(decisions, columns.other_costs(values), paid)
 
     def with_second_stage(self, add_second_stage: Callable[[Model], object]) -> Program:
         """The program of a method's whole model. The first stage is left as it was."""

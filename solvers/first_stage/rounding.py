@@ -52,7 +52,7 @@ def _follow_the_rules(first_stage: FirstStage, values: Array) -> None:
 def _close_or_keep_open(first_stage: FirstStage, values: Array, i: int, switch: int) -> None:
     """An order is open only if something is bought. Close an empty one, unless a constraint
     such as a minimum spend needs it; then buy a trace, so that its fixed cost is paid."""
-    program = first_stage.program
+    program = first_stage.lazy.added_to(first_stage.program)
     before = _count_broken(program, values)
     values[switch] = program.lower[switch]
     pays = first_stage.columns.charges[switch] < 0

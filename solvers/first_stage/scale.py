@@ -29,8 +29,11 @@ class ScaleFactors:
     least_stake: float
 
 
-def typical_scale(problem: Newsvendor, program: Program, charges: Array) -> ScaleFactors:
-    """`charges` has each variable's cost, beside the inputs' own."""
+def typical_scale(
+    problem: Newsvendor, program: Program, charges: Array, available: Array | None = None
+) -> ScaleFactors:
+    """`charges` has each variable's cost, beside the inputs' own. `available[c, j]` has the
+    columns of any variables that meet demand."""
     count, links = len(problem.inputs), problem.scenarios.links
     demand, worth = _markets(problem)
     cost = abs(problem.mean(problem.cost)) + abs(charges[:count])
@@ -55,7 +58,10 @@ def typical_scale(problem: Newsvendor, program: Program, charges: Array) -> Scal
     known = np.maximum(
         np.minimum(wanted, AFFORDABLE * affordable), np.maximum(forced, smallest_order)
     )
-    columns = _spread(program, known, charges, money)
+    seeds = np.pad(known, (0, program.width - count))
+    if available is not None:
+        seeds[available] = demand
+    columns = _spread(program, seeds, count, charges, money)
     size = np.where(known > 0, known, np.minimum(columns[:count], np.minimum(affordable, most)))
     smallest = np.where(stake > 0, np.minimum(1e-6 * affordable, most), 0)
     columns[:count] = np.maximum(size, smallest)
@@ -130,10 +136,9 @@ def _enough(problem: Newsvendor, market: Array, worth: Array) -> Array:
     return enough
 
 
-def _spread(program: Program, inputs: Array, charges: Array, money: float) -> Array:
+def _spread(program: Program, known: Array, inputs: int, charges: Array, money: float) -> Array:
     """Sizes for the other variables, from the rows that tie them to the inputs."""
     matrix, integer = program.matrix, program.integer
-    known = np.append(inputs, np.zeros(program.width - len(inputs)))
     most = np.maximum(abs(program.lower), abs(program.upper))
     most[(most == 0) | (known > 0)] = np.inf
     size = balanced(matrix.where(~integer[matrix.column]), known, most)  # a big M must not spread
@@ -143,9 +148,7 @@ def _spread(program: Program, inputs: Array, charges: Array, money: float) -> Ar
     size = balanced(matrix.where(~binary[matrix.column]), size, most)
     size = np.where(binary, 1, np.where(integer, np.maximum(size, 1), size))
     size = np.minimum(balanced(matrix, size, most), most)
-    unknown = np.append(
-        np.full(len(inputs), _middle(inputs) or 1), np.ones(len(size) - len(inputs))
-    )
+    unknown = np.where(np.arange(len(size)) < inputs, _middle(known[:inputs]) or 1, 1)
     return np.where(size > 0, size, unknown)
 
 

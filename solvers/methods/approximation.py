@@ -23,8 +23,8 @@ from yieldvendor.solvers.linear.program import (
     Program,
 )
 from yieldvendor.solvers.methods.cuts.method import on_points
-from yieldvendor.solvers.second_stage.objective import Objective
-from yieldvendor.solvers.second_stage.outcome_profit import gross_profits, take_actions
+from yieldvendor.solvers.second_stage.objective import Objective, Score
+from yieldvendor.solvers.second_stage.outcome_profit import gross_profits
 from yieldvendor.solvers.settings import Settings
 
 MOST_TERMS = 10_000_000  # about 4 GB
@@ -109,28 +109,26 @@ class Approximation:
         levels = values[[column[id(variable)] for variable in self._available]]
         return levels.reshape(len(self.problem.scenarios), -1).T
 
-    def focus(self, x: Array) -> None:
+    def focus(self, score: Score) -> None:
         """Refine at once around a plan that is known to be nearly optimal."""
         self._width /= 256
-        self.refine(x)
+        self.refine(score)
 
-    def refine(self, x: Array, available: Array | None = None) -> None:
-        """Make the LP exact at x, and nearly so in a window around it that narrows each time."""
+    def refine(self, score: Score, available: Array | None = None) -> None:
+        """Make the LP exact at a plan, and nearly so in a window that narrows each time."""
         if self.edges:
-            self._split_bins(self._meeting_demand(x), available)
+            supply = (
+                score.taken.available if self.problem.actions else output(self.problem, score.x)
+            )
+            self._split_bins(supply, available)
         risk = self.problem.risk
         if self.outcomes and self.slopes is not None and isinstance(risk, Exponential):
-            profits = gross_profits(self.outcomes, x)
+            profits = gross_profits(self.outcomes, score.decisions)
             threshold = risk.threshold(profits, self.outcomes.probability)
             logs = (threshold - profits) / risk.risk_tolerance
             window = logs[:, None] + min(logs.std(), 2) * self._width * np.array([-1, 0, 1])
             self.slopes = np.hstack([self.slopes, np.exp(np.clip(window, -18, 18))])
         self._width /= 4
-
-    def _meeting_demand(self, x: Array) -> Array:
-        if self.outcomes and self.problem.actions:
-            return take_actions(self.outcomes, x).available
-        return output(self.problem, x)
 
     def _split_bins(self, centre: Array, also_at: Array | None) -> None:
         scenarios = len(self.problem.scenarios)

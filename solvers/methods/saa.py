@@ -65,7 +65,7 @@ def _estimate_if_large(
     if not (needs_points or may_be_late):
         return None
     estimate = _estimate(first_stage, settings)
-    approximation.focus(estimate.score.x)
+    approximation.focus(estimate.score)
     return estimate
 
 
@@ -92,7 +92,12 @@ def _sized(program: Program) -> Program:
     """With a typical size for each variable that the scenario model added."""
     span = program.upper - program.lower
     wide = (program.size == 0) & (span < np.inf)
-    size = balanced(program.matrix, program.size, np.where(wide, span, np.inf))
+    # In a scenario that yields nothing, the stock alone gives the output its size.
+    alone = program.matrix.where((np.bincount(program.matrix.row) == 1)[program.matrix.row])
+    stocked = alone.where((program.row_lower[alone.row] > 0) & (program.size[alone.column] == 0))
+    known = program.size.copy()
+    known[stocked.column] = abs(program.row_lower[stocked.row] / stocked.value)
+    size = balanced(program.matrix, known, np.where(wide, span, np.inf))
     # Where only a trace of an output is made, its sales would be too small for a dual to show.
     size = np.where(wide, np.clip(span, size, 1e3 * size), size)
     # A range as narrow as a MILP's tolerance can make its presolve cut off the optimum.
@@ -150,7 +155,7 @@ class _Rounds:
             if not self._approximation.refinable:
                 return
             available = self._approximation.available(program, solution.values)
-            self._approximation.refine(found.score.x, available)
+            self._approximation.refine(found.score, available)
 
     def result(self, best: Incumbent) -> SolverResult:
         first_stage, settings = self._first_stage, self._settings

@@ -6,7 +6,7 @@ solver's scaling or tolerances.
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from numbers import Real
 
@@ -17,6 +17,7 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.models.problem.constraints import Activity
 from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.models.problem.risk import FLOOR
+from yieldvendor.models.profit import output
 from yieldvendor.solvers.first_stage.model import FirstStage
 from yieldvendor.solvers.first_stage.rounding import empty_orders
 from yieldvendor.solvers.linear.conversion import sides_of
@@ -82,11 +83,13 @@ def check(result: SolverResult, settings: Settings) -> VerifiedResult:
     delivered = score.x.copy()
     delivered[empty_orders(first_stage, score.x)] = 0
     activities = (
-        limit_activities(problem, delivered, ordered=score.x)
+        limit_activities(problem, delivered, score)
         | user_activities
         | floor_activity(problem, score)
     )
     broken = broken_among(activities | rule_activities(problem, score.x), ALLOWED_IN_OUR_PLAN)
+    if first_stage.objective.tied and _overdraws(score):
+        broken.append("the output that its actions use up")
     gap = relative_gap(first_stage, score, result.bound)
     if not gap >= -BOUND_BELOW_PLAN:
         gap = np.inf
@@ -116,7 +119,7 @@ def gap_unit(first_stage: FirstStage, score: Score) -> float:
 def broken_by(problem: Newsvendor, score: Score, allowance: float) -> list[str]:
     """The limits, purchasing rules and floor that the scored plan does not keep."""
     activities = (
-        limit_activities(problem, score.x)
+        limit_activities(problem, score.x, score)
         | rule_activities(problem, score.x)
         | floor_activity(problem, score)
     )
@@ -132,14 +135,27 @@ def broken_among(activities: Mapping[str, Activity], allowance: float) -> list[s
 
 
 def limit_activities(
-    problem: Newsvendor, x: Array, ordered: Array | None = None
+    problem: Newsvendor, x: Array, score: Score | None = None
 ) -> dict[str, Activity]:
-    """Fixed costs are paid on whatever is `ordered`, which is x unless an order is empty."""
-    paid = problem.fixed_costs_of(x if ordered is None else ordered)
-    on_purchases = {limit.name: limit.activity(x, paid) for limit in problem.limits}
-    return on_purchases | {
-        limit.name: limit.activity(problem, x) for limit in problem.output_limits
-    }
+    """A `score` brings the actions. Its purchases are x, but for the trace in an empty order."""
+    paid = problem.fixed_costs_of(x if score is None else score.x)
+    activities = {limit.name: limit.activity(x, paid) for limit in problem.limits}
+    for limit in problem.output_limits:
+        seen, decisions = (problem, x) if score is None else score.seen_by(limit)
+        activity = limit.activity(seen, decisions)
+        if score and activity.scenario is not None and seen is not score.objective.problem:
+            scenario = int(score.objective.cases.scenario[activity.scenario])
+            activity = replace(activity, scenario=scenario)
+        activities[limit.name] = activity
+    return activities
+
+
+def _overdraws(score: Score) -> bool:
+    """Whether the actions use up more of an output than there is."""
+    by_case, levels = score.objective.by_case, score.taken.levels.T
+    made, added = output(by_case, score.x), by_case.added_by(levels)
+    terms = made + np.einsum("ckj,ck->jc", abs(by_case.effects), levels)
+    return bool((made + added < -ALLOWED_IN_OUR_PLAN * terms.max(axis=1, keepdims=True)).any())
 
 
 def rule_activities(problem: Newsvendor, x: Array) -> dict[str, Activity]:
@@ -195,4 +211,4 @@ def _exact_score(result: SolverResult, extra_cost: float) -> Score:
     same_costs = math.isclose(costs, first_stage.columns.other_costs(best.values), rel_tol=1e-12)
     if same_costs and np.array_equal(x, best.score.x):
         return best.score
-    return first_stage.objective.score(x, costs)
+    return first_stage.objective.score(best.values[first_stage.columns.decisions], costs)

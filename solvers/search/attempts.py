@@ -88,7 +88,7 @@ def _solve_and_check(
     result = branch(method, prepare, settings)
     if result.first_stage.program.integer.any():
         result = replace(result, bound=_confirmed_bound(result, prepare, settings))
-    return check(trimmed(result), settings)
+    return check(trimmed(cuts.with_ties_broken(result, settings)), settings)
 
 
 def _confirmed_bound(

@@ -1,7 +1,7 @@
 """What a given plan earns, sells and breaks."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -20,13 +20,14 @@ from yieldvendor.models.profit import expected_sales, output
 from yieldvendor.solvers.plan import (
     action_tables,
     as_series,
-    guarantee_notes,
+    decisions_of,
     limit_table,
     probability_table,
 )
 from yieldvendor.solvers.proof.check import limit_activities
-from yieldvendor.solvers.second_stage.objective import Objective
-from yieldvendor.solvers.second_stage.outcome_profit import profit_distribution, take_actions
+from yieldvendor.solvers.proof.notes import guarantee_notes, limit_notes, sample_notes
+from yieldvendor.solvers.second_stage.objective import Objective, Score
+from yieldvendor.solvers.second_stage.outcome_profit import profit_distribution
 from yieldvendor.solvers.settings import Settings, UnknownKeywordError
 
 VOLUMES = ("made", "available", "demand", "sales", "leftovers", "shortages")
@@ -97,15 +98,16 @@ class Evaluation(Printable):
     probabilities: pd.DataFrame
     notes: tuple[str, ...]
     warnings: tuple[str, ...] = ()
+    _levels: Array = field(default_factory=lambda: np.zeros(0))  # if the actions are tied
 
     def distribution(self) -> pd.Series:
         """Mean, standard deviation, chance of a loss, quantiles and CVaR of profit."""
-        x = self.purchases.to_numpy()
-        return profit_distribution(self.problem, x, self.seed, self.extra_cost)
+        return profit_distribution(self.problem, decisions_of(self), self.seed, self.extra_cost)
 
     def to_dict(self) -> dict[str, Any]:
         """What `yieldvendor evaluate --json` prints."""
-        parts = {key: part for key, part in vars(self).items() if key not in ("problem", "seed")}
+        hidden = ("problem", "seed", "_levels")
+        parts = {key: part for key, part in vars(self).items() if key not in hidden}
         detail = self.by_scenario_and_output.reset_index().to_dict("records")
         return plain(parts | {"by_scenario_and_output": detail})
 
@@ -120,7 +122,8 @@ def evaluate(
 ) -> Evaluation:
     """Work out what any plan earns, sells and breaks, on the exact demand.
 
-    If the problem has recourse actions, the best ones for this plan are taken.
+    If the problem has recourse actions, the best ones for this plan are taken, under the same
+    limits and objective as in `solve`. A note names any limit that no actions can meet.
 
     Parameters
     ----------
@@ -155,8 +158,8 @@ def evaluate(
     x = as_quantities(problem, purchases)
     objective, risk_notes = _objective(problem, seed)
     found = feasibility_of(objective, x, settings.extend)
-    actions, by_action = action_tables(objective, x)
-    volumes = volumes_of(objective, x)
+    actions, by_action = action_tables(found.score)
+    volumes = volumes_of(found.score)
     return Evaluation(
         problem=problem,
         purchases=as_series(problem, x, "purchases"),
@@ -164,22 +167,23 @@ def evaluate(
         by_output=_by_output(problem, volumes),
         by_scenario=_by_scenario(problem, volumes, x, found.extra_cost),
         by_scenario_and_output=_by_scenario_and_output(problem, volumes),
-        limits=limit_table(problem, limit_activities(problem, x)),
+        limits=limit_table(problem, limit_activities(problem, x, found.score)),
         broken=found.broken,
         seed=seed,
         extra_cost=found.extra_cost,
         actions=actions,
         by_action=by_action,
-        probabilities=probability_table(objective, x, found.extra_cost),
+        probabilities=probability_table(found.score, found.extra_cost),
         notes=(*model_notes(problem, purchases, extend), *_notes(objective, found), *risk_notes),
         warnings=problem.warnings,
+        _levels=found.score.decisions[len(x) :],
     )
 
 
 def _objective(problem: Newsvendor, seed: int) -> tuple[Objective, list[str]]:
-    """The risk measure is worked out only for a floor, or for the worst probabilities."""
+    """The risk measure is worked out only for a floor, the worst probabilities or the actions."""
     risk, notes = problem.risk, []
-    if risk.floor is not None or risk.over_scenarios:
+    if risk.floor is not None or risk.over_scenarios or problem.acts_after_yield:
         try:
             return Objective.of(problem, seed), []
         except UnsupportedError as error:
@@ -192,11 +196,8 @@ def _notes(objective: Objective, found: FeasibilityReport) -> Iterator[str]:
     problem, outcomes = objective.problem, objective.outcomes
     yield from found.notes(problem.currency)
     yield from guarantee_notes(problem)
-    if problem.random_yield:
-        yield (
-            f"The figures are for {len(problem.scenarios):,} sampled yield scenarios "
-            f"(seed {problem.random_yield.seed}); `validate` tests the plan afresh."
-        )
+    yield from sample_notes(problem, "The figures are")
+    yield from limit_notes(problem, found.score.x)
     if outcomes is None:
         return
     if problem.acts_after_demand:
@@ -245,20 +246,19 @@ def _by_scenario(
     return pd.DataFrame(columns, problem.scenarios.names.rename("scenario"))
 
 
-def volumes_of(objective: Objective, x: Array) -> Volumes:
-    problem, outcomes = objective.problem, objective.outcomes
-    made = output(problem, x)
+def volumes_of(score: Score) -> Volumes:
+    problem, cases = score.objective.problem, score.objective.cases
+    made = output(problem, score.x)
     available, weights = made, problem.scenarios.probability
     action_costs = np.zeros(len(weights))
-    if problem.actions and outcomes:
-        taken = take_actions(outcomes, x)
-        available = outcomes.mean_by_scenario(taken.available)
-        action_costs = outcomes.mean_by_scenario(taken.cost[None])[0]
-    if problem.actions and outcomes and outcomes.demand is not None:
-        demand = outcomes.mean_by_scenario(outcomes.demand)
-        sales = outcomes.mean_by_scenario(np.minimum(outcomes.demand, taken.available))
-        met = outcomes.mean_by_scenario(outcomes.demand <= taken.available * (1 + 1e-9))
-        weights = np.bincount(outcomes.scenario, outcomes.probability, len(weights))
+    if problem.actions:
+        available = cases.mean_by_scenario(score.taken.available)
+        action_costs = cases.mean_by_scenario(score.taken.cost[None])[0]
+    if cases.demand is not None:
+        demand = cases.mean_by_scenario(cases.demand)
+        sales = cases.mean_by_scenario(np.minimum(cases.demand, score.taken.available))
+        met = cases.mean_by_scenario(cases.demand <= score.taken.available * (1 + 1e-9))
+        weights = np.bincount(cases.scenario, cases.probability, len(weights))
     else:
         demand = np.broadcast_to(problem.mean_demand.T, made.shape)
         sales = expected_sales(problem, available)

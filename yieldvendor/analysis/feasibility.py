@@ -1,22 +1,29 @@
 """Where purchases that we did not choose stand: what they break, and what they score."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+
+import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InfeasibleError, NoPlanError
-from yieldvendor.common.phrases import amount
+from yieldvendor.common.phrases import listing
 from yieldvendor.models.first_stage import Extend, Model
 from yieldvendor.models.problem.problem import Newsvendor
-from yieldvendor.models.problem.risk import CVaR
+from yieldvendor.models.problem.risk import FLOOR, CVaR
 from yieldvendor.solvers.export import is_model_of
+from yieldvendor.solvers.first_stage.extension import reads_levels
+from yieldvendor.solvers.plan import Plan, decisions_of
 from yieldvendor.solvers.proof.check import broken_among, broken_by, limit_activities
+from yieldvendor.solvers.proof.notes import cost_notes
 from yieldvendor.solvers.proof.tolerances import ALLOWED_IN_A_GIVEN_PLAN
 from yieldvendor.solvers.second_stage.objective import Objective, Score
 from yieldvendor.solvers.settings import Settings
-from yieldvendor.solvers.solve import solve_with
+from yieldvendor.solvers.solve import solve_for
 
 # The gap is a share of all profit, of which the added cost can be a very small part.
 CLOSE = 1e-9
+CLOSE_ENOUGH = 3e-7  # for tied actions, which each further digit makes much slower
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,19 +31,21 @@ class FeasibilityReport:
     """`score` is net of `extra_cost`, the least that `extend` charges for these purchases.
 
     If no values of the user's variables allow them, they are `unpriced`, and `extra_cost` is 0.
+    `unmet` names the limits that no actions can meet.
     """
 
     broken: tuple[str, ...]
     extra_cost: float
     score: Score
     unpriced: bool
+    unmet: tuple[str, ...] = ()
 
-    def notes(self, currency: str) -> list[str]:
+    def notes(self, currency: str) -> Iterator[str]:
         if self.unpriced:
-            return ["No added cost is counted, as the model with extend rules these purchases out."]
-        if self.extra_cost:
-            return [f"Profit is net of {amount(self.extra_cost, currency)} in added costs."]
-        return []
+            yield "No added cost is counted, as the model with extend rules these purchases out."
+        yield from cost_notes(self.extra_cost, currency)
+        if self.unmet:
+            yield f"With these purchases, no actions can meet {listing(self.unmet)}."
 
 
 def model_notes(problem: Newsvendor, given: object, extend: Extend | None = None) -> list[str]:
@@ -50,17 +59,21 @@ def model_notes(problem: Newsvendor, given: object, extend: Extend | None = None
 
 
 def feasibility_of(objective: Objective, x: Array, extend: Extend | None) -> FeasibilityReport:
-    """Judge x by the limits, the rules, the floor and the user's own constraints."""
-    extra_cost = 0.0
+    """Judge x, with its best actions, by the limits, the rules, the floor and `extend`."""
+    objective, decisions, extra_cost = objective.under(extend), x, 0.0
     broken_by_extend: tuple[str, ...] = ()
+    unmet: list[str] = []
     try:
         extra_cost = least_extra_cost(objective.problem, x, extend)
     except InfeasibleError as error:
-        broken_by_extend = error.names
-    score = objective.score_plan(x, extra_cost)
+        broken_by_extend, extend = error.names, None
+    if objective.tied:
+        plan = _with_best_actions(objective, x, extend, unmet)
+        decisions, extra_cost = np.append(x, decisions_of(plan)[len(x) :]), plan.extra_cost
+    score = objective.score_plan(decisions, extra_cost)
     broken = broken_by(objective.problem, score, ALLOWED_IN_A_GIVEN_PLAN)
     names = tuple(dict.fromkeys([*broken, *broken_by_extend]))
-    return FeasibilityReport(names, extra_cost, score, unpriced=bool(broken_by_extend))
+    return FeasibilityReport(names, extra_cost, score, bool(broken_by_extend), tuple(unmet))
 
 
 def least_extra_cost(problem: Newsvendor, x: Array, extend: Extend | None) -> float:
@@ -72,31 +85,67 @@ def least_extra_cost(problem: Newsvendor, x: Array, extend: Extend | None) -> fl
         return 0.0
     broken = broken_among(limit_activities(problem, x), ALLOWED_IN_A_GIVEN_PLAN)
     kept = tuple(limit for limit in problem.limits if limit.name not in broken)
-    # With x held, nothing that happens after the purchase bears on the user's variables.
-    purchase_only = replace(problem, limits=kept, output_limits=(), actions=None, risk=CVaR())
+    # With x held, what happens after the purchase bears on the user's variables only by the levels.
+    actions = problem.actions if reads_levels(problem, extend) else None
+    purchase_only = replace(problem, limits=kept, output_limits=(), actions=actions, risk=CVaR())
+    return _holding(Objective.of(purchase_only, 0), x, extend).extra_cost
+
+
+def _with_best_actions(
+    objective: Objective, x: Array, extend: Extend | None, unmet: list[str]
+) -> Plan:
+    """A limit that no actions can meet is added to `unmet`, and is then eased or left out."""
+    problem = objective.problem
+    limits = [limit for limit in problem.output_limits if limit.counts_actions(problem)]
+    limits = [it.widened(problem, x) if it.is_resource(problem) else it for it in limits]
+    objective = objective.changed(limits=())
+    if extend is None:  # x may break a purchasing rule
+        objective = objective.changed(lot=0 * x, min_order=0 * x)
+    while True:
+        try:
+            return _holding(objective.changed(output_limits=tuple(limits)), x, extend)
+        except NoPlanError as error:
+            blamed = [it for it in limits if it.name in error.names and not it.is_resource(problem)]
+            if FLOOR in error.names:
+                objective = objective.with_risk(floor=None)
+                unmet.append(FLOOR)
+            elif blamed:
+                limits.remove(last := blamed[-1])
+                nearest = [it for it in vars(error).get("nearest", ()) if it.name == last.name]
+                if last.name not in unmet:
+                    limits += nearest
+                    unmet.append(last.name)
+            else:
+                raise
+
+
+def _holding(objective: Objective, x: Array, extend: Extend | None) -> Plan:
     try:
-        return _cost_near(purchase_only, x, extend, 0)
+        return _best_near(objective, x, extend, 0)
     except NoPlanError:  # x may be rounded, as in a printed table
-        return _cost_near(purchase_only, x, extend, ALLOWED_IN_A_GIVEN_PLAN)
+        return _best_near(objective, x, extend, ALLOWED_IN_A_GIVEN_PLAN)
 
 
-def _cost_near(problem: Newsvendor, x: Array, extend: Extend, allowance: float) -> float:
-    """The added cost of the best plan whose purchases are within this share of x."""
+def _best_near(objective: Objective, x: Array, extend: Extend | None, allowance: float) -> Plan:
+    """The best plan whose purchases are within this share of x."""
     ours: set[str] = set()
 
     def extend_and_hold(m: Model) -> object:
-        returned = extend(m)
+        returned = extend(m) if extend else None
         for buy, quantity in zip(m.buy.values(), x.tolist(), strict=True):
             _hold(buy, quantity * (1 - allowance), quantity * (1 + allowance))
             ours.add(_bounds_on(buy))
         return returned
 
-    settings = Settings("cuts", tolerance=CLOSE, extend=extend_and_hold)
+    settings = Settings(
+        "cuts", tolerance=CLOSE_ENOUGH if objective.tied else CLOSE, extend=extend_and_hold
+    )
     try:
-        return solve_with(problem, settings).extra_cost
+        return solve_for(objective, settings)
     except InfeasibleError as error:
         theirs = [name for name in error.names if name not in ours]
-        raise InfeasibleError(str(error), theirs or ["a bound that extend sets"]) from None
+        error.names = tuple(theirs or ["a bound that extend sets"])
+        raise
 
 
 def _hold(buy: Model, low: float, high: float) -> None:

@@ -15,6 +15,7 @@ from yieldvendor.common.counts import distinct_numbers
 from yieldvendor.common.errors import InputError, NoPlanError
 from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.models.problem.risk import CVaR
+from yieldvendor.solvers.plan import decisions_of
 from yieldvendor.solvers.second_stage.objective import Objective
 from yieldvendor.solvers.settings import Options, Settings
 from yieldvendor.solvers.solve import solve_for
@@ -66,7 +67,7 @@ def frontier(
     risk = replace(problem.risk, weight=1.0)
     if not risk.over_scenarios:
         risk = CVaR(risk.alpha, risk.weight, risk.floor, risk.samples)
-    objective = Objective.of(replace(problem, risk=risk), settings.seed)
+    objective = Objective.of(replace(problem, risk=risk), settings.seed).under(settings.extend)
     assert objective.outcomes is not None
 
     work = partial(_point, objective, settings.for_many())
@@ -86,7 +87,7 @@ def _point(objective: Objective, settings: Settings, weight: float) -> dict[str,
         plan = solve_for(objective.with_risk(weight=weight), settings)
     except NoPlanError as error:
         return failure_row(error) | {"error": error}
-    score = objective.score_plan(plan.purchases.to_numpy(), plan.extra_cost)
+    score = objective.score_plan(decisions_of(plan), plan.extra_cost)
     return plan_row(plan) | {"risk": score.risk}
 
 

@@ -16,7 +16,7 @@ import pandas as pd
 from yieldvendor.analysis.feasibility import FeasibilityReport, feasibility_of, least_extra_cost
 from yieldvendor.analysis.parallel import run_all
 from yieldvendor.common.arrays import Array
-from yieldvendor.common.errors import InfeasibleError, InputError, UnboundedError
+from yieldvendor.common.errors import InfeasibleError, InputError, UnboundedError, UnsupportedError
 from yieldvendor.common.phrases import amount, listing
 from yieldvendor.common.plain import plain
 from yieldvendor.common.printable import Printable
@@ -29,10 +29,11 @@ from yieldvendor.models.problem.outcomes import by_scenario, joint_outcomes
 from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.models.problem.risk import FLOOR
 from yieldvendor.solvers.first_stage.extension import reads_scenarios
-from yieldvendor.solvers.plan import as_series, guarantee_notes
+from yieldvendor.solvers.plan import as_series
+from yieldvendor.solvers.proof.notes import guarantee_notes
 from yieldvendor.solvers.proof.tolerances import ALLOWED_IN_A_GIVEN_PLAN
 from yieldvendor.solvers.search.service_level.search import needs_a_search, with_envelopes
-from yieldvendor.solvers.second_stage.objective import Objective
+from yieldvendor.solvers.second_stage.objective import Objective, Score
 from yieldvendor.solvers.second_stage.outcome_profit import gross_profits
 from yieldvendor.solvers.settings import Options, Settings, check_whole
 from yieldvendor.solvers.solve import solve_for
@@ -47,7 +48,7 @@ class Trial:
     """The plan under test, and the parts of the problem that each replication draws again."""
 
     objective: Objective
-    x: Array
+    decisions: Array
     extra_cost: float
     settings: Settings
     samples: int
@@ -55,6 +56,10 @@ class Trial:
     reads_scenarios: bool  # whether `extend` does
     # The risk threshold is part of the decision. Keeping it makes each estimate a plain mean.
     threshold: float = np.nan
+
+    @property
+    def x(self) -> Array:
+        return self.objective.problem.split(self.decisions)[0]
 
     @property
     def draws_yields(self) -> bool:
@@ -158,7 +163,8 @@ def validate(
     replications : int, default 30
         The number of fresh samples.
     samples : int, default 2000
-        The size of each sample.
+        The size of each sample. If the actions of all scenarios are chosen together, it is at most
+        the number of the problem's own sampled scenarios.
     confidence : float, default 0.95
         The level of the intervals.
     executor : concurrent.futures.Executor, optional
@@ -186,15 +192,18 @@ def validate(
     check_whole("samples", samples, 1, 10_000_000)
     if not 0.5 <= confidence < 1:
         raise InputError(f"confidence must be at least 0.5 and below 1, not {confidence}")
-    objective = Objective.of(problem, settings.seed)
+    objective = Objective.of(problem, settings.seed).under(settings.extend)
     check_takes("validate", problem)
+    if objective.tied and problem.random_yield:
+        _check_actions_can_follow(problem)
+        samples = min(samples, len(problem.scenarios))
 
     plan = solve_for(objective, settings)
     x = as_quantities(problem, plan.purchases if purchases is None else purchases)
     found = feasibility_of(objective, x, settings.extend)
     trial = Trial(
         objective=objective,
-        x=x,
+        decisions=found.score.decisions,
         extra_cost=found.extra_cost,
         settings=replace(settings, progress=None),
         samples=samples,
@@ -219,6 +228,15 @@ def validate(
         broken=found.broken,
         exact=not trial.sampled,
     )
+
+
+def _check_actions_can_follow(problem: Problem) -> None:
+    by_scenario = [it.name for it in problem.output_limits if isinstance(it, LimitByScenario)]
+    if names := [name for name in problem.ties_to_actions if name in by_scenario]:
+        raise UnsupportedError(
+            f"validate cannot take sampled yields with actions that must meet {listing(names)}, "
+            "as in some fresh scenario none may; evaluate the plan on another random_yield.seed"
+        )
 
 
 def _intervals(rows: pd.DataFrame, confidence: float) -> pd.DataFrame:
@@ -277,7 +295,7 @@ def _notes(
         )
     if trial.draws_yields and problem.output_limits:
         yield "Where the plan breaks a limit on fresh yields, the best plan may break it as far."
-    if trial.draws_yields and needs_a_search(problem):
+    if trial.sampled and (trial.draws_yields or trial.objective.tied) and needs_a_search(problem):
         yield "The gap is measured against a relaxed service level, so it can be far too high."
     if trial.sampled and floor is not None and table.loc["risk", "low"] < floor:
         yield f"Out of sample, CVaR may be below the floor of {amount(floor, problem.currency)}."
@@ -301,29 +319,35 @@ def pilot_threshold(trial: Trial) -> float:
     seeds = np.random.default_rng([trial.settings.seed, 2]).integers(2**52, size=PILOTS).tolist()
     profits, chances = [], []
     for seed in seeds if trial.sampled else seeds[:1]:
-        outcomes = _redrawn(trial, seed).outcomes
-        assert outcomes is not None
-        profits.append(gross_profits(outcomes, trial.x))
-        chances.append(outcomes.probability)
+        fresh = _redrawn(trial, seed)
+        assert fresh.outcomes is not None
+        profits.append(gross_profits(fresh.outcomes, _decisions(trial, fresh)))
+        chances.append(fresh.outcomes.probability)
     return risk.threshold(np.concatenate(profits), np.concatenate(chances) / len(chances))
 
 
 def replicate(trial: Trial, seed: int) -> dict[str, float]:
-    fresh, x = _redrawn(trial, seed), trial.x
-    problem, risk = fresh.problem, fresh.problem.risk
+    fresh = _redrawn(trial, seed)
+    problem, risk, decisions = fresh.problem, fresh.problem.risk, _decisions(trial, fresh)
     extra_cost, allowed = _extra_cost(trial, fresh)
-    value = profit = fresh.with_risk(weight=0.0, floor=None).score_plan(x, extra_cost).mean
-    row = {"profit": profit}
+    score = fresh.with_risk(weight=0.0, floor=None).score_plan(decisions, extra_cost)
+    value, row = score.mean, {"profit": score.mean}
     if not risk.neutral:
-        row["risk"] = _risk(trial, fresh) - problem.fixed_costs_of(x) - extra_cost
-        value = (1 - risk.weight) * profit + risk.weight * row["risk"]
+        row["risk"] = _risk(trial, fresh, decisions) - problem.fixed_costs_of(trial.x) - extra_cost
+        value = (1 - risk.weight) * score.mean + risk.weight * row["risk"]
     # A sample whose own constraints rule the plan out says nothing about its gap.
-    row["gap"] = _bound(trial, fresh) - value if allowed or not trial.reads_scenarios else np.nan
-    if trial.draws_yields:
-        row |= {
-            f"limit.{limit.name}": measured(limit, problem, x) for limit in problem.output_limits
-        }
+    has_a_gap = allowed or not trial.reads_scenarios
+    row["gap"] = _bound(trial, fresh, score) - value if has_a_gap else np.nan
+    for limit in problem.output_limits if trial.draws_yields else ():
+        row[f"limit.{limit.name}"] = measured(limit, *score.seen_by(limit))
     return row
+
+
+def _decisions(trial: Trial, fresh: Objective) -> Array:
+    """Tied actions are the plan's own, unless the cases that they belong to were drawn again."""
+    if fresh.tied and (trial.draws_yields or (trial.sampled and fresh.problem.acts_after_demand)):
+        return feasibility_of(fresh, trial.x, trial.settings.extend).score.decisions
+    return trial.decisions
 
 
 def _redrawn(trial: Trial, seed: int) -> Objective:
@@ -337,11 +361,11 @@ def _redrawn(trial: Trial, seed: int) -> Objective:
         outcomes = by_scenario(problem)
     elif outcomes and (trial.draws_yields or not outcomes.exact):
         outcomes = joint_outcomes(problem, seed + 1, trial.samples, most=0, sampling="random")
-    fresh = Objective(problem, outcomes)
+    fresh = Objective(problem, outcomes, tied=trial.objective.tied)
     if trial.draws_points:
         count = len(problem.scenarios)
-        return fresh.with_demand(
-            as_points(problem.demand, count, trial.samples, "random", seed + 2)
+        return fresh.changed(
+            demand=as_points(problem.demand, count, trial.samples, "random", seed + 2)
         )
     return fresh
 
@@ -356,20 +380,22 @@ def _extra_cost(trial: Trial, fresh: Objective) -> tuple[float, bool]:
         return trial.extra_cost, False
 
 
-def _risk(trial: Trial, fresh: Objective) -> float:
+def _risk(trial: Trial, fresh: Objective, decisions: Array) -> float:
     """Before fixed and added costs."""
     risk, outcomes = fresh.problem.risk, fresh.outcomes
     assert outcomes is not None
-    profits = gross_profits(outcomes, trial.x)
+    profits = gross_profits(outcomes, decisions)
     return float(outcomes.probability @ risk.utility(profits, trial.threshold))
 
 
-def _bound(trial: Trial, fresh: Objective) -> float:
+def _bound(trial: Trial, fresh: Objective, score: Score) -> float:
     """No plan scores more than this on the sample."""
     problem, risk, price = fresh.problem, fresh.problem.risk, trial.floor_price
-    if trial.draws_yields:
-        eased = tuple(widened(limit, problem, trial.x) for limit in problem.output_limits)
-        fresh = with_envelopes(fresh.with_output_limits(eased))
+    if trial.draws_yields or (fresh.tied and trial.sampled):
+        # As stated, a sample could rule out the plan, or every plan. Easing a limit only raises
+        # the sample's optimum, so the gap is still overestimated.
+        eased = tuple(limit.widened(*score.seen_by(limit)) for limit in problem.output_limits)
+        fresh = with_envelopes(fresh.changed(output_limits=eased))
     # A sample could put the floor out of reach. Pricing it instead still gives an upper bound.
     priced = fresh.with_risk(weight=(risk.weight + price) / (1 + price), floor=None)
     settings = replace(trial.settings.for_a_side_question(), time_limit=trial.settings.time_limit)
@@ -390,17 +416,3 @@ def measured(limit: OutputLimit, problem: Newsvendor, x: Array) -> float:
         return limit.activity(problem, x).used
     excess, terms = limit.excess(problem, x)
     return float(problem.scenarios.probability @ (excess > ALLOWED_IN_A_GIVEN_PLAN * terms))
-
-
-def widened(limit: OutputLimit, problem: Newsvendor, x: Array) -> OutputLimit:
-    """The limit, eased just enough for x to keep it.
-
-    As stated, a sample could rule out x, or every plan. Easing it only raises the sample's
-    optimum, so the gap is still overestimated.
-    """
-    low, high = limit.low, limit.high
-    if np.isfinite(low):
-        low = min(low, replace(limit, high=np.inf).activity(problem, x).used)
-    if np.isfinite(high):
-        high = max(high, replace(limit, low=-np.inf).activity(problem, x).used)
-    return replace(limit, low=low, high=high)

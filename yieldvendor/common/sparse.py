@@ -24,6 +24,12 @@ class Sparse:
         return cls((len(dense), dense.shape[1]), row, column, dense[row, column])
 
     @classmethod
+    def by_row(cls, columns: Array, values: Array, width: int) -> "Sparse":
+        """From the columns and values of each row, without the zeros."""
+        row, place = np.nonzero(values)
+        return cls((len(values), width), row, columns[row, place], values[row, place])
+
+    @classmethod
     def empty(cls, rows: int = 0, columns: int = 0) -> "Sparse":
         nowhere = np.zeros(0, dtype=int)
         return cls((rows, columns), nowhere, nowhere, np.zeros(0))

@@ -143,6 +143,6 @@ class Kelley:
         if self.newton and better(best, found) is found:
             found = self.newton.climb(found, integers_fixed)
         cuts = found.score.cuts
-        among = master.lacks(cuts, found.score.x) if self._many_terms else None
+        among = master.lacks(found.score) if self._many_terms else None
         master.cut(cuts, found.values, among)
         return better(best, found) if master.reaches_the_floor(found) else best

@@ -5,11 +5,13 @@ Optimality cuts hold each theta down.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
 from yieldvendor.common.arrays import Array
+from yieldvendor.common.sparse import Sparse
 from yieldvendor.models.first_stage import Model, add_objective, dot, purchases
 from yieldvendor.models.profit import Cuts, if_all_were_sold
 from yieldvendor.models.pyomo_parts.model_data import ModelData
@@ -22,7 +24,7 @@ from yieldvendor.solvers.methods.cuts.pool import CutPool
 from yieldvendor.solvers.proof.check import broken_among, floor_activity
 from yieldvendor.solvers.proof.results import Incumbent
 from yieldvendor.solvers.proof.tolerances import ALLOWED_IN_A_SEARCH, FAR
-from yieldvendor.solvers.second_stage.objective import Objective
+from yieldvendor.solvers.second_stage.objective import Objective, Score
 from yieldvendor.solvers.settings import Settings
 
 MOST_RAYS = 200
@@ -33,30 +35,43 @@ WARM = {
 
 
 def add_theta(m: Model, objective: Objective) -> None:
-    """A variable theta for each term of the mean and for the risk measure, for cuts to hold
-    down."""
-    problem, ceiling = objective.problem, objective.ceilings.tolist()
+    """A variable theta for each term of the mean and of the risk measure, for cuts to hold down.
+
+    Cuts may also lean on the risk threshold, or on what is `added` to each resource. That is 0
+    less any fixed costs, and the dual of its row is the resource's price in the subproblems.
+    """
+    ceiling, resources = objective.ceilings.tolist(), objective.resources
+    m.added = pyo.Var(range(len(resources)))
+    m.cut_threshold = pyo.Var(range(objective.tied and objective.risk_terms > 0))
     m.theta = pyo.Var(range(len(ceiling)), bounds=lambda m, term: (None, ceiling[term]))
-    m.expected_profit = pyo.Expression(
-        expr=sum(m.theta.values()) - dot(problem.overage, purchases(m)) - m.other_costs
-    )
-    if not problem.risk.neutral:
-        m.theta_of_risk = pyo.Var()
-        m.risk_measure = pyo.Expression(expr=m.theta_of_risk - m.other_costs)
-    add_objective(m, ModelData(problem))
+    m.theta_of_risk = pyo.Var(range(objective.risk_terms))
+    decisions = purchases(m) + (list(m.level.values()) if objective.tied else [])
+    mean = sum(m.theta.values()) - dot(objective.outlay, decisions)
+    m.expected_profit = pyo.Expression(expr=mean - m.other_costs)
+    m.risk_measure = pyo.Expression(expr=sum(m.theta_of_risk.values()) - m.other_costs)
+
+    @m.Constraint(range(len(resources)))
+    def add_nothing(m: Model, r: int) -> Any:
+        return m.added[r] + (m.fixed_costs_paid if resources[r].on_cost else 0) <= 0
+
+    add_objective(m, ModelData(objective.problem))
 
 
 class Master:
     """Every tangent lies above the true objective, so the master's optimum is a proven bound.
 
-    It is an LP, with any integers relaxed or held. Its columns are the first stage's, and then
-    the `theta`.
+    It is an LP, with any integers relaxed or held. Its columns are the first stage's, then any
+    others that cuts lean on, and then the `theta`.
     """
 
     def __init__(self, first_stage: FirstStage, objective: Objective, settings: Settings) -> None:
         self.first_stage, self.objective, self.settings = first_stage, objective, settings
         program = first_stage.with_second_stage(lambda m: add_theta(m, objective))
-        self.theta = np.arange(first_stage.program.width, program.width)
+        first_theta = program.width - len(objective.ceilings) - objective.risk_terms
+        self.theta = np.arange(first_theta, program.width)
+        others = np.arange(first_stage.program.width, first_theta)
+        self.in_cuts = np.append(first_stage.columns.in_cuts, others)
+        program.size[others] = self._typical_resources() or first_stage.scale.money
         program.size[self.theta] = first_stage.scale.money / len(objective.ceilings)
         self.integer = program.integer
         self._free = program.lower, program.upper
@@ -70,6 +85,7 @@ class Master:
         self.pool = CutPool(program.height)
         self._output_rows_seen = 0
         self._sharp = False
+        self._last: Array | None = None  # the latest optimum
 
     @property
     def cheap(self) -> bool:
@@ -83,8 +99,8 @@ class Master:
 
     @property
     def floor_row(self) -> int:
-        """The floor on the risk measure, if there is one, follows the first stage's rows."""
-        return self.first_stage.program.height
+        """After the first stage's rows come those of the resources, and then any floor on risk."""
+        return self.first_stage.program.height + len(self.objective.resources)
 
     @property
     def region(self) -> Program:
@@ -106,12 +122,8 @@ class Master:
         self.highs.set_bounds(lower, upper)
 
     def evaluate(self, values: Array, integers_fixed: bool) -> Incumbent:
-        first_stage = self.first_stage
-        values = cleaned(first_stage, values, integers_fixed)
-        score = self.objective.score(
-            first_stage.purchases(values), first_stage.columns.other_costs(values)
-        )
-        return Incumbent(values, score)
+        values = cleaned(self.first_stage, values, integers_fixed)
+        return Incumbent(values, self.first_stage.score(values, self.objective))
 
     def reaches_the_floor(self, incumbent: Incumbent) -> bool:
         floor = floor_activity(self.first_stage.problem, incumbent.score)
@@ -127,18 +139,24 @@ class Master:
 
     def cut_off(self, values: Array, cuts: Cuts) -> None:
         """Add only the tangents that this solution of the master breaks most."""
-        excess = values[self.theta] - cuts.at(self.first_stage.purchases(values))
+        excess = values[self.theta] - cuts.at(values[self.in_cuts])
         self.cut(cuts, among=excess >= min(0.1 * excess.max(), excess.max()))
 
-    def lacks(self, cuts: Cuts, x: Array) -> Array:
-        """A mask of the cuts that are lower at x than any that the master has."""
-        program = self.highs.program
+    def lacks(self, score: Score) -> Array:
+        """A mask of the cuts that are lower at their point than any that the master has."""
+        program, cuts = self.highs.program, score.cuts
+        point = np.zeros(program.width)
+        point[self.in_cuts] = score.point
         matrix = program.matrix
         on_theta = matrix.where(matrix.column >= self.theta[0])
-        heights = program.row_upper - matrix @ np.pad(x, (0, program.width - len(x)))
+        heights = program.row_upper - matrix @ point
         lowest = program.upper.copy()
         np.minimum.at(lowest, on_theta.column, heights[on_theta.row])
-        return cuts.at(x) < lowest[self.theta] - 1e-14 * abs(cuts.intercept)
+        noise = 1e-14 * abs(cuts.intercept)
+        lacking = cuts.at(score.point) < lowest[self.theta] - noise
+        if self.objective.tied and self._last is not None:  # whose threshold may be another
+            lacking |= cuts.at(self._last[self.in_cuts]) < self._last[self.theta] - 100 * noise
+        return lacking
 
     def forget_idle_cuts(self, solves: int) -> None:
         """Drop the tangents that have not bound for this many solves, to keep the LP small."""
@@ -153,7 +171,7 @@ class Master:
         """theta_k − slope_k · x ≤ intercept_k, as a matrix and its two sides."""
         terms, width = np.arange(len(cuts.intercept)), len(self.integer)
         slope = cuts.slope.where(cuts.slope.value != 0)
-        rows = slope.holding(-slope.value)
+        rows = Sparse(slope.shape, slope.row, self.in_cuts[slope.column], -slope.value)
         rows = rows.with_entries(terms, self.theta[terms], np.ones(len(terms)), width)
         upper = cuts.intercept
         if among is not None:
@@ -164,6 +182,7 @@ class Master:
         solution = self.first_stage.lazy.enforce(self._solve_once)
         if solution.row_duals is not None:
             self.pool.record(solution.row_duals)
+            self._last = solution.values
         return solution
 
     def sharpen(self) -> bool:
@@ -182,6 +201,12 @@ class Master:
             self.highs.add_rows(*rows.rows(self._output_rows_seen))
             self.pool.add_output_rows(self.highs.height - first)
             self._output_rows_seen = len(rows.found)
+
+    def _typical_resources(self) -> list[float]:
+        problem, size = self.objective.problem, self.first_stage.program.size
+        x = self.first_stage.purchases(size)
+        limits = self.objective.resources
+        return [(abs(it.on_purchases(problem)) @ x).max() or abs(it.high) or 1 for it in limits]
 
     def _first_cuts(self, size: Array) -> Iterator[Cuts]:
         objective = self.objective
@@ -208,11 +233,10 @@ class Master:
                 return found
             if any(np.allclose(direction, old, 1e-9, 0) for old in tried):
                 check_feasible(first_stage)
-                raise unbounded(first_stage, direction)
+                raise unbounded(first_stage, direction[: first_stage.program.width])
             if tried and first_stage.clock.with_grace().expired:
                 return Solution("stopped")
             tried.append(direction)
-            far = FAR * np.maximum(first_stage.purchases(direction), 0)
-            first_stage.lazy.add_broken(far)
-            self.cut(self.objective.score(far, 0).cuts)
+            first_stage.lazy.add_broken(far := FAR * direction)
+            self.cut(first_stage.score(far, self.objective).cuts)
         return Solution("failed")

@@ -29,6 +29,7 @@ from yieldvendor.solvers.settings import Settings
 WARM_START_GAP = 1e-5
 MANY_OUTPUTS = 200
 MOST_SINGLE_CUTS = 5
+TIE_BREAK = 1e-4  # the weight on the mean
 
 
 def solve(first_stage: FirstStage, settings: Settings) -> SolverResult:
@@ -45,9 +46,7 @@ def solve(first_stage: FirstStage, settings: Settings) -> SolverResult:
     prices = partial(read_prices, master, best)
     objective_on_points = best.score.value
     if objective is not exact:
-        best = replace(
-            best, score=exact.score(best.score.x, first_stage.columns.other_costs(best.values))
-        )
+        best = replace(best, score=first_stage.score(best.values))
     return SolverResult(
         first_stage, best, objective_on_points, np.inf if settings.sampled else bound, prices
     )
@@ -107,6 +106,21 @@ def _solve_with_integers_fixed(
     return master, found.best or master.evaluate(values, integers_fixed=True)
 
 
+def with_ties_broken(result: SolverResult, settings: Settings) -> SolverResult:
+    """With all the weight on risk, any actions do outside the tail. Take those that earn most."""
+    first_stage, best = result.first_stage, result.best
+    objective, held = first_stage.objective, first_stage.program.integer.copy()
+    if not objective.tied or objective.problem.risk.weight < 1 or first_stage.clock.expired:
+        return result
+    held[: first_stage.columns.inputs] = True
+    master = Master(first_stage, objective.with_risk(weight=1 - TIE_BREAK), Settings("cuts"))
+    master.confine(np.flatnonzero(held), best.values[held], best.values[held])
+    found = Kelley(master).run(True, [best.values], tolerance=TIE_BREAK**2).best or best
+    other = Incumbent(found.values, first_stage.score(found.values))
+    as_good = relative_gap(first_stage, other.score, best.score.value) <= settings.tolerance / 4
+    return replace(result, best=other) if as_good else result
+
+
 def _choose_integers(kelley: Kelley, relaxed: Bounds, values: Array) -> Bounds:
     """Our own tree suits dense yields. A MILP solver's cuts suit sparse ones, and users' logic."""
     first_stage = kelley.first_stage
@@ -140,7 +154,7 @@ def on_points(objective: Objective, settings: Settings) -> Objective:
     points = as_points(
         problem.demand, len(problem.scenarios), count, settings.sampling, settings.seed
     )
-    return objective.with_demand(points)
+    return objective.changed(demand=points)
 
 
 def solve_on_subsample(kelley: Kelley) -> list[Array]:

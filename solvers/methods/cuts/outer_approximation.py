@@ -46,7 +46,7 @@ def outer_approximation(kelley: Kelley, start: Bounds, relaxed: Array) -> Bounds
         choice = values[first_stage.program.integer].tobytes()
         if is_proven() or choice in seen:
             break
-        if not first_stage.lazy.add_broken(first_stage.purchases(values)):
+        if not first_stage.lazy.add_broken(values):
             seen.add(choice)
         single_source.notice(first_stage.purchases(values))
         master.hold_integers(values)

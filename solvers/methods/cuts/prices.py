@@ -12,8 +12,10 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.sparse import Sparse
+from yieldvendor.models.problem.constraints import InStock
 from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.models.problem.risk import FLOOR
+from yieldvendor.models.profit import Cuts
 from yieldvendor.solvers.first_stage.scale import scale_around, sizes_of_moves
 from yieldvendor.solvers.linear.conversion import sides_of
 from yieldvendor.solvers.linear.highs import Highs
@@ -86,7 +88,7 @@ def _settle_on(master: Master, best: Incumbent) -> None:
     for i, row in first_stage.big_ms.cap_rows.items():
         eased[row] += first_stage.program.size[i] + x[i]
     highs.set_row_bounds(first_stage.program.row_lower, eased)
-    first_stage.lazy.add_broken(x, allowance=-NEAR)
+    first_stage.lazy.add_broken(best.values, allowance=-NEAR)
 
 
 def _limit_rows(master: Master, x: Array) -> dict[str, LimitRows]:
@@ -98,8 +100,15 @@ def _limit_rows(master: Master, x: Array) -> dict[str, LimitRows]:
         rate = x.sum() if name in averages else 1  # an average's row is multiplied through by this
         limits[name] = LimitRows(np.array(rows, dtype=int), np.full(len(rows), rate))
     for limit in problem.output_limits:
-        of_limit = np.array([name == limit.name for name in lazy.names], dtype=bool)
-        limits[limit.name] = LimitRows(master.pool.lazy[of_limit], lazy.rates[of_limit])
+        if limit in lazy.limits:
+            of_limit = np.array([name == limit.name for name in lazy.names], dtype=bool)
+            limits[limit.name] = LimitRows(master.pool.lazy[of_limit], lazy.rates[of_limit])
+        elif isinstance(limit, InStock):
+            rates = limit.rates(problem, np.flatnonzero(limit.holds(problem)))
+            limits[limit.name] = replace(limits[limit.name], rates=rates)
+    for row, limit in enumerate(master.objective.resources, first_stage.program.height):
+        found = limits[limit.name]
+        limits[limit.name] = LimitRows(np.append(found.rows, row), np.append(found.rates, 1))
     if problem.risk.floor is not None:
         limits[FLOOR] = LimitRows(np.array([master.floor_row]), np.ones(1))
     return limits
@@ -124,8 +133,8 @@ def _cost_leverage(master: Master, limits: dict[str, LimitRows]) -> Array:
     """How far each row is eased by spending 1 less: a cheaper input also frees budget."""
     first_stage, leverage = master.first_stage, np.zeros(master.highs.height)
     problem = first_stage.problem
-    for limit in problem.limits:
-        leverage[limits[limit.name].rows] = limit.on_cost
+    for limit in problem.limits + problem.output_limits:
+        leverage[limits[limit.name].rows] = getattr(limit, "on_cost", False)
     if FLOOR in limits:
         leverage[limits[FLOOR].rows] = -_worth_of_saving(master)
     for name, constraint in first_stage.rows.user_constraints.items():
@@ -149,13 +158,14 @@ class DualPerturbation:
     def __init__(self, master: Master, best: Incumbent, leverage: Array) -> None:
         first_stage = master.first_stage
         self._master = master
-        self._origin = np.append(best.values, best.score.cuts.at(best.score.x))
+        self._origin = np.pad(best.values, (0, len(master.integer) - len(best.values)))
+        self._origin[master.in_cuts] = best.score.point
+        self._origin[master.theta] = best.score.cuts.at(best.score.point)
         scale = scale_around(first_stage.problem, first_stage.scale, best.score.x, best.score.value)
         self._noise = scale.money * _overrated(master.objective.problem)
-        size = ZOOM * np.append(
-            sizes_of_moves(first_stage.problem, scale),
-            np.full(len(master.theta) + 1, scale.money),
-        )
+        others = master.highs.program.size[len(best.values) : master.theta[0]]
+        money = np.full(len(master.theta) + 1, scale.money)
+        size = ZOOM * np.concatenate([sizes_of_moves(first_stage.problem, scale), others, money])
         self._program = _with_saving(
             self._centred(master.highs.program), _worth_of_saving(master), leverage, size
         )
@@ -199,16 +209,27 @@ class DualPerturbation:
             if solution.values is None:
                 break
             point = self._origin + solution.values[:-1]
-            x = np.maximum(point[: master.first_stage.columns.inputs], 0)
-            cuts = master.objective.score(x, 0).cuts
+            cuts = self._cuts_at(point)
             noise = self._noise + OVERRATED * abs(cuts.intercept) / 10
-            broken = point[master.theta] > cuts.at(x) + noise
+            broken = point[master.theta] > cuts.at(point[master.in_cuts]) + noise
             if not broken.any():
                 break
             rows, lower, upper = master.as_rows(cuts, broken)
             self._highs.add_rows(rows, lower, np.maximum(upper - rows @ self._origin, 0))
             solution = self._highs.solve(clock)
         return solution
+
+    def _cuts_at(self, point: Array) -> Cuts:
+        """With each resource moved as far as the point moves it."""
+        first_stage, objective = self._master.first_stage, self._master.objective
+        added = point[first_stage.program.width : self._master.theta[0]].tolist()
+        moves = dict(zip(objective.resources, added, strict=False))
+        if not moves:
+            return first_stage.score(point, objective).cuts
+        moved = tuple(replace(limit, high=limit.high + move) for limit, move in moves.items())
+        x = np.maximum(first_stage.purchases(point), 0)
+        cuts = objective.changed(output_limits=moved).score(x, 0, paid=0).cuts
+        return replace(cuts, intercept=cuts.intercept - cuts.slope @ np.append(0 * x, added))
 
     def _centred(self, program: Program) -> Program:
         """With the plan at 0. What it misses a limit by through rounding is taken as 0."""

@@ -97,7 +97,7 @@ class SingleSource:
 
         order = self._order[inputs]
         ordered = order >= 0
-        counted = _by_row(
+        counted = Sparse.by_row(
             np.column_stack([lots.integers[chosen], np.maximum(order, 0), steps]),
             np.column_stack([np.ones(count), -first * ordered, np.tile(-direction, (count, 1))]),
             program.width,
@@ -106,7 +106,7 @@ class SingleSource:
 
         binaries = steps[ordered, 1:-1].ravel()
         pairs = np.column_stack([binaries, np.repeat(order[ordered], WINDOW)])
-        tied = _by_row(pairs, np.tile([1.0, -1.0], (len(pairs), 1)), program.width)
+        tied = Sparse.by_row(pairs, np.tile([1.0, -1.0], (len(pairs), 1)), program.width)
         program = program.with_rows(tied, np.full(len(pairs), -np.inf), np.zeros(len(pairs)))
 
         links = self._links.where(lot[self._links.column] > 0)
@@ -116,7 +116,7 @@ class SingleSource:
             x[inputs] = lot[inputs] * np.maximum(first + step, 0)
             levels.append(self._terms(x)[links.row])
         gains = direction * np.diff(levels, axis=0).T
-        earned = _by_row(
+        earned = Sparse.by_row(
             np.column_stack([self._master.theta[links.row], steps[maker]]),
             np.column_stack([np.ones(len(maker)), -gains]),
             program.width,
@@ -168,9 +168,3 @@ class SingleSource:
             slope = tangents(self._problem, size * share / (1 - share)).slope.weighted_rows(weight)
             share += np.where(slope + reduced[:count] > 0, 1, -1) * 0.5**halving
         return np.maximum(size * share / (1 - share), self._problem.min_order)
-
-
-def _by_row(columns: Array, values: Array, width: int) -> Sparse:
-    """A matrix from the columns and values of each row, without the zeros."""
-    row, place = np.nonzero(values)
-    return Sparse((len(values), width), row, columns[row, place], values[row, place])

@@ -20,7 +20,11 @@ def sample_of(objective: Objective) -> Objective | None:
     if outcomes is None:
         large = len(problem.scenarios) >= MANY_SCENARIOS
         return Objective(_with_fewer_scenarios(problem), None) if large else None
-    if not problem.actions or len(outcomes) < MANY_WITH_ACTIONS[problem.actions.after]:
+    if (
+        objective.tied
+        or not problem.actions
+        or len(outcomes) < MANY_WITH_ACTIONS[problem.actions.after]
+    ):
         return None
     chosen = _spread_over(outcomes.probability)
     fewer = replace(

@@ -27,6 +27,7 @@ class Lines:
             here = chance.market == market
             self._peaks[: len(peaks), here] = peaks[:, None]
             self._troughs[: len(troughs), here] = troughs[:, None]
+        self.last_peak = self._peaks.max(axis=0, initial=0)
         self._heights = np.reshape([chance.density(y) for y in self._peaks], self._peaks.shape)
         self._troughs = self._troughs[self._troughs.any(axis=1)]
 

@@ -12,7 +12,10 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.models.demand.polyline import Polyline
 from yieldvendor.models.first_stage import Extend, Model, dot, purchases
 from yieldvendor.models.problem.constraints import Activity, LazyRows, ProblemData
+from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.models.problem.service_level import REACHED, Chance, ServiceLevel
+from yieldvendor.models.pyomo_parts.model_data import ModelData
+from yieldvendor.models.pyomo_parts.scenario_view import MadeByScenario
 
 MOST_BINARIES = 150  # at the start: beyond this, the MILP is too slow to be worth trying
 MOST_MARKETS = 200  # scenarios with a demand of their own: beyond this, no envelope is made
@@ -56,6 +59,10 @@ class Envelope(ServiceLevel):
             slope[here] = slopes[y.searchsorted(made[here], side="right") - 1]
         return height, slope
 
+    def tangents(self, problem: ProblemData, y: Array) -> tuple[Array, Array]:
+        height, slope = self._heights(self.chance(problem), y)
+        return height - slope * y, slope
+
     def activity(self, problem: ProblemData, x: Array) -> Activity:
         chance = self.chance(problem)
         value = float(chance.weight @ self._heights(chance, chance.made(x))[0])
@@ -79,8 +86,9 @@ class PiecewiseLinear:
     This is the incremental model of a piecewise-linear function, which needs no big M.
     """
 
-    def __init__(self, limit: ServiceLevel, problem: ProblemData) -> None:
+    def __init__(self, limit: ServiceLevel, problem: Newsvendor) -> None:
         self._limit, self._chance = limit, limit.chance(problem)
+        self._problem = limit.origin if isinstance(limit.origin, Newsvendor) else problem
         by_market = polylines(self._chance)
         self._lines = [copy.copy(by_market[market]) for market in self._chance.market.tolist()]
 
@@ -104,6 +112,9 @@ class PiecewiseLinear:
     def block(self, m: Model) -> Model:
         """A segment is passed only once those before it are, which a concave run does by itself."""
         chance, buy = self._chance, purchases(m)
+        d = ModelData(self._problem, m.yieldvendor_origin.params)
+        names, j = list(d.scenarios), self._problem.outputs[self._limit.output]
+        made = MadeByScenario(m, d)
         vertices = [line.vertices() for line in self._lines]
         runs = [_runs(*pair).tolist() for pair in vertices]
         segments = [(s, k) for s, run in enumerate(runs) for k in range(len(run))]
@@ -116,11 +127,8 @@ class PiecewiseLinear:
 
         @b.Constraint(range(len(runs)), doc="The segments that are passed add up to the output")
         def within_output(b: Model, s: int) -> Any:
-            made = dot(chance.yields[:, s], [buy[i] for i in chance.makers])
-            spare = made - dot(np.diff(vertices[s][0]), passed[s])
-            return (
-                pyo.Constraint.Skip if isinstance(spare, int) else spare >= -chance.stock[s].item()
-            )
+            added = sum(d.effect(names[s], k, j) * m.level[names[s], k] for k in d.actions)
+            return made[names[s], j] + added - dot(np.diff(vertices[s][0]), passed[s]) >= 0
 
         @b.Constraint(segments, doc="A run is passed only if it is entered")
         def only_if_entered(b: Model, s: int, k: int) -> Any:

@@ -6,7 +6,8 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.models.problem.constraints import LazyRows, ProblemData, most_broken
-from yieldvendor.models.problem.service_level import ENDLESS, HAIRS, REACHED, ServiceLevel
+from yieldvendor.models.problem.service_level import ENDLESS, HAIRS, REACHED, Chance, ServiceLevel
+from yieldvendor.solvers.search.service_level.lines import Lines
 
 NEAR = 0.01  # a plan that falls short by this share of the chance of a miss is on the boundary
 INSIDE = 1e-6  # discrete demand has a rough boundary, so its cuts lie this share inside that
@@ -58,14 +59,51 @@ class SameSteps(ServiceLevel):
     stands_in = True
     anchor: Array
 
+    def _needed(self, chance: Chance) -> Array:
+        covered = chance.cdf(chance.made(self.anchor) * (1 + HAIRS[2])) * (chance.weight > 0)
+        return chance.demand.quantile(np.clip(covered - REACHED, 1e-15, None)) * (covered > REACHED)
+
+    def tangents(self, problem: ProblemData, y: Array) -> tuple[Array, Array]:
+        """Each scenario's share is the target, less the part of its step that is not reached."""
+        needed = self._needed(self.chance(problem))
+        is_short = y < needed
+        return self.low - is_short, is_short / np.where(is_short, needed, 1)
+
     def lazy_rows(self, problem: ProblemData, x: Array, allowance: float) -> LazyRows:
         chance = self.chance(problem)
-        covered = chance.cdf(chance.made(self.anchor) * (1 + HAIRS[2])) * (chance.weight > 0)
-        values = chance.demand.quantile(np.clip(covered - REACHED, 1e-15, None))
-        needed, made = values * (covered > REACHED), chance.made(x)
+        needed, made = self._needed(chance), chance.made(x)
         s = most_broken(np.where(needed > 0, needed - made - allowance * made, 0))
         weights = chance.on_inputs(chance.yields[:, s].T)
         return LazyRows.at_least(weights, needed[s] - chance.stock[s], np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class ConcavePart(ServiceLevel):
+    """A step of the convex-concave procedure, for tied actions. Below the `peak` of its density,
+    a distribution function gives way to its tangent at the `anchor`, which lies under it."""
+
+    stands_in = True
+    anchor: Array
+    peak: Array
+
+    def tangents(self, problem: ProblemData, y: Array) -> tuple[Array, Array]:
+        chance = self.chance(problem)
+        points = np.array(
+            [np.minimum(chance.made(self.anchor), self.peak), np.maximum(y, self.peak)]
+        )
+        slopes = np.array([chance.density(point) for point in points])
+        intercepts = np.array([chance.cdf(point) for point in points]) - slopes * points
+        lower = (intercepts + slopes * y).argmin(axis=0), np.arange(len(y))
+        return intercepts[lower], slopes[lower]
+
+
+def restricted(limit: ServiceLevel, problem: ProblemData, decisions: Array) -> ServiceLevel:
+    """For tied actions: a convex part of what the limit allows, around these decisions."""
+    chance = limit.chance(problem)
+    if not chance.demand.continuous:
+        return on_same_steps(limit, decisions)
+    just_past = (1 + 1e-6) * Lines(chance).last_peak + 1e-9 * abs(chance.demand.expected)
+    return ConcavePart(limit.name, limit.low, limit.high, limit.output, decisions, just_past)
 
 
 def anchored(

@@ -19,10 +19,12 @@ import numpy as np
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InfeasibleError, NoPlanError
 from yieldvendor.common.phrases import listing
+from yieldvendor.models.problem.constraints import OutputLimit
 from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.models.problem.risk import FLOOR
-from yieldvendor.models.problem.service_level import REACHED, ServiceLevel
+from yieldvendor.models.problem.service_level import HAIRS, REACHED, ServiceLevel
 from yieldvendor.solvers.first_stage.build import build_first_stage
+from yieldvendor.solvers.first_stage.diagnosis import out_of_time, with_nearest
 from yieldvendor.solvers.methods.cuts.master import Master
 from yieldvendor.solvers.methods.cuts.outer_approximation import WITHOUT_HEURISTICS
 from yieldvendor.solvers.proof.check import VerifiedResult, check, gap_unit, relative_gap
@@ -33,7 +35,12 @@ from yieldvendor.solvers.search.service_level.relaxations import (
     PiecewiseLinear,
     with_blocks,
 )
-from yieldvendor.solvers.search.service_level.restrictions import Ends, anchored, on_same_steps
+from yieldvendor.solvers.search.service_level.restrictions import (
+    Ends,
+    anchored,
+    on_same_steps,
+    restricted,
+)
 from yieldvendor.solvers.second_stage.objective import Objective
 from yieldvendor.solvers.settings import Settings
 
@@ -81,7 +88,7 @@ def with_envelopes(objective: Objective) -> Objective:
         else limit
         for limit in problem.output_limits
     )
-    return objective.with_output_limits(tuple(limits))
+    return objective.changed(output_limits=tuple(limits))
 
 
 class Search:
@@ -111,33 +118,58 @@ class Search:
 
     def run(self) -> None:
         for limit in self.limits:
-            if limit.chance(self.problem).ceiling < limit.low - REACHED:
+            if self.ceiling(limit) < limit.low - REACHED:
                 self.bound, self.conflict = -np.inf, (limit.name,)
                 return
         relaxed = self._relax(with_envelopes(self.objective), self._settings)
         if relaxed is None:
             return
-        self._search_from(relaxed.score.x)
+        self._search_from(relaxed.score.decisions)
         chances = [limit.chance(self.problem) for limit in self.limits]
         makers = {i for chance in chances for i in chance.makers.tolist()}
         smooth = all(chance.demand.continuous for chance in chances)
         # Boxes bound the profit on exact demand, which a plan on fixed points never quite earns.
         exact = not self._settings.fixed_points
-        if smooth and exact and len(makers) <= FEW_INPUTS:
-            self._branch(relaxed.score.x, MOST_BOXES)
+        tied = self.objective.tied
+        if smooth and exact and len(makers) <= FEW_INPUTS and not tied:
+            self._branch(relaxed.score.decisions, MOST_BOXES)
         elif self._suits_a_milp:
             self._refine_until_proven()
+        elif tied:
+            self._aim_higher(relaxed.score.decisions)
         else:
-            for start in self._other_mixes(relaxed.score.x):
+            for start in self._other_mixes(relaxed.score.decisions):
                 if not self._is_over:
                     self._search_from(start)
-            self._branch(relaxed.score.x, exact * SOME_BOXES // max(len(makers) - 3, 1) ** 2)
+            self._branch(
+                relaxed.score.decisions, exact * SOME_BOXES // max(len(makers) - 3, 1) ** 2
+            )
+
+    def ceiling(self, limit: ServiceLevel) -> float:
+        """A chance that no plan can pass."""
+        return 1.0 if self.problem.actions else limit.chance(self.problem).ceiling
+
+    def _aim_higher(self, decisions: Array) -> None:
+        """Until there is a plan, raise the envelopes' targets by what their optimum falls short."""
+        targets = np.array([limit.low for limit in self.limits])
+        aims = targets.copy()
+        for _ in range(HALVINGS):
+            if self.best or self._is_over:
+                return
+            reached = [limit.chance(self.problem).at(decisions, HAIRS[2]) for limit in self.limits]
+            aims = np.minimum(aims + np.maximum(targets - reached, 0), (1 + aims) / 2)
+            raised = (replace(it, low=aim) for it, aim in zip(self.limits, aims, strict=True))
+            try:
+                found = self._solve(with_envelopes(self.replaced(raised)), self._settings)
+            except NoPlanError:
+                return
+            self._search_from(decisions := found.score.decisions)
 
     def replaced(self, stand_ins: Iterable[ServiceLevel | None]) -> Objective:
         """The objective with each of the `limits` replaced, or left out for None."""
         new = dict(zip(map(id, self.limits), stand_ins, strict=True))
         limits = (new.get(id(limit), limit) for limit in self.problem.output_limits)
-        return self.objective.with_output_limits(tuple(filter(None, limits)))
+        return self.objective.changed(output_limits=tuple(filter(None, limits)))
 
     @property
     def _gap(self) -> float:
@@ -199,12 +231,12 @@ class Search:
         """Solve the MILP, search from its plan, and refine there. False if that led nowhere."""
         for relaxation in relaxations:
             if self.best:
-                relaxation.refine(self.best.score.x, AROUND_THE_BEST)
+                relaxation.refine(self.best.score.decisions, AROUND_THE_BEST)
         gap_before = self._gap
         relaxed = self._solve_the_milp(relaxations, proposed)
         if relaxed is None:
             return False
-        x = relaxed.score.x
+        x = relaxed.score.decisions
         is_new = not (proposed and np.array_equal(proposed[-1], x))
         if not self._is_over:
             self._search_from(x)
@@ -235,8 +267,10 @@ class Search:
     def _around_the_best(self) -> Iterator[Array]:
         if self.best is None:
             return
-        x = self.best.score.x
+        x = self.best.score.decisions
         yield x
+        if self.objective.tied:
+            return
         for mix, share, sign in product(self._other_mixes(x), TOWARD_A_MIX, (1, -1)):
             if (near := x + sign * share * (mix - x)).min() >= 0:
                 yield near
@@ -262,7 +296,7 @@ class Search:
             found = self._step(x, MARGINS[-1], box)
             if found is None or found is not self.best:
                 return
-            x = found.score.x
+            x = found.score.decisions
         known, last = self._known[0], -np.inf
         for margin in MARGINS:
             found = self._step(x, margin)
@@ -272,18 +306,20 @@ class Search:
             gain, behind = -gap_to(last), gap_to(known)
             if abs(behind) <= self._tolerance / 10 or gain <= max(self._tolerance, behind) / 4:
                 return
-            x, last = found.score.x, found.score.value
+            x, last = found.score.decisions, found.score.value
 
     def _step(self, x: Array, margin: float, box: Ends | None = None) -> VerifiedResult | None:
         if self._clock.with_grace().expired:
             return None
+        if self.objective.tied:
+            return self._consider([restricted(limit, self.problem, x) for limit in self.limits])
         tangents = [anchored(limit, self.problem, x, margin, box) for limit in self.limits]
         smooth = [limit.chance(self.problem).demand.continuous for limit in self.limits]
         # The tangents of a smoothed staircase only come near its corner, which the MILP finds.
         found = self._consider(tangents) if all(smooth) or not self._suits_a_milp else None
         if all(smooth):
             return found
-        for near in (x, found.score.x if found else tangents[smooth.index(False)].anchor):
+        for near in (x, found.score.decisions if found else tangents[smooth.index(False)].anchor):
             pairs = zip(tangents, smooth, strict=True)
             self._consider([t if is_smooth else on_same_steps(t, near) for t, is_smooth in pairs])
         return found
@@ -306,8 +342,7 @@ class Search:
 def _out_of_reach(attempt: Search, solve: Solve, settings: Settings, clock: Clock) -> NoPlanError:
     """Why there is no plan, and what can be had instead."""
     if clock.expired and attempt.bound > -np.inf:
-        cause = "interrupted" if clock.interrupted else "the time limit ran out"
-        return NoPlanError(f"{cause} before a feasible plan was found")
+        return out_of_time(clock)
     # If the other limits conflict among themselves, this says so.
     others = solve(attempt.replaced([None] * len(attempt.limits)), settings.for_a_side_question())
     names = [limit.name for limit in attempt.limits]
@@ -318,23 +353,22 @@ def _out_of_reach(attempt: Search, solve: Solve, settings: Settings, clock: Cloc
     culprits = [name for name in names if name in attempt.conflict] or names
     culprits += [name for name in attempt.conflict if name not in names]
     limit = next(limit for limit in attempt.limits if limit.name == culprits[0])
-    most = _most_found(attempt, limit, others.score.x, solve, settings, clock)
+    most = _most_found(attempt, limit, others.score.decisions, solve, settings, clock)
     advice = "" if most is None else f"; the most that was found for {limit.name} is {most:.4g}"
+    nearest: list[OutputLimit] = [] if most is None else [replace(limit, low=most)]
     if attempt.bound > -np.inf:
         message = f"no plan was found that meets {listing(names)}, though one may exist"
-        return NoPlanError(message + advice, names)
+        return with_nearest(NoPlanError(message + advice, names), nearest)
     verb = "cannot be met" if len(culprits) == 1 else "cannot be met together"
-    return InfeasibleError(f"no plan is feasible: {listing(culprits, 30)} {verb}{advice}", culprits)
+    message = f"no plan is feasible: {listing(culprits, 30)} {verb}{advice}"
+    return with_nearest(InfeasibleError(message, culprits), nearest)
 
 
 def _most_found(
     attempt: Search, limit: ServiceLevel, x: Array, solve: Solve, settings: Settings, clock: Clock
 ) -> float | None:
     """By halving, from what x reaches. It is rounded down, as it will be typed back in."""
-    chance, rough = (
-        limit.chance(attempt.problem),
-        replace(settings.for_a_side_question(), tolerance=1e-2),
-    )
+    rough = replace(settings.for_a_side_question(), tolerance=1e-2)
 
     def reached(level: float) -> float | None:
         limits = [
@@ -342,10 +376,12 @@ def _most_found(
         ]
         trial = Search(solve, attempt.replaced(limits), rough, clock, any_plan=True)
         trial.run()
-        return limit.activity(attempt.problem, trial.best.score.x).used if trial.best else None
+        return (
+            limit.activity(attempt.problem, trial.best.score.decisions).used if trial.best else None
+        )
 
-    ceiling = chance.ceiling
-    met = chance.at(x) if len(attempt.limits) == 1 else reached(1e-9)
+    ceiling = attempt.ceiling(limit)
+    met = limit.chance(attempt.problem).at(x) if len(attempt.limits) == 1 else reached(1e-9)
     if met is None:
         return None
     unmet = min(limit.low, ceiling)

@@ -93,7 +93,7 @@ def money_cycle(problem: Newsvendor) -> tuple[str, ...]:
     """The actions of a cycle that makes money from nothing in some scenario, or ()."""
     if not problem.actions:
         return ()
-    nothing = np.zeros((len(problem.outputs), len(problem.scenarios)))
+    nothing = np.zeros((len(problem.outputs) + len(problem.resources), len(problem.scenarios)))
     stage = second_stage(problem, nothing, np.arange(len(problem.scenarios)), nothing)
     # Output is worth its salvage value alone, and each action with no max may move 1 in money.
     table = replace(stage.table, margin=nothing[:, :1])

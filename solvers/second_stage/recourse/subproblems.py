@@ -13,13 +13,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from yieldvendor.common.arrays import Array
+from yieldvendor.common.arrays import Array, in_each
 from yieldvendor.models.demand.base import Demand
+from yieldvendor.models.demand.discrete import Discrete
 from yieldvendor.models.problem.problem import Newsvendor
 
 # Each action is charged this share of its turnover while levels are chosen, so that none is taken
 # for no gain. It is well above rounding, and well below any accuracy that is asked for.
 RELUCTANCE = 1e-13
+NO_DEMAND = Discrete(np.zeros(1), np.ones(1))
 TERMS = ("effects", "cost", "most", "margin", "salvage", "penalty")
 
 
@@ -233,19 +235,32 @@ class Stage:
 
 
 def second_stage(problem: Newsvendor, made: Array, scenario: Array, seen: Array | None) -> Stage:
-    actions = problem.actions
+    """Any rows of `made` after the outputs are what the purchases leave of the `resources`.
+
+    Each of those is one more output, which has no worth, and which the actions use up.
+    """
+    actions, count = problem.actions, len(made) - len(problem.outputs)
     assert actions is not None
+    effects = [actions.effects(problem.scenarios)]
+    effects += [-limit.on_actions(problem)[..., None] for limit in problem.resources[:count]]
+    rows = max(map(len, effects))
+
+    def by_output(prices: Array) -> Array:
+        return _scenario_last(np.pad(prices, [(0, 0), (0, count)]))
+
     table = Subproblems(
         count=len(problem.scenarios),
         made=np.ascontiguousarray(made),
-        demand=problem.demand if seen is None else (),
-        effects=_scenario_last(actions.effects(problem.scenarios)),
+        demand=problem.demand + (NO_DEMAND,) * count if seen is None else (),
+        effects=_scenario_last(np.concatenate([in_each(it, rows) for it in effects], axis=2)),
         cost=_scenario_last(actions.cost),
         most=_scenario_last(actions.most),
-        margin=_scenario_last(problem.margin),
-        salvage=_scenario_last(problem.salvage),
-        penalty=_scenario_last(problem.penalty),
+        margin=by_output(problem.margin),
+        salvage=by_output(problem.salvage),
+        penalty=by_output(problem.penalty),
     )
+    if seen is not None and len(seen) < len(made):
+        seen = np.pad(seen, [(0, count), (0, 0)])
     return Stage(table, scenario, seen)
 
 

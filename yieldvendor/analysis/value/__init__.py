@@ -17,8 +17,9 @@ from yieldvendor.common.errors import InputError, NoPlanError
 from yieldvendor.common.names import name_key, positions
 from yieldvendor.common.phrases import suggestion
 from yieldvendor.models.problem.problem import BY_SCENARIO, Newsvendor
-from yieldvendor.solvers.first_stage.extension import on_scenarios_of
-from yieldvendor.solvers.plan import Plan, guarantee_notes, value_of
+from yieldvendor.solvers.first_stage.extension import on_scenarios_of, reads_levels
+from yieldvendor.solvers.plan import Plan, decisions_of, value_of
+from yieldvendor.solvers.proof.notes import guarantee_notes
 from yieldvendor.solvers.second_stage.objective import Objective
 from yieldvendor.solvers.settings import Options, Settings, check_whole
 from yieldvendor.solvers.solve import solve_for, solve_with
@@ -68,18 +69,22 @@ def value(
     """
     settings = Settings.of(options, "primary", "samples", "executor")
     check_whole("samples", samples, 2, 1_000_000)
-    objective = Objective.of(problem, settings.seed)
+    objective = Objective.of(problem, settings.seed).under(settings.extend)
     place = positions(problem.outputs)
     if primary is not None and name_key(primary) not in place:
         raise InputError(f"there is no output '{primary}'; {suggestion(primary, problem.outputs)}")
     plan = solve_for(objective, settings)
     best, notes = value_of(plan), _first_notes(plan)
-    revenue = volumes_of(objective, plan.purchases.to_numpy()).mean("revenue")
+    revenue = volumes_of(objective.score_plan(decisions_of(plan))).mean("revenue")
     j = int(revenue.argmax()) if primary is None else place[name_key(primary)]
 
     true_scenarios = replace(settings, extend=on_scenarios_of(problem, settings.extend))
     rivals = Rivals(objective, best, true_scenarios.for_a_side_question(), notes)
-    vss, _ = rivals.loss_from(on_averages(problem), "planning on averages")
+    vss = np.nan
+    if reads_levels(problem, settings.extend):
+        notes.append("There is no VSS: extend uses each scenario's actions, which a mean lacks.")
+    else:
+        vss, _ = rivals.loss_from(on_averages(problem), "planning on averages")
     alone = f"planning for {problem.outputs[j]} alone"
     loss, purchases = rivals.loss_from(valuing_only(problem, j), alone)
 

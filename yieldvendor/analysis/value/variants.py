@@ -27,6 +27,9 @@ class Inherited(OutputLimit):
     def kind(self) -> str:  # type: ignore[override]
         return self.limit.kind
 
+    def counts_actions(self, problem: ProblemData) -> bool:
+        return False
+
     def activity(self, problem: ProblemData, x: Array) -> Activity:
         return replace(self._at_this_level.activity(self.origin, x), scenario=None)
 
@@ -38,13 +41,13 @@ class Inherited(OutputLimit):
         return replace(self.limit, low=self.low, high=self.high)
 
 
-def _inherited(problem: Newsvendor) -> tuple[OutputLimit, ...]:
-    return tuple(
-        replace(limit, origin=problem)
-        if isinstance(limit, ServiceLevel)
-        else Inherited(limit.name, limit.low, limit.high, limit, problem)
-        for limit in problem.output_limits
-    )
+def _inherited(limit: OutputLimit, problem: Newsvendor) -> OutputLimit:
+    """A limit that counts actions allows no fixed set of purchases, and so stays as it is."""
+    if problem.actions and limit.counts_actions(problem):
+        return limit
+    if isinstance(limit, ServiceLevel):
+        return replace(limit, origin=problem)
+    return Inherited(limit.name, limit.low, limit.high, limit, problem)
 
 
 def one_scenario(problem: Newsvendor, s: int) -> Newsvendor:
@@ -62,7 +65,7 @@ def with_known_demand(problem: Newsvendor, demand: Array) -> Newsvendor:
         demand=certain,
         history=None,
         demand_correlation=None,
-        output_limits=_inherited(problem),
+        output_limits=tuple(_inherited(limit, problem) for limit in problem.output_limits),
     )
 
 

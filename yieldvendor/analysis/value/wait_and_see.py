@@ -17,7 +17,7 @@ from yieldvendor.models.problem.outcomes import Outcomes, by_scenario, joint_out
 from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.models.problem.service_level import ServiceLevel
 from yieldvendor.solvers.first_stage.extension import reads_scenarios
-from yieldvendor.solvers.plan import Plan
+from yieldvendor.solvers.plan import Plan, decisions_of
 from yieldvendor.solvers.second_stage.objective import Objective
 from yieldvendor.solvers.second_stage.outcome_profit import net_profits
 from yieldvendor.solvers.settings import Settings
@@ -83,7 +83,7 @@ class WaitAndSee:
         problem = self.problem
         if names := problem.guaranteed_outputs:
             raise NoFigureError(f"scarf demand ({listing(names)}) has no distribution to foresee")
-        outcomes = joint_outcomes(problem, self.settings.seed, self.samples, 0, "random")
+        outcomes = joint_outcomes(problem, self.settings.seed, self.samples, 0, "random", False)
         assert outcomes.demand is not None
         if self.robust:
             _check_every_scenario_is_met(outcomes)
@@ -141,7 +141,7 @@ class WaitAndSee:
         problem, risk = self.problem, self.problem.risk
         sample = problem.in_scenarios(problem.scenarios.take(chosen, chance), chosen)
         outcomes = joint_outcomes(sample, self.settings.seed)
-        blind = self._blind_profits(outcomes)
+        blind = self._blind_profits(outcomes, chosen)
         informed = blind.copy()
         for s in np.unique(outcomes.scenario):
             in_scenario = outcomes.scenario == s
@@ -176,8 +176,10 @@ class WaitAndSee:
         weights = (1 - risk.weight) * chance + risk.weight * worst
         return Estimate(worth, np.sqrt(weights**2 @ variance))
 
-    def _blind_profits(self, outcomes: Outcomes) -> Array:
-        return net_profits(outcomes, self.plan.purchases.to_numpy()) - self.plan.extra_cost
+    def _blind_profits(self, outcomes: Outcomes, scenarios: Array | slice = slice(None)) -> Array:
+        x, levels = self.problem.split(decisions_of(self.plan))
+        decisions = x if levels is None else np.append(x, levels[scenarios])
+        return net_profits(outcomes, decisions) - self.plan.extra_cost
 
     def _limits_of(self, kind: type) -> str:
         return listing(
@@ -190,6 +192,8 @@ class WaitAndSee:
                 raise NoFigureError(
                     f"a {kind.kind} ({names}) spans all outcomes, so none has its own plan"
                 )
+        if names := listing(name for name in self.problem.ties_to_actions if name != "risk"):
+            raise NoFigureError(f"it cannot be had where the actions must meet {names}")
         if reads_scenarios(self.problem, self.settings.extend):
             raise NoFigureError("extend uses scenarios_of, so its rules span the scenarios")
         x = self.plan.purchases.to_numpy()

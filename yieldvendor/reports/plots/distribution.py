@@ -11,7 +11,7 @@ from yieldvendor.models.problem.outcomes import joint_outcomes
 from yieldvendor.models.problem.risk import CVaR, quantile
 from yieldvendor.reports.blocks import units
 from yieldvendor.reports.plots import style
-from yieldvendor.solvers.plan import Plan
+from yieldvendor.solvers.plan import Plan, decisions_of
 from yieldvendor.solvers.second_stage.outcome_profit import net_profits
 
 BARS = 40
@@ -22,7 +22,7 @@ FLAT = 1e-9  # a profit whose spread is below this share of it is certain, but f
 def distribution_plot(plan: Plan, width: float = 7) -> Figure:
     problem = plan.problem
     outcomes = joint_outcomes(problem, plan.seed)
-    profit = net_profits(outcomes, plan.purchases.to_numpy()) - plan.extra_cost
+    profit = net_profits(outcomes, decisions_of(plan)) - plan.extra_cost
     figure = style.new_figure(width, 3)
     axes = figure.subplots()
     _draw_bars(axes, profit, outcomes.probability)
