@@ -20,7 +20,6 @@ from yieldvendor.data.files.opening import read_table
 from yieldvendor.data.files.table import RawTable
 from yieldvendor.data.problem import Problem
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column
-from yieldvendor.data.tables.lookups import locate, read_numbers
 from yieldvendor.models.problem.problem import Newsvendor
 
 SOLVER_DUST = 1e-9  # of the largest purchase
@@ -52,8 +51,8 @@ def read_plan(path: Path, problem: Problem, faults: Faults) -> dict[str, Any]:
         table.columns["input"] = np.array(
             [guarded.get(c, c) for c in table.columns["input"]], object
         )
-    index = locate(table, "input", problem.inputs, "inputs")
-    quantity = read_numbers(table, Column("quantity", within=NOT_NEGATIVE))
+    index = table.locate("input", problem.inputs, "inputs")
+    quantity = Column("quantity", within=NOT_NEGATIVE).read(table)
     table.fault(pd.Series(index).duplicated().to_numpy() & (index >= 0), "input", "appears twice")
     reading.faults.raise_any()
     return {problem.inputs[i]: q for i, q in zip(index, quantity.tolist(), strict=True)}

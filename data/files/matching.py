@@ -64,6 +64,13 @@ def note_unit(table: RawTable, header: str, name: str) -> None:
         table.warn_of_column(header, f"is read as '{name}', and is not converted; {advice}")
 
 
+def is_long(table: RawTable, value: str, outputs: Sequence[str]) -> bool:
+    """Whether the table names an output in each row, and not in each header."""
+    if "output" not in table.columns or value not in table.columns:
+        return False
+    return not any(name in table.columns for name in outputs) or table.mentions("output", outputs)
+
+
 def name_corner(table: RawTable, name: str) -> None:
     """Take the last leading column without a header as `name`, unless it only counts the rows."""
     if name not in table.columns and table.corner and not _counts_from_zero(table.corner[-1]):

@@ -1,9 +1,11 @@
-"""Every source of cells becomes a RawTable, which gives checked names and numbers by column."""
+"""Every source of cells becomes a RawTable, which gives checked names by column."""
 
 import datetime
 import re
 from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import starmap
 from numbers import Real
 from typing import Any, TypeGuard
 
@@ -11,25 +13,106 @@ import numpy as np
 import pandas as pd
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.common.names import column_key, name_key
-from yieldvendor.data.files.cells import MISSING, Unreadable, as_name, distinct_cells
-from yieldvendor.data.files.doubts import (
-    check_header_unit,
-    check_money,
-    check_percentages,
-    check_thousands,
-)
-from yieldvendor.data.files.found import FoundRows
+from yieldvendor.common.errors import InputError
+from yieldvendor.common.names import column_key, name_key, positions
+from yieldvendor.common.phrases import suggestion
+from yieldvendor.data.files.cells import MISSING, Cause, Rows, Unreadable, as_name, distinct_cells
 from yieldvendor.data.files.headers import is_calendar, is_label
+from yieldvendor.data.files.layout import Layout, Reading
 from yieldvendor.data.files.numbers import NumberReader, is_dash
 
 LARGEST = 1e100  # products of larger numbers overflow
+UNKNOWN = -1  # in place of the index of a name
+ROWS_SAMPLED = 2000
 NAME_TYPES = (str, Real, datetime.date, datetime.time, np.datetime64, pd.Period, pd.Interval)
 CONTROL = re.compile("[\0-\x1f\x7f-\x9f\ufffd]")
 
 
-class RawTable(FoundRows):
-    """Reading a column reports its faults, and marks it as used."""
+@dataclass(eq=False, kw_only=True)
+class RawTable(Rows):
+    """Rows as they were found in a source, with what is known of its layout.
+
+    Faults and warnings go into `reading`. Reading a column reports its faults, and marks it used.
+    """
+
+    reading: Reading
+    layout: Layout
+    kind: str  # "text", "sheet", "records" or "frame"
+    found: tuple[str, ...] = ()  # every header, whether or not its column is read
+    header_row: int | None = None
+    delimiter: str | None = None
+    decimal: str | None = None  # the mark under which some columns are converted already
+    corner: list[Array] = field(default_factory=list)  # leading columns without a header
+    index: tuple[str, ...] = ()  # the columns that were a DataFrame's index
+    percent: set[str] = field(default_factory=set)  # the columns whose header says %
+    used: set[str] = field(default_factory=set)
+    unread: dict[str, Array] = field(default_factory=dict)  # the columns that `columns` leaves out
+    parts: dict[str, list[str]] = field(default_factory=dict)  # the headers of a joined column
+    # For each header that `where` names, the rows of `export` that it allows.
+    used_to_choose: dict[str, Array] = field(default_factory=dict)
+    export: dict[str, Array] = field(default_factory=dict)  # each column before `where`, by header
+    # By header, the rows that are not chosen at either end. They show how far an export runs.
+    beyond: dict[str, Array] = field(default_factory=dict)
+    hidden: set[str] = field(default_factory=set)  # the headers of a sheet's hidden columns
+    merged: dict[str, list[int]] = field(default_factory=dict)  # lines below a merged cell's first
+    joints: Array = field(default_factory=lambda: np.zeros(0, dtype=int))  # repeated headers' lines
+    notes: list[str] = field(default_factory=list)  # for `check`: what is no cause for a warning
+
+    def fault(self, where: Array, column: str, cause: Cause) -> None:
+        """Report a fault in each row that the mask `where` picks."""
+        if where.any():
+            self.report(self.reading.faults, where, column, cause)
+            self.faulty[column] = where | self.faulty.get(column, False)
+
+    def warn(self, where: Array, column: str, cause: Cause) -> None:
+        """One warning for all the rows that the mask picks, which names the first."""
+        if cause and where.any():
+            k, others = int(where.argmax()), int(where.sum()) - 1
+            text = self.about(k, column, cause(k) if callable(cause) else cause)
+            self.reading.faults.warn(f"{text} (and {others:,} more like it)" if others else text)
+
+    def leave_out(self, where: Array, column: str, why: str = "has no figures") -> None:
+        """Drop the rows that the mask picks, with a warning."""
+        self.warn(where, column, f"this row {why}, and is left out")
+        self.keep(~where)
+
+    def place_of_column(self, column: str) -> str:
+        return f"{self.source}, column '{self.header_of(column)}'"
+
+    def warn_of_column(self, column: str, cause: str) -> None:
+        self.reading.faults.warn(f"{self.place_of_column(column)}: {cause}")
+
+    def use(self, column: str) -> None:
+        if column not in self.used and self.header_of(column) in self.hidden:
+            self.warn_of_column(column, "is hidden, and was read; unhide it, or delete it")
+        self.used.add(column)
+
+    def require_names(self, blank: Array, column: str) -> None:
+        """Report these blank cells. One right below the header has a likely cause."""
+        below_header = self.header_row and self.header_row + 1
+        advice = f"{MISSING}; if this row is a second header, of codes or units, delete it"
+        self.fault(blank, column, lambda k: advice if self.lines[k] == below_header else MISSING)
+
+    def by_header(self) -> dict[str, Array]:
+        """Every column, read or not, under the author's own header."""
+        return {self.header_of(name): cells for name, cells in self.columns.items()} | self.unread
+
+    def check_has_rows(self) -> None:
+        if not len(self):
+            raise InputError(f"{self.source}: the table has no rows")
+
+    def keep(self, where: Array) -> None:
+        """Leave out every other row."""
+        if not where.all():
+            self.take(where)
+
+    def take(self, rows: Array) -> None:
+        """Keep the rows that a mask picks, or that an array of places lists."""
+        self.lines = self.lines[rows]
+        self.columns = {name: cells[rows] for name, cells in self.columns.items()}
+        self.unread = {header: cells[rows] for header, cells in self.unread.items()}
+        self.faulty = {name: mask[rows] for name, mask in self.faulty.items()}
+        self.corner = [cells[rows] for cells in self.corner]
 
     @cached_property
     def reader(self) -> NumberReader:
@@ -73,47 +156,37 @@ class RawTable(FoundRows):
         values, first = np.unique(merged, return_index=True)
         return merged[codes], [names[k] for k in first[values >= 0]]
 
-    def numbers(
-        self, column: str, required: bool = False, share: bool = False, endless: bool = False
-    ) -> Array:
-        """The column, with 0 for a dash, and NaN for a blank and for a fault.
+    def look_up(self, column: str, known: Any) -> tuple[Array, dict[str, int]]:
+        """Each row's index in `known`, or UNKNOWN; and each other name, with its first row."""
+        codes, names = self.names(column)
+        at = positions(known)
+        places = np.array([at.get(name_key(name), UNKNOWN) for name in names] + [UNKNOWN])
+        index = places[codes]
+        strays = np.flatnonzero((index == UNKNOWN) & (codes >= 0))
+        found, first = np.unique(codes[strays], return_index=True)
+        return index, {names[code]: int(k) for code, k in zip(found, strays[first], strict=True)}
 
-        A `share` may well be a percentage, and an `endless` column may hold infinity.
-        """
-        self.use(column)
-        if required:
-            self.fault(self.blank(column), column, MISSING)
-        values, signs = self._values_and_signs(column)
-        if column in self.percent:
-            values = np.where(signs == "%", values, values / 100)
-            signs = np.where(np.isnan(values), signs, "%")
-        if (signs != "").any():
-            check_percentages(self, column, values, signs, share)
-            check_money(self, column, signs)
-        has_text = column in self.columns and self.columns[column].dtype != float
-        if has_text and not self.reader.has_warned:
-            check_thousands(self, column, values)
-        check_header_unit(self, column)
-        infinite = np.isinf(values) & ~((values > 0) & endless)
-        self.fault(infinite, column, "must be a finite number")
-        huge = np.isfinite(values) & (abs(values) > LARGEST)
-        self.fault(huge, column, "is too large to compute with; use larger units")
-        return np.where(infinite | huge, np.nan, values)
+    def locate(self, column: str, known: Any, owner: str) -> Array:
+        """Each row's index in `known`, which the `owner` table holds. Any other name is a fault."""
+        index, strangers = self.look_up(column, known)
+        self.report_strangers(column, strangers, known, owner)
+        return index
 
-    def _values_and_signs(self, column: str) -> tuple[Array, Array]:
-        cells = self.columns.get(column, np.full(len(self), np.nan))
-        if cells.dtype == float:
-            return cells, np.zeros(len(self), dtype="U1")
-        codes, distinct = distinct_cells(cells)
-        values = np.full(len(distinct) + 1, np.nan)  # the last is for the blanks
-        causes = np.full(len(distinct) + 1, None)
-        for d, cell in enumerate(distinct):
-            values[d], causes[d] = self.reader.read(cell)
-            if causes[d] and isinstance(cell, str) and is_dash(cell):
-                values[d], causes[d] = 0.0, None
-        self.fault(causes.astype(bool)[codes], column, lambda k: causes[codes[k]])
-        signs = np.array([*map(self.reader.sign, distinct), ""])
-        return values[codes], signs[codes]
+    def report_strangers(
+        self, column: str, strangers: dict[str, int], known: Any, owner: str
+    ) -> None:
+        """One fault for each name, and not for each row."""
+
+        def message(name: str, k: int) -> str:
+            hint = suggestion(name, known)
+            return self.about(k, column, f"'{name}' is not in the {owner} table; {hint}")
+
+        self.reading.faults.add_many(starmap(message, strangers.items()), len(strangers))
+
+    def mentions(self, column: str, names: Collection[str]) -> bool:
+        """Whether this column's cells include one of the names, going by a sample of the rows."""
+        cells = self.columns[column][:: 1 + len(self) // ROWS_SAMPLED]
+        return not positions(names).keys().isdisjoint(name_key(as_name(cell)) for cell in cells)
 
     def _numerals(self) -> Iterator[str]:
         """Every text that may be a number, as evidence of the decimal mark."""

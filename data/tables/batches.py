@@ -14,8 +14,7 @@ from yieldvendor.data.checks.labels import check_percent_headers, check_rows_of_
 from yieldvendor.data.checks.summaries import SUMMARY, SUMMARY_WORD
 from yieldvendor.data.files.headers import is_label, is_remark
 from yieldvendor.data.files.matching import drop_footer
-from yieldvendor.data.files.table import RawTable
-from yieldvendor.data.tables.lookups import UNKNOWN, look_up
+from yieldvendor.data.files.table import UNKNOWN, RawTable
 from yieldvendor.data.tables.yields import (
     KEYS,
     LONG,
@@ -46,7 +45,7 @@ def read_batches(
     long, label = _match(table, inputs, outputs, needed)
     if not long:  # a batch that is not yet measured would pass for a total loss
         table.leave_out(table.blank_in_all(outputs), "input")
-    i, strangers = look_up(table, "input", inputs)
+    i, strangers = table.look_up("input", inputs)
     s, scenarios = _scenarios(table, listed)
     covered = _coverage(i, s, len(inputs), scenarios)
     check_every_input(table, covered, inputs, scenarios, strangers, "'{}' has no batch{}")

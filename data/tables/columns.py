@@ -14,7 +14,9 @@ import numpy as np
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError
 from yieldvendor.data.files.cells import Unreadable, as_name
+from yieldvendor.data.files.figures import read_numbers
 from yieldvendor.data.files.layout import Layout
+from yieldvendor.data.files.table import RawTable
 from yieldvendor.data.files.toml import toml_value
 
 Number = Callable[[Any], float]  # reads one finite number, or raises InputError
@@ -74,6 +76,16 @@ class Column:
     def endless(self) -> bool:
         """Whether infinity may be written, as it may for a limit that is otherwise absent."""
         return self.default == np.inf
+
+    def read(self, table: RawTable, name: str = "", required: bool = True) -> Array:
+        """This column of numbers, or a like one of that `name`. A blank or a fault is NaN."""
+        name = name or self.name
+        values = read_numbers(table, name, required, self.share)
+        if self.within:
+            outside = self.within.excludes(values)
+            table.fault(outside, name, self.within.cause_by_row(values))
+            values[outside] = np.nan
+        return values
 
     def parse(self, cell: Any, number: Number, decimal: str | None = ".") -> Any:
         """The value of a cell that is not blank. Raises InputError with the cause."""

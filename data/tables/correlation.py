@@ -15,9 +15,8 @@ from yieldvendor.data.files.cells import MISSING
 from yieldvendor.data.files.layout import Layout, Reading
 from yieldvendor.data.files.matching import drop_corner, name_corner, reject, respell
 from yieldvendor.data.files.numbers import NumberReader, read_numeral
-from yieldvendor.data.files.table import RawTable
+from yieldvendor.data.files.table import UNKNOWN, RawTable
 from yieldvendor.data.tables.columns import Column, Range
-from yieldvendor.data.tables.lookups import UNKNOWN, locate, mentions, read_numbers
 from yieldvendor.models.problem.sampling import Correlation
 
 KEYS = {"supply_correlation": "input", "demand_correlation": "output"}  # and what each one names
@@ -75,19 +74,19 @@ def read_correlations(table: RawTable, names: Sequence[str]) -> StatedCorrelatio
     side = "(names)"
     name_corner(table, side)
     if side not in table.columns:
-        side = next((header for header in others if mentions(table, header, names)), "")
+        side = next((header for header in others if table.mentions(header, names)), "")
     if not side:
         raise InputError(f"{table.source}: needs the names down its first column too")
     table.labels = (side,)
     drop_corner(table)
     reject(table, [header for header in others if header != side], names)
-    index = locate(table, side, names, f"{KEYS[table.layout.name]}s")
+    index = table.locate(side, names, f"{KEYS[table.layout.name]}s")
     table.fault(table.repeats([side]), side, "appears twice")
     table.keep((index != UNKNOWN) & ~table.repeats([side]))
     down = [names[k] for k in dict.fromkeys(index[index != UNKNOWN].tolist())]
     if lone := [name for name in names if (name in down) != (name in table.columns)]:
         raise InputError(f"{table.source}: is not square, as {listing(lone)} is on one side only")
-    columns = [read_numbers(table, replace(COEFFICIENT, name=name), False) for name in down]
+    columns = [COEFFICIENT.read(table, name, required=False) for name in down]
     dashes = [table.dashes(name) for name in down]
     given = np.where(dashes, np.nan, columns).reshape(len(down), len(down)).T
     for k, name in enumerate(down):

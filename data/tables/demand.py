@@ -1,7 +1,7 @@
 """The demand table: joint observations, optionally weighted or tied to scenarios."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
@@ -23,15 +23,15 @@ from yieldvendor.data.files.layout import Layout
 from yieldvendor.data.files.matching import (
     check_not_transposed,
     drop_footer,
+    is_long,
     name_corner,
     not_understood,
     rename,
     respell,
 )
-from yieldvendor.data.files.table import LARGEST, RawTable
+from yieldvendor.data.files.table import LARGEST, UNKNOWN, RawTable
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, sums_to_one
 from yieldvendor.data.tables.long_demand import LONG, sum_by_period, widen
-from yieldvendor.data.tables.lookups import UNKNOWN, is_long, locate, mentions, read_numbers
 from yieldvendor.data.tables.periods import keep_range, period_column, settle_gaps
 from yieldvendor.data.tables.scenarios import COLUMNS as SCENARIO_COLUMNS
 from yieldvendor.data.tables.scenarios import Chances
@@ -83,7 +83,7 @@ def read_demand(
     if not len(table):
         return None
     _skip_incomplete_rows(table, names)
-    values = np.column_stack([read_numbers(table, replace(QUANTITY, name=name)) for name in names])
+    values = np.column_stack([QUANTITY.read(table, name) for name in names])
     for name in names:
         check_merged(table, name, np.arange(len(table)))
     check_summaries(table, names, values)
@@ -92,7 +92,7 @@ def read_demand(
     values = settle_gaps(table, values, names)
     weight = None
     if "probability" in table.columns:
-        weight = read_numbers(table, SCENARIO_COLUMNS["probability"])
+        weight = SCENARIO_COLUMNS["probability"].read(table)
     labels = {name: _as_labels(table, name) for name in table.labels if name != "scenario"}
     return Observations(table, tuple(covered), values, weight, labels)
 
@@ -134,7 +134,7 @@ def _counting_column(table: RawTable, others: list[str]) -> list[str]:
 
 def _holds_figures(table: RawTable, name: str) -> bool:
     """A long table without a header would have names, and no figures, below an output's name."""
-    return table.holds_numbers(name) or not mentions(table, name, [name])
+    return table.holds_numbers(name) or not table.mentions(name, [name])
 
 
 def _take_lone_column(table: RawTable, outputs: Sequence[str], lacking: Sequence[str]) -> None:
@@ -145,7 +145,7 @@ def _take_lone_column(table: RawTable, outputs: Sequence[str], lacking: Sequence
     if is_series and not lone and len(lacking) == 1:
         lone = value_columns
         table.warn_of_column(lone[0], f"is read as '{lacking[0]}'")
-    by_product = any(mentions(table, header, outputs) for header in table.columns)
+    by_product = any(table.mentions(header, outputs) for header in table.columns)
     if len(lone) == 1 and len(lacking) == 1 and not by_product:
         rename(table, lone[0], lacking[0])
         return
@@ -233,7 +233,7 @@ def build_history(
     weight = np.ones(len(table)) if observed.weight is None else observed.weight
     s = None
     if not table.blank("scenario").all():
-        s = locate(table, "scenario", chances.names, "scenarios" if stated else "yields")
+        s = table.locate("scenario", chances.names, "scenarios" if stated else "yields")
     if table.faulty or (s is not None and (s == UNKNOWN).any()):
         return _fallback(observed), chances
     if s is not None:

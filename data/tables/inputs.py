@@ -14,6 +14,7 @@ from yieldvendor.common.errors import Faults, InputError
 from yieldvendor.common.names import column_key
 from yieldvendor.data.checks.labels import check_unused_attribute
 from yieldvendor.data.files.cells import Unreadable, as_name
+from yieldvendor.data.files.figures import read_numbers
 from yieldvendor.data.files.table import RawTable
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, Kind, schema
 from yieldvendor.data.tables.items import SCENARIO, Items
@@ -45,7 +46,7 @@ def read_inputs(table: RawTable, used: Collection[str]) -> TypedTable:
         if key in attributes or key in COLUMNS:
             raise InputError(f"{table.source}, column '{header}': appears twice")
         if key in used:
-            attributes[key] = table.numbers(header, share=True)
+            attributes[key] = read_numbers(table, header, share=True)
         else:
             check_unused_attribute(table, header, RULES)
             attributes[key] = _as_far_as_readable(table, header)

@@ -13,10 +13,10 @@ from yieldvendor.common.phrases import counted, listing, suggestion
 from yieldvendor.data.checks.labels import check_merged
 from yieldvendor.data.files.cells import Aggregate, as_name
 from yieldvendor.data.files.choosing import group_rows
+from yieldvendor.data.files.figures import read_numbers
 from yieldvendor.data.files.headers import is_calendar, is_remark, near_misses, resembles
 from yieldvendor.data.files.matching import drop_footer, name_corner, not_understood
-from yieldvendor.data.files.table import RawTable
-from yieldvendor.data.tables.lookups import UNKNOWN, look_up
+from yieldvendor.data.files.table import UNKNOWN, RawTable
 from yieldvendor.data.tables.periods import keep_range, label_by_period, period_column
 from yieldvendor.models.problem.scenarios import MOST_YIELDS
 
@@ -31,7 +31,7 @@ def widen(table: RawTable, outputs: Sequence[str], lacking: Sequence[str]) -> Ra
     drop_footer(table)
     _drop_incomplete_rows(table, outputs)
     keep_range(table, keys)
-    j, others = look_up(table, "output", outputs)
+    j, others = table.look_up("output", outputs)
     ours = j != UNKNOWN
     covered = np.flatnonzero(np.bincount(j[ours], minlength=len(outputs)))
     names = [outputs[k] for k in covered.tolist()]
@@ -152,7 +152,7 @@ def _grouped(table: RawTable, keys: list[str], needed: Array) -> tuple[RawTable,
 
 def _check_one_probability(table: RawTable, group: Array, first: Array) -> None:
     if "probability" in table.columns and len(first):
-        chance = table.numbers("probability", share=True)
+        chance = read_numbers(table, "probability", share=True)
         differs = (group >= 0) & (abs(chance - chance[first][group]) > 0)
         table.fault(
             differs,
@@ -163,7 +163,7 @@ def _check_one_probability(table: RawTable, group: Array, first: Array) -> None:
 
 def _sums(table: RawTable, column: str, slot: Array, count: int) -> Array:
     """The column's sum in each slot. A negative row is a refund."""
-    quantity = np.where(table.blank(column), np.nan, np.nan_to_num(table.numbers(column)))
+    quantity = np.where(table.blank(column), np.nan, np.nan_to_num(read_numbers(table, column)))
     if table.kind == "sheet":
         formulas = np.array([isinstance(c, Aggregate) for c in table.columns[column]], bool)
         table.fault(formulas, column, "holds a formula over other rows; delete the row")

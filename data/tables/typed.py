@@ -10,6 +10,7 @@ import numpy as np
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import Faults, InputError
 from yieldvendor.data.files.cells import Rows
+from yieldvendor.data.files.figures import read_numbers
 from yieldvendor.data.files.matching import drop_corner, drop_footer, name_corner, require, respell
 from yieldvendor.data.files.table import RawTable
 from yieldvendor.data.tables.columns import Column, Kind, Schema
@@ -149,7 +150,7 @@ def _read_dashes(table: RawTable, column: Column) -> None:
 
 def _read(table: RawTable, column: Column, is_key: bool) -> Array:
     if column.kind is Kind.NUMBER:
-        return table.numbers(column.name, share=column.share, endless=column.endless)
+        return read_numbers(table, column.name, share=column.share, endless=column.endless)
     if column.kind is Kind.NAME:
         codes, names = table.names(column.name, required=is_key)
         return np.array([*names, None], dtype=object)[codes]

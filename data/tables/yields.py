@@ -1,7 +1,7 @@
 """The yields table: a row for each scenario and input, with a column or a row for each output."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -18,23 +18,15 @@ from yieldvendor.data.files.layout import Layout
 from yieldvendor.data.files.matching import (
     drop_corner,
     drop_footer,
+    is_long,
     name_corner,
     not_understood,
     reject,
     require,
     respell,
 )
-from yieldvendor.data.files.table import LARGEST, RawTable
+from yieldvendor.data.files.table import LARGEST, UNKNOWN, RawTable
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, Range
-from yieldvendor.data.tables.lookups import (
-    UNKNOWN,
-    is_long,
-    locate,
-    look_up,
-    mentions,
-    read_numbers,
-    report_strangers,
-)
 from yieldvendor.models.problem.scenarios import check_size, pairs_at
 
 YIELD = Column("yield", within=NOT_NEGATIVE, share=True)
@@ -73,7 +65,7 @@ def read_yields(
 ) -> Yields:
     """`listed` is from the scenarios table. Only the `needed` outputs must have yields."""
     long = _match(table, inputs, outputs, needed)
-    i, strangers = look_up(table, "input", inputs)
+    i, strangers = table.look_up("input", inputs)
     s, scenarios = _scenarios(table, listed, offered=i != UNKNOWN)
     shape = len(outputs), len(inputs), 1 if scenarios is None else len(scenarios)
     check_size(table.source, shape[2], len(inputs))
@@ -148,7 +140,7 @@ def reject_others(table: RawTable, read: Sequence[str], passed_over: Collection[
 def _check_not_long(table: RawTable, inputs: Sequence[str], outputs: Sequence[str]) -> None:
     """A long table under other headers."""
     across = any(header in inputs for header in table.found)
-    if not across and any(mentions(table, header, outputs) for header in table.columns):
+    if not across and any(table.mentions(header, outputs) for header in table.columns):
         needed = f"input and one for each output ({listing(outputs)}), or input, output and yield"
         names = ("input", "batch", *LONG) if table.layout.name == "batches" else (*KEYS, *LONG)
         raise not_understood(table, "has no column for any output", needed, names)
@@ -168,7 +160,7 @@ def _scenarios(
     if table.blank("scenario").all():
         return np.zeros(len(table), dtype=int), None
     if listed is not None:
-        return locate(table, "scenario", listed, "scenarios"), listed
+        return table.locate("scenario", listed, "scenarios"), listed
     s, names = table.names("scenario")
     if not names:
         raise InputError(f"{table.source}, column 'scenario': no scenario has a name")
@@ -213,7 +205,7 @@ def _explain_strangers(
 ) -> None:
     """Unknown names may be misspellings of those that lack rows. If none does, they are spare."""
     if lacking:
-        report_strangers(table, column, _near(strangers, lacking[:20]), known, f"{column}s")
+        table.report_strangers(column, _near(strangers, lacking[:20]), known, f"{column}s")
     elif strangers:
         table.reading.faults.warn(
             f"{table.source}: the rows for {listing(strangers)} are left out, "
@@ -271,7 +263,7 @@ def keep_known_outputs(
     table: RawTable, outputs: Sequence[str], needed: list[str]
 ) -> tuple[Array, Array]:
     """Of a long table, each kept row's output, and the mask of those rows."""
-    j, strangers = look_up(table, "output", outputs)
+    j, strangers = table.look_up("output", outputs)
     known = j != UNKNOWN
     made = {outputs[k] for k in np.unique(j[known]).tolist()}
     absent = [name for name in needed if name not in made]
@@ -294,7 +286,7 @@ def _check_no_duplicates(table: RawTable, slot: Array) -> None:
 def read_yield_column(table: RawTable, name: str) -> Array:
     """In a DataFrame a blank is NaN, which is more often a failed join than a 0."""
     strict = table.kind == "frame"
-    values = read_numbers(table, replace(YIELD, name=name), required=strict)
+    values = YIELD.read(table, name, required=strict)
     if not strict:
         table.warn(table.blank(name), name, "blank, so 0")
     return np.nan_to_num(values / _divisors(table, name) if table.layout.per else values)
@@ -306,4 +298,4 @@ def _divisors(table: RawTable, name: str) -> Any:
     if name in table.percent or percent.any():
         cause = "is marked as percentages, which `per` would divide again; leave out the % or `per`"
         raise InputError(f"{table.place_of_column(name)}: {cause}")
-    return read_numbers(table, DIVISOR) if PER in table.columns else table.layout.per
+    return DIVISOR.read(table) if PER in table.columns else table.layout.per
