@@ -4,7 +4,7 @@ Each step reads as much as it can before it raises, so that one run reports ever
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -30,36 +30,31 @@ from yieldvendor.data.tables.demand import Observations, build_history, demand_l
 from yieldvendor.data.tables.scenarios import Chances, equally_likely
 from yieldvendor.data.tables.typed import TypedTable
 from yieldvendor.data.tables.yield_array import read_yield_array
-from yieldvendor.data.tables.yields import Yields, read_yields, yields_layout
+from yieldvendor.data.tables.yields import Axes, Yields, read_yields, yields_layout
 from yieldvendor.models.problem.random_yield import Batches
 from yieldvendor.models.problem.scenarios import Scenarios, check_size
-
-
-@dataclass(frozen=True)
-class Named:
-    """The tables that give things their names. The tables of figures refer to these."""
-
-    inputs: TypedTable
-    outputs: TypedTable
-    constraints: TypedTable
-    actions: TypedTable
 
 
 def assemble(parts: Parts) -> Problem:
     listed = parts.read(layout_of("scenarios", scenarios.COLUMNS), scenarios.read_scenarios)
     random_yield = parts.section("random_yield")
     risk = parts.section("risk")
-    named = _read_named(parts)
-    observed = _read_demand(parts, named)
-    batches, yields = _read_yields(parts, named, listed)
+    bought, sold, limits, later = _read_named(parts)
+    lacking = outputs.without_distribution(sold)
+    observed = parts.read(demand_layout(sold.names), read_demand, sold.names, lacking)
+    axes = Axes(bought.names, sold.names, listed.names if listed else None, _needed(sold, later))
+    batches, yields = _read_yields(parts, axes)
     factors = parts.read(layout_of("supply", supply.COLUMNS), supply.read_supply)
     if "supply" in parts.given and not factors:  # or else [random_yield] would be blamed too
         parts.faults.raise_any()
     sampler = parts.given.get("yields")
-    chances = listed or equally_likely(_scenario_names(yields, named, observed))
+    names = yields.scenarios
+    if names is None and not listed:
+        names = _mentioned_scenarios((bought, sold, later), observed)
+    chances = listed or equally_likely(names)
     history = None
     if "demand" in parts.given:
-        built = observed and parts.attempt(build_history, observed, chances, bool(listed))
+        built = observed and parts.attempt(build_history, observed, chances)
         if not built:
             parts.faults.stop()
         history, chances = built
@@ -67,18 +62,18 @@ def assemble(parts: Parts) -> Problem:
         name=parts.text["name"] or (parts.path.stem if parts.path else "Problem"),
         currency=parts.text["currency"],
         unit=parts.text["unit"],
-        inputs=named.inputs,
-        outputs=named.outputs,
-        constraints=named.constraints,
-        actions=named.actions,
+        inputs=bought,
+        outputs=sold,
+        constraints=limits,
+        actions=later,
         actions_after=_actions_after(parts),
-        scenarios=_scenarios(parts, yields, chances, assumed=not listed),
+        scenarios=_scenarios(parts, yields, chances),
         batches=batches,
         sampler=sampler if callable(sampler) else None,
         supply=factors or TypedTable.empty("supply", supply.COLUMNS),
-        supply_correlation=_read_correlation(parts, "supply_correlation", named.inputs.names),
-        demand_correlation=_read_correlation(parts, "demand_correlation", named.outputs.names),
-        chances_stated=bool(listed),
+        supply_correlation=_read_correlation(parts, "supply_correlation", bought.names),
+        demand_correlation=_read_correlation(parts, "demand_correlation", sold.names),
+        chances_stated=chances.stated,
         history=history,
         history_labels=observed.labels if observed else {},
         random_yield=random_yield,
@@ -90,7 +85,7 @@ def assemble(parts: Parts) -> Problem:
         decimal=parts.reading.decimal,
     )
     problem = build_problem(tables, parts.faults)
-    if doubts := yield_warnings(problem, yields, bool(listed)):
+    if doubts := yield_warnings(problem, yields, chances.stated):
         # They join the tables too, so that `with_values` keeps them.
         tables = replace(tables, warnings=(*tables.warnings, *doubts))
         problem = replace(problem, tables=tables, warnings=(*problem.warnings, *doubts))
@@ -98,7 +93,8 @@ def assemble(parts: Parts) -> Problem:
     return problem
 
 
-def _read_named(parts: Parts) -> Named:
+def _read_named(parts: Parts) -> tuple[TypedTable, TypedTable, TypedTable, TypedTable]:
+    """The tables that give things their names. The tables of figures refer to these."""
     with_actions = "actions" in parts.given
     sold = parts.read(layout_of("outputs", outputs.COLUMNS), outputs.read_outputs, with_actions)
     names = sold.names if sold else ()
@@ -115,65 +111,54 @@ def _read_named(parts: Parts) -> Named:
         later = parts.read(layout, actions.read_actions, names)
     if later is None:
         parts.faults.stop()
-    return Named(bought, sold, limits, later)
+    return bought, sold, limits, later
 
 
-def _read_demand(parts: Parts, named: Named) -> Observations | None:
-    if "demand" not in parts.given:
-        return None
-    names, lacking = named.outputs.names, outputs.without_distribution(named.outputs)
-    return parts.read(demand_layout(names), read_demand, names, lacking)
+def _needed(sold: TypedTable, later: TypedTable) -> list[str]:
+    """The outputs that must come from some input, as they are neither in stock nor acted on."""
+    in_stock = sold.columns["output"][sold.given("stock")]
+    acted_on = later.columns.keys() - actions.COLUMNS.keys()
+    optional = {*in_stock, *acted_on}
+    return [name for name in sold.names if name not in optional]
 
 
-def _read_yields(
-    parts: Parts, named: Named, listed: Chances | None
-) -> tuple[Batches | None, Yields]:
-    bought, sold = named.inputs.names, named.outputs.names
-    in_stock = named.outputs.columns["output"][named.outputs.given("stock")]
-    acted_on = named.actions.columns.keys() - actions.COLUMNS.keys()
-    optional = {*in_stock, *acted_on}  # these need not come from any input
-    names = bought, sold, listed.names if listed else None
-    needed = [name for name in sold if name not in optional]
-    given = parts.given.get("yields")
+def _read_yields(parts: Parts, axes: Axes) -> tuple[Batches | None, Yields]:
     if "batches" in parts.given:
-        found = parts.read(yields_layout("batches", sold, LABELS), read_batches, *names, needed)
+        found = parts.read(yields_layout("batches", axes.outputs, LABELS), read_batches, axes)
         return found or parts.faults.stop()
-    yields: Yields | None
+    given = parts.given.get("yields")
     if callable(given):
-        yields = Yields("yields", None, Sparse.empty(len(sold), len(bought)), np.zeros((0, 1)), 0)
-    elif isinstance(given, np.ndarray):
-        yields = parts.attempt(read_yield_array, given, *names, parts.faults)
+        no_pairs = Sparse.empty(len(axes.outputs), len(axes.inputs))
+        return None, Yields("yields", None, no_pairs, np.zeros((0, 1)), 0)
+    if isinstance(given, np.ndarray):
+        yields = parts.attempt(read_yield_array, given, axes, parts.faults)
         count = len(given) if given.ndim == 3 else 1
         parts.sources["yields"] = Source("yields", None, None, None, count, {}, ())
     else:
-        yields = parts.read(yields_layout("yields", sold), read_yields, *names, needed)
+        yields = parts.read(yields_layout("yields", axes.outputs), read_yields, axes)
     return None, yields or parts.faults.stop()
 
 
 def _read_correlation(parts: Parts, key: str, names: Sequence[str]) -> StatedCorrelation | None:
-    if key not in parts.given:
-        return None
-    number = read_coefficient(parts.given[key], f"{parts.place}, key '{key}'", parts.reading)
+    place = f"{parts.place}, key '{key}'"
+    number = read_coefficient(parts.given.get(key), place, parts.reading)
     return number or parts.read(correlation_layout(key, names), read_correlations, names)
 
 
-def _scenario_names(yields: Yields, named: Named, observed: Observations | None) -> pd.Index:
-    """Those in the yields table, or else those that the other tables mention."""
-    if yields.scenarios is not None:
-        return yields.scenarios
-    tables = named.inputs, named.outputs, named.actions
+def _mentioned_scenarios(tables: Sequence[TypedTable], observed: Observations | None) -> pd.Index:
+    """Those that the other tables mention, for when the yields table has none."""
     mentioned = [name for table in tables for name in table.distinct("scenario")]
-    mentioned += observed.scenarios if observed else []
+    mentioned += observed.table.names("scenario", required=False)[1] if observed else []
     names = list({name_key(name): name for name in mentioned}.values())
     return pd.Index(names if len(names) > 1 else ["base"])
 
 
-def _scenarios(parts: Parts, yields: Yields, chances: Chances, assumed: bool) -> Scenarios:
+def _scenarios(parts: Parts, yields: Yields, chances: Chances) -> Scenarios:
     values = yields.values
     if values.shape[1] < len(chances.names):  # the same yields in every scenario
         check_size(yields.source, len(chances.names), len(values))
         values = values.repeat(len(chances.names), axis=1)
-        if assumed and not np.ptp(chances.probability):
+        if not chances.stated and not np.ptp(chances.probability):
             names = listing(chances.names)
             parts.faults.warn(f"scenarios {names} are taken as the only ones, and equally likely")
     return Scenarios(chances.names, chances.probability, yields.pairs, values)

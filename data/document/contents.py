@@ -18,16 +18,8 @@ FORMAT = 1
 TEXTS = ("name", "currency", "unit", "encoding", "decimal", "actions_after")
 CORRELATIONS = ("supply_correlation", "demand_correlation")  # each a table, or one number
 RANDOM_TABLES = ("batches", "supply", *CORRELATIONS)
-TABLES = (
-    "inputs",
-    "outputs",
-    "yields",
-    "scenarios",
-    "demand",
-    "constraints",
-    "actions",
-    *RANDOM_TABLES,
-)
+MAIN_TABLES = ("inputs", "outputs", "yields", "scenarios", "demand", "constraints", "actions")
+TABLES = (*MAIN_TABLES, *RANDOM_TABLES)
 ROW_TABLES = ("inputs", "outputs", "constraints", "actions", "supply")  # kept row by row
 SECTIONS = {"random_yield": random_yield.KEYS, "risk": RISK_KEYS}
 

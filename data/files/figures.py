@@ -13,6 +13,7 @@ from yieldvendor.data.files.table import LARGEST, RawTable
 from yieldvendor.data.files.units import are_different_masses, is_currency
 
 MONEY = re.compile("cost|price|salvage|penalty")
+THOUSANDS = re.compile(r"\d\.\d{3}\b")
 NEAR = 5  # numbers within this factor are of one size
 
 
@@ -65,10 +66,8 @@ def _check_percentages(
 ) -> None:
     percent = signs == "%"
     if not share:
-        advice = "and not as a share of anything; write the amount itself"
-        table.warn(
-            percent, column, lambda k: f"{100 * values[k]:g}% is read as {values[k]:g}, {advice}"
-        )
+        cause = "{:g}% is read as {:g}, and not as a share of anything; write the amount itself"
+        table.warn(percent, column, lambda k: cause.format(100 * values[k], values[k]))
     typed = any(not isinstance(cell, Percentage) for cell in table.columns[column][percent])
     # Limits are each in their own unit, and a workbook's formats do not change its values.
     if typed and column not in ("min", "max"):
@@ -116,12 +115,7 @@ def _check_thousands(table: RawTable, column: str, values: Array) -> None:
     if table.reading.decimal or not len(whole):
         return
     dotted = (values >= 1) & (values < NEAR * np.median(whole) / 1000)
-    dotted[dotted] = [
-        bool(re.search(r"\d\.\d{3}\b", c)) if isinstance(c, str) else False for c in cells[dotted]
-    ]
+    dotted[dotted] = [isinstance(c, str) and bool(THOUSANDS.search(c)) for c in cells[dotted]]
     if dotted.any() and not (values[~dotted & np.isfinite(values)] % 1).any():
-        table.warn(
-            dotted,
-            column,
-            lambda k: f"'{cells[k]}' is read as {values[k]:g}, not {1000 * values[k]:g}; {ADVICE}",
-        )
+        cause = "'{}' is read as {:g}, not {:g}; " + ADVICE
+        table.warn(dotted, column, lambda k: cause.format(cells[k], values[k], 1000 * values[k]))

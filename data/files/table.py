@@ -26,6 +26,7 @@ UNKNOWN = -1  # in place of the index of a name
 ROWS_SAMPLED = 2000
 NAME_TYPES = (str, Real, datetime.date, datetime.time, np.datetime64, pd.Period, pd.Interval)
 CONTROL = re.compile("[\0-\x1f\x7f-\x9f\ufffd]")
+Strangers = dict[str, int]  # names that another table lacks, each with its first row
 
 
 @dataclass(eq=False, kw_only=True)
@@ -156,7 +157,7 @@ class RawTable(Rows):
         values, first = np.unique(merged, return_index=True)
         return merged[codes], [names[k] for k in first[values >= 0]]
 
-    def look_up(self, column: str, known: Any) -> tuple[Array, dict[str, int]]:
+    def look_up(self, column: str, known: Any) -> tuple[Array, Strangers]:
         """Each row's index in `known`, or UNKNOWN; and each other name, with its first row."""
         codes, names = self.names(column)
         at = positions(known)
@@ -172,9 +173,7 @@ class RawTable(Rows):
         self.report_strangers(column, strangers, known, owner)
         return index
 
-    def report_strangers(
-        self, column: str, strangers: dict[str, int], known: Any, owner: str
-    ) -> None:
+    def report_strangers(self, column: str, strangers: Strangers, known: Any, owner: str) -> None:
         """One fault for each name, and not for each row."""
 
         def message(name: str, k: int) -> str:

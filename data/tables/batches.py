@@ -1,7 +1,6 @@
 """The batches table: what each past batch of an input gave, as one row or a row for each output."""
 
 import re
-from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -18,6 +17,7 @@ from yieldvendor.data.files.table import UNKNOWN, RawTable
 from yieldvendor.data.tables.yields import (
     KEYS,
     LONG,
+    Axes,
     Yields,
     check_every_input,
     keep_known_outputs,
@@ -34,21 +34,16 @@ NAMES_A_BATCH = re.compile(r"(batch|lot|rep|replicate|trial|run)(_?(no|number|id
 HUNDREDFOLD = 40  # times the least of its fellows: a yield above 1 may then be a percentage
 
 
-def read_batches(
-    table: RawTable,
-    inputs: Sequence[str],
-    outputs: Sequence[str],
-    listed: pd.Index | None,
-    needed: list[str],
-) -> tuple[Batches, Yields]:
-    """The batches, and their mean yields. The arguments are those of `read_yields`."""
-    long, label = _match(table, inputs, outputs, needed)
+def read_batches(table: RawTable, axes: Axes) -> tuple[Batches, Yields]:
+    """The batches, and their mean yields."""
+    inputs, outputs = axes.inputs, axes.outputs
+    long, label = _match(table, axes)
     if not long:  # a batch that is not yet measured would pass for a total loss
         table.leave_out(table.blank_in_all(outputs), "input")
     i, strangers = table.look_up("input", inputs)
-    s, scenarios = _scenarios(table, listed)
+    s, scenarios = _scenarios(table, axes.listed)
     covered = _coverage(i, s, len(inputs), scenarios)
-    check_every_input(table, covered, inputs, scenarios, strangers, "'{}' has no batch{}")
+    check_every_input(table, axes, covered, scenarios, strangers)
     table.keep(i != UNKNOWN)
     rows = pd.DataFrame({"input": i, "scenario": s})[i != UNKNOWN].reset_index(drop=True)
     if label:
@@ -57,7 +52,7 @@ def read_batches(
         _check_labels(table, label, long)
     check_size(table.source, len(table) // (len(outputs) if long else 1), len(outputs))
     if long:
-        rows, yields = _from_long(table, rows, outputs, needed)
+        rows, yields = _from_long(table, axes, rows)
     else:
         check_rows_of_dashes(table, np.arange(len(table)), outputs)
         yields = np.column_stack([_read_column(table, name, rows["input"]) for name in outputs])
@@ -68,19 +63,17 @@ def read_batches(
     return batches, _means(table.source, batches, scenarios)
 
 
-def _match(
-    table: RawTable, inputs: Sequence[str], outputs: Sequence[str], needed: list[str]
-) -> tuple[bool, str | None]:
+def _match(table: RawTable, axes: Axes) -> tuple[bool, str | None]:
     """Whether the table is long, and the column that labels its batches."""
-    long, others = match_outputs(table, inputs, outputs, needed)
-    spare = [header for header in table.columns if header not in outputs]
+    long, others = match_outputs(table, axes)
+    spare = [header for header in table.columns if header not in axes.outputs]
     naming = [header for header in spare if NAMES_A_BATCH.fullmatch(column_key(header))]
     dated = [header for header in others if is_label(header) and not is_remark(header)]
-    stated = [LABEL] if LABEL in table.columns and LABEL not in outputs else []
+    stated = [LABEL] if LABEL in spare else []
     label = next(iter([*stated, *naming, *dated]), None)
     table.labels = (*KEYS, *filter(None, [label]))
     drop_footer(table)
-    reject_others(table, [*KEYS, LABEL, *(LONG if long else outputs)], naming)
+    reject_others(table, [*KEYS, LABEL, *(LONG if long else axes.outputs)], naming)
     return long, label
 
 
@@ -108,11 +101,9 @@ def _scenarios(table: RawTable, listed: pd.Index | None) -> tuple[Array, pd.Inde
         return codes, pd.Index(names, dtype=object)
     at = positions(listed)
     s = np.array([at.get(name_key(name), -1) for name in names] + [-1])[codes]
-    table.fault(
-        (s < 0) & (codes >= 0),
-        "scenario",
-        lambda k: f"is not in the scenarios table; {suggestion(names[codes[k]], listed)}",
-    )
+    unlisted = (s < 0) & (codes >= 0)
+    cause = "is not in the scenarios table; {}"
+    table.fault(unlisted, "scenario", lambda k: cause.format(suggestion(names[codes[k]], listed)))
     return s, listed
 
 
@@ -124,27 +115,23 @@ def _coverage(i: Array, s: Array, inputs: int, scenarios: pd.Index | None) -> Ar
     return has_batch[:, :-1] | has_batch[:, -1:]
 
 
-def _from_long(
-    table: RawTable, rows: pd.DataFrame, outputs: Sequence[str], needed: list[str]
-) -> tuple[pd.DataFrame, Array]:
+def _from_long(table: RawTable, axes: Axes, rows: pd.DataFrame) -> tuple[pd.DataFrame, Array]:
     """A row for each batch, and its yields."""
     if LABEL not in rows:
-        raise InputError(
-            f"{table.source}: a long table needs a column called batch, to say which rows "
-            "belong together"
-        )
-    j, made = keep_known_outputs(table, outputs, needed)
+        cause = "a long table needs a column called batch, to say which rows belong together"
+        raise InputError(f"{table.source}: {cause}")
+    j, made = keep_known_outputs(table, axes)
     rows = rows[made].reset_index(drop=True)
     batch = rows.groupby(list(rows), sort=False, dropna=False).ngroup().to_numpy()
     check_rows_of_dashes(table, batch, ["yield"])
     repeated = pd.DataFrame({"batch": batch, "output": j}).duplicated().to_numpy()
     table.fault(repeated, "output", "appears twice in this batch")
-    pair = rows["input"] * len(outputs) + j
+    pair = rows["input"] * len(axes.outputs) + j
     batches_of_input = pd.Series(batch).groupby(rows["input"]).transform("nunique")
     patchy = (pair.groupby(pair).transform("size") < batches_of_input) & ~pair.duplicated()
     cause = "some other batch of this input has no such row, so there the yield is 0"
     table.warn(patchy.to_numpy(), "yield", cause)
-    yields = np.zeros((batch.max(initial=-1) + 1, len(outputs)))
+    yields = np.zeros((batch.max(initial=-1) + 1, len(axes.outputs)))
     yields[batch, j] = _read_column(table, "yield", pair)
     return rows.drop_duplicates(), yields
 
@@ -155,11 +142,9 @@ def _read_column(table: RawTable, name: str, fellows: pd.Series) -> Array:
         return np.zeros(len(table))
     values = read_yield_column(table, name)
     usual = pd.Series(values).where(values > 0).groupby(fellows).transform("min").to_numpy()
-    table.warn(
-        (values > 1) & (values > HUNDREDFOLD * usual) & (usual <= 1),
-        name,
-        lambda k: f"{values[k]:g} is far above {usual[k]:g} in another batch; is it a percentage?",
-    )
+    odd = (values > 1) & (values > HUNDREDFOLD * usual) & (usual <= 1)
+    cause = "{:g} is far above {:g} in another batch; is it a percentage?"
+    table.warn(odd, name, lambda k: cause.format(values[k], usual[k]))
     return values
 
 

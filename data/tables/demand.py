@@ -49,12 +49,8 @@ class Observations:
     table: RawTable
     outputs: tuple[int, ...]
     values: Array
-    weight: Array | None
+    weight: Array  # the column of probabilities, or else 1 for each row
     labels: dict[str, Array]
-
-    @property
-    def scenarios(self) -> list[str]:
-        return self.table.names("scenario", required=False)[1]
 
 
 def demand_layout(outputs: Sequence[str]) -> Layout:
@@ -90,7 +86,7 @@ def read_demand(
     check_last_dashes(table, names)
     check_unlabelled_first_row(table)
     values = settle_gaps(table, values, names)
-    weight = None
+    weight = np.ones(len(table))
     if "probability" in table.columns:
         weight = SCENARIO_COLUMNS["probability"].read(table)
     labels = {name: _as_labels(table, name) for name in table.labels if name != "scenario"}
@@ -225,20 +221,17 @@ def _as_labels(table: RawTable, name: str) -> Array:
     return np.array([*map(as_name, distinct), None], dtype=object)[codes]
 
 
-def build_history(
-    observed: Observations, chances: Chances, stated: bool
-) -> tuple[History, Chances]:
+def build_history(observed: Observations, chances: Chances) -> tuple[History, Chances]:
     """The history, and the scenarios' probabilities, which it may give unless they are `stated`."""
-    table = observed.table
-    weight = np.ones(len(table)) if observed.weight is None else observed.weight
+    table, weight = observed.table, observed.weight
     s = None
     if not table.blank("scenario").all():
-        s = table.locate("scenario", chances.names, "scenarios" if stated else "yields")
+        s = table.locate("scenario", chances.names, "scenarios" if chances.stated else "yields")
     if table.faulty or (s is not None and (s == UNKNOWN).any()):
         return _fallback(observed), chances
     if s is not None:
-        probability, chances = _within_scenarios(observed, weight, s, chances, stated)
-    elif observed.weight is None or sums_to_one(weight.sum()):
+        probability, chances = _within_scenarios(observed, s, chances)
+    elif "probability" not in table.columns or sums_to_one(weight.sum()):
         probability = weight / weight.sum()
     else:
         cause = f"sums to {weight.sum():g}, not 1"
@@ -247,28 +240,26 @@ def build_history(
     return History(observed.outputs, frozen(observed.values), frozen(probability), s), chances
 
 
-def _within_scenarios(
-    observed: Observations, weight: Array, s: Array, chances: Chances, stated: bool
-) -> tuple[Array, Chances]:
+def _within_scenarios(observed: Observations, s: Array, chances: Chances) -> tuple[Array, Chances]:
     """Each row's probability given its scenario `s`, and the scenarios' own."""
-    table = observed.table
+    table, weight = observed.table, observed.weight
     count = np.bincount(s, minlength=len(chances.names))
     total = np.bincount(s, weight, len(chances.names))
     if not count.all():
         cause = f"no demand is given for scenario {listing(chances.names[count == 0])}"
         raise InputError(f"{table.source}, column 'scenario': {cause}")
-    if observed.weight is not None:
-        chances = _joint_or_conditional(table, total, chances, stated)
-    elif not stated:
+    if "probability" in table.columns:
+        chances = _joint_or_conditional(table, total, chances)
+    elif not chances.stated:
         check_group_sizes(table, chances.names, count)
     return np.divide(weight, total[s], out=1 / count[s], where=total[s] > 0), chances
 
 
-def _joint_or_conditional(table: RawTable, total: Array, chances: Chances, stated: bool) -> Chances:
+def _joint_or_conditional(table: RawTable, total: Array, chances: Chances) -> Chances:
     """Within each scenario, probabilities sum to 1, or else to that scenario's probability."""
     if sums_to_one(total).all() or sums_to_one(1 + total - chances.probability).all():
         return chances
-    if not stated and sums_to_one(total.sum()):
+    if not chances.stated and sums_to_one(total.sum()):
         return Chances(chances.names, total / total.sum())
     s = int(abs(total - 1).argmax())
     raise InputError(

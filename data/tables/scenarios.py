@@ -22,10 +22,11 @@ COLUMNS = schema(
 class Chances(NamedTuple):
     names: pd.Index
     probability: Array
+    stated: bool = False  # whether a scenarios table lists them
 
 
-def equally_likely(names: pd.Index) -> Chances:
-    return Chances(names, np.full(len(names), 1 / len(names)))
+def equally_likely(names: pd.Index, stated: bool = False) -> Chances:
+    return Chances(names, np.full(len(names), 1 / len(names)), stated)
 
 
 def read_scenarios(table: RawTable) -> Chances:
@@ -45,11 +46,11 @@ def read_scenarios(table: RawTable) -> Chances:
         faults, repeated, "scenario", lambda k: f"duplicate of row {lines[names == names[k]][0]}"
     )
     if "probability" not in stated.columns:
-        return equally_likely(pd.Index(stated.names))
+        return equally_likely(pd.Index(stated.names), stated=True)
     stated.report(faults, ~stated.given("probability"), "probability", MISSING)
     stated.check_ranges(faults)
     probability = stated.columns["probability"]
     total = probability.sum()
     if not sums_to_one(total):
         faults.add(f"{table.source}, column 'probability': sums to {total:g}, not 1")
-    return Chances(pd.Index(stated.names), probability[~repeated] / (total or 1))
+    return Chances(pd.Index(stated.names), probability[~repeated] / (total or 1), stated=True)

@@ -11,7 +11,7 @@ import pandas as pd
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import Faults, InputError
 from yieldvendor.data.files.table import LARGEST
-from yieldvendor.data.tables.yields import Yields
+from yieldvendor.data.tables.yields import Axes, Yields
 from yieldvendor.models.problem.scenarios import Scenarios, check_size, every_pair
 
 BLOCK = 65_536  # yields in a block: one that fits the cache is transposed far faster
@@ -20,14 +20,9 @@ BLOCKS_PER_THREAD = 16
 MOST_THREADS = 8
 
 
-def read_yield_array(
-    array: Array,
-    inputs: Sequence[str],
-    outputs: Sequence[str],
-    listed: pd.Index | None,
-    faults: Faults,
-) -> Yields:
+def read_yield_array(array: Array, axes: Axes, faults: Faults) -> Yields:
     """Yields as [s, i, j]. Unless they are `listed`, a scenario's name is its index."""
+    inputs, outputs, listed = axes.inputs, axes.outputs, axes.listed
     array = array[None] if array.ndim == 2 else array
     count = max(len(np.atleast_1d(array)), 1) if listed is None else len(listed)
     shape = count, len(inputs), len(outputs)
@@ -88,6 +83,6 @@ def read_sample(
             f"yields: the function must return an array of shape (count, inputs, outputs) = "
             f"{count, len(inputs), len(outputs)}, not {array.shape}"
         )
-    yields = read_yield_array(array, inputs, outputs, names, faults)
+    yields = read_yield_array(array, Axes(inputs, outputs, names), faults)
     faults.raise_any()
     return Scenarios(names, np.full(count, 1 / count), yields.pairs, yields.values)

@@ -25,7 +25,7 @@ from yieldvendor.data.files.matching import (
     require,
     respell,
 )
-from yieldvendor.data.files.table import LARGEST, UNKNOWN, RawTable
+from yieldvendor.data.files.table import LARGEST, UNKNOWN, RawTable, Strangers
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, Range
 from yieldvendor.models.problem.scenarios import check_size, pairs_at
 
@@ -34,6 +34,17 @@ PER = "(per)"  # our name for the column that the key `per` names
 DIVISOR = Column(PER, within=Range("be above 0", 1 / LARGEST))
 KEYS = ("scenario", "input")
 LONG = ("output", "yield")
+NO_ROW = {"yields": "the row for '{}'{} is missing", "batches": "'{}' has no batch{}"}
+
+
+@dataclass(frozen=True)
+class Axes:
+    """The names that yields refer to. Only the `needed` outputs must have yields."""
+
+    inputs: Sequence[str]
+    outputs: Sequence[str]
+    listed: pd.Index | None = None  # the scenarios, if a scenarios table lists them
+    needed: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -56,47 +67,28 @@ def yields_layout(name: str, outputs: Sequence[str], labels: Sequence[str] = ())
     return Layout(name, known, texts, sparse=outputs)
 
 
-def read_yields(
-    table: RawTable,
-    inputs: Sequence[str],
-    outputs: Sequence[str],
-    listed: pd.Index | None,
-    needed: list[str],
-) -> Yields:
-    """`listed` is from the scenarios table. Only the `needed` outputs must have yields."""
-    long = _match(table, inputs, outputs, needed)
-    i, strangers = table.look_up("input", inputs)
-    s, scenarios = _scenarios(table, listed, offered=i != UNKNOWN)
-    shape = len(outputs), len(inputs), 1 if scenarios is None else len(scenarios)
-    check_size(table.source, shape[2], len(inputs))
+def read_yields(table: RawTable, axes: Axes) -> Yields:
+    long = _match(table, axes)
+    i, strangers = table.look_up("input", axes.inputs)
+    s, scenarios = _scenarios(table, axes.listed, offered=i != UNKNOWN)
+    count = 1 if scenarios is None else len(scenarios)
+    check_size(table.source, count, len(axes.inputs))
     placed = (s != UNKNOWN) & (i != UNKNOWN)
-    slot = (i * shape[2] + s)[placed]  # in the yields of one output, flattened
-    covered = np.bincount(slot, minlength=len(inputs) * shape[2]).reshape(shape[1:]) > 0
-    check_every_input(table, covered, inputs, scenarios, strangers, "the row for '{}'{} is missing")
+    slot = (i * count + s)[placed]  # in the yields of one output, flattened
+    covered = np.bincount(slot, minlength=len(axes.inputs) * count).reshape(-1, count) > 0
+    check_every_input(table, axes, covered, scenarios, strangers)
     table.keep(placed)
-    check_rows_of_dashes(table, slot, ["yield"] if long else outputs)
-    if long:
-        places, values, lines = _from_long(table, slot, shape, outputs, needed)
-    else:
-        places, values, lines = _from_wide(table, slot, shape, outputs)
+    check_rows_of_dashes(table, slot, ["yield"] if long else axes.outputs)
+    read = _from_long if long else _from_wide
+    places, values, lines = read(table, axes, slot, count)
     check_percent_headers(table)
-    pairs = pairs_at(places, len(outputs), len(inputs))
-    stated = {outputs[j] for j in pairs.row.tolist()} if long else table.columns
-    absent = tuple(name for name in outputs if name not in stated)
-    return Yields(
-        source=table.source,
-        scenarios=scenarios,
-        pairs=pairs,
-        values=values,
-        largest=values.max(initial=0),
-        absent=() if table.kind == "records" else absent,
-        lines=lines,
-    )
+    pairs = pairs_at(places, len(axes.outputs), len(axes.inputs))
+    stated = {axes.outputs[j] for j in pairs.row.tolist()} if long else table.columns
+    absent = tuple(name for name in axes.outputs if name not in stated and table.kind != "records")
+    return Yields(table.source, scenarios, pairs, values, values.max(initial=0), absent, lines)
 
 
-def match_outputs(
-    table: RawTable, inputs: Sequence[str], outputs: Sequence[str], needed: list[str]
-) -> tuple[bool, list[str]]:
+def match_outputs(table: RawTable, axes: Axes) -> tuple[bool, list[str]]:
     """Whether a table of yields or batches is long, and its headers that are unknown."""
     table.check_has_rows()
     if isinstance(table.layout.per, str):
@@ -106,20 +98,18 @@ def match_outputs(
         if header not in table.layout.known:
             table.columns.pop(header, None)
     others = respell(table, table.layout.known)
-    long = is_long(table, "yield", outputs)
+    long = is_long(table, "yield", axes.outputs)
     name_corner(table, "input")
-    if not any(name in table.columns for name in outputs) and not long:
-        _check_not_long(table, inputs, outputs)
-    wide = () if table.kind == "records" else needed
-    require(table, ["input", *(LONG if long else wide)], across=inputs)
+    if not any(name in table.columns for name in axes.outputs) and not long:
+        _check_not_long(table, axes.inputs, axes.outputs)
+    wide = () if table.kind == "records" else axes.needed
+    require(table, ["input", *(LONG if long else wide)], across=axes.inputs)
     return long, others
 
 
-def _match(
-    table: RawTable, inputs: Sequence[str], outputs: Sequence[str], needed: list[str]
-) -> bool:
+def _match(table: RawTable, axes: Axes) -> bool:
     """Settle which column is which, and return whether the table is long."""
-    long, others = match_outputs(table, inputs, outputs, needed)
+    long, others = match_outputs(table, axes)
     table.labels = (*KEYS, "output") if long else KEYS
     drop_footer(table)
     if not table.blank("input").all():  # a row with only a scenario is a heading
@@ -127,7 +117,7 @@ def _match(
     if "scenario" not in table.columns and table.repeats(table.labels).any():
         name_corner(table, "scenario")
         _check_no_other_scenario_column(table, others)
-    reject_others(table, [*KEYS, *(LONG if long else outputs)])
+    reject_others(table, [*KEYS, *(LONG if long else axes.outputs)])
     return long
 
 
@@ -177,31 +167,23 @@ def _scenarios(
 
 
 def check_every_input(
-    table: RawTable,
-    covered: Array,
-    inputs: Sequence[str],
-    scenarios: pd.Index | None,
-    strangers: dict[str, int],
-    cause: str,
+    table: RawTable, axes: Axes, covered: Array, scenarios: pd.Index | None, strangers: Strangers
 ) -> None:
-    """Each input must be `covered` in each scenario. `cause` is a template for those two names."""
+    """Each input must be `covered` in each scenario."""
     missing = np.argwhere(~covered)
+    cause = NO_ROW[table.layout.name]
 
     def message(i: int, s: int) -> str:
         where = "" if scenarios is None else f" in scenario '{scenarios[s]}'"
-        return f"{table.source}, column 'input': {cause.format(inputs[i], where)}"
+        return f"{table.source}, column 'input': {cause.format(axes.inputs[i], where)}"
 
-    lacking = [inputs[i] for i in np.flatnonzero(~covered.all(axis=1)).tolist()]
-    _explain_strangers(table, "input", strangers, inputs, lacking)
+    lacking = [axes.inputs[i] for i in np.flatnonzero(~covered.all(axis=1)).tolist()]
+    _explain_strangers(table, "input", strangers, axes.inputs, lacking)
     table.reading.faults.add_many((message(i, s) for i, s in missing), len(missing))
 
 
 def _explain_strangers(
-    table: RawTable,
-    column: str,
-    strangers: dict[str, int],
-    known: Sequence[str],
-    lacking: list[str],
+    table: RawTable, column: str, strangers: Strangers, known: Sequence[str], lacking: list[str]
 ) -> None:
     """Unknown names may be misspellings of those that lack rows. If none does, they are spare."""
     if lacking:
@@ -213,7 +195,7 @@ def _explain_strangers(
         )
 
 
-def _near(strangers: dict[str, int], names: Sequence[str]) -> dict[str, int]:
+def _near(strangers: Strangers, names: Sequence[str]) -> Strangers:
     """The strangers that could be misspellings of these names. A lone one always could."""
     if len(strangers) == 1:
         return strangers
@@ -221,14 +203,12 @@ def _near(strangers: dict[str, int], names: Sequence[str]) -> dict[str, int]:
     return {s: strangers[s] for s in first if any(resembles(s, name) for name in names)}
 
 
-def _from_wide(
-    table: RawTable, slot: Array, shape: tuple[int, ...], outputs: Sequence[str]
-) -> tuple[Array, Array, Array]:
+def _from_wide(table: RawTable, axes: Axes, slot: Array, count: int) -> tuple[Array, Array, Array]:
     """The places of the pairs that yield anything, and [pair, s] their values and lines."""
     _check_no_duplicates(table, slot)
-    _, inputs, count = shape
+    inputs = len(axes.inputs)
     places, values = [np.zeros(0, dtype=int)], [np.zeros((0, count))]
-    for j, output in enumerate(outputs):
+    for j, output in enumerate(axes.outputs):
         if output in table.columns:
             of_output = np.zeros((inputs, count))
             of_output.flat[slot] = read_yield_column(table, output)
@@ -241,13 +221,10 @@ def _from_wide(
     return held, np.concatenate(values), lines[held % inputs]
 
 
-def _from_long(
-    table: RawTable, slot: Array, shape: tuple[int, ...], outputs: Sequence[str], needed: list[str]
-) -> tuple[Array, Array, Array]:
+def _from_long(table: RawTable, axes: Axes, slot: Array, count: int) -> tuple[Array, Array, Array]:
     """The places of the pairs that have a row, and [pair, s] their values and lines."""
-    _, inputs, count = shape
-    j, made = keep_known_outputs(table, outputs, needed)
-    slot = j * inputs * count + slot[made]
+    j, made = keep_known_outputs(table, axes)
+    slot = j * len(axes.inputs) * count + slot[made]
     places, first, pair = np.unique(slot // count, return_index=True, return_inverse=True)
     check_size(table.source, count, len(places))
     _check_no_duplicates(table, slot)
@@ -259,15 +236,13 @@ def _from_long(
     return places, values, lines
 
 
-def keep_known_outputs(
-    table: RawTable, outputs: Sequence[str], needed: list[str]
-) -> tuple[Array, Array]:
+def keep_known_outputs(table: RawTable, axes: Axes) -> tuple[Array, Array]:
     """Of a long table, each kept row's output, and the mask of those rows."""
-    j, strangers = table.look_up("output", outputs)
+    j, strangers = table.look_up("output", axes.outputs)
     known = j != UNKNOWN
-    made = {outputs[k] for k in np.unique(j[known]).tolist()}
-    absent = [name for name in needed if name not in made]
-    _explain_strangers(table, "output", strangers, outputs, absent)
+    made = {axes.outputs[k] for k in np.unique(j[known]).tolist()}
+    absent = [name for name in axes.needed if name not in made]
+    _explain_strangers(table, "output", strangers, axes.outputs, absent)
     if absent:
         cause = f"no row gives a yield of {listing(absent)}"
         table.reading.faults.add(f"{table.source}, column 'output': {cause}")
