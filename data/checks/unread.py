@@ -1,7 +1,5 @@
 """What the columns that are not read say about those that are."""
 
-from typing import NamedTuple
-
 import numpy as np
 import pandas as pd
 
@@ -16,13 +14,8 @@ FEW = 12  # values in a column, such as its stores or its statuses
 SAMPLE = 1000  # rows that show whether a column has more
 
 
-class Survey(NamedTuple):
-    values: dict[str, tuple[str, ...]]  # of each column that has few
-    repeated_rows: int
-
-
-def survey(table: RawTable) -> Survey:
-    """Call this before the table is read, as reading drops rows and renames columns."""
+def few_values(table: RawTable) -> dict[str, tuple[str, ...]]:
+    """Of each column that has few. Call this before reading drops rows and renames columns."""
     columns = table.by_header()
     known = {table.header_of(name) for name in table.layout.known}
     values = {}
@@ -32,10 +25,8 @@ def survey(table: RawTable) -> Survey:
             if 0 < len(names) <= FEW:
                 values[header] = names
                 _check_currencies(table, header, names)
-                _check_units(table, header, names, columns)
-    # In the other tables, a repeated row is refused.
-    repeated = _repeated_rows(table) if table.layout.name in ("demand", "batches") else 0
-    return Survey(values, repeated)
+                _check_units(table, header, names)
+    return values
 
 
 def _variety(cells: Array) -> int:
@@ -48,9 +39,7 @@ def _check_currencies(table: RawTable, header: str, names: tuple[str, ...]) -> N
             _warn_of(table, header, sign, table.reading.doubt_of_currency(sign))
 
 
-def _check_units(
-    table: RawTable, header: str, names: tuple[str, ...], columns: dict[str, Array]
-) -> None:
+def _check_units(table: RawTable, header: str, names: tuple[str, ...]) -> None:
     """Each product may have a unit of its own, but only one."""
     name, stated = table.layout.name, table.reading.unit
     if column_key(header) not in ("unit", "units", "uom") or name not in ("inputs", "demand"):
@@ -60,7 +49,7 @@ def _check_units(
             doubt = f"is in {unit}, but the problem is in {stated}; nothing is converted"
             _warn_of(table, header, name_key(unit), doubt)
     if name == "demand" and not any(unit[:1].isdigit() for unit in names):
-        codes, cells = factorize(columns[header])
+        codes, cells = factorize(table.by_header()[header])
         units = np.array([*(mass_of(str(c)) or name_key(c) for c in cells), None])[codes]
         products = [factorize(c)[0] for n, c in table.columns.items() if column_key(n) == "output"]
         by_product = pd.Series(units).groupby(products or np.zeros(len(table)))
@@ -75,7 +64,7 @@ def _warn_of(table: RawTable, header: str, key: str, doubt: str) -> None:
         table.warn(np.array([name_key(c) == key for c in table.by_header()[header]]), header, doubt)
 
 
-def _repeated_rows(table: RawTable) -> int:
+def repeated_rows(table: RawTable) -> int:
     """Equal sales are common, so this warns only where two joined exports seem to overlap."""
     columns = [*table.corner, *table.by_header().values()]
     rows = np.arange(len(table))
@@ -86,9 +75,8 @@ def _repeated_rows(table: RawTable) -> int:
         shared = np.bincount(group)[group] > 1
         rows, group = rows[shared], group[shared]
     repeated = table.lines[rows[pd.Series(group).duplicated().to_numpy()]]
-    overlaps = table.joints[
-        np.isin(table.joints + 1, repeated) & np.isin(table.joints + 2, repeated)
-    ]
+    joints = table.joints
+    overlaps = joints[np.isin(joints + 1, repeated) & np.isin(joints + 2, repeated)]
     if len(overlaps):
         table.reading.faults.warn(
             f"{table.source}, row {listing(overlaps)}: the header comes again, and so do "

@@ -1,8 +1,8 @@
-"""The keys that say where a table lies and how to read it: `file`, `where` and so on."""
+"""The keys of a problem file, chiefly those that say where a table lies and how to read it."""
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -20,13 +20,28 @@ from yieldvendor.data.files.layout import Layout
 from yieldvendor.data.files.table import LARGEST
 from yieldvendor.data.files.workbook import Sheet
 from yieldvendor.data.tables.periods import MISSING_AS, PERIODS
-from yieldvendor.data.tables.sections import known_keys
 
-KEYS = (
-    *("file", "sheet", "header_row", "columns", "where", "fill_down", "per"),
-    *("period", "missing", "date_format", "from", "to"),
-)
+DEMAND_KEYS = ("period", "missing", "date_format", "from", "to")
+KEYS = ("file", "sheet", "header_row", "columns", "where", "fill_down", "per", *DEMAND_KEYS)
 FIELDS = {"columns": "picked", "from": "first_day", "to": "last_day"}  # of Layout, if they differ
+
+
+def known_keys(
+    given: Mapping[str, Any], known: Collection[str], place: str, faults: Faults
+) -> dict[str, Any]:
+    """The values by their keys as `known` spells them. In TOML, a top-level key may stray."""
+    found = {}
+    for key, value in given.items():
+        name = column_key(key)
+        if name in found:
+            faults.add(f"{place}, key '{key}': appears twice")
+        elif name in known:
+            found[name] = value
+        elif name in (*TEXTS, *TABLES):
+            faults.add(f"{place}, key '{key}': move it above the first [section]")
+        else:
+            faults.add(f"{place}, key '{key}': unknown; {suggestion(key, known)}")
+    return found
 
 
 def is_pointer(part: object) -> bool:
@@ -45,7 +60,7 @@ def follow(
     pointer: Mapping[str, Any], layout: Layout, place: str, faults: Faults
 ) -> tuple[Any, Layout]:
     """The file or table that a pointer names, and the layout that it states."""
-    keys = known_keys(pointer, KEYS, place, faults, (*TEXTS, *TABLES))
+    keys = known_keys(pointer, KEYS, place, faults)
     if "file" not in keys:
         raise InputError(f"{place}, key 'file': a value is missing")
     stated = {

@@ -4,7 +4,6 @@ import os
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,17 +11,18 @@ import pandas as pd
 
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.names import column_key, name_key
-from yieldvendor.data.checks.unread import Survey, survey
+from yieldvendor.data.checks.unread import few_values, repeated_rows
 from yieldvendor.data.document.contents import FORMAT, SECTIONS, TABLES, TEXTS, Source
-from yieldvendor.data.document.pointers import follow, is_pointer
+from yieldvendor.data.document.pointers import follow, is_pointer, known_keys
 from yieldvendor.data.files.cells import Unreadable, as_name
 from yieldvendor.data.files.disk import check_encoding, read_bytes
 from yieldvendor.data.files.layout import Layout, Reading
 from yieldvendor.data.files.memory import read_object
+from yieldvendor.data.files.numbers import NumberReader
 from yieldvendor.data.files.opening import read_sheet, read_table
 from yieldvendor.data.files.table import RawTable
-from yieldvendor.data.files.workbook import Sheet, read_sheets
-from yieldvendor.data.tables.sections import Section, known_keys, read_section
+from yieldvendor.data.files.workbook import Sheet
+from yieldvendor.data.tables.sections import Section
 
 T = TypeVar("T")
 
@@ -37,7 +37,6 @@ class Parts:
         self.faults = reading.faults
         self.files = [path] if path else []
         self.sources: dict[str, Source] = {}
-        self._sheets_of = cache(read_sheets)  # several tables may share a workbook
         self._check_format(given)
         known = ("format", *TEXTS, *TABLES, *SECTIONS)
         self.given = known_keys(given, known, self.place, self.faults)
@@ -62,21 +61,33 @@ class Parts:
         table = self.attempt(self._open, layout) if layout.name in self.given else None
         if table is None:
             return None
-        rows = len(table)
-        found = survey(table)
+        rows, values = len(table), few_values(table)
+        # In the other tables, a repeated row is refused.
+        repeated = repeated_rows(table) if layout.name in ("demand", "batches") else 0
         result = self.attempt(reader, table, *arguments)
-        self.sources[layout.name] = self._source(table, rows, found)
+        self.sources[layout.name] = self._source(table, rows, values, repeated)
         return result
 
     def section(self, name: str) -> Section | None:
-        if self.given.get(name) is None:
+        given, place = self.given.get(name), f"{self.place}, [{name}]"
+        if not isinstance(given, Mapping):
+            if given is not None:
+                self.faults.add(f"{place}: must be a section of keys and values")
             return None
-        place, top_level = f"{self.place}, [{name}]", (*TEXTS, *TABLES)
-        return self.attempt(
-            read_section, self.given[name], SECTIONS[name], place, self.reading, top_level
-        )
+        section = Section(place, SECTIONS[name], {})
+        reader = NumberReader(place, self.reading)
+        for key, cell in known_keys(given, section.schema, place, self.faults).items():
+            try:
+                if cell is not None:
+                    section.values[key] = section.schema[key].parse(cell, reader.finite)
+            except InputError as error:
+                self.faults.add(section.about(key, str(error)))
+                section.values[key] = None
+        return section
 
-    def _source(self, table: RawTable, rows: int, found: Survey) -> Source:
+    def _source(
+        self, table: RawTable, rows: int, values: Mapping[str, Any], repeated: int
+    ) -> Source:
         layout = table.layout
         read = [name for name in table.columns if name in table.used or name in table.labels]
         names = dict.fromkeys(table.used_to_choose, "where")
@@ -87,8 +98,8 @@ class Parts:
         name = str(file) if file else None
         return Source(
             *(layout.name, name, layout.sheet, table.header_row, rows, used, ignored),
-            values={header: found.values[header] for header in ignored if header in found.values},
-            repeated_rows=found.repeated_rows,
+            values={header: values[header] for header in ignored if header in values},
+            repeated_rows=repeated,
             period=layout.period,
             missing=layout.missing,
             notes=tuple(table.notes),
@@ -97,9 +108,8 @@ class Parts:
     def _check_format(self, given: Mapping[str, Any]) -> None:
         version = next((value for key, value in given.items() if name_key(key) == "format"), FORMAT)
         if as_name(version) != str(FORMAT):
-            raise InputError(
-                f"{self.place}, key 'format': this yieldvendor reads format {FORMAT}, not {version}"
-            )
+            cause = f"this yieldvendor reads format {FORMAT}, not {version}"
+            raise InputError(f"{self.place}, key 'format': {cause}")
 
     def _text(self, key: str) -> str:
         value = self.given.get(key, "")
@@ -131,7 +141,7 @@ class Parts:
         if isinstance(part, str | os.PathLike):
             self.files.append(table_path(part, self.path))
             layout = replace(layout, file=str(part))
-            return read_table(self.files[-1], layout, self.reading, self._sheets_of)
+            return read_table(self.files[-1], layout, self.reading)
         if self.path and isinstance(part, list) and part and isinstance(part[-1], Mapping):
             self._check_last_row(part, layout)
         return read_object(part, source, layout, self.reading, in_file=bool(self.path))

@@ -1,12 +1,14 @@
 """What a reader is told: where a table lies, which columns to expect, and how text is written."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cache
 
 from yieldvendor.common.errors import Faults
 from yieldvendor.common.names import name_key
 from yieldvendor.data.files.units import are_different_currencies, is_currency
+from yieldvendor.data.files.workbook import Sheet, read_sheets
 
 
 @dataclass
@@ -19,6 +21,8 @@ class Reading:
     currency: str = ""
     unit: str = ""
     first_currency: str = ""  # the first that a cell showed, for a problem that states none
+    # Several tables may share a workbook, which is then read once.
+    sheets_of: Callable[..., list[Sheet]] = field(default_factory=lambda: cache(read_sheets))
 
     def is_own_unit(self, unit: str) -> bool:
         money, quantity = name_key(self.currency), name_key(self.unit)

@@ -1,6 +1,5 @@
 """From a file, or one sheet of it, to a table."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,20 +15,15 @@ from yieldvendor.data.files.filling import fill_from_grid
 from yieldvendor.data.files.headers import find_header
 from yieldvendor.data.files.layout import Layout, Reading
 from yieldvendor.data.files.table import RawTable
-from yieldvendor.data.files.workbook import SUFFIXES, Sheet, read_sheets
+from yieldvendor.data.files.workbook import SUFFIXES, Sheet
 
 OTHER_SPREADSHEETS = (".xls", ".ods", ".xlsb", ".numbers")
 
 
-def read_table(
-    path: Path,
-    layout: Layout,
-    reading: Reading,
-    sheets_of: Callable[[Path], list[Sheet]] = read_sheets,
-) -> RawTable:
+def read_table(path: Path, layout: Layout, reading: Reading) -> RawTable:
     """A text file, or a sheet: the one that is stated, or has the table's name, or alone fits."""
     if path.suffix.lower() in SUFFIXES:
-        return read_sheet(_chosen(sheets_of(path), path, layout), layout, reading)
+        return read_sheet(_chosen(reading.sheets_of(path), path, layout), layout, reading)
     if layout.sheet:
         raise InputError(f"{path}: only an .xlsx workbook has sheets; leave out the key 'sheet'")
     data = read_bytes(path)

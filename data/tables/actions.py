@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from yieldvendor.common.arrays import Array, frozen
+from yieldvendor.common.arrays import frozen
 from yieldvendor.common.errors import Faults, InputError
-from yieldvendor.common.names import column_key, name_key, positions
+from yieldvendor.common.names import column_key, name_key
 from yieldvendor.common.phrases import suggestion
 from yieldvendor.data.checks.summaries import check_totals_row
 from yieldvendor.data.files.matching import reject
@@ -85,13 +85,15 @@ def build_actions(
             does_something |= actions.filled.given(name)
     idle = ~np.isin(actions.item, actions.item[does_something])
     actions.fault(idle, "action", "does nothing; give it an input, or an amount of some output")
+    source = actions.locate("input", inputs, "no input")[actions.main]  # which it yields as, or -1
+    source.flags.writeable = False
     return Actions(
         names=actions.names,
         after=after,
         cost=actions.per_scenario("cost"),
         most=actions.per_scenario("max"),
         amounts=frozen(actions.spread(amounts)),
-        source=_sources(actions, inputs),
+        source=source,
     )
 
 
@@ -103,19 +105,3 @@ def _check_no_clash(stated: TypedTable, outputs: Sequence[str], faults: Faults) 
                 f"{stated.source}, column '{key}': could be the action's own, or its amount of "
                 f"the output '{name}'; give that output another name"
             )
-
-
-def _sources(actions: Items, inputs: Sequence[str]) -> Array:
-    """The input that each action yields as, or -1."""
-    cells, named = actions.filled.cells("input"), ~actions.filled.blank("input")
-    source = np.full(len(cells), -1)
-    at = positions(inputs) if named.any() else {}
-    source[named] = [at.get(name_key(name), -1) for name in cells[named]]
-    actions.fault(
-        named & (source < 0),
-        "input",
-        lambda k: f"'{cells[k]}' is no input; {suggestion(cells[k], inputs)}",
-    )
-    source = source[actions.main]
-    source.flags.writeable = False
-    return source

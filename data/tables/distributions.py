@@ -27,14 +27,10 @@ NEEDS = {name: tuple(f.name for f in fields(family)) for name, family in FAMILIE
 NEEDS |= {"fixed": ("mean",), "discrete": LISTS}
 PARAMETERS = tuple(dict.fromkeys(name for needs in NEEDS.values() for name in needs))
 CHANCES = ("p",)  # parameters that may well be written as percentages
+KINDS = dict.fromkeys(PARAMETERS, Kind.NUMBER) | dict.fromkeys(LISTS, Kind.LIST)
 DEMAND_COLUMNS = schema(
     Column("distribution", Kind.DISTRIBUTION, varies=True),
-    *(
-        Column(
-            name, Kind.LIST if name in LISTS else Kind.NUMBER, varies=True, share=name in CHANCES
-        )
-        for name in PARAMETERS
-    ),
+    *(Column(name, kind, varies=True, share=name in CHANCES) for name, kind in KINDS.items()),
 )
 NOTABLY_NEGATIVE = 0.01  # a chance of negative demand that is worth a warning
 
@@ -58,8 +54,7 @@ def build_demands(outputs: Items, history: History | None, unsold: Array) -> tup
         stating &= ~np.isin(outputs.item, list(observed))
     laws = dict.fromkeys(np.flatnonzero(unsold).tolist(), certain(0.0))
     advice = "missing; name one, or give this output a column or rows in the demand table"
-    for kind, rows in _rows_by_kind(outputs, stating, advice):
-        laws |= _read_laws(outputs, kind, rows)
+    laws |= _stated_laws(outputs, stating, advice)
     _check_means_and_signs(outputs, laws)
     varying = outputs.rows_by_scenario()
     demands = []
@@ -76,9 +71,7 @@ def build_demands(outputs: Items, history: History | None, unsold: Array) -> tup
 
 def build_distributions(items: Items) -> dict[int, Demand]:
     """The distribution in each row that has no fault, for a table without scenarios."""
-    laws: dict[int, Law] = {}
-    for kind, rows in _rows_by_kind(items, items.in_use, MISSING):
-        laws |= _read_laws(items, kind, rows)
+    laws = _stated_laws(items, items.in_use, MISSING)
     return {k: _stack([laws[k]]) for k in sorted(laws)}
 
 
@@ -92,26 +85,27 @@ def _observed(outputs: Items, history: History | None) -> dict[int, Demand]:
         return {}
     covered = np.isin(outputs.item, history.outputs)
     for name in DEMAND_COLUMNS:
-        if name in outputs.filled.columns:
-            clash = covered & outputs.filled.given(name)
-            outputs.fault(clash, name, "the demand table already covers this output")
+        clash = covered & outputs.filled.given(name)
+        outputs.fault(clash, name, "the demand table already covers this output")
     return {
         j: Discrete(values, history.probability, history.scenario)
         for j, values in zip(history.outputs, history.values.T, strict=True)
     }
 
 
-def _rows_by_kind(outputs: Items, stating: Array, advice: str) -> Iterator[tuple[Any, Array]]:
-    """Each distribution that is named, or given as an object, with the mask of its rows."""
+def _stated_laws(outputs: Items, stating: Array, advice: str) -> dict[int, Law]:
+    """The law in each `stating` row that has no fault. Rows of one kind are read together."""
     cells, blank = outputs.filled.cells("distribution"), outputs.filled.blank("distribution")
     outputs.fault(stating & blank, "distribution", advice)
     groups: dict[object, list[int]] = {}
     for k in np.flatnonzero(stating & ~blank).tolist():
         groups.setdefault(cells[k] if isinstance(cells[k], str) else id(cells[k]), []).append(k)
+    laws: dict[int, Law] = {}
     for members in groups.values():
         rows = np.zeros(len(cells), dtype=bool)
         rows[members] = True
-        yield cells[members[0]], rows
+        laws |= _read_laws(outputs, cells[members[0]], rows)
+    return laws
 
 
 def _read_laws(outputs: Items, given: Any, rows: Array) -> dict[int, Law]:
@@ -161,9 +155,8 @@ def _with_just(outputs: Items, rows: Array, name: str, needs: tuple[str, ...]) -
             complete &= ~filled.blank(column)
         elif column in filled.columns:
             # An override that names a distribution inherits only the parameters that it needs.
-            has_value = np.where(
-                stated.given("distribution"), stated.given(column), filled.given(column)
-            )
+            names_its_own = stated.given("distribution")
+            has_value = np.where(names_its_own, stated.given(column), filled.given(column))
             outputs.fault(rows & has_value, column, f"must be blank: {takes}")
     return complete
 

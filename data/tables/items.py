@@ -1,5 +1,6 @@
 """Inputs, outputs and actions: each has a plain row, which a row for one scenario may override."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +15,7 @@ from yieldvendor.data.tables.columns import Column, Kind
 from yieldvendor.data.tables.typed import TypedTable
 
 SCENARIO = Column("scenario", Kind.NAME, varies=True)
-PLAIN, UNKNOWN = -1, -2  # in place of a row's scenario
+BLANK, UNKNOWN = -1, -2  # in place of the index of a name
 
 
 class Items:
@@ -29,20 +30,22 @@ class Items:
         self.names = stated.names
         self.faults = faults
         self.scenario_count = len(scenarios)
-        self.item = self._item_of_each_row()
-        self.scenario = self._scenario_of_each_row(scenarios)
+        self.filled = stated  # until the overrides are known, which also settle the rows in use
+        self.in_use = np.ones(len(stated), dtype=bool)
+        self.item = pd.factorize(stated.columns[stated.key])[0]
+        self.scenario = self.locate("scenario", scenarios, "unknown")
         sound = (self.scenario != UNKNOWN) & ~self._duplicates()
-        plain_rows = np.flatnonzero(sound & (self.scenario == PLAIN))
+        plain_rows = np.flatnonzero(sound & (self.scenario == BLANK))
         plain = np.full(len(self.names), -1)
         plain[self.item[plain_rows]] = plain_rows
         self.overrides = np.flatnonzero(sound & (self.scenario >= 0))
         self.main = self._main_rows(plain, scenarios)
-        self.in_use = np.zeros(len(stated), dtype=bool)
-        self.in_use[self.main] = True
-        self.in_use[self.overrides] = True
-        self.filled = self._filled(plain) if len(self.overrides) else stated
+        self.in_use[:] = False
+        self.in_use[np.append(self.main, self.overrides)] = True
         stated.check_ranges(faults)
-        self._check_what_may_not_vary()
+        if len(self.overrides):
+            self.filled = self._filled(plain)
+            self._check_what_may_not_vary()
 
     def __len__(self) -> int:
         return len(self.names)
@@ -53,6 +56,19 @@ class Items:
 
     def require(self, column: str) -> None:
         self.fault(~self.filled.given(column), column, MISSING)
+
+    def locate(self, column: str, known: Collection[str], verdict: str) -> Array:
+        """Each row's index in `known`, or BLANK. Any other name is UNKNOWN, and a fault."""
+        index, named = np.full(len(self.stated), BLANK), ~self.filled.blank(column)
+        if named.any():
+            cells, at = self.filled.columns[column], positions(known)
+            index[named] = [at.get(name_key(name), UNKNOWN) for name in cells[named]]
+
+            def cause(k: int) -> str:
+                return f"'{cells[k]}' is {verdict}; {suggestion(cells[k], known)}"
+
+            self.fault(index == UNKNOWN, column, cause)
+        return index
 
     def per_item(self, column: str) -> Array:
         """[item], for a column that no scenario may change."""
@@ -72,44 +88,19 @@ class Items:
 
     def rows_by_scenario(self) -> dict[int, Array]:
         """For each item with an override, the row that holds in each scenario."""
-        rows: dict[int, Array] = {}
-        for k in self.overrides.tolist():
-            item = int(self.item[k])
-            if item not in rows:
-                rows[item] = np.full(self.scenario_count, self.main[item])
-            rows[item][self.scenario[k]] = k
+        item, scenario = self.item[self.overrides], self.scenario[self.overrides]
+        rows = {j: np.full(self.scenario_count, self.main[j]) for j in set(item.tolist())}
+        for j, s, k in zip(item, scenario, self.overrides, strict=True):
+            rows[j][s] = k
         return rows
-
-    def _item_of_each_row(self) -> Array:
-        if len(self.names) == len(self.stated):
-            return np.arange(len(self.names))
-        return pd.factorize(self.stated.columns[self.stated.key])[0]
-
-    def _scenario_of_each_row(self, scenarios: pd.Index) -> Array:
-        scenario = np.full(len(self.stated), PLAIN)
-        if "scenario" in self.stated.columns:
-            named = ~self.stated.blank("scenario")
-            cells, at = self.stated.columns["scenario"], positions(scenarios)
-            scenario[named] = [at.get(name_key(name), UNKNOWN) for name in cells[named]]
-            self.stated.report(
-                self.faults,
-                scenario == UNKNOWN,
-                "scenario",
-                lambda k: f"'{cells[k]}' is unknown; {suggestion(cells[k], scenarios)}",
-            )
-        return scenario
 
     def _duplicates(self) -> Array:
         if len(self.names) == len(self.stated):
             return np.zeros(len(self.stated), dtype=bool)
         slot = self.scenario * len(self.names) + self.item
-        _, first, repeat_of = np.unique(slot, return_index=True, return_inverse=True)
-        original = first[repeat_of]
-        repeated = (original != np.arange(len(slot))) & (self.scenario != UNKNOWN)
-        place = self.stated.place
-        self.stated.report(
-            self.faults, repeated, self.stated.key, lambda k: f"duplicate of {place(original[k])}"
-        )
+        repeated = pd.Series(slot).duplicated().to_numpy() & (self.scenario != UNKNOWN)
+        key, place = self.stated.key, self.stated.place
+        self.fault(repeated, key, lambda k: f"duplicate of {place((slot == slot[k]).argmax())}")
         return repeated
 
     def _main_rows(self, plain: Array, scenarios: pd.Index) -> Array:
@@ -129,7 +120,7 @@ class Items:
 
         uncovered = np.zeros(len(self.item), dtype=bool)
         uncovered[main[needs_plain & (plain < 0) & (covered > 0)]] = True
-        self.stated.report(self.faults, uncovered, "scenario", cause)
+        self.fault(uncovered, "scenario", cause)
         return np.where(needs_plain & (plain >= 0), plain, main)
 
     def _filled(self, plain: Array) -> TypedTable:
@@ -144,8 +135,6 @@ class Items:
         return replace(stated, columns=columns, faulty=faulty)
 
     def _check_what_may_not_vary(self) -> None:
-        if not len(self.overrides):
-            return
         filled, usual = self.filled, self.main[self.item]
         for name, cells in filled.columns.items():
             if not filled.schema[name].varies:

@@ -81,11 +81,9 @@ def build_market(outputs: Items, history: History | None, used_up: Array) -> Mar
     for k in np.flatnonzero(unsold & (price + penalty > salvage))[:1]:
         outputs.faults.warn(rows.about(k, "price", "has no effect, as this output has no demand"))
     margin = price - salvage + penalty
-    outputs.fault(
-        breaks_concavity(price, salvage, penalty),
-        "salvage",
-        lambda k: f"price − salvage + penalty is {margin[k]:g}; below 0, profit is not concave",
-    )
+    cause = "price − salvage + penalty is {:g}; below 0, profit is not concave"
+    convex = breaks_concavity(price, salvage, penalty)
+    outputs.fault(convex, "salvage", lambda k: cause.format(margin[k]))
     return Market(
         price=outputs.spread(price),
         salvage=outputs.spread(salvage),

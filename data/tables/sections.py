@@ -1,26 +1,15 @@
 """Sections of keys and values, and the [risk] section itself."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from yieldvendor.common.errors import Faults, InputError
-from yieldvendor.common.names import column_key, name_key
+from yieldvendor.common.errors import Faults
+from yieldvendor.common.names import name_key
 from yieldvendor.common.phrases import suggestion
-from yieldvendor.data.files.layout import Reading
-from yieldvendor.data.files.numbers import NumberReader
-from yieldvendor.data.tables.columns import (
-    COUNT,
-    FRACTION,
-    POSITIVE,
-    Column,
-    Kind,
-    Range,
-    Schema,
-    schema,
-)
+from yieldvendor.data.tables.columns import COUNT, FRACTION, POSITIVE, Column, Kind, Range, schema
 from yieldvendor.models.problem.risk import RISK_MEASURES, CVaR, Risk
 
 LEVEL = Range("be at least 0 and below 1 (0.95 means the worst 5%)", 0, np.nextafter(1, 0))
@@ -46,7 +35,7 @@ class Section:
     """The keys that were given. None marks a value that could not be read."""
 
     place: str
-    schema: Schema
+    schema: dict[str, Column]
     values: dict[str, Any]
 
     def about(self, key: str, cause: str) -> str:
@@ -79,45 +68,6 @@ class Section:
         if chosen not in choices:
             faults.add(self.about(key, f"'{chosen}' is unknown; {suggestion(chosen, choices)}"))
         return chosen
-
-
-def known_keys(
-    given: Mapping[str, Any],
-    known: Collection[str],
-    place: str,
-    faults: Faults,
-    top_level: Collection[str] = (),
-) -> dict[str, Any]:
-    """The values by their keys as `known` spells them. In TOML, a `top_level` key may stray."""
-    found = {}
-    for key, value in given.items():
-        name = column_key(key)
-        if name in found:
-            faults.add(f"{place}, key '{key}': appears twice")
-        elif name in known:
-            found[name] = value
-        elif name in top_level:
-            faults.add(f"{place}, key '{key}': move it above the first [section]")
-        else:
-            faults.add(f"{place}, key '{key}': unknown; {suggestion(key, known)}")
-    return found
-
-
-def read_section(
-    given: object, schema: Schema, place: str, reading: Reading, top_level: Collection[str]
-) -> Section:
-    if not isinstance(given, Mapping):
-        raise InputError(f"{place}: must be a section of keys and values")
-    section = Section(place, schema, {})
-    reader = NumberReader(place, reading)
-    for key, cell in known_keys(given, schema, place, reading.faults, top_level).items():
-        try:
-            if cell is not None:
-                section.values[key] = schema[key].parse(cell, reader.finite)
-        except InputError as error:
-            reading.faults.add(section.about(key, str(error)))
-            section.values[key] = None
-    return section
 
 
 def build_risk(section: Section | None, faults: Faults) -> Risk:

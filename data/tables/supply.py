@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from yieldvendor.common.errors import Faults
-from yieldvendor.common.names import column_key, name_key, positions
+from yieldvendor.common.names import column_key, name_key
 from yieldvendor.common.phrases import suggestion
 from yieldvendor.data.files.matching import reject
 from yieldvendor.data.files.table import RawTable
@@ -52,18 +52,11 @@ def build_supply(
 ) -> Supply:
     """Its parts agree only if there are no faults."""
     rows = Items(stated, pd.Index([]), faults)
-    names, payments = stated.cells("input"), stated.cells("pay")
-    at = positions(inputs) if len(rows) else {}
-    index = np.array([at.get(name_key(name), -1) for name in names], dtype=int)
-    rows.fault(
-        index < 0, "input", lambda k: f"'{names[k]}' is no input; {suggestion(names[k], inputs)}"
-    )
-    pay = np.array([name_key(word or PAYMENTS[0]) for word in payments], dtype=object)
-    rows.fault(
-        ~np.isin(pay, PAYMENTS),
-        "pay",
-        lambda k: f"'{payments[k]}' is unknown; {suggestion(payments[k], PAYMENTS)}",
-    )
+    index = rows.locate("input", inputs, "no input")
+    words = stated.cells("pay")
+    pay = np.array([name_key(word or PAYMENTS[0]) for word in words], dtype=object)
+    odd = ~np.isin(pay, PAYMENTS)
+    rows.fault(odd, "pay", lambda k: f"'{words[k]}' is unknown; {suggestion(words[k], PAYMENTS)}")
     factors = build_distributions(rows)
     for k, factor in factors.items():
         _check_factor(stated, k, factor, faults)

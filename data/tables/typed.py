@@ -40,9 +40,7 @@ class TypedTable(Rows):
 
     def distinct(self, column: str) -> tuple[str, ...]:
         """The names in a column, in order."""
-        found = dict.fromkeys(self.cells(column).tolist())
-        found.pop(None, None)
-        return tuple(found)
+        return tuple(dict.fromkeys(self.cells(column)[~self.blank(column)].tolist()))
 
     def place(self, k: int) -> str:
         return f"{super().place(k)}, as changed" if k in self.changed else super().place(k)
@@ -55,17 +53,11 @@ class TypedTable(Rows):
 
     def given(self, column: str) -> Array:
         """Which cells hold something, readable or not."""
-        if column not in self.columns:
-            return np.zeros(len(self), dtype=bool)
-        filled = ~self.blank(column)
-        return filled | self.faulty[column] if column in self.faulty else filled
+        return ~self.blank(column) | self.faulty.get(column, False)
 
     def numbers(self, column: str) -> Array:
         """The column, with its default for each blank."""
-        default = self.schema[column].default
-        if column not in self.columns:
-            return np.full(len(self), default)
-        return np.where(self.blank(column), default, self.columns[column])
+        return np.where(self.blank(column), self.schema[column].default, self.cells(column))
 
     def check_ranges(self, faults: Faults) -> None:
         for name, values in self.columns.items():
