@@ -65,9 +65,8 @@ def _change(tables: Tables, path: str, value: Any) -> dict[str, Any]:
     if table == "scenarios":
         return {"scenarios": _with_probability(tables.scenarios, rest, value)}
     if table == "demand":
-        raise InputError(
-            "the demand table is settled when it is read; change it, or its keys, there"
-        )
+        advice = "change it, or its keys, there"
+        raise InputError(f"the demand table is settled when it is read; {advice}")
     known = [*ROW_TABLES, "yields", "scenarios", *CORRELATIONS, *SECTIONS]
     raise InputError(f"there is no table '{table}'; {suggestion(table, known)}")
 

@@ -63,12 +63,11 @@ def load(source: str | os.PathLike[str]) -> Problem:
         raise InputError(f"'{source}' is no file or example; {suggestion(source, example_names())}")
     refuse_other_spreadsheets(path)
     if path.suffix.lower() in (".csv", ".tsv"):
-        raise InputError(
-            f"{path}: a problem is a TOML file that names its tables, or an .xlsx file"
-        )
-    if path.suffix.lower() in workbook.SUFFIXES:
-        return assemble(Parts(workbook_parts(path, reading), path, reading))
-    return assemble(Parts(read_toml(path, reading.faults), path, reading))
+        cause = "a problem is a TOML file that names its tables, or an .xlsx file"
+        raise InputError(f"{path}: {cause}")
+    is_workbook = path.suffix.lower() in workbook.SUFFIXES
+    given = workbook_parts(path, reading) if is_workbook else read_toml(path, reading.faults)
+    return assemble(Parts(given, path, reading))
 
 
 def from_tables(

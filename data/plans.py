@@ -47,10 +47,7 @@ def read_plan(path: Path, problem: Problem, faults: Faults) -> dict[str, Any]:
     _drop_total(table, problem)
     # Our own CSV files put an apostrophe before a name that a spreadsheet would run as a formula.
     guarded = {f"'{name}": name for name in problem.inputs if name.startswith(FORMULA_STARTS)}
-    if guarded:
-        table.columns["input"] = np.array(
-            [guarded.get(c, c) for c in table.columns["input"]], object
-        )
+    table.columns["input"] = np.array([guarded.get(c, c) for c in table.columns["input"]], object)
     index = table.locate("input", problem.inputs, "inputs")
     quantity = Column("quantity", within=NOT_NEGATIVE).read(table)
     table.fault(pd.Series(index).duplicated().to_numpy() & (index >= 0), "input", "appears twice")
@@ -93,9 +90,8 @@ def as_quantities(problem: Newsvendor, purchases: Mapping[str, float] | pd.Serie
         elif not np.isnan(x[i]):
             faults.add(f"the plan gives '{name}' twice")
         elif not (pd.api.types.is_number(quantity) and 0 <= quantity < np.inf):
-            faults.add(
-                f"the plan's quantity of '{name}' must be a number from 0 up, not {quantity!r}"
-            )
+            rule = "must be a number from 0 up"
+            faults.add(f"the plan's quantity of '{name}' {rule}, not {quantity!r}")
         else:
             x[i] = quantity
     faults.raise_any()

@@ -64,12 +64,9 @@ def save(problem: Problem, path: str | os.PathLike[str], *, overwrite: bool = Fa
         raise InputError(f"{path} already exists; choose another name, or pass overwrite=True")
     _refuse_objects(problem)
     keywords = problem.to_tables()
-    frames = {
-        name: keywords.pop(name) for name in TABLES if isinstance(keywords.get(name), pd.DataFrame)
-    }
-    settings = _settings(keywords)
-    for name, frame in frames.items():
-        settings |= {f"{name}.{key}": value for key, value in frame.attrs.items()}
+    tables = [name for name in TABLES if isinstance(keywords.get(name), pd.DataFrame)]
+    frames = {name: keywords.pop(name) for name in tables}
+    settings = _settings(keywords, frames)
     with replacing(path) as scratch:
         write(scratch, settings, frames)
 
@@ -91,9 +88,8 @@ def write_starter(source: str, path: Path) -> None:
 def _refuse_objects(problem: Problem) -> None:
     tables = problem.tables
     if tables.sampler:
-        raise UnsupportedError(
-            "cannot save the yields: a file cannot hold a function; give its draws as an array"
-        )
+        advice = "give its draws as an array"
+        raise UnsupportedError(f"cannot save the yields: a file cannot hold a function; {advice}")
     for noun, table in (("demand", tables.outputs), ("supply", tables.supply)):
         for name, law in zip(table.columns[table.key], table.cells("distribution"), strict=True):
             if not isinstance(law, str | None):
@@ -103,12 +99,12 @@ def _refuse_objects(problem: Problem) -> None:
                 )
 
 
-def _settings(keywords: Mapping[str, Any]) -> dict[str, Any]:
+def _settings(keywords: Mapping[str, Any], frames: Frames) -> dict[str, Any]:
     """Every key that is no table, with [risk] as risk.alpha and so on."""
     settings = {"format": FORMAT} | {k: v for k, v in keywords.items() if k not in SECTIONS}
-    for name in SECTIONS:
-        settings |= {f"{name}.{key}": value for key, value in keywords.get(name, {}).items()}
-    return settings
+    nested = {name: keywords.get(name, {}) for name in SECTIONS}
+    nested |= {name: frame.attrs for name, frame in frames.items()}
+    return settings | {f"{name}.{k}": v for name, keys in nested.items() for k, v in keys.items()}
 
 
 def _write_workbook(path: Path, settings: Mapping[str, Any], frames: Frames) -> None:

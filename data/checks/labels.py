@@ -22,19 +22,15 @@ def check_unused_attribute(table: RawTable, header: str, rules: Collection[str])
     """A column of the inputs table that nothing uses may have been meant as a rule."""
     faults, place = table.reading.faults, f"{table.source}, column '{header}'"
     meant = [name for name in (*rules, "scenario") if resembles(header, name)]
-    numeric = any(
-        re.search(r"\d", str(cell)) for cell in table.columns[header][~table.blank(header)]
-    )
+    cells = table.columns[header][~table.blank(header)]
+    numeric = any(re.search(r"\d", str(cell)) for cell in cells)
     words = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", header).casefold()
     if "scenario" in meant or (meant and numeric):
-        faults.add(
-            f"{place}: unknown, and no constraint uses it; "
-            f"did you mean '{max(meant, key=len)}'? If not, give it a more distinct name"
-        )
+        advice = f"did you mean '{max(meant, key=len)}'? If not, give it a more distinct name"
+        faults.add(f"{place}: unknown, and no constraint uses it; {advice}")
     elif numeric and LIMIT_WORDS.search(words):
-        faults.warn(
-            f"{place}: has no effect, as no constraint uses it; the rules are {listing(rules)}"
-        )
+        advice = f"the rules are {listing(rules)}"
+        faults.warn(f"{place}: has no effect, as no constraint uses it; {advice}")
 
 
 def check_percent_headers(table: RawTable) -> None:
@@ -56,11 +52,9 @@ def check_repeats(table: RawTable) -> None:
     if not labels or (table.corner and table.kind == "frame" and "label" in labels):
         return  # the second is an unnamed index, whose outer levels may tell the rows apart
     labelled = ~np.any([table.blank(name) for name in labels], axis=0)
-    cause = (
-        "repeats an earlier label, and each row is pooled as its own observation; "
-        "to add them up, state a `period`, or use the columns label, output and quantity"
-    )
-    table.warn(table.repeats(["scenario", *labels]) & labelled, labels[0], cause)
+    cause = "repeats an earlier label, and each row is pooled as its own observation"
+    advice = "to add them up, state a `period`, or use the columns label, output and quantity"
+    table.warn(table.repeats(["scenario", *labels]) & labelled, labels[0], f"{cause}; {advice}")
 
 
 def check_group_sizes(table: RawTable, scenarios: pd.Index, count: Array) -> None:

@@ -67,9 +67,8 @@ def _read_keys(sheet: Sheet, parts: dict[str, Any], reading: Reading) -> None:
             if not isinstance(section_keys, dict):
                 break
         key = key if len(sections) == 2 else column_key(key)
-        is_list = len(sections) == 2 and (
-            column_key(sections[1]) == "where" or column_key(key) in JOINABLE
-        )
+        under = column_key(sections[1]) if len(sections) == 2 else None
+        is_list = under is not None and (under == "where" or column_key(key) in JOINABLE)
         if not isinstance(section_keys, dict) or (key in section_keys and not is_list):
             raise InputError(f"{table.place(k)}, column 'key': '{key}' appears twice")
         value = table.columns["value"][k]

@@ -4,7 +4,7 @@ import datetime
 import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from datetime import date
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -111,10 +111,7 @@ class Rows:
         return np.ones(len(self), dtype=bool)
 
     def blank_in_all(self, columns: Iterable[str]) -> Array:
-        blank = np.ones(len(self), dtype=bool)
-        for column in columns:
-            blank &= self.blank(column)
-        return blank
+        return reduce(np.logical_and, map(self.blank, columns), np.ones(len(self), dtype=bool))
 
     def header_of(self, column: str) -> str:
         return self.headers.get(column, column)
@@ -122,9 +119,8 @@ class Rows:
     def place(self, k: int) -> str:
         columns = self.columns | self.as_written if self.lines[k] else self.columns
         cells = [columns[label][k] for label in self.labels if label in columns]
-        names = [
-            as_name(c)[:60] for c in cells if isinstance(c, str | int | float | date) and c == c
-        ]
+        shown = str | int | float | datetime.date
+        names = [as_name(cell)[:60] for cell in cells if isinstance(cell, shown) and cell == cell]
         place = f"{self.source}, row {self.lines[k]}" if self.lines[k] else self.source
         return f"{place} ({', '.join(names)})" if names else place
 

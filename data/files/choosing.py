@@ -146,9 +146,8 @@ def choose_rows(table: RawTable) -> None:
         table.warn(undecided & ~allowed, header, f"blank, so `where` leaves the row out; {advice}")
     if not chosen.any():
         raise InputError(f"{table.source}, key 'where': no row meets all of its conditions at once")
-    table.notes.append(
-        f"{chosen.sum():,} of {len(table):,} rows are chosen by {listing(table.used_to_choose)}."
-    )
+    headers = listing(table.used_to_choose)
+    table.notes.append(f"{chosen.sum():,} of {len(table):,} rows are chosen by {headers}.")
     if not any(map(is_calendar, table.used_to_choose)):
         first, last = np.flatnonzero(chosen)[[0, -1]]
         span = slice(first, last + 1)

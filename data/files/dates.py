@@ -14,11 +14,12 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError
 from yieldvendor.data.files.cells import as_name
 from yieldvendor.data.files.headers import is_calendar
+from yieldvendor.data.files.layout import Layout
 from yieldvendor.data.files.table import RawTable, factorize
 
 DAY = "datetime64[D]"
 NO_DAY = np.datetime64("NaT", "D")
-EARLIEST, LATEST = np.datetime64("1900-01-01"), np.datetime64("2200-01-01")
+PLAUSIBLE = np.array(["1900-01-01", "2200-01-01"], DAY)  # the span that a date must lie in
 WEEK_53 = re.compile(r"(?<!\d)(\d{4})?53(?!\d)")
 MOMENTS = (datetime.date, pd.Period, np.datetime64)
 SAMPLE = 200  # labels that show whether a column holds dates
@@ -98,9 +99,8 @@ def _moments(cells: list[Any]) -> Array:
 
 def _from_texts(labels: Array, table: RawTable, header: str) -> Dates:
     layout = table.layout
-    lines = "\n".join(
-        c if type(c) is str and "\n" not in c else as_name(c) for c in labels.tolist()
-    )
+    one_line = (c if type(c) is str and "\n" not in c else as_name(c) for c in labels.tolist())
+    lines = "\n".join(one_line)
     # Minutes matter only as a sign of a time. Without them, few labels are distinct.
     codes, texts = pd.factorize(np.array(MINUTES.sub(":01", lines).split("\n"), dtype=object))
     declared = any([layout.period, layout.missing, layout.first_day, layout.last_day])
@@ -110,7 +110,7 @@ def _from_texts(labels: Array, table: RawTable, header: str) -> Dates:
     for k in spelt.tolist():
         day_texts[k], timed[k] = _without_time(as_name(texts[k]).casefold())
     day_codes, day_texts = pd.factorize(day_texts)
-    readings = _readings(day_texts, header.casefold(), layout.period, layout.date_format)
+    readings = _readings(day_texts, header.casefold(), layout)
     days, rival = (np.where(np.isnat(counted), found[day_codes], counted) for found in readings)
     dates = Dates(days, rival, timed).at(codes)
     if layout.date_format:  # whose time may be spelt in a way of its own
@@ -139,11 +139,9 @@ def _without_time(text: str) -> tuple[str, bool]:
     return (text[: time.start()] + text[time.end() :]).strip(), not MIDNIGHT.fullmatch(time[0])
 
 
-def _readings(
-    texts: Array, header: str, period: str | None, date_format: str | None
-) -> tuple[Array, Array]:
+def _readings(texts: Array, header: str, layout: Layout) -> tuple[Array, Array]:
     """The likeliest days, and those of a rival order of day and month that fits as well."""
-    words = np.array([_as_words(text, header, bool(period)) for text in texts], dtype=object)
+    words = np.array([_as_words(text, header, bool(layout.period)) for text in texts], dtype=object)
     shapes = np.array([_shape(text) for text in words], dtype=object)
 
     def by(formats: dict[str, str]) -> Array:
@@ -152,9 +150,9 @@ def _readings(
             days[shapes == shape] = _parsed(words[shapes == shape], formats[shape])
         return days
 
-    formats = FORMATS | _formats_without_a_day(header, bool(period))
-    if date_format:
-        stated = _parsed(texts, re.sub(r"[ ,T_-]*%[HI][^dmbByY]*$", "", date_format))
+    formats = FORMATS | _formats_without_a_day(header, bool(layout.period))
+    if layout.date_format:
+        stated = _parsed(texts, re.sub(r"[ ,T_-]*%[HI][^dmbByY]*$", "", layout.date_format))
         return (np.where(np.isnat(stated), by(formats), stated),) * 2
     orders = [by(formats | order) for order in (DAY_FIRST, MONTH_FIRST, YEAR_FIRST)]
     if _misfit(orders[2]) >= min(map(_misfit, orders[:2])):  # it is rare, so it must fit better
@@ -210,7 +208,7 @@ def _parsed(texts: Array, date_format: str) -> Array:
 
 def _plausible(moments: Array) -> Array:
     days = moments.astype(DAY)
-    return np.where((days >= EARLIEST) & (days < LATEST), days, NO_DAY)
+    return np.where((days >= PLAUSIBLE[0]) & (days < PLAUSIBLE[1]), days, NO_DAY)
 
 
 def read_day(value: object, place: str) -> datetime.date:

@@ -15,7 +15,7 @@ from yieldvendor.common.errors import Faults, InputError
 from yieldvendor.common.names import matcher
 from yieldvendor.data.files.cells import as_name
 from yieldvendor.data.files.filling import fill_from_columns, fill_from_grid
-from yieldvendor.data.files.headers import MOST_TITLE_ROWS, Header, find_header, split_unit
+from yieldvendor.data.files.headers import MOST_TITLE_ROWS, find_header, split_unit
 from yieldvendor.data.files.layout import Layout, Reading
 from yieldvendor.data.files.memory import from_series
 from yieldvendor.data.files.numbers import read_numeral
@@ -29,10 +29,9 @@ SAMPLE = 300  # rows that settle the decimal mark of such a file
 
 def read_delimited(text: str, source: str, layout: Layout, reading: Reading) -> RawTable:
     head = text[: text.rfind("\n", 0, HEAD) + 1 or None] if len(text) > HEAD else text
+    table = RawTable(source=source, reading=reading, layout=layout, kind="text")
     delimiter, top = _delimiter_and_header(head, source, layout)
-    table = RawTable(
-        source=source, reading=reading, layout=layout, kind="text", delimiter=delimiter
-    )
+    table.delimiter = delimiter
     if top == 0 and _has_row_names(head, delimiter, source):
         text, head = delimiter + text, delimiter + head
     sample = _rows(head, delimiter, source, top + SAMPLE)
@@ -58,20 +57,19 @@ def _delimiter_and_header(head: str, source: str, layout: Layout) -> tuple[str, 
     """The delimiter under which some row looks most like the header, and that row's index."""
     hint = re.match(r'"?sep=(.)"?\n', head)  # Excel's
     most = max(MOST_TITLE_ROWS, layout.header_row or 0)
-    headers: dict[str, Header] = {}
-    even_rows: dict[str, int] = {}  # those as long as the header, which settle a tie
+    likelihood: dict[tuple[str, int], tuple[float, int, int]] = {}
     failure = None
     for delimiter in hint[1] if hint else DELIMITERS:
         try:
             rows = _rows(head, delimiter, source, most)
-            headers[delimiter] = header = find_header(rows, layout, source)
-            even_rows[delimiter] = sum(len(row) == len(rows[header.row]) for row in rows)
+            score, width, top = find_header(rows, layout, source)
+            even_rows = sum(len(row) == len(rows[top]) for row in rows)  # which settle a tie
+            likelihood[delimiter, top] = score, width, even_rows
         except InputError as error:
             failure = error
-    if failure and not headers:
+    if failure and not likelihood:
         raise failure
-    best = max(headers, key=lambda d: (headers[d].score, headers[d].width, even_rows[d]))
-    return best, headers[best].row
+    return max(likelihood, key=likelihood.__getitem__)
 
 
 def _reader(text: str, delimiter: str) -> Any:
@@ -159,9 +157,8 @@ def _numeric_columns(
     They hold figures that show the mark beyond doubt, or are unread and number the rows.
     """
     layout, quiet = replace(table.layout, where={}), replace(table.reading, faults=Faults())
-    trial = RawTable(
-        source=table.source, reading=quiet, layout=layout, kind="text", delimiter=table.delimiter
-    )
+    trial = RawTable(source=table.source, reading=quiet, layout=layout, kind="text")
+    trial.delimiter = table.delimiter
     mark = fill_from_grid(trial, sample).reader.mark
     is_figure = matcher({*layout.known} - {*layout.texts, *layout.lists})
     decimals = [

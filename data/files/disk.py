@@ -23,9 +23,8 @@ MARKS = {
 def read_bytes(path: Path, most: int = MOST_BYTES) -> bytes:
     try:
         if not path.is_file():
-            raise InputError(
-                f"{path}: {'not a file' if path.exists() else 'there is no such file'}"
-            )
+            cause = "not a file" if path.exists() else "there is no such file"
+            raise InputError(f"{path}: {cause}")
         if (size := path.stat().st_size) > most:
             raise InputError(f"{path}: its {size:,} bytes are over the limit of {most:,}")
         return path.read_bytes()
@@ -59,9 +58,8 @@ def _decode_code_page(data: bytes, place: str, declared: str | None, faults: Fau
         text = data.decode("cp1252" if western else declared or "utf-8")
     except UnicodeDecodeError as error:
         line = len(data[: error.start + 1].splitlines())
-        raise InputError(
-            f"{place}, line {line}: not {declared or 'UTF-8'} text; {advice}"
-        ) from None
+        cause = f"not {declared or 'UTF-8'} text"
+        raise InputError(f"{place}, line {line}: {cause}; {advice}") from None
     if western:
         faults.warn(f"{place} is not UTF-8, and was read as cp1252; if names look wrong, {advice}")
     return text

@@ -113,9 +113,8 @@ def _drop_row_of_units(table: RawTable) -> None:
     cells = {name: column[0] for name, column in table.columns.items() if not blanks(column[:1])[0]}
     if not all(_is_remark(cell) and not is_dash(cell) for cell in cells.values()):
         return
-    figures = [
-        n for n in cells if column_key(n) not in table.layout.texts and table.holds_numbers(n)
-    ]
+    not_texts = [name for name in cells if column_key(name) not in table.layout.texts]
+    figures = [name for name in not_texts if table.holds_numbers(name)]
     unnamed = next(iter(table.columns)) not in cells
     if figures and all(is_unit(c) or (unnamed and n in figures) for n, c in cells.items()):
         table.percent |= {name for name in figures if cells[name].strip("([ ])") == "%"}

@@ -138,9 +138,8 @@ def not_understood(table: RawTable, cause: str, needed: str, names: Sequence[str
     """One message: what was found, what is `needed`, and a line to fill in with these `names`."""
     layout = table.layout
     cause = f", {cause}" if cause.startswith("column ") else f": {cause}"
-    where = (
-        f"Row {table.header_row} was taken as the header, with" if table.header_row else "It has"
-    )
+    taken = f"Row {table.header_row} was taken as the header, with"
+    where = taken if table.header_row else "It has"
     found = listing(table.found, MOST_SHOWN) or "none"
     lines = [f"{table.source}{cause}", f"{where} the columns {found}. It needs {needed}."]
     if layout.file:

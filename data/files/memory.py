@@ -47,9 +47,8 @@ def _from_frame(table: RawTable, frame: pd.DataFrame) -> RawTable:
     unnamed = [level for level in levels if level.name is None]
     if isinstance(frame.index, pd.RangeIndex) or frame.index.dtype.kind in "iub":
         unnamed = [level for level in unnamed if level.is_unique and table.layout.picked]
-    named = [
-        level for level in levels if level.name is not None and as_name(level.name) not in labels
-    ]
+    named = [level for level in levels if level.name is not None]
+    named = [level for level in named if as_name(level.name) not in labels]
     table.index = tuple(as_name(level.name) for level in named)
     headers = [*[""] * len(unnamed), *table.index, *labels]
     columns = [from_series(pd.Series(level)) for level in (*unnamed, *named)]

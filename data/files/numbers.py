@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cached_property
+from functools import cache, cached_property, partial
 from numbers import Real
 
 import numpy as np
@@ -17,9 +17,8 @@ from yieldvendor.data.files.layout import Reading
 from yieldvendor.data.files.units import is_currency
 
 # Full-width characters, and the dashes that word processors put for a minus.
-PLAIN = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | dict.fromkeys(
-    map(ord, "−–"), ord("-")
-)
+FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
+PLAIN = FULL_WIDTH | dict.fromkeys(map(ord, "−–"), ord("-"))
 SHAPE = re.compile(
     r"(?P<before>\D*?)(?P<digits>[.,]?\d(?:[\d.,'’ ]*\d)?[.,]?)"
     r"(?P<power>[eE][-+]?\d+)?(?P<after>\D*)"
@@ -43,10 +42,6 @@ class Numeral:
     values: dict[str, float]
     sign: str = ""  # of a currency, or of a percentage
 
-    @property
-    def ambiguous(self) -> bool:
-        return len(set(self.values.values())) > 1
-
 
 def read_numeral(text: str, currency: str = "") -> Numeral:
     if plain := UNMISTAKABLE.fullmatch(text):  # as most are
@@ -57,9 +52,8 @@ def read_numeral(text: str, currency: str = "") -> Numeral:
         return Numeral({})
     if found["digits"].endswith((".", ",")) and "-" in found["after"]:
         return Numeral({})  # 12,- is a round price, and not a negative number
-    minus, before, after = _without_minus(
-        *(found[side].replace(" ", "") for side in ("before", "after"))
-    )
+    sides = (found[side].replace(" ", "") for side in ("before", "after"))
+    minus, before, after = _without_minus(*sides)
     sign = (before or after).casefold()
     known_sign = sign in ("", "%", currency.casefold()) or is_currency(sign)
     if (before and after) or not known_sign:
@@ -94,32 +88,24 @@ def is_dash(text: str) -> bool:
     return bool(dash) and (not sign or is_currency(sign))
 
 
+@dataclass(eq=False)
 class NumberReader:
     """`texts` gives the cells that may show the mark. `delimiter` is that of a text file."""
 
-    def __init__(
-        self,
-        source: str,
-        reading: Reading,
-        texts: Callable[[], Iterable[str]] = tuple,
-        delimiter: str | None = None,
-        stated_mark: str | None = None,
-    ) -> None:
-        self._source = source
-        self._reading = reading
-        self._texts = texts
-        self._delimiter = delimiter
-        self._stated_mark = reading.decimal or stated_mark
-        self._numerals: dict[str, Numeral] = {}
-        self.has_warned = False
+    source: str
+    reading: Reading
+    texts: Callable[[], Iterable[str]] = tuple
+    delimiter: str | None = None
+    stated_mark: str | None = None
+    has_warned: bool = False
 
     @cached_property
     def mark(self) -> str | None:
         """The decimal mark, if it is stated or if some numbers make sense under only one."""
-        if self._stated_mark:
-            return self._stated_mark
+        if stated := self.reading.decimal or self.stated_mark:
+            return stated
         votes: Counter[str] = Counter()
-        for text, count in Counter(self._texts()).items():
+        for text, count in Counter(self.texts()).items():
             marks = list(self._numeral(text).values)
             if len(marks) == 1:
                 votes[marks[0]] += count
@@ -156,13 +142,14 @@ class NumberReader:
         numeral = self._numeral(text)
         if not numeral.values:
             return np.nan, f"{as_name(text)[:60]!r} is not a number"
-        if len(numeral.values) > 1 and not numeral.ambiguous:  # the mark does not matter
+        ambiguous = len(set(numeral.values.values())) > 1
+        if len(numeral.values) > 1 and not ambiguous:  # the mark does not matter
             return numeral.values["."], None
         if self.mark in numeral.values:
             return numeral.values[self.mark], None
         if self.mark:
             return np.nan, f"'{text}' does not fit this table's decimal mark, '{self.mark}'"
-        if numeral.ambiguous:
+        if ambiguous:
             return self._read_ambiguous(text, numeral, quiet)
         return next(iter(numeral.values.values())), None
 
@@ -170,16 +157,15 @@ class NumberReader:
         """1.234 or 1,234, with nothing in the table to say which mark is meant."""
         doubt = f"'{text}' could be {' or '.join(f'{v:g}' for v in numeral.values.values())}"
         has_comma = "," in text
-        comma_separated = self._delimiter == ","  # which goes with a decimal dot
-        if self._delimiter == ";" or (has_comma and not comma_separated):
+        comma_separated = self.delimiter == ","  # which goes with a decimal dot
+        if self.delimiter == ";" or (has_comma and not comma_separated):
             return np.nan, f"{doubt}; {ADVICE}"
         if (has_comma or not comma_separated) and not quiet and not self.has_warned:
             self.has_warned = True
-            warning = f"{self._source}: {doubt}, and was read as the first; {ADVICE}"
-            self._reading.faults.warn(warning)
+            warning = f"{self.source}: {doubt}, and was read as the first; {ADVICE}"
+            self.reading.faults.warn(warning)
         return numeral.values["."], None
 
-    def _numeral(self, text: str) -> Numeral:
-        if text not in self._numerals:
-            self._numerals[text] = read_numeral(text, self._reading.currency)
-        return self._numerals[text]
+    @cached_property
+    def _numeral(self) -> Callable[[str], Numeral]:
+        return cache(partial(read_numeral, currency=self.reading.currency))

@@ -206,11 +206,8 @@ def factorize(cells: Array) -> tuple[Array, list[Any]]:
         codes, distinct = pd.factorize(cells)
     except TypeError:  # some cell holds a list or a dict
         no_name = Unreadable("must be a name")
-        hashable = (
-            no_name if isinstance(cell, Collection) and not isinstance(cell, str) else cell
-            for cell in cells
-        )
-        codes, distinct = pd.factorize(np.fromiter(hashable, dtype=object))
+        nested = [isinstance(cell, Collection) and not isinstance(cell, str) for cell in cells]
+        codes, distinct = pd.factorize(np.where(nested, np.array(no_name), cells))
     return codes, distinct.tolist()
 
 

@@ -95,9 +95,10 @@ def _value(written: Any, saved: Any, stale: bool) -> Any:
         return UNSAVED
     if type(value) not in (int, float):
         return value
-    if is_formula and (function := _aggregating_function(written)):
+    formula = AGGREGATE.search(str(written.value).upper()) if is_formula else None
+    if formula and formula["column"] in (None, written.column_letter):
         aggregate = Aggregate(value)
-        aggregate.function = function
+        aggregate.function = formula["function"]
         return aggregate
     shown = saved.number_format or ""
     if "%" in shown and "%" in re.sub(r'"[^"]*"|[\\_].', "", shown):  # and not as mere text
@@ -109,11 +110,6 @@ def _value(written: Any, saved: Any, stale: bool) -> Any:
     if isinstance(value, int) and re.fullmatch("00+", shown):
         return str(value).zfill(len(shown))  # shown as 007
     return value
-
-
-def _aggregating_function(cell: Any) -> str | None:
-    found = AGGREGATE.search(str(cell.value).upper())
-    return found["function"] if found and found["column"] in (None, cell.column_letter) else None
 
 
 def _apply_layout(xml: bytes, sheet: Sheet) -> None:

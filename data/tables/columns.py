@@ -114,9 +114,8 @@ def schema(*columns: Column) -> dict[str, Column]:
 
 def layout_of(name: str, columns: Schema) -> Layout:
     """What the file readers need to know of these columns."""
-    texts = [
-        key for key, column in columns.items() if column.kind in (Kind.NAME, Kind.DISTRIBUTION)
-    ]
+    names = Kind.NAME, Kind.DISTRIBUTION
+    texts = [key for key, column in columns.items() if column.kind in names]
     lists = [key for key, column in columns.items() if column.kind is Kind.LIST]
     return Layout(name, columns.keys(), texts, lists)
 

@@ -56,9 +56,8 @@ def correlation_layout(key: str, names: Sequence[str]) -> Layout:
 
 def read_coefficient(cell: object, place: str, reading: Reading) -> StatedCorrelation | None:
     """None if the cell is no number, and so names or holds a table."""
-    if isinstance(cell, str) and not read_numeral(cell).values:
-        return None
-    if not isinstance(cell, str | Real):
+    is_numeral = isinstance(cell, str) and read_numeral(cell).values
+    if not (is_numeral or isinstance(cell, Real)):
         return None
     value, cause = NumberReader(place, reading).read(cell)
     if cause or not -1 <= value <= 1:
@@ -101,11 +100,9 @@ def _check_column(table: RawTable, name: str, k: int, given: Array, down: list[s
     cause = "the diagonal must be 1; is this a covariance matrix?"
     table.fault((row == k) & (abs(column - 1) > ROUNDING), name, cause)
     table.fault((row > k) & table.blank(name) & np.isnan(mirror), name, MISSING)
-    table.fault(
-        (row > k) & (abs(column - mirror) > ROUNDING),
-        name,
-        lambda r: f"is not symmetric: {column[r]:g} here, but {mirror[r]:g} in column '{down[r]}'",
-    )
+    lopsided = (row > k) & (abs(column - mirror) > ROUNDING)
+    cause = "is not symmetric: {:g} here, but {:g} in column '{}'"
+    table.fault(lopsided, name, lambda r: cause.format(column[r], mirror[r], down[r]))
 
 
 def build_correlation(
@@ -118,9 +115,8 @@ def build_correlation(
         faults.add(f"{stated.place}: {listing(strangers)} cannot be correlated: {why_not}")
         return None
     if len(members) < 2:
-        faults.warn(
-            f"{stated.place}: has no effect, as fewer than two can be correlated: {why_not}"
-        )
+        cause = "has no effect, as fewer than two can be correlated"
+        faults.warn(f"{stated.place}: {cause}: {why_not}")
         return None
     if not stated.pairs:
         if stated.usual < (least := -1 / (len(members) - 1)) - ROUNDING:

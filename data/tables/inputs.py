@@ -56,11 +56,8 @@ def read_inputs(table: RawTable, used: Collection[str]) -> TypedTable:
     kept = np.isin(table.lines, stated.lines)
     # Remarks may differ from row to row.
     extra = [Column(key, varies=cells.dtype != float) for key, cells in attributes.items()]
-    return replace(
-        stated,
-        columns=stated.columns | {key: cells[kept] for key, cells in attributes.items()},
-        schema=COLUMNS | schema(*extra),
-    )
+    columns = stated.columns | {key: cells[kept] for key, cells in attributes.items()}
+    return replace(stated, columns=columns, schema=COLUMNS | schema(*extra))
 
 
 def _as_far_as_readable(table: RawTable, header: str) -> Array:

@@ -40,9 +40,8 @@ def widen(table: RawTable, outputs: Sequence[str], lacking: Sequence[str]) -> Ra
         raise not_understood(table, "has no label to sum by, such as a date", listing(LONG), LONG)
     wide, group = _grouped(table, keys, ours)
     if len(wide) * len(names) > MOST_YIELDS:
-        raise InputError(
-            f"{table.source}: {len(wide):,} labels are too many for {len(names):,} outputs"
-        )
+        cause = f"{len(wide):,} labels are too many for {len(names):,} outputs"
+        raise InputError(f"{table.source}: {cause}")
     sold = ours & (group >= 0)
     table.keep(sold)
     slot = group[sold] * len(names) + covered.searchsorted(j[sold])
@@ -94,9 +93,8 @@ def _label_columns(table: RawTable) -> list[str]:
     elif (dated and not rivals) or len(others) <= 1:
         labels = dated or others
     else:
-        raise not_understood(
-            table, "has several columns that could be the label", listing(LONG), LONG
-        )
+        cause = "has several columns that could be the label"
+        raise not_understood(table, cause, listing(LONG), LONG)
     ignored = [header for header in others if header not in (*labels, *table.used_to_choose)]
     if ignored:
         quoted = listing(f"'{header}'" for header in ignored)
@@ -154,11 +152,8 @@ def _check_one_probability(table: RawTable, group: Array, first: Array) -> None:
     if "probability" in table.columns and len(first):
         chance = read_numbers(table, "probability", share=True)
         differs = (group >= 0) & (abs(chance - chance[first][group]) > 0)
-        table.fault(
-            differs,
-            "probability",
-            lambda k: f"differs from row {table.lines[first[group[k]]]}, which has the same label",
-        )
+        cause = "differs from row {}, which has the same label"
+        table.fault(differs, "probability", lambda k: cause.format(table.lines[first[group[k]]]))
 
 
 def _sums(table: RawTable, column: str, slot: Array, count: int) -> Array:

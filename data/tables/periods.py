@@ -12,15 +12,7 @@ from yieldvendor.common.errors import InputError
 from yieldvendor.common.names import name_key
 from yieldvendor.common.phrases import counted, listing
 from yieldvendor.data.files.cells import MISSING, as_name, blanks
-from yieldvendor.data.files.dates import (
-    DAY,
-    EARLIEST,
-    LATEST,
-    MONTH,
-    Dates,
-    look_like_dates,
-    read_dates,
-)
+from yieldvendor.data.files.dates import DAY, MONTH, PLAUSIBLE, Dates, look_like_dates, read_dates
 from yieldvendor.data.files.headers import is_calendar
 from yieldvendor.data.files.table import RawTable, factorize
 from yieldvendor.data.files.toml import as_toml
@@ -72,7 +64,7 @@ def keep_range(table: RawTable, labels: Sequence[str]) -> None:
         raise InputError(f"{table.source}: {cause}")
     table.fault(table.blank(column), column, MISSING)
     days, header = _days(table, column), table.header_of(column)
-    first, last = _ends(table, np.array([EARLIEST, LATEST]))
+    first, last = _ends(table, PLAUSIBLE)
     kept = (first <= days) & (days <= last)
     if not kept.any():
         raise InputError(f"{table.place_of_column(column)}: no date lies between `from` and `to`")
@@ -178,11 +170,9 @@ CYCLES = (_weekday, lambda days: _number(days, "month") % 12, lambda days: days)
 def _check_not_monthly(table: RawTable, column: str, days: Array, period: str) -> None:
     """The total of a month would pass for the demand of its first day or week."""
     if period in ("day", "week") and len(days) > 2 and (np.diff(_number(days, "month")) == 1).all():
-        table.warn_of_column(
-            column,
-            f"there is one label for each month, but its figure is read as one {period}'s demand; "
-            'if it is the total of the month, state period = "month"',
-        )
+        cause = f"its figure is read as one {period}'s demand"
+        advice = 'if it is the total of the month, state period = "month"'
+        table.warn_of_column(column, f"there is one label for each month, but {cause}; {advice}")
 
 
 def _check_ends(table: RawTable, column: str, chosen: Array, period: str) -> None:
@@ -231,7 +221,8 @@ def settle_gaps(table: RawTable, values: Array, outputs: Sequence[str]) -> Array
         rows, absent = rows[wanted], absent[wanted]
     if len(absent) and layout.missing == "zero":
         _require_one_order(table, column, dates)
-        return _with_zeros(table, values, column, dates.days, rows, absent, period)
+        order = _add_absent(table, column, dates.days, rows, absent, period)
+        return np.vstack([values, np.zeros((len(absent), values.shape[1]))])[order]
     if len(absent) and layout.missing:
         table.notes.append(f"Left out, as no row is for them: {counted(len(absent), period)}.")
     elif len(absent) and not (period == "day" and _is_closing_day(absent, days).all()):
@@ -284,9 +275,8 @@ def _gaps(table: RawTable, days: Array, period: str) -> tuple[Array, Array]:
     scenario, numbers, rows = frame.to_numpy().T
     lengths = np.where(np.diff(scenario) == 0, np.diff(numbers) // step - 1, 0)
     if lengths.sum() > MOST_YIELDS / 100:
-        raise InputError(
-            f"{table.source}: {counted(lengths.sum(), period)} have no row; is a date wrong?"
-        )
+        absent = counted(lengths.sum(), period)
+        raise InputError(f"{table.source}: {absent} have no row; is a date wrong?")
     before = np.repeat(np.arange(len(lengths)), lengths)
     nth = 1 + np.arange(len(before)) - before.searchsorted(before)
     # A quiet period at either end counts if all its days lie between `from` and `to`.
@@ -369,14 +359,8 @@ def _rounded(mean: float) -> str:
     return f"{mean:.2f}".rstrip("0").rstrip(".") if mean >= 0.1 else f"{mean:.2g}"
 
 
-def _with_zeros(
-    table: RawTable,
-    values: Array,
-    column: str,
-    days: Array,
-    rows: Array,
-    absent: Array,
-    period: str,
+def _add_absent(
+    table: RawTable, column: str, days: Array, rows: Array, absent: Array, period: str
 ) -> Array:
     """Add the absent periods to the table, in order of date. Each copies a row of its scenario."""
     place = table.place_of_column(column)
@@ -401,4 +385,4 @@ def _with_zeros(
         table.columns[name][added] = None
     labels = table.columns[column].astype(object)
     table.columns[column] = np.where(np.isnat(days[order]), labels, days[order].astype(object))
-    return np.vstack([values, np.zeros((len(absent), values.shape[1]))])[order]
+    return order  # of the old rows followed by the new

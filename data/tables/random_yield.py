@@ -34,9 +34,8 @@ def build_random_yield(
     elif other in ("", "supply"):
         _check_shares(section, scenarios, inputs, faults)
     else:
-        faults.add(
-            section.about("concentration", f"Dirichlet yields cannot be combined with {other}")
-        )
+        cause = f"Dirichlet yields cannot be combined with {other}"
+        faults.add(section.about("concentration", cause))
     random_yield = RandomYield(**values)
     pairs = len(scenarios.values) or len(inputs) * len(scenarios.pairs)  # a sampler draws them all
     check_size(section.place, random_yield.samples, pairs)
