@@ -164,9 +164,9 @@ def _with_yield(tables: Tables, path: str, value: Any) -> Scenarios:
 
 
 def _with_probability(table: Scenarios, path: str, value: Any) -> Scenarios:
-    row, column = _row_and_column(path, ["probability"], "column")
+    row, _ = _row_and_column(path, ["probability"], "column")
     probability = table.probability.copy()
-    probability[_find(row, table.names, "scenario")] = _in_range(scenarios.COLUMNS[column], value)
+    probability[_find(row, table.names, "scenario")] = _in_range(scenarios.PROBABILITY, value)
     return replace(table, probability=probability)
 
 

@@ -16,23 +16,21 @@ STILL_PAYS = 0.7  # times its cost: few inputs on offer are worth less
 WHOLE = 0.95  # shares that sum to more than this leave only a little loss
 HUNDREDFOLD = (40, 250)  # "about a hundred times", as yields vary among themselves too
 MOST_YIELDS_COMPARED = 100_000
+SUMS_UP = re.compile(rf"{SUMMARY_WORD.pattern}|^(over)?all\b")
 RANK_WORD = re.compile(r"good|bad|poor|low|high|above|below|best|worst")  # which go with "average"
 
 
-def yield_warnings(problem: Newsvendor, yields: Yields, listed: bool) -> list[str]:
+def yield_warnings(problem: Newsvendor, yields: Yields, listed: bool) -> Iterator[str]:
     """Large yields can be right, as in tonnes per acre, so none of these is a fault."""
-    warnings = []
     sold = [n for n in yields.absent if problem.mean_demand[:, problem.outputs.index(n)].any()]
     if sold:
-        advice = "yields of 0 confirm it"
-        warnings.append(f"{yields.source}: no input is read as making {listing(sold)}; {advice}")
+        yield f"{yields.source}: no input is read as making {listing(sold)}; yields of 0 confirm it"
     if not len(yields.values):
-        return warnings
+        return
     if yields.largest > 1 or yields.lines is not None:
-        warnings += list(_percent_numbers(problem, yields)) or _hundredfold(problem, yields)
+        yield from list(_percent_numbers(problem, yields)) or _hundredfold(problem, yields)
     if yields.lines is not None and not listed:
-        warnings += _summary_scenarios(yields)
-    return warnings
+        yield from _summary_scenarios(yields)
 
 
 def _cell(problem: Newsvendor, yields: Yields, pair: int, s: int) -> str:
@@ -118,7 +116,7 @@ def _by_maker(yields: Yields) -> tuple[Array, Array]:
 def _summary_scenarios(yields: Yields) -> Iterator[str]:
     """A block of averages below the scenarios. One called average may also be a middle year."""
     names: Sequence[str] = [] if yields.scenarios is None else yields.scenarios.tolist()
-    real = np.array([not _sums_up(name.casefold()) for name in names], dtype=bool)
+    real = np.array([not SUMS_UP.search(name.casefold()) for name in names], dtype=bool)
     if real.all() and _ends_with_its_mean(yields.values):
         real[-1] = False
     if real.sum() < 2:
@@ -136,10 +134,6 @@ def _summary_scenarios(yields: Yields) -> Iterator[str]:
                 "of the other scenarios, but counts as one more; delete its rows, or confirm it in "
                 "a scenarios table"
             )
-
-
-def _sums_up(name: str) -> bool:
-    return bool(SUMMARY_WORD.search(name) or re.match(r"(over)?all\b", name))
 
 
 def _ends_with_its_mean(values: Array) -> bool:

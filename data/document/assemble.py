@@ -85,7 +85,7 @@ def assemble(parts: Parts) -> Problem:
         decimal=parts.reading.decimal,
     )
     problem = build_problem(tables, parts.faults)
-    if doubts := yield_warnings(problem, yields, chances.stated):
+    if doubts := list(yield_warnings(problem, yields, chances.stated)):
         # They join the tables too, so that `with_values` keeps them.
         tables = replace(tables, warnings=(*tables.warnings, *doubts))
         problem = replace(problem, tables=tables, warnings=(*problem.warnings, *doubts))

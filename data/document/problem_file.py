@@ -25,6 +25,7 @@ from yieldvendor.data.files.workbook import Sheet
 from yieldvendor.data.tables.sections import Section
 
 T = TypeVar("T")
+TABLE_LINE = re.compile(rb"\[\0*\[[\0 \t\"']*[A-Za-z]")
 
 
 class Parts:
@@ -85,9 +86,7 @@ class Parts:
                 section.values[key] = None
         return section
 
-    def _source(
-        self, table: RawTable, rows: int, values: Mapping[str, Any], repeated: int
-    ) -> Source:
+    def _source(self, table: RawTable, rows: int, values: dict[str, Any], repeated: int) -> Source:
         layout = table.layout
         read = [name for name in table.columns if name in table.used or name in table.labels]
         names = dict.fromkeys(table.used_to_choose, "where")
@@ -143,22 +142,19 @@ class Parts:
             layout = replace(layout, file=str(part))
             return read_table(self.files[-1], layout, self.reading)
         if self.path and isinstance(part, list) and part and isinstance(part[-1], Mapping):
-            self._check_last_row(part, layout)
+            self._check_last_row(self.path, part, layout)
         return read_object(part, source, layout, self.reading, in_file=bool(self.path))
 
-    def _check_last_row(self, rows: list[Any], layout: Layout) -> None:
+    def _check_last_row(self, path: Path, rows: list[Any], layout: Layout) -> None:
         """In TOML, whatever follows the last [[table]] line belongs to that row."""
         top_level = {*TABLES, *SECTIONS, *TEXTS} - set(map(column_key, layout.known))
         for key, cell in rows[-1].items():
             if column_key(key) in ("supply", "batches") and isinstance(cell, int | float):
                 continue  # an attribute
             alone = not any(isinstance(row, Mapping) and key in row for row in rows[:-1])
-            if alone and column_key(key) in top_level and self._has_table_lines():
+            if alone and column_key(key) in top_level and TABLE_LINE.search(read_bytes(path)):
                 advice = f"move it above the first [[{layout.name}]], or rename it"
                 self.faults.add(f"{self.place}, key '{key}': {advice}")
-
-    def _has_table_lines(self) -> bool:
-        return bool(self.path and re.search(rb"\[\0*\[[\0 \t\"']*[A-Za-z]", read_bytes(self.path)))
 
 
 def table_path(name: str | os.PathLike[str], problem_file: Path | None) -> Path:

@@ -1,6 +1,7 @@
 """The batches table: what each past batch of an input gave, as one row or a row for each output."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -14,17 +15,8 @@ from yieldvendor.data.checks.summaries import SUMMARY, SUMMARY_WORD
 from yieldvendor.data.files.headers import is_label, is_remark
 from yieldvendor.data.files.matching import drop_footer
 from yieldvendor.data.files.table import UNKNOWN, RawTable
-from yieldvendor.data.tables.yields import (
-    KEYS,
-    LONG,
-    Axes,
-    Yields,
-    check_every_input,
-    keep_known_outputs,
-    match_outputs,
-    read_yield_column,
-    reject_others,
-)
+from yieldvendor.data.tables import yields
+from yieldvendor.data.tables.yields import KEYS, LONG, Axes, Yields
 from yieldvendor.models.problem.random_yield import Batches
 from yieldvendor.models.problem.scenarios import check_size, pairs_at
 
@@ -36,36 +28,37 @@ HUNDREDFOLD = 40  # times the least of its fellows: a yield above 1 may then be 
 
 def read_batches(table: RawTable, axes: Axes) -> tuple[Batches, Yields]:
     """The batches, and their mean yields."""
-    inputs, outputs = axes.inputs, axes.outputs
+    outputs = axes.outputs
     long, label = _match(table, axes)
     if not long:  # a batch that is not yet measured would pass for a total loss
         table.leave_out(table.blank_in_all(outputs), "input")
-    i, strangers = table.look_up("input", inputs)
-    s, scenarios = _scenarios(table, axes.listed)
-    covered = _coverage(i, s, len(inputs), scenarios)
-    check_every_input(table, axes, covered, scenarios, strangers)
-    table.keep(i != UNKNOWN)
-    rows = pd.DataFrame({"input": i, "scenario": s})[i != UNKNOWN].reset_index(drop=True)
+    i, strangers = table.look_up("input", axes.inputs)
+    s, scenarios = _scenarios(table, axes.scenarios)
+    offered = i != UNKNOWN
+    i, s = i[offered], s[offered]
+    yields.check_coverage(table, replace(axes, scenarios=scenarios), i, s, strangers)
+    table.keep(offered)
+    rows = pd.DataFrame({"input": i, "scenario": s})
     if label:
         codes, names = table.names(label, required=long)
         rows[LABEL] = pd.Series(np.array([*names, None], dtype=object)[codes], dtype=object)
-        _check_labels(table, label, long)
+        _check_labels(table, label, codes, names, long)
     check_size(table.source, len(table) // (len(outputs) if long else 1), len(outputs))
     if long:
-        rows, yields = _from_long(table, axes, rows)
+        rows, values = _from_long(table, axes, rows)
     else:
         check_rows_of_dashes(table, np.arange(len(table)), outputs)
-        yields = np.column_stack([_read_column(table, name, rows["input"]) for name in outputs])
+        values = np.column_stack([_read_column(table, name, rows["input"]) for name in outputs])
     check_percent_headers(table)
     table.reading.faults.raise_any()
     labels = rows[LABEL].to_numpy(object) if label else None
-    batches = Batches(rows["input"].to_numpy(), rows["scenario"].to_numpy(), frozen(yields), labels)
+    batches = Batches(rows["input"].to_numpy(), rows["scenario"].to_numpy(), frozen(values), labels)
     return batches, _means(table.source, batches, scenarios)
 
 
 def _match(table: RawTable, axes: Axes) -> tuple[bool, str | None]:
     """Whether the table is long, and the column that labels its batches."""
-    long, others = match_outputs(table, axes)
+    long, others = yields.match_outputs(table, axes)
     spare = [header for header in table.columns if header not in axes.outputs]
     naming = [header for header in spare if NAMES_A_BATCH.fullmatch(column_key(header))]
     dated = [header for header in others if is_label(header) and not is_remark(header)]
@@ -73,13 +66,12 @@ def _match(table: RawTable, axes: Axes) -> tuple[bool, str | None]:
     label = next(iter([*stated, *naming, *dated]), None)
     table.labels = (*KEYS, *filter(None, [label]))
     drop_footer(table)
-    reject_others(table, [*KEYS, LABEL, *(LONG if long else axes.outputs)], naming)
+    yields.reject_others(table, [*KEYS, LABEL, *(LONG if long else axes.outputs)], naming)
     return long, label
 
 
-def _check_labels(table: RawTable, label: str, long: bool) -> None:
+def _check_labels(table: RawTable, label: str, codes: Array, names: list[str], long: bool) -> None:
     """An input's total or average, or a row that was pasted twice, would pass for a batch."""
-    codes, names = table.names(label, required=False)
     worded = np.array([bool(SUMMARY_WORD.search(name.casefold())) for name in names] + [False])
     certain = np.array([bool(SUMMARY.fullmatch(name.casefold())) for name in names] + [False])
     table.fault(certain[codes], label, "a summary row is no batch; delete it")
@@ -107,20 +99,12 @@ def _scenarios(table: RawTable, listed: pd.Index | None) -> tuple[Array, pd.Inde
     return s, listed
 
 
-def _coverage(i: Array, s: Array, inputs: int, scenarios: pd.Index | None) -> Array:
-    """[i, s] whether the input has a batch that counts in that scenario."""
-    count = 1 if scenarios is None else len(scenarios)
-    has_batch = np.zeros((inputs, count + 1), dtype=bool)  # the last is for any scenario
-    has_batch[i[i != UNKNOWN], s[i != UNKNOWN]] = True
-    return has_batch[:, :-1] | has_batch[:, -1:]
-
-
 def _from_long(table: RawTable, axes: Axes, rows: pd.DataFrame) -> tuple[pd.DataFrame, Array]:
     """A row for each batch, and its yields."""
     if LABEL not in rows:
         cause = "a long table needs a column called batch, to say which rows belong together"
         raise InputError(f"{table.source}: {cause}")
-    j, made = keep_known_outputs(table, axes)
+    j, made = yields.keep_known_outputs(table, axes)
     rows = rows[made].reset_index(drop=True)
     batch = rows.groupby(list(rows), sort=False, dropna=False).ngroup().to_numpy()
     check_rows_of_dashes(table, batch, ["yield"])
@@ -131,16 +115,16 @@ def _from_long(table: RawTable, axes: Axes, rows: pd.DataFrame) -> tuple[pd.Data
     patchy = (pair.groupby(pair).transform("size") < batches_of_input) & ~pair.duplicated()
     cause = "some other batch of this input has no such row, so there the yield is 0"
     table.warn(patchy.to_numpy(), "yield", cause)
-    yields = np.zeros((batch.max(initial=-1) + 1, len(axes.outputs)))
-    yields[batch, j] = _read_column(table, "yield", pair)
-    return rows.drop_duplicates(), yields
+    values = np.zeros((batch.max(initial=-1) + 1, len(axes.outputs)))
+    values[batch, j] = _read_column(table, "yield", pair)
+    return rows.drop_duplicates(), values
 
 
 def _read_column(table: RawTable, name: str, fellows: pd.Series) -> Array:
     """Rows with the same value of `fellows` should have much the same yield."""
     if name not in table.columns:
         return np.zeros(len(table))
-    values = read_yield_column(table, name)
+    values = yields.read_yield_column(table, name)
     usual = pd.Series(values).where(values > 0).groupby(fellows).transform("min").to_numpy()
     odd = (values > 1) & (values > HUNDREDFOLD * usual) & (usual <= 1)
     cause = "{:g} is far above {:g} in another batch; is it a percentage?"

@@ -17,24 +17,15 @@ from yieldvendor.data.checks.labels import (
     check_unlabelled_first_row,
 )
 from yieldvendor.data.checks.summaries import check_summaries
+from yieldvendor.data.files import matching
 from yieldvendor.data.files.cells import MISSING, as_name, distinct_cells
 from yieldvendor.data.files.headers import is_calendar, is_label, is_remark, resembles
 from yieldvendor.data.files.layout import Layout
-from yieldvendor.data.files.matching import (
-    check_not_transposed,
-    drop_footer,
-    is_long,
-    name_corner,
-    not_understood,
-    rename,
-    respell,
-)
 from yieldvendor.data.files.table import LARGEST, UNKNOWN, RawTable
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, sums_to_one
 from yieldvendor.data.tables.long_demand import LONG, sum_by_period, widen
 from yieldvendor.data.tables.periods import keep_range, period_column, settle_gaps
-from yieldvendor.data.tables.scenarios import COLUMNS as SCENARIO_COLUMNS
-from yieldvendor.data.tables.scenarios import Chances
+from yieldvendor.data.tables.scenarios import PROBABILITY, Chances
 from yieldvendor.models.demand.discrete import History
 
 QUANTITY = Column("quantity", within=NOT_NEGATIVE)
@@ -65,8 +56,8 @@ def read_demand(
 ) -> Observations | None:
     """`lacking` holds the outputs that have no distribution. None if every label has a fault."""
     table.check_has_rows()
-    respell(table, table.layout.known)
-    long = is_long(table, "quantity", outputs)
+    matching.respell(table, table.layout.known)
+    long = matching.is_long(table, "quantity", outputs)
     if long:
         table = widen(table, outputs, lacking)
     else:
@@ -88,7 +79,7 @@ def read_demand(
     values = settle_gaps(table, values, names)
     weight = np.ones(len(table))
     if "probability" in table.columns:
-        weight = SCENARIO_COLUMNS["probability"].read(table)
+        weight = PROBABILITY.read(table)
     labels = {name: _as_labels(table, name) for name in table.labels if name != "scenario"}
     return Observations(table, tuple(covered), values, weight, labels)
 
@@ -96,14 +87,14 @@ def read_demand(
 def _match_wide(table: RawTable, outputs: Sequence[str], lacking: Sequence[str]) -> None:
     if not any(name in table.columns and _holds_figures(table, name) for name in outputs):
         _take_lone_column(table, outputs, lacking)
-    name_corner(table, "index" if "label" in {*table.columns, *outputs} else "label")
+    matching.name_corner(table, "index" if "label" in {*table.columns, *outputs} else "label")
     read = {*SHARED, *outputs}
     others = [header for header in table.columns if header not in read]
     labels = _label_columns(table, [header for header in others if not is_remark(header)])
     if table.layout.period:
         labels = [period_column(table, labels, others)]
     table.labels = ("scenario", *(labels or _counting_column(table, others)))
-    drop_footer(table)
+    matching.drop_footer(table)
     keep_range(table, table.labels)
     used = {*labels, *table.used_to_choose}
     _ignore(table, [h for h in others if h not in used and not is_label(h)], lacking)
@@ -143,16 +134,16 @@ def _take_lone_column(table: RawTable, outputs: Sequence[str], lacking: Sequence
         table.warn_of_column(lone[0], f"is read as '{lacking[0]}'")
     by_product = any(table.mentions(header, outputs) for header in table.columns)
     if len(lone) == 1 and len(lacking) == 1 and not by_product:
-        rename(table, lone[0], lacking[0])
+        matching.rename(table, lone[0], lacking[0])
         return
     wanted = lacking or outputs
     if len(table.columns) + len(table.corner) > len(LONG) or not lone:
-        check_not_transposed(table, wanted)
+        matching.check_not_transposed(table, wanted)
     needed = f"one for each output ({listing(wanted)}), or else label, output and quantity"
     if by_product and not lone:
         needed += " (under `columns`, quantity = 1 counts the rows)"
     names = LONG if by_product else ["label", *wanted]
-    raise not_understood(table, "has no column named after an output", needed, names)
+    raise matching.not_understood(table, "has no column named after an output", needed, names)
 
 
 def _ignore(table: RawTable, headers: list[str], lacking: Sequence[str]) -> None:
@@ -224,11 +215,13 @@ def _as_labels(table: RawTable, name: str) -> Array:
 def build_history(observed: Observations, chances: Chances) -> tuple[History, Chances]:
     """The history, and the scenarios' probabilities, which it may give unless they are `stated`."""
     table, weight = observed.table, observed.weight
+    # For a table with faults, so that the other tables can still be checked.
+    fallback = History(observed.outputs, np.ones((1, len(observed.outputs))), np.ones(1), None)
     s = None
     if not table.blank("scenario").all():
         s = table.locate("scenario", chances.names, "scenarios" if chances.stated else "yields")
     if table.faulty or (s is not None and (s == UNKNOWN).any()):
-        return _fallback(observed), chances
+        return fallback, chances
     if s is not None:
         probability, chances = _within_scenarios(observed, s, chances)
     elif "probability" not in table.columns or sums_to_one(weight.sum()):
@@ -236,7 +229,7 @@ def build_history(observed: Observations, chances: Chances) -> tuple[History, Ch
     else:
         cause = f"sums to {weight.sum():g}, not 1"
         table.reading.faults.add(f"{table.source}, column 'probability': {cause}")
-        return _fallback(observed), chances
+        return fallback, chances
     return History(observed.outputs, frozen(observed.values), frozen(probability), s), chances
 
 
@@ -267,8 +260,3 @@ def _joint_or_conditional(table: RawTable, total: Array, chances: Chances) -> Ch
         f"'{chances.names[s]}'; in each scenario it must sum to 1, or in each to that scenario's "
         "own probability"
     )
-
-
-def _fallback(observed: Observations) -> History:
-    """For a table with faults, so that the other tables can still be checked."""
-    return History(observed.outputs, np.ones((1, len(observed.outputs))), np.ones(1), None)

@@ -13,10 +13,8 @@ from yieldvendor.data.files.table import RawTable
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, Kind, schema, sums_to_one
 from yieldvendor.data.tables.typed import match_columns, read_columns
 
-COLUMNS = schema(
-    Column("scenario", Kind.NAME, required=True),
-    Column("probability", within=NOT_NEGATIVE, share=True, dash_is_zero=True),
-)
+PROBABILITY = Column("probability", within=NOT_NEGATIVE, share=True, dash_is_zero=True)
+COLUMNS = schema(Column("scenario", Kind.NAME, required=True), PROBABILITY)
 
 
 class Chances(NamedTuple):

@@ -22,7 +22,7 @@ MOST_THREADS = 8
 
 def read_yield_array(array: Array, axes: Axes, faults: Faults) -> Yields:
     """Yields as [s, i, j]. Unless they are `listed`, a scenario's name is its index."""
-    inputs, outputs, listed = axes.inputs, axes.outputs, axes.listed
+    inputs, outputs, listed = axes.inputs, axes.outputs, axes.scenarios
     array = array[None] if array.ndim == 2 else array
     count = max(len(np.atleast_1d(array)), 1) if listed is None else len(listed)
     shape = count, len(inputs), len(outputs)

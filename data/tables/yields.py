@@ -1,7 +1,7 @@
 """The yields table: a row for each scenario and input, with a column or a row for each output."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,19 +12,10 @@ from yieldvendor.common.errors import InputError
 from yieldvendor.common.phrases import listing
 from yieldvendor.common.sparse import Sparse
 from yieldvendor.data.checks.labels import check_percent_headers, check_rows_of_dashes
+from yieldvendor.data.files import matching
 from yieldvendor.data.files.choosing import find_column
 from yieldvendor.data.files.headers import is_calendar, resembles
 from yieldvendor.data.files.layout import Layout
-from yieldvendor.data.files.matching import (
-    drop_corner,
-    drop_footer,
-    is_long,
-    name_corner,
-    not_understood,
-    reject,
-    require,
-    respell,
-)
 from yieldvendor.data.files.table import LARGEST, UNKNOWN, RawTable, Strangers
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, Range
 from yieldvendor.models.problem.scenarios import check_size, pairs_at
@@ -43,7 +34,7 @@ class Axes:
 
     inputs: Sequence[str]
     outputs: Sequence[str]
-    listed: pd.Index | None = None  # the scenarios, if a scenarios table lists them
+    scenarios: pd.Index | None = None  # unless no table has named any yet
     needed: Sequence[str] = ()
 
 
@@ -70,14 +61,13 @@ def yields_layout(name: str, outputs: Sequence[str], labels: Sequence[str] = ())
 def read_yields(table: RawTable, axes: Axes) -> Yields:
     long = _match(table, axes)
     i, strangers = table.look_up("input", axes.inputs)
-    s, scenarios = _scenarios(table, axes.listed, offered=i != UNKNOWN)
+    s, scenarios = _scenarios(table, axes.scenarios, offered=i != UNKNOWN)
     count = 1 if scenarios is None else len(scenarios)
     check_size(table.source, count, len(axes.inputs))
     placed = (s != UNKNOWN) & (i != UNKNOWN)
-    slot = (i * count + s)[placed]  # in the yields of one output, flattened
-    covered = np.bincount(slot, minlength=len(axes.inputs) * count).reshape(-1, count) > 0
-    check_every_input(table, axes, covered, scenarios, strangers)
+    check_coverage(table, replace(axes, scenarios=scenarios), i[placed], s[placed], strangers)
     table.keep(placed)
+    slot = (i * count + s)[placed]  # in the yields of one output, flattened
     check_rows_of_dashes(table, slot, ["yield"] if long else axes.outputs)
     read = _from_long if long else _from_wide
     places, values, lines = read(table, axes, slot, count)
@@ -97,13 +87,13 @@ def match_outputs(table: RawTable, axes: Axes) -> tuple[bool, list[str]]:
         table.columns[PER] = columns[header]
         if header not in table.layout.known:
             table.columns.pop(header, None)
-    others = respell(table, table.layout.known)
-    long = is_long(table, "yield", axes.outputs)
-    name_corner(table, "input")
+    others = matching.respell(table, table.layout.known)
+    long = matching.is_long(table, "yield", axes.outputs)
+    matching.name_corner(table, "input")
     if not any(name in table.columns for name in axes.outputs) and not long:
         _check_not_long(table, axes.inputs, axes.outputs)
     wide = () if table.kind == "records" else axes.needed
-    require(table, ["input", *(LONG if long else wide)], across=axes.inputs)
+    matching.require(table, ["input", *(LONG if long else wide)], across=axes.inputs)
     return long, others
 
 
@@ -111,20 +101,20 @@ def _match(table: RawTable, axes: Axes) -> bool:
     """Settle which column is which, and return whether the table is long."""
     long, others = match_outputs(table, axes)
     table.labels = (*KEYS, "output") if long else KEYS
-    drop_footer(table)
+    matching.drop_footer(table)
     if not table.blank("input").all():  # a row with only a scenario is a heading
         table.leave_out(table.blank_in_all(table.columns.keys() - {"scenario"}), "input")
     if "scenario" not in table.columns and table.repeats(table.labels).any():
-        name_corner(table, "scenario")
+        matching.name_corner(table, "scenario")
         _check_no_other_scenario_column(table, others)
     reject_others(table, [*KEYS, *(LONG if long else axes.outputs)])
     return long
 
 
 def reject_others(table: RawTable, read: Sequence[str], passed_over: Collection[str] = ()) -> None:
-    drop_corner(table)
+    matching.drop_corner(table)
     expected = {*read, *passed_over, PER}
-    reject(table, [h for h in table.columns if h not in expected], dict.fromkeys(read))
+    matching.reject(table, [h for h in table.columns if h not in expected], dict.fromkeys(read))
 
 
 def _check_not_long(table: RawTable, inputs: Sequence[str], outputs: Sequence[str]) -> None:
@@ -133,14 +123,14 @@ def _check_not_long(table: RawTable, inputs: Sequence[str], outputs: Sequence[st
     if not across and any(table.mentions(header, outputs) for header in table.columns):
         needed = f"input and one for each output ({listing(outputs)}), or input, output and yield"
         names = ("input", "batch", *LONG) if table.layout.name == "batches" else (*KEYS, *LONG)
-        raise not_understood(table, "has no column for any output", needed, names)
+        raise matching.not_understood(table, "has no column for any output", needed, names)
 
 
 def _check_no_other_scenario_column(table: RawTable, others: list[str]) -> None:
     for header in others:
         if is_calendar(header) and not table.repeats([header, *table.labels]).any():
             cause = f"column '{header}': if each of these is a scenario, call the column scenario"
-            raise not_understood(table, cause, "scenario, as its inputs repeat", KEYS)
+            raise matching.not_understood(table, cause, "scenario, as its inputs repeat", KEYS)
 
 
 def _scenarios(
@@ -166,19 +156,21 @@ def _scenarios(
     return renumbered[s], scenarios[kept]
 
 
-def check_every_input(
-    table: RawTable, axes: Axes, covered: Array, scenarios: pd.Index | None, strangers: Strangers
-) -> None:
-    """Each input must be `covered` in each scenario."""
-    missing = np.argwhere(~covered)
+def check_coverage(table: RawTable, axes: Axes, i: Array, s: Array, strangers: Strangers) -> None:
+    """Each input `i` needs a row in each scenario `s`. A row whose `s` is −1 counts in any."""
+    inputs, scenarios = axes.inputs, axes.scenarios
+    count = 1 if scenarios is None else len(scenarios)
+    has_row = np.zeros((len(inputs), count + 1), dtype=bool)  # the last is for any scenario
+    has_row[i, s] = True
+    missing = np.argwhere(~(has_row[:, :-1] | has_row[:, -1:]))
     cause = NO_ROW[table.layout.name]
 
     def message(i: int, s: int) -> str:
         where = "" if scenarios is None else f" in scenario '{scenarios[s]}'"
-        return f"{table.source}, column 'input': {cause.format(axes.inputs[i], where)}"
+        return f"{table.source}, column 'input': {cause.format(inputs[i], where)}"
 
-    lacking = [axes.inputs[i] for i in np.flatnonzero(~covered.all(axis=1)).tolist()]
-    _explain_strangers(table, "input", strangers, axes.inputs, lacking)
+    lacking = [inputs[k] for k in np.unique(missing[:, 0]).tolist()]
+    _explain_strangers(table, "input", strangers, inputs, lacking)
     table.reading.faults.add_many((message(i, s) for i, s in missing), len(missing))
 
 
