@@ -15,9 +15,8 @@ from yieldvendor.data.files.cells import MISSING
 from yieldvendor.data.files.layout import Layout, Reading
 from yieldvendor.data.files.matching import drop_corner, name_corner, reject, respell
 from yieldvendor.data.files.numbers import NumberReader, read_numeral
-from yieldvendor.data.files.table import RawTable
+from yieldvendor.data.files.table import UNKNOWN, RawTable
 from yieldvendor.data.tables.columns import Column, Range
-from yieldvendor.data.tables.lookups import UNKNOWN, locate, mentions, read_numbers
 from yieldvendor.models.problem.sampling import Correlation
 
 KEYS = {"supply_correlation": "input", "demand_correlation": "output"}  # and what each one names
@@ -57,9 +56,8 @@ def correlation_layout(key: str, names: Sequence[str]) -> Layout:
 
 def read_coefficient(cell: object, place: str, reading: Reading) -> StatedCorrelation | None:
     """None if the cell is no number, and so names or holds a table."""
-    if isinstance(cell, str) and not read_numeral(cell).values:
-        return None
-    if not isinstance(cell, str | Real):
+    is_numeral = isinstance(cell, str) and read_numeral(cell).values
+    if not (is_numeral or isinstance(cell, Real)):
         return None
     value, cause = NumberReader(place, reading).read(cell)
     if cause or not -1 <= value <= 1:
@@ -75,19 +73,19 @@ def read_correlations(table: RawTable, names: Sequence[str]) -> StatedCorrelatio
     side = "(names)"
     name_corner(table, side)
     if side not in table.columns:
-        side = next((header for header in others if mentions(table, header, names)), "")
+        side = next((header for header in others if table.mentions(header, names)), "")
     if not side:
         raise InputError(f"{table.source}: needs the names down its first column too")
     table.labels = (side,)
     drop_corner(table)
     reject(table, [header for header in others if header != side], names)
-    index = locate(table, side, names, f"{KEYS[table.layout.name]}s")
+    index = table.locate(side, names, f"{KEYS[table.layout.name]}s")
     table.fault(table.repeats([side]), side, "appears twice")
     table.keep((index != UNKNOWN) & ~table.repeats([side]))
     down = [names[k] for k in dict.fromkeys(index[index != UNKNOWN].tolist())]
     if lone := [name for name in names if (name in down) != (name in table.columns)]:
         raise InputError(f"{table.source}: is not square, as {listing(lone)} is on one side only")
-    columns = [read_numbers(table, replace(COEFFICIENT, name=name), False) for name in down]
+    columns = [COEFFICIENT.read(table, name, required=False) for name in down]
     dashes = [table.dashes(name) for name in down]
     given = np.where(dashes, np.nan, columns).reshape(len(down), len(down)).T
     for k, name in enumerate(down):
@@ -102,11 +100,9 @@ def _check_column(table: RawTable, name: str, k: int, given: Array, down: list[s
     cause = "the diagonal must be 1; is this a covariance matrix?"
     table.fault((row == k) & (abs(column - 1) > ROUNDING), name, cause)
     table.fault((row > k) & table.blank(name) & np.isnan(mirror), name, MISSING)
-    table.fault(
-        (row > k) & (abs(column - mirror) > ROUNDING),
-        name,
-        lambda r: f"is not symmetric: {column[r]:g} here, but {mirror[r]:g} in column '{down[r]}'",
-    )
+    lopsided = (row > k) & (abs(column - mirror) > ROUNDING)
+    cause = "is not symmetric: {:g} here, but {:g} in column '{}'"
+    table.fault(lopsided, name, lambda r: cause.format(column[r], mirror[r], down[r]))
 
 
 def build_correlation(
@@ -119,9 +115,8 @@ def build_correlation(
         faults.add(f"{stated.place}: {listing(strangers)} cannot be correlated: {why_not}")
         return None
     if len(members) < 2:
-        faults.warn(
-            f"{stated.place}: has no effect, as fewer than two can be correlated: {why_not}"
-        )
+        cause = "has no effect, as fewer than two can be correlated"
+        faults.warn(f"{stated.place}: {cause}: {why_not}")
         return None
     if not stated.pairs:
         if stated.usual < (least := -1 / (len(members) - 1)) - ROUNDING:

@@ -1,7 +1,7 @@
 """The demand table: joint observations, optionally weighted or tied to scenarios."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
@@ -17,24 +17,15 @@ from yieldvendor.data.checks.labels import (
     check_unlabelled_first_row,
 )
 from yieldvendor.data.checks.summaries import check_summaries
+from yieldvendor.data.files import matching
 from yieldvendor.data.files.cells import MISSING, as_name, distinct_cells
 from yieldvendor.data.files.headers import is_calendar, is_label, is_remark, resembles
 from yieldvendor.data.files.layout import Layout
-from yieldvendor.data.files.matching import (
-    check_not_transposed,
-    drop_footer,
-    name_corner,
-    not_understood,
-    rename,
-    respell,
-)
-from yieldvendor.data.files.table import LARGEST, RawTable
+from yieldvendor.data.files.table import LARGEST, UNKNOWN, RawTable
 from yieldvendor.data.tables.columns import NOT_NEGATIVE, Column, sums_to_one
 from yieldvendor.data.tables.long_demand import LONG, sum_by_period, widen
-from yieldvendor.data.tables.lookups import UNKNOWN, is_long, locate, mentions, read_numbers
 from yieldvendor.data.tables.periods import keep_range, period_column, settle_gaps
-from yieldvendor.data.tables.scenarios import COLUMNS as SCENARIO_COLUMNS
-from yieldvendor.data.tables.scenarios import Chances
+from yieldvendor.data.tables.scenarios import PROBABILITY, Chances
 from yieldvendor.models.demand.discrete import History
 
 QUANTITY = Column("quantity", within=NOT_NEGATIVE)
@@ -49,12 +40,8 @@ class Observations:
     table: RawTable
     outputs: tuple[int, ...]
     values: Array
-    weight: Array | None
+    weight: Array  # the column of probabilities, or else 1 for each row
     labels: dict[str, Array]
-
-    @property
-    def scenarios(self) -> list[str]:
-        return self.table.names("scenario", required=False)[1]
 
 
 def demand_layout(outputs: Sequence[str]) -> Layout:
@@ -69,8 +56,8 @@ def read_demand(
 ) -> Observations | None:
     """`lacking` holds the outputs that have no distribution. None if every label has a fault."""
     table.check_has_rows()
-    respell(table, table.layout.known)
-    long = is_long(table, "quantity", outputs)
+    matching.respell(table, table.layout.known)
+    long = matching.is_long(table, "quantity", outputs)
     if long:
         table = widen(table, outputs, lacking)
     else:
@@ -83,16 +70,16 @@ def read_demand(
     if not len(table):
         return None
     _skip_incomplete_rows(table, names)
-    values = np.column_stack([read_numbers(table, replace(QUANTITY, name=name)) for name in names])
+    values = np.column_stack([QUANTITY.read(table, name) for name in names])
     for name in names:
         check_merged(table, name, np.arange(len(table)))
     check_summaries(table, names, values)
     check_last_dashes(table, names)
     check_unlabelled_first_row(table)
     values = settle_gaps(table, values, names)
-    weight = None
+    weight = np.ones(len(table))
     if "probability" in table.columns:
-        weight = read_numbers(table, SCENARIO_COLUMNS["probability"])
+        weight = PROBABILITY.read(table)
     labels = {name: _as_labels(table, name) for name in table.labels if name != "scenario"}
     return Observations(table, tuple(covered), values, weight, labels)
 
@@ -100,14 +87,14 @@ def read_demand(
 def _match_wide(table: RawTable, outputs: Sequence[str], lacking: Sequence[str]) -> None:
     if not any(name in table.columns and _holds_figures(table, name) for name in outputs):
         _take_lone_column(table, outputs, lacking)
-    name_corner(table, "index" if "label" in {*table.columns, *outputs} else "label")
+    matching.name_corner(table, "index" if "label" in {*table.columns, *outputs} else "label")
     read = {*SHARED, *outputs}
     others = [header for header in table.columns if header not in read]
     labels = _label_columns(table, [header for header in others if not is_remark(header)])
     if table.layout.period:
         labels = [period_column(table, labels, others)]
     table.labels = ("scenario", *(labels or _counting_column(table, others)))
-    drop_footer(table)
+    matching.drop_footer(table)
     keep_range(table, table.labels)
     used = {*labels, *table.used_to_choose}
     _ignore(table, [h for h in others if h not in used and not is_label(h)], lacking)
@@ -134,7 +121,7 @@ def _counting_column(table: RawTable, others: list[str]) -> list[str]:
 
 def _holds_figures(table: RawTable, name: str) -> bool:
     """A long table without a header would have names, and no figures, below an output's name."""
-    return table.holds_numbers(name) or not mentions(table, name, [name])
+    return table.holds_numbers(name) or not table.mentions(name, [name])
 
 
 def _take_lone_column(table: RawTable, outputs: Sequence[str], lacking: Sequence[str]) -> None:
@@ -145,18 +132,18 @@ def _take_lone_column(table: RawTable, outputs: Sequence[str], lacking: Sequence
     if is_series and not lone and len(lacking) == 1:
         lone = value_columns
         table.warn_of_column(lone[0], f"is read as '{lacking[0]}'")
-    by_product = any(mentions(table, header, outputs) for header in table.columns)
+    by_product = any(table.mentions(header, outputs) for header in table.columns)
     if len(lone) == 1 and len(lacking) == 1 and not by_product:
-        rename(table, lone[0], lacking[0])
+        matching.rename(table, lone[0], lacking[0])
         return
     wanted = lacking or outputs
     if len(table.columns) + len(table.corner) > len(LONG) or not lone:
-        check_not_transposed(table, wanted)
+        matching.check_not_transposed(table, wanted)
     needed = f"one for each output ({listing(wanted)}), or else label, output and quantity"
     if by_product and not lone:
         needed += " (under `columns`, quantity = 1 counts the rows)"
     names = LONG if by_product else ["label", *wanted]
-    raise not_understood(table, "has no column named after an output", needed, names)
+    raise matching.not_understood(table, "has no column named after an output", needed, names)
 
 
 def _ignore(table: RawTable, headers: list[str], lacking: Sequence[str]) -> None:
@@ -225,50 +212,47 @@ def _as_labels(table: RawTable, name: str) -> Array:
     return np.array([*map(as_name, distinct), None], dtype=object)[codes]
 
 
-def build_history(
-    observed: Observations, chances: Chances, stated: bool
-) -> tuple[History, Chances]:
+def build_history(observed: Observations, chances: Chances) -> tuple[History, Chances]:
     """The history, and the scenarios' probabilities, which it may give unless they are `stated`."""
-    table = observed.table
-    weight = np.ones(len(table)) if observed.weight is None else observed.weight
+    table, weight = observed.table, observed.weight
+    # For a table with faults, so that the other tables can still be checked.
+    fallback = History(observed.outputs, np.ones((1, len(observed.outputs))), np.ones(1), None)
     s = None
     if not table.blank("scenario").all():
-        s = locate(table, "scenario", chances.names, "scenarios" if stated else "yields")
+        s = table.locate("scenario", chances.names, "scenarios" if chances.stated else "yields")
     if table.faulty or (s is not None and (s == UNKNOWN).any()):
-        return _fallback(observed), chances
+        return fallback, chances
     if s is not None:
-        probability, chances = _within_scenarios(observed, weight, s, chances, stated)
-    elif observed.weight is None or sums_to_one(weight.sum()):
+        probability, chances = _within_scenarios(observed, s, chances)
+    elif "probability" not in table.columns or sums_to_one(weight.sum()):
         probability = weight / weight.sum()
     else:
         cause = f"sums to {weight.sum():g}, not 1"
         table.reading.faults.add(f"{table.source}, column 'probability': {cause}")
-        return _fallback(observed), chances
+        return fallback, chances
     return History(observed.outputs, frozen(observed.values), frozen(probability), s), chances
 
 
-def _within_scenarios(
-    observed: Observations, weight: Array, s: Array, chances: Chances, stated: bool
-) -> tuple[Array, Chances]:
+def _within_scenarios(observed: Observations, s: Array, chances: Chances) -> tuple[Array, Chances]:
     """Each row's probability given its scenario `s`, and the scenarios' own."""
-    table = observed.table
+    table, weight = observed.table, observed.weight
     count = np.bincount(s, minlength=len(chances.names))
     total = np.bincount(s, weight, len(chances.names))
     if not count.all():
         cause = f"no demand is given for scenario {listing(chances.names[count == 0])}"
         raise InputError(f"{table.source}, column 'scenario': {cause}")
-    if observed.weight is not None:
-        chances = _joint_or_conditional(table, total, chances, stated)
-    elif not stated:
+    if "probability" in table.columns:
+        chances = _joint_or_conditional(table, total, chances)
+    elif not chances.stated:
         check_group_sizes(table, chances.names, count)
     return np.divide(weight, total[s], out=1 / count[s], where=total[s] > 0), chances
 
 
-def _joint_or_conditional(table: RawTable, total: Array, chances: Chances, stated: bool) -> Chances:
+def _joint_or_conditional(table: RawTable, total: Array, chances: Chances) -> Chances:
     """Within each scenario, probabilities sum to 1, or else to that scenario's probability."""
     if sums_to_one(total).all() or sums_to_one(1 + total - chances.probability).all():
         return chances
-    if not stated and sums_to_one(total.sum()):
+    if not chances.stated and sums_to_one(total.sum()):
         return Chances(chances.names, total / total.sum())
     s = int(abs(total - 1).argmax())
     raise InputError(
@@ -276,8 +260,3 @@ def _joint_or_conditional(table: RawTable, total: Array, chances: Chances, state
         f"'{chances.names[s]}'; in each scenario it must sum to 1, or in each to that scenario's "
         "own probability"
     )
-
-
-def _fallback(observed: Observations) -> History:
-    """For a table with faults, so that the other tables can still be checked."""
-    return History(observed.outputs, np.ones((1, len(observed.outputs))), np.ones(1), None)

@@ -13,10 +13,10 @@ from yieldvendor.common.phrases import counted, listing, suggestion
 from yieldvendor.data.checks.labels import check_merged
 from yieldvendor.data.files.cells import Aggregate, as_name
 from yieldvendor.data.files.choosing import group_rows
+from yieldvendor.data.files.figures import read_numbers
 from yieldvendor.data.files.headers import is_calendar, is_remark, near_misses, resembles
 from yieldvendor.data.files.matching import drop_footer, name_corner, not_understood
-from yieldvendor.data.files.table import RawTable
-from yieldvendor.data.tables.lookups import UNKNOWN, look_up
+from yieldvendor.data.files.table import UNKNOWN, RawTable
 from yieldvendor.data.tables.periods import keep_range, label_by_period, period_column
 from yieldvendor.models.problem.scenarios import MOST_YIELDS
 
@@ -31,7 +31,7 @@ def widen(table: RawTable, outputs: Sequence[str], lacking: Sequence[str]) -> Ra
     drop_footer(table)
     _drop_incomplete_rows(table, outputs)
     keep_range(table, keys)
-    j, others = look_up(table, "output", outputs)
+    j, others = table.look_up("output", outputs)
     ours = j != UNKNOWN
     covered = np.flatnonzero(np.bincount(j[ours], minlength=len(outputs)))
     names = [outputs[k] for k in covered.tolist()]
@@ -40,9 +40,8 @@ def widen(table: RawTable, outputs: Sequence[str], lacking: Sequence[str]) -> Ra
         raise not_understood(table, "has no label to sum by, such as a date", listing(LONG), LONG)
     wide, group = _grouped(table, keys, ours)
     if len(wide) * len(names) > MOST_YIELDS:
-        raise InputError(
-            f"{table.source}: {len(wide):,} labels are too many for {len(names):,} outputs"
-        )
+        cause = f"{len(wide):,} labels are too many for {len(names):,} outputs"
+        raise InputError(f"{table.source}: {cause}")
     sold = ours & (group >= 0)
     table.keep(sold)
     slot = group[sold] * len(names) + covered.searchsorted(j[sold])
@@ -94,9 +93,8 @@ def _label_columns(table: RawTable) -> list[str]:
     elif (dated and not rivals) or len(others) <= 1:
         labels = dated or others
     else:
-        raise not_understood(
-            table, "has several columns that could be the label", listing(LONG), LONG
-        )
+        cause = "has several columns that could be the label"
+        raise not_understood(table, cause, listing(LONG), LONG)
     ignored = [header for header in others if header not in (*labels, *table.used_to_choose)]
     if ignored:
         quoted = listing(f"'{header}'" for header in ignored)
@@ -152,18 +150,15 @@ def _grouped(table: RawTable, keys: list[str], needed: Array) -> tuple[RawTable,
 
 def _check_one_probability(table: RawTable, group: Array, first: Array) -> None:
     if "probability" in table.columns and len(first):
-        chance = table.numbers("probability", share=True)
+        chance = read_numbers(table, "probability", share=True)
         differs = (group >= 0) & (abs(chance - chance[first][group]) > 0)
-        table.fault(
-            differs,
-            "probability",
-            lambda k: f"differs from row {table.lines[first[group[k]]]}, which has the same label",
-        )
+        cause = "differs from row {}, which has the same label"
+        table.fault(differs, "probability", lambda k: cause.format(table.lines[first[group[k]]]))
 
 
 def _sums(table: RawTable, column: str, slot: Array, count: int) -> Array:
     """The column's sum in each slot. A negative row is a refund."""
-    quantity = np.where(table.blank(column), np.nan, np.nan_to_num(table.numbers(column)))
+    quantity = np.where(table.blank(column), np.nan, np.nan_to_num(read_numbers(table, column)))
     if table.kind == "sheet":
         formulas = np.array([isinstance(c, Aggregate) for c in table.columns[column]], bool)
         table.fault(formulas, column, "holds a formula over other rows; delete the row")

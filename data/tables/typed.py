@@ -10,6 +10,7 @@ import numpy as np
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import Faults, InputError
 from yieldvendor.data.files.cells import Rows
+from yieldvendor.data.files.figures import read_numbers
 from yieldvendor.data.files.matching import drop_corner, drop_footer, name_corner, require, respell
 from yieldvendor.data.files.table import RawTable
 from yieldvendor.data.tables.columns import Column, Kind, Schema
@@ -39,9 +40,7 @@ class TypedTable(Rows):
 
     def distinct(self, column: str) -> tuple[str, ...]:
         """The names in a column, in order."""
-        found = dict.fromkeys(self.cells(column).tolist())
-        found.pop(None, None)
-        return tuple(found)
+        return tuple(dict.fromkeys(self.cells(column)[~self.blank(column)].tolist()))
 
     def place(self, k: int) -> str:
         return f"{super().place(k)}, as changed" if k in self.changed else super().place(k)
@@ -54,17 +53,11 @@ class TypedTable(Rows):
 
     def given(self, column: str) -> Array:
         """Which cells hold something, readable or not."""
-        if column not in self.columns:
-            return np.zeros(len(self), dtype=bool)
-        filled = ~self.blank(column)
-        return filled | self.faulty[column] if column in self.faulty else filled
+        return ~self.blank(column) | self.faulty.get(column, False)
 
     def numbers(self, column: str) -> Array:
         """The column, with its default for each blank."""
-        default = self.schema[column].default
-        if column not in self.columns:
-            return np.full(len(self), default)
-        return np.where(self.blank(column), default, self.columns[column])
+        return np.where(self.blank(column), self.schema[column].default, self.cells(column))
 
     def check_ranges(self, faults: Faults) -> None:
         for name, values in self.columns.items():
@@ -149,7 +142,7 @@ def _read_dashes(table: RawTable, column: Column) -> None:
 
 def _read(table: RawTable, column: Column, is_key: bool) -> Array:
     if column.kind is Kind.NUMBER:
-        return table.numbers(column.name, share=column.share, endless=column.endless)
+        return read_numbers(table, column.name, share=column.share, endless=column.endless)
     if column.kind is Kind.NAME:
         codes, names = table.names(column.name, required=is_key)
         return np.array([*names, None], dtype=object)[codes]
