@@ -96,14 +96,12 @@ class Scaled(Demand):
 class Mixed(Demand):
     """Different kinds of demand: scenario s follows element `place[s]` of `parts[part[s]]`."""
 
+    varies = True
+
     def __init__(self, parts: Sequence[Demand], part: Array, place: Array) -> None:
         self._parts, self._part, self._place = parts, part, place
         self.continuous = all(demand.continuous for demand in parts)
         self.worst_case = any(demand.worst_case for demand in parts)
-
-    @property
-    def varies(self) -> bool:
-        return True
 
     @property
     def expected(self) -> Array:

@@ -15,16 +15,17 @@ class Discrete(Demand):
     """Finitely many values. With `scenario`, each value belongs to that scenario's own list."""
 
     continuous = False
+    varies = False
 
     def __init__(self, values: Array, probabilities: Array, scenario: Array | None = None) -> None:
         owner = np.zeros(len(values), dtype=int) if scenario is None else scenario
         lists = np.arange(owner.max() + 1)
-        self._lists = None if scenario is None else lists
+        self.varies = scenario is not None
+        self._list: Any = lists if self.varies else 0  # the one that each scenario follows
         # Each list ends in a value of infinity, so that a search always lands inside it.
         likely = probabilities > 0
-        keys = _pair(
-            np.append(owner[likely], lists), np.append(values[likely], np.full(len(lists), np.inf))
-        )
+        ends = _pair(lists, np.full(len(lists), np.inf))
+        keys = np.append(_pair(owner[likely], values[likely]), ends)
         self._keys, merged = np.unique(keys, return_inverse=True)
         self._mass = np.bincount(merged, probabilities[likely].tolist() + [0.0] * len(lists))
         self._values = self._keys.imag.copy()
@@ -34,10 +35,6 @@ class Discrete(Demand):
         moment = self._mass * np.where(self._mass > 0, self._values, 0)
         self._below = _running_total(np.roll(moment, 1), owner)
         self._above = _running_total(self._mass[::-1], owner[::-1])[::-1]
-
-    @property
-    def varies(self) -> bool:
-        return self._lists is not None
 
     @property
     def expected(self) -> Any:
@@ -54,15 +51,11 @@ class Discrete(Demand):
         """How many values there are."""
         return (self._last - self._first)[self._list]
 
-    @property
-    def _list(self) -> Any:
-        return 0 if self._lists is None else self._lists
-
     def split(self, y: Array) -> tuple[Array, Array]:
-        if self._lists is None:
+        if not self.varies:
             k = self._values.searchsorted(y, side="right")
         else:
-            k = self._keys.searchsorted(_pair(self._lists, y), side="right")
+            k = self._keys.searchsorted(_pair(self._list, y), side="right")
         return self._below[k], self._above[k]
 
     def quantile(self, u: Array) -> Array:
@@ -71,10 +64,10 @@ class Discrete(Demand):
         return self._values[np.clip(k, self._first[self._list], self._last[self._list] - 1)]
 
     def at(self, scenarios: Array | slice) -> "Discrete":
-        if self._lists is None:
+        if not self.varies:
             return self
         chosen = copy(self)
-        chosen._lists = self._lists[scenarios]
+        chosen._list = self._list[scenarios]
         return chosen
 
     def scaled(self, factor: float) -> "Discrete":

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from importlib import import_module
 from statistics import NormalDist
-from typing import Any
+from typing import Any, dataclass_transform
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from yieldvendor.models.demand.base import Demand
 # use, and normal demand uses the standard library for arrays up to this size.
 SMALL = 1024
 LEAST_KEPT = 1e-9  # of a truncated normal; less is surely a slip, and would cost digits
+FAMILIES: dict[str, type["Family"]] = {}
 
 
 def _special() -> Any:
@@ -41,9 +42,14 @@ def _negatives(parameters: dict[str, Any]) -> Iterator[tuple[str, str]]:
             yield name, f"must not be negative, not {value:g}"
 
 
+@dataclass_transform(eq_default=False, frozen_default=True)
 @dataclass(frozen=True, eq=False)
 class Family(Demand):
     """A distribution whose fields are the columns of the outputs table."""
+
+    def __init_subclass__(cls, name: str) -> None:
+        """Each family is a dataclass, and is listed under the name that a table calls it by."""
+        FAMILIES[name] = dataclass(frozen=True, eq=False)(cls)
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -62,9 +68,8 @@ class Family(Demand):
         return self.parameters["sd"] if "sd" in self.parameters else self._ask_scipy("std")
 
     def at(self, scenarios: Array | slice) -> Demand:
-        chosen = {
-            name: value[scenarios] for name, value in self.parameters.items() if np.ndim(value)
-        }
+        parameters = self.parameters.items()
+        chosen = {name: value[scenarios] for name, value in parameters if np.ndim(value)}
         return replace(self, **chosen) if chosen else self
 
     def faults(self) -> Iterator[tuple[str, str]]:
@@ -95,8 +100,7 @@ class Family(Demand):
             return getattr(law, method)(*arguments, *parameters)
 
 
-@dataclass(frozen=True, eq=False)
-class Normal(Family):
+class Normal(Family, name="normal"):
     """Not truncated at zero, as in the paper."""
 
     mean: Any
@@ -122,8 +126,7 @@ class Normal(Family):
         return self.mean + self.sd * np.array(list(map(NormalDist().inv_cdf, u.tolist())))
 
 
-@dataclass(frozen=True, eq=False)
-class TruncatedNormal(Family):
+class TruncatedNormal(Family, name="truncated_normal"):
     """A normal demand, given that it is not negative. `mean` and `sd` are those before the cut."""
 
     mean: Any
@@ -157,8 +160,207 @@ class TruncatedNormal(Family):
         return self.mean * (1 - above) + self.sd * fall / self._kept, above
 
 
-@dataclass(frozen=True, eq=False)
-class Scarf(Family):
+class Lognormal(Family, name="lognormal"):
+    mean: Any
+    sd: Any
+
+    def in_scipy(self) -> tuple[Any, ...]:
+        variance_of_log = np.log1p((self.sd / self.mean) ** 2)
+        return "lognorm", np.sqrt(variance_of_log), 0, self.mean * np.exp(-variance_of_log / 2)
+
+    def split(self, y: Array) -> tuple[Array, Array]:
+        _, sigma, _, median = self.in_scipy()
+        with np.errstate(divide="ignore"):
+            z = np.log(y / median) / sigma
+        return self.mean * _normal_tail(sigma - z), _normal_tail(z)
+
+
+class Gamma(Family, name="gamma"):
+    mean: Any
+    sd: Any
+
+    def in_scipy(self) -> tuple[Any, ...]:
+        return "gamma", (self.mean / self.sd) ** 2, 0, self.sd**2 / self.mean
+
+    def split(self, y: Array) -> tuple[Array, Array]:
+        _, shape, _, scale = self.in_scipy()
+        t = y / scale
+        return self.mean * _special().gammainc(shape + 1, t), _special().gammaincc(shape, t)
+
+
+class NegativeBinomial(Family, name="negative_binomial"):
+    mean: Any
+    sd: Any
+    continuous = False
+
+    def faults(self) -> Iterator[tuple[str, str]]:
+        yield from super().faults()
+        if self.sd**2 <= self.mean:
+            yield "sd", "a negative binomial needs sd² above its mean; try poisson"
+
+    def in_scipy(self) -> tuple[Any, ...]:
+        return "nbinom", self.mean**2 / (self.sd**2 - self.mean), self.mean / self.sd**2
+
+    def split(self, y: Array) -> tuple[Array, Array]:
+        _, r, p = self.in_scipy()
+        n = np.floor(y)
+        below = self.mean * _special().betainc(r + 1, np.maximum(n, 1), p)
+        return below * (n >= 1), _special().betainc(n + 1, r, 1 - p)
+
+
+class Poisson(Family, name="poisson"):
+    mean: Any
+    continuous = False
+
+    def in_scipy(self) -> tuple[Any, ...]:
+        return "poisson", self.mean
+
+    def split(self, y: Array) -> tuple[Array, Array]:
+        n = np.floor(y)
+        below = self.mean * _special().gammaincc(np.maximum(n, 1), self.mean)
+        return below * (n >= 1), _special().gammainc(n + 1, self.mean)
+
+
+class Binomial(Family, name="binomial"):
+    """Each of `n` customers wants one unit, with probability `p`."""
+
+    n: Any
+    p: Any
+    continuous = False
+
+    @property
+    def expected(self) -> Any:
+        return self.n * self.p
+
+    def faults(self) -> Iterator[tuple[str, str]]:
+        if self.n < 1 or self.n % 1:
+            yield "n", f"must be a whole number above 0, not {self.n:.15g}"
+        if not 0 <= self.p <= 1:
+            yield "p", f"must be from 0 to 1, not {self.p:g}"
+
+    def in_scipy(self) -> tuple[Any, ...]:
+        return "binom", self.n, self.p
+
+    def split(self, y: Array) -> tuple[Array, Array]:
+        k = np.minimum(np.floor(y), self.n - 1)
+        share = _special().betainc(self.n - k, np.maximum(k, 1), 1 - self.p) * (k >= 1)
+        above = _special().betainc(k + 1, self.n - k, self.p)
+        all_met = y >= self.n
+        return self.expected * np.where(all_met, 1, share), np.where(all_met, 0, above)
+
+
+class Uniform(Family, name="uniform"):
+    low: Any
+    high: Any
+
+    @property
+    def expected(self) -> Any:
+        return (self.low + self.high) / 2
+
+    def in_scipy(self) -> tuple[Any, ...]:
+        return "uniform", self.low, self.high - self.low
+
+    def split(self, y: Array) -> tuple[Array, Array]:
+        y, width = np.clip(y, self.low, self.high), self.high - self.low
+        return (y - self.low) / width * (y + self.low) / 2, (self.high - y) / width
+
+
+class Triangular(Family, name="triangular"):
+    low: Any
+    mode: Any
+    high: Any
+
+    @property
+    def expected(self) -> Any:
+        return (self.low + self.mode + self.high) / 3
+
+    def faults(self) -> Iterator[tuple[str, str]]:
+        yield from super().faults()
+        if self.mode < self.low or self.mode > self.high:
+            yield "mode", f"must lie between low and high, not at {self.mode:g}"
+
+    def in_scipy(self) -> tuple[Any, ...]:
+        width = self.high - self.low
+        return "triang", (self.mode - self.low) / width, self.low, width
+
+    def split(self, y: Array) -> tuple[Array, Array]:
+        _, peak, low, width = self.in_scipy()
+        t = np.clip((y - low) / width, 0, 1)
+        rising = (t < peak) | (peak == 1)
+        # The triangle between y and the nearer end: its area, and its centre of mass.
+        side = np.where(rising, t, 1 - t)
+        area = side**2 / np.where(rising, peak, 1 - peak)
+        centre = low + width * np.where(rising, 2 * side / 3, 1 - 2 * side / 3)
+        below = np.where(rising, area * centre, self.expected - area * centre)
+        return below, np.where(rising, 1 - area, area)
+
+
+class Beta(Family, name="beta"):
+    a: Any
+    b: Any
+    low: Any
+    high: Any
+
+    @property
+    def expected(self) -> Any:
+        return self.low + (self.high - self.low) * self.a / (self.a + self.b)
+
+    def in_scipy(self) -> tuple[Any, ...]:
+        return "beta", self.a, self.b, self.low, self.high - self.low
+
+    def split(self, y: Array) -> tuple[Array, Array]:
+        t = np.clip((y - self.low) / (self.high - self.low), 0, 1)
+        above = _special().betainc(self.b, self.a, 1 - t)
+        excess = (self.expected - self.low) * _special().betainc(self.a + 1, self.b, t)
+        return self.low * (1 - above) + excess, above
+
+
+class Weibull(Family, name="weibull"):
+    shape: Any
+    scale: Any
+
+    @property
+    def expected(self) -> Any:
+        return self.scale * _special().gamma(1 + 1 / self.shape)
+
+    def in_scipy(self) -> tuple[Any, ...]:
+        return "weibull_min", self.shape, 0, self.scale
+
+    def split(self, y: Array) -> tuple[Array, Array]:
+        with np.errstate(over="ignore"):
+            t = (y / self.scale) ** self.shape
+        return self.expected * _special().gammainc(1 + 1 / self.shape, t), np.exp(-t)
+
+
+class Pareto(Family, name="pareto"):
+    """Type I: `scale` is the least possible demand."""
+
+    shape: Any
+    scale: Any
+
+    @property
+    def expected(self) -> Any:
+        return self.scale * self.shape / (self.shape - 1)
+
+    @property
+    def spread(self) -> Any:
+        with np.errstate(divide="ignore"):
+            return self.expected / np.sqrt(self.shape * np.maximum(self.shape - 2, 0))
+
+    def faults(self) -> Iterator[tuple[str, str]]:
+        yield from super().faults()
+        if 0 < self.shape <= 1:
+            yield "shape", f"must be above 1: at {self.shape:g}, demand has no finite mean"
+
+    def in_scipy(self) -> tuple[Any, ...]:
+        return "pareto", self.shape, 0, self.scale
+
+    def split(self, y: Array) -> tuple[Array, Array]:
+        t = np.maximum(y / self.scale, 1)
+        return self.expected * (1 - t ** (1 - self.shape)), t**-self.shape
+
+
+class Scarf(Family, name="scarf"):
     """The worst demand that is never negative and has this mean μ and sd σ (Scarf 1958).
 
     The least expected sales are y μ² / (μ² + σ²) up to y = (μ² + σ²) / 2μ, and from there
@@ -206,230 +408,3 @@ class Scarf(Family):
     def _bend(self) -> Any:
         """The output up to which sales are linear."""
         return (self.mean**2 + self.sd**2) / np.where(self.mean > 0, 2 * self.mean, 1)
-
-
-@dataclass(frozen=True, eq=False)
-class Lognormal(Family):
-    mean: Any
-    sd: Any
-
-    def in_scipy(self) -> tuple[Any, ...]:
-        variance_of_log = np.log1p((self.sd / self.mean) ** 2)
-        return "lognorm", np.sqrt(variance_of_log), 0, self.mean * np.exp(-variance_of_log / 2)
-
-    def split(self, y: Array) -> tuple[Array, Array]:
-        _, sigma, _, median = self.in_scipy()
-        with np.errstate(divide="ignore"):
-            z = np.log(y / median) / sigma
-        return self.mean * _normal_tail(sigma - z), _normal_tail(z)
-
-
-@dataclass(frozen=True, eq=False)
-class Gamma(Family):
-    mean: Any
-    sd: Any
-
-    def in_scipy(self) -> tuple[Any, ...]:
-        return "gamma", (self.mean / self.sd) ** 2, 0, self.sd**2 / self.mean
-
-    def split(self, y: Array) -> tuple[Array, Array]:
-        _, shape, _, scale = self.in_scipy()
-        t = y / scale
-        return self.mean * _special().gammainc(shape + 1, t), _special().gammaincc(shape, t)
-
-
-@dataclass(frozen=True, eq=False)
-class Poisson(Family):
-    mean: Any
-    continuous = False
-
-    def in_scipy(self) -> tuple[Any, ...]:
-        return "poisson", self.mean
-
-    def split(self, y: Array) -> tuple[Array, Array]:
-        n = np.floor(y)
-        below = self.mean * _special().gammaincc(np.maximum(n, 1), self.mean)
-        return below * (n >= 1), _special().gammainc(n + 1, self.mean)
-
-
-@dataclass(frozen=True, eq=False)
-class Binomial(Family):
-    """Each of `n` customers wants one unit, with probability `p`."""
-
-    n: Any
-    p: Any
-    continuous = False
-
-    @property
-    def expected(self) -> Any:
-        return self.n * self.p
-
-    def faults(self) -> Iterator[tuple[str, str]]:
-        if self.n < 1 or self.n % 1:
-            yield "n", f"must be a whole number above 0, not {self.n:.15g}"
-        if not 0 <= self.p <= 1:
-            yield "p", f"must be from 0 to 1, not {self.p:g}"
-
-    def in_scipy(self) -> tuple[Any, ...]:
-        return "binom", self.n, self.p
-
-    def split(self, y: Array) -> tuple[Array, Array]:
-        k = np.minimum(np.floor(y), self.n - 1)
-        share = _special().betainc(self.n - k, np.maximum(k, 1), 1 - self.p) * (k >= 1)
-        above = _special().betainc(k + 1, self.n - k, self.p)
-        all_met = y >= self.n
-        return self.expected * np.where(all_met, 1, share), np.where(all_met, 0, above)
-
-
-@dataclass(frozen=True, eq=False)
-class NegativeBinomial(Family):
-    mean: Any
-    sd: Any
-    continuous = False
-
-    def faults(self) -> Iterator[tuple[str, str]]:
-        yield from super().faults()
-        if self.sd**2 <= self.mean:
-            yield "sd", "a negative binomial needs sd² above its mean; try poisson"
-
-    def in_scipy(self) -> tuple[Any, ...]:
-        return "nbinom", self.mean**2 / (self.sd**2 - self.mean), self.mean / self.sd**2
-
-    def split(self, y: Array) -> tuple[Array, Array]:
-        _, r, p = self.in_scipy()
-        n = np.floor(y)
-        below = self.mean * _special().betainc(r + 1, np.maximum(n, 1), p)
-        return below * (n >= 1), _special().betainc(n + 1, r, 1 - p)
-
-
-@dataclass(frozen=True, eq=False)
-class Uniform(Family):
-    low: Any
-    high: Any
-
-    @property
-    def expected(self) -> Any:
-        return (self.low + self.high) / 2
-
-    def in_scipy(self) -> tuple[Any, ...]:
-        return "uniform", self.low, self.high - self.low
-
-    def split(self, y: Array) -> tuple[Array, Array]:
-        y, width = np.clip(y, self.low, self.high), self.high - self.low
-        return (y - self.low) / width * (y + self.low) / 2, (self.high - y) / width
-
-
-@dataclass(frozen=True, eq=False)
-class Triangular(Family):
-    low: Any
-    mode: Any
-    high: Any
-
-    @property
-    def expected(self) -> Any:
-        return (self.low + self.mode + self.high) / 3
-
-    def faults(self) -> Iterator[tuple[str, str]]:
-        yield from super().faults()
-        if self.mode < self.low or self.mode > self.high:
-            yield "mode", f"must lie between low and high, not at {self.mode:g}"
-
-    def in_scipy(self) -> tuple[Any, ...]:
-        width = self.high - self.low
-        return "triang", (self.mode - self.low) / width, self.low, width
-
-    def split(self, y: Array) -> tuple[Array, Array]:
-        _, peak, low, width = self.in_scipy()
-        t = np.clip((y - low) / width, 0, 1)
-        rising = (t < peak) | (peak == 1)
-        # The triangle between y and the nearer end: its area, and its centre of mass.
-        side = np.where(rising, t, 1 - t)
-        area = side**2 / np.where(rising, peak, 1 - peak)
-        centre = low + width * np.where(rising, 2 * side / 3, 1 - 2 * side / 3)
-        below = np.where(rising, area * centre, self.expected - area * centre)
-        return below, np.where(rising, 1 - area, area)
-
-
-@dataclass(frozen=True, eq=False)
-class Beta(Family):
-    a: Any
-    b: Any
-    low: Any
-    high: Any
-
-    @property
-    def expected(self) -> Any:
-        return self.low + (self.high - self.low) * self.a / (self.a + self.b)
-
-    def in_scipy(self) -> tuple[Any, ...]:
-        return "beta", self.a, self.b, self.low, self.high - self.low
-
-    def split(self, y: Array) -> tuple[Array, Array]:
-        t = np.clip((y - self.low) / (self.high - self.low), 0, 1)
-        above = _special().betainc(self.b, self.a, 1 - t)
-        excess = (self.expected - self.low) * _special().betainc(self.a + 1, self.b, t)
-        return self.low * (1 - above) + excess, above
-
-
-@dataclass(frozen=True, eq=False)
-class Weibull(Family):
-    shape: Any
-    scale: Any
-
-    @property
-    def expected(self) -> Any:
-        return self.scale * _special().gamma(1 + 1 / self.shape)
-
-    def in_scipy(self) -> tuple[Any, ...]:
-        return "weibull_min", self.shape, 0, self.scale
-
-    def split(self, y: Array) -> tuple[Array, Array]:
-        with np.errstate(over="ignore"):
-            t = (y / self.scale) ** self.shape
-        return self.expected * _special().gammainc(1 + 1 / self.shape, t), np.exp(-t)
-
-
-@dataclass(frozen=True, eq=False)
-class Pareto(Family):
-    """Type I: `scale` is the least possible demand."""
-
-    shape: Any
-    scale: Any
-
-    @property
-    def expected(self) -> Any:
-        return self.scale * self.shape / (self.shape - 1)
-
-    @property
-    def spread(self) -> Any:
-        with np.errstate(divide="ignore"):
-            return self.expected / np.sqrt(self.shape * np.maximum(self.shape - 2, 0))
-
-    def faults(self) -> Iterator[tuple[str, str]]:
-        yield from super().faults()
-        if 0 < self.shape <= 1:
-            yield "shape", f"must be above 1: at {self.shape:g}, demand has no finite mean"
-
-    def in_scipy(self) -> tuple[Any, ...]:
-        return "pareto", self.shape, 0, self.scale
-
-    def split(self, y: Array) -> tuple[Array, Array]:
-        t = np.maximum(y / self.scale, 1)
-        return self.expected * (1 - t ** (1 - self.shape)), t**-self.shape
-
-
-FAMILIES: dict[str, type[Family]] = {
-    "normal": Normal,
-    "truncated_normal": TruncatedNormal,
-    "lognormal": Lognormal,
-    "gamma": Gamma,
-    "negative_binomial": NegativeBinomial,
-    "poisson": Poisson,
-    "binomial": Binomial,
-    "uniform": Uniform,
-    "triangular": Triangular,
-    "beta": Beta,
-    "weibull": Weibull,
-    "pareto": Pareto,
-    "scarf": Scarf,
-}

@@ -142,11 +142,8 @@ class Integrated(Demand):
         self._sales = at_zero + np.append(0, np.cumsum(pieces))
         integrated_mean = float(self._sales[len(knots) - 1])
         light_tailed = knots[-1] <= 100 * size
-        self._mean = (
-            integrated_mean
-            if light_tailed and abs(integrated_mean - mean) < SAME_MEAN * size
-            else mean
-        )
+        agrees = abs(integrated_mean - mean) < SAME_MEAN * size
+        self._mean = integrated_mean if light_tailed and agrees else mean
 
     @property
     def expected(self) -> float:

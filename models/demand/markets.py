@@ -1,7 +1,6 @@
 """The demands for all outputs, asked together."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -37,9 +36,8 @@ class Markets:
         below, above = np.empty((2, *made.shape))
         for outputs, demand in self._parts(made, scenarios):
             y = made[outputs]
-            below[outputs], above[outputs] = (
-                part.reshape(y.shape) for part in demand.split(y.ravel())
-            )
+            parts = demand.split(y.ravel())
+            below[outputs], above[outputs] = (part.reshape(y.shape) for part in parts)
         return below, above
 
     def density(self, made: Array) -> Array:
@@ -72,8 +70,7 @@ def _join(demands: list[Any]) -> Demand:
     """Demands of one kind as one, whose k-th element is the k-th of them."""
     first = demands[0]
     if isinstance(first, Family):
-        names = [parameter.name for parameter in fields(first)]
-        return type(first)(**{n: np.array([getattr(d, n) for d in demands]) for n in names})
+        return type(first)(*(np.array([getattr(d, n) for d in demands]) for n in first.parameters))
     _, values, chances = zip(*(demand.atoms(1) for demand in demands), strict=True)
     owner = np.repeat(np.arange(len(demands)), [len(output_values) for output_values in values])
     return Discrete(np.concatenate(values), np.concatenate(chances), owner)

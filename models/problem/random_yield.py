@@ -21,16 +21,9 @@ from yieldvendor.common.sparse import Sparse
 from yieldvendor.models.demand.base import Demand
 from yieldvendor.models.demand.discrete import Discrete
 from yieldvendor.models.demand.points import uniforms
+from yieldvendor.models.problem import sampling
 from yieldvendor.models.problem.problem import Newsvendor
-from yieldvendor.models.problem.sampling import (
-    MOST_ENUMERATED,
-    Correlation,
-    Draws,
-    combinations,
-    correlated,
-    count_combinations,
-    draw,
-)
+from yieldvendor.models.problem.sampling import MOST_ENUMERATED, Correlation, Draws
 from yieldvendor.models.problem.scenarios import RandomYield, Scenarios, check_size
 
 MOST_NAMED = 1000  # enumerated scenarios: beyond this many, they are numbered
@@ -62,9 +55,8 @@ class Batches:
     labels: Array | None
 
     def rows_by_input(self) -> list[Array]:
-        return np.split(
-            np.argsort(self.input, kind="stable"), np.bincount(self.input).cumsum()[:-1]
-        )
+        ends = np.bincount(self.input).cumsum()
+        return np.split(np.argsort(self.input, kind="stable"), ends[:-1])
 
     def in_scenario(self, rows: Array, s: int) -> Array:
         """Those of one input's rows that count in this scenario."""
@@ -79,9 +71,8 @@ class Batches:
             lists = [self.in_scenario(rows, s) for s in range(scenarios if varies else 1)]
             sizes = np.array([len(listed) for listed in lists])
             owner = np.repeat(np.arange(len(lists)), sizes)
-            choices.append(
-                Discrete(np.concatenate(lists), 1 / sizes[owner], owner if varies else None)
-            )
+            scenario = owner if varies else None
+            choices.append(Discrete(np.concatenate(lists), 1 / sizes[owner], scenario))
         return choices
 
     def name(self, b: int) -> str:
@@ -109,14 +100,16 @@ class YieldModel:
             return problem
         every = np.arange(len(stated))
         finite = not drawn and supply.correlation is None
-        exact = finite and count_combinations(every, sources) <= MOST_ENUMERATED
+        exact = finite and sampling.count_combinations(every, sources) <= MOST_ENUMERATED
         if exact:
-            parent, values, probability = combinations(every, stated.probability, sources)
+            parent, values, probability = sampling.combinations(every, stated.probability, sources)
         else:
             parent, values, probability = self._sample(stated, sources)
         factors = np.maximum(np.reshape(values[: len(supply.factors)], (-1, len(parent))), 0)
         pairs, yields = self._yields(stated, parent, values[len(supply.factors) :])
-        _multiply(yields, pairs, supply.inputs, factors)
+        by_input = pairs.entries_by_column()
+        for i, factor in zip(supply.inputs, factors, strict=True):
+            yields[by_input[i]] *= factor
         names = pd.RangeIndex(1, len(parent) + 1)
         if exact and len(parent) <= MOST_NAMED:
             names = self._names(problem, parent, values)
@@ -135,9 +128,9 @@ class YieldModel:
         if sources:
             u = uniforms(len(parent), len(sources), "sobol", self.settings.seed + 2**60)
             joined = slice(len(self.supply.factors))
-            u[:, joined] = correlated(u[:, joined], self.supply.correlation)
+            u[:, joined] = sampling.correlated(u[:, joined], self.supply.correlation)
             by_source = zip(sources, np.ascontiguousarray(u.T), strict=True)
-            values = [draw(source.at(parent), levels) for source, levels in by_source]
+            values = [sampling.draw(source.at(parent), levels) for source, levels in by_source]
         return parent, values, stated.probability[parent] / counts[parent]
 
     def _yields(
@@ -154,9 +147,8 @@ class YieldModel:
         yields = stated.values.take(parent, axis=1)
         if self.batches:
             for of_input, batch in zip(pairs.entries_by_column(), chosen, strict=True):
-                yields[of_input] = self.batches.yields[
-                    np.ix_(batch.astype(int), pairs.row[of_input])
-                ].T
+                cells = np.ix_(batch.astype(int), pairs.row[of_input])
+                yields[of_input] = self.batches.yields[cells].T
         return pairs, yields
 
     def _names(self, problem: Newsvendor, parent: Array, values: list[Array]) -> pd.Index:
@@ -193,12 +185,6 @@ def _dirichlet(
             block[present] = rng.dirichlet(concentration * shares[present], counts[s]).T
             drawn[pairs, end - counts[s] : end] = whole * block[:-1]
     return drawn
-
-
-def _multiply(yields: Array, pairs: Sparse, inputs: Array, factors: Array) -> None:
-    by_input = pairs.entries_by_column()
-    for i, factor in zip(inputs, factors, strict=True):
-        yields[by_input[i]] *= factor
 
 
 def _paying_on_delivery(problem: AnyProblem, supply: Supply, factors: Array) -> AnyProblem:

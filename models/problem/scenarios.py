@@ -149,15 +149,13 @@ class Scenarios:
         shares = self._by_link[among[self.links.column]]
         one, other = _pairs_in_a_row(links.row)
         terms = np.einsum("ps,ps,ps->p", shares[one], shares[other], weights[links.row[one]])
-        places, place = np.unique(
-            links.column[one] * count + links.column[other], return_inverse=True
-        )
+        cells = links.column[one] * count + links.column[other]
+        places, place = np.unique(cells, return_inverse=True)
         return Sparse((count, count), *np.divmod(places, count), np.bincount(place, terms))
 
     def take(self, chosen: Array, probability: Array) -> "Scenarios":
-        return Scenarios(
-            self.names[chosen], probability, self.pairs, self.values.take(chosen, axis=1)
-        )
+        values = self.values.take(chosen, axis=1)
+        return Scenarios(self.names[chosen], probability, self.pairs, values)
 
     def with_yield(self, j: int, i: int, scenarios: int | slice, value: float) -> "Scenarios":
         outputs, inputs = self.pairs.shape
