@@ -7,7 +7,7 @@ import inspect
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Set, ValuesView
 from dataclasses import is_dataclass
-from itertools import islice
+from itertools import chain, islice
 from numbers import Real
 from types import SimpleNamespace
 from typing import Any
@@ -44,9 +44,8 @@ class Snapshot:
         self.m = m
         self.components = dict(m.component_map())
         self.members = {name: list(part) for name, part in self.components.items()}
-        self.formulas = [
-            (part, part.expr) for part in m.component_data_objects((pyo.Constraint, pyo.Expression))
-        ]
+        formulas = m.component_data_objects((pyo.Constraint, pyo.Expression))
+        self.formulas = [(part, part.expr) for part in formulas]
         self.variables = [(v, v.value, v.is_integer()) for v in m.component_data_objects(pyo.Var)]
 
     def added_components(self) -> tuple[Any, ...]:
@@ -60,56 +59,45 @@ class Snapshot:
         return {part.name: part for part in parts if id(part) not in ours}
 
     def check_unchanged(self) -> None:
-        self._check_components()
-        self._check_formulas()
-        self._check_variables()
+        for edit in chain(self._component_edits(), self._formula_edits(), self._variable_edits()):
+            raise UnsupportedError(edit)
 
-    def _check_components(self) -> None:
+    def _component_edits(self) -> Iterator[str]:
         if not self.m.active:
-            raise UnsupportedError("extend switched off the model; leave it active")
+            yield "extend switched off the model; leave it active"
         for name, component in self.components.items():
             if self.m.component(name) is not component:
-                raise UnsupportedError(
-                    f"extend replaced m.{name}, which the model needs; rename yours"
-                )
+                yield f"extend replaced m.{name}, which the model needs; rename yours"
             if list(component) != self.members[name]:
-                raise UnsupportedError(
+                yield (
                     f"extend changed the members of m.{name}; change the problem instead, "
                     "or rule an input out with m.buy[i].fix(0)"
                 )
 
-    def _check_formulas(self) -> None:
+    def _formula_edits(self) -> Iterator[str]:
         for part, formula in self.formulas:
             if part.ctype is pyo.Expression and part.expr is not formula:
-                raise UnsupportedError(
+                yield (
                     f"extend changed m.{part.name}, which is only there to be read; charge a cost "
                     "with yv.add_cost(m, ...), or make a pyo.Expression under a name of your own"
                 )
             if part.expr is not formula:
-                raise UnsupportedError(
-                    f"extend changed m.{part.name}; change the problem instead, with with_values"
-                )
+                yield f"extend changed m.{part.name}; change the problem instead, with with_values"
             if not part.active:
-                raise UnsupportedError(
-                    f"extend switched off {part.name}; change the problem instead"
-                )
+                yield f"extend switched off {part.name}; change the problem instead"
 
-    def _check_variables(self) -> None:
+    def _variable_edits(self) -> Iterator[str]:
         for variable, value, was_integer in self.variables:
             name = _spelt(variable)
             if variable.value != value and not variable.fixed:
-                raise UnsupportedError(
+                yield (
                     f"extend set {name} = {variable.value}, which is only a starting value; "
                     f"to hold it there, write {name}.fix({variable.value})"
                 )
             if not variable.has_lb() or variable.lb < 0:
-                raise UnsupportedError(
-                    f"extend lets {variable.name} be negative, which it cannot be"
-                )
+                yield f"extend lets {variable.name} be negative, which it cannot be"
             if was_integer and not variable.is_integer():
-                raise UnsupportedError(
-                    f"extend lets {name} be a fraction; change the problem's rules instead"
-                )
+                yield f"extend lets {name} be a fraction; change the problem's rules instead"
 
 
 def _spelt(variable: Any) -> str:
@@ -133,7 +121,8 @@ def check_variables(m: Model) -> None:
 
 def check_nothing_is_left_out(m: Model, returned: object) -> None:
     """Look through what `extend` returned or kept on the model, for rules that are not in it."""
-    if inspect.isfunction(returned) or _is_bare_formula(returned):
+    is_bare_formula = isinstance(returned, NumericValue) and not isinstance(returned, ComponentBase)
+    if inspect.isfunction(returned) or is_bare_formula:
         raise UnsupportedError(
             f"what extend returns is not used; {SPELLING}. A cost goes in yv.add_cost(m, ...)"
         )
@@ -142,10 +131,6 @@ def check_nothing_is_left_out(m: Model, returned: object) -> None:
         for item in _contents(kept, seen={}):
             if id(item) not in in_use and (slip := _slip(m, item, in_use)):
                 raise UnsupportedError(f"{place} holds {slip}; {SPELLING}")
-
-
-def _is_bare_formula(value: object) -> bool:
-    return isinstance(value, NumericValue) and not isinstance(value, ComponentBase)
 
 
 def _in_use(m: Model) -> set[int]:

@@ -18,8 +18,7 @@ from yieldvendor.solvers.linear.program import Program
 
 def compile_model(m: Model, base: Program | None = None) -> Program:
     """Read the model. Whatever `base` already holds keeps its place and is not read again."""
-    base = base or Program()
-    program = _with_variables(m, base)
+    program = _with_variables(m, base or Program())
     column = columns_of(program)
     program = _with_constraints(m, program, column)
     for objective in m.component_data_objects(pyo.Objective, active=True):
@@ -125,9 +124,8 @@ def as_model(program: Program, with_duals: bool) -> Model:
     m = pyo.ConcreteModel()
     m.v = pyo.Var(range(program.width))
     columns = list(m.v.values())
-    for variable, lower, upper, integer in zip(
-        columns, *whole_bounds(program), program.integer, strict=True
-    ):
+    domains = zip(columns, *whole_bounds(program), program.integer, strict=True)
+    for variable, lower, upper, integer in domains:
         variable.bounds = float(lower), float(upper)
         variable.domain = pyo.Integers if integer else pyo.Reals
 

@@ -199,10 +199,7 @@ UNKNOWN = Dialect()
 
 
 def dialect_of(name: str) -> Dialect:
-    for word in name.split("_"):
-        if word in DIALECTS:
-            return DIALECTS[word]
-    return UNKNOWN
+    return next((DIALECTS[word] for word in name.split("_") if word in DIALECTS), UNKNOWN)
 
 
 @contextmanager

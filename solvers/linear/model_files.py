@@ -7,7 +7,6 @@ import math
 import re
 import tempfile
 import textwrap
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -59,9 +58,7 @@ def _write_lp(m: Model, path: Path) -> None:
         if variable.is_integer():  # GLPK refuses an integer with a fractional bound
             low, high = variable.bounds
             variable.bounds = low and math.ceil(low), high and math.floor(high)
-    parts = list(m.component_data_objects((pyo.Var, pyo.Constraint)))
-    names = dict(zip(map(id, parts), _names(parts), strict=True))
-    names[id(m.objective)] = "objective"
+    names = _names(m)
     with path.open("w") as stream:
         LPWriter().write(m, stream, labeler=lambda part: names.get(id(part), CONSTANT))
 
@@ -80,15 +77,15 @@ def _convert_to_mps(lp_file: Path, mps_file: Path) -> None:
         raise InputError("this model's numbers span too wide a range for MPS; use .lp")
 
 
-def _names(parts: Sequence[Any]) -> list[str]:
-    """Readable and unique. A name that is cut short or taken ends in ~ and its position."""
-    names, taken = [], {CONSTANT}
-    for position, part in enumerate(parts, 1):
+def _names(m: Model) -> dict[int, str]:
+    """By id, readable and unique. A name that is cut short or taken ends in ~ and its position."""
+    names, taken = {id(m.objective): "objective"}, {CONSTANT}
+    for position, part in enumerate(m.component_data_objects((pyo.Var, pyo.Constraint)), 1):
         name = _name(part)
         if len(name) > LONGEST_NAME or name in taken:
             name = f"{name[:LONGEST_NAME]}~{position}"
         taken.add(name)
-        names.append(name)
+        names[id(part)] = name
     return names
 
 
@@ -104,6 +101,5 @@ def _name(part: Any) -> str:
 
 def _safe(name: object) -> str:
     """Other scripts become code points, such as u0E02, and punctuation an underscore."""
-    return re.sub(
-        r"[^A-Za-z0-9_.]", lambda c: "_" if c[0].isascii() else f"u{ord(c[0]):04X}", str(name)
-    )
+    unsafe = r"[^A-Za-z0-9_.]"
+    return re.sub(unsafe, lambda c: "_" if c[0].isascii() else f"u{ord(c[0]):04X}", str(name))

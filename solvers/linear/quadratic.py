@@ -50,13 +50,12 @@ class _StandardForm:
         def as_scipy(matrix: Sparse, shape: tuple[int, int]) -> Any:
             return sparse.csc_array((matrix.value, (matrix.row, matrix.column)), shape)
 
-        self.program = program
+        self.width = program.width  # of the variables that are not slacks
         loose = np.flatnonzero(program.row_lower < program.row_upper)
         count = program.width + len(loose)
         slacks = Sparse((0, 0), loose, program.width + np.arange(len(loose)), -np.ones(len(loose)))
-        a = as_scipy(program.matrix, (program.height, count)) + as_scipy(
-            slacks, (program.height, count)
-        )
+        shape = program.height, count
+        a = as_scipy(program.matrix, shape) + as_scipy(slacks, shape)
         self.q, self.a = -as_scipy(hessian, (count, count)), a.tocsr()
         self.b = np.where(program.row_lower < program.row_upper, 0, program.row_lower)
         self.c = np.append(-program.cost, np.zeros(len(loose)))
@@ -67,9 +66,6 @@ class _StandardForm:
     def gradient(self, v: Array, y: Array) -> Array:
         """That of the Lagrangian, without the bounds."""
         return self.q @ v + self.c + self.a.T @ y
-
-    def solution(self, v: Array, y: Array) -> Solution:
-        return Solution("optimal", v[: self.program.width], row_duals=y)
 
 
 class _InteriorPoint:
@@ -109,9 +105,8 @@ class _InteriorPoint:
 
     def _step(self, dual: Array, primal: Array, distance: Array) -> None:
         count, ratio = len(self.v), self.push / self.room
-        solve = self.form.system.factorised(
-            np.bincount(self.bounded, ratio, count) + REGULARISATION
-        )
+        stiffness = np.bincount(self.bounded, ratio, count) + REGULARISATION
+        solve = self.form.system.factorised(stiffness)
 
         def direction(target: Array | float) -> tuple[Array, Array, Array, float]:
             pull = target / self.room - self.push - ratio * distance
@@ -134,7 +129,7 @@ class _InteriorPoint:
         """A variable whose bound pushes harder than it is far goes onto that bound."""
         touching = (self.push > self.room) & (self.room < 1e-6)
         self.v[self.bounded[touching]] = self.edge[touching]
-        return self.form.solution(self.v, self.y)
+        return Solution("optimal", self.v[: self.form.width], row_duals=self.y)
 
 
 class _KKTSystem:

@@ -12,13 +12,7 @@ import subprocess
 import sys
 import threading
 from collections.abc import Iterator, Mapping
-from contextlib import (
-    AbstractContextManager,
-    contextmanager,
-    nullcontext,
-    redirect_stderr,
-    redirect_stdout,
-)
+from contextlib import contextmanager, nullcontext, redirect_stderr, redirect_stdout
 from typing import Any
 
 import numpy as np
@@ -68,9 +62,8 @@ class PyomoSolver:
         self._log = log
 
     def solve(self, program: Program, clock: Clock, gap: float) -> Solution:
-        scaling = Scaling(
-            np.ones(program.width), np.ones(program.height), 1 / self._dialect.magnify
-        )
+        money = 1 / self._dialect.magnify
+        scaling = Scaling(np.ones(program.width), np.ones(program.height), money)
         return scaling.unscaled(self._solve(scaling.scaled(program), clock, gap))
 
     def _solve(self, program: Program, clock: Clock, gap: float) -> Solution:
@@ -85,7 +78,7 @@ class PyomoSolver:
             return Solution("stopped")
         log = io.StringIO()
         try:
-            with _recording(log, echo=self._log), fresh_scheduler():
+            with quietly(log, echo=self._log), fresh_scheduler():
                 results = self._run(m, seconds, gap)
         except Exception as error:  # each interface has its own, and passes on its solver's
             self._check_options(f"{log.getvalue()}\n{error}")
@@ -111,11 +104,10 @@ class PyomoSolver:
 
     def _run(self, m: Model, seconds: float, gap: float) -> Any:
         solver = pyo.SolverFactory(self._name)
-        limit = {}
         if self._dialect.whole_seconds and math.isfinite(seconds):
             seconds = math.ceil(seconds)
-        if math.isfinite(seconds) and not self._dialect.seconds:
-            limit["timelimit"] = seconds
+        by_pyomo = math.isfinite(seconds) and not self._dialect.seconds
+        limit = {"timelimit": seconds} if by_pyomo else {}
         for key, value in self._options(seconds, gap).items():
             solver.options[key] = value
         if isinstance(solver, PersistentSolver):
@@ -192,14 +184,13 @@ def _is_installed(name: str) -> bool:
         return False
 
 
-def quietly() -> AbstractContextManager[None]:
-    """Drop all that Pyomo and the solver say."""
-    return _recording(io.StringIO())
-
-
 @contextmanager
-def _recording(log: io.StringIO, echo: bool = False) -> Iterator[None]:
-    """Keep all that Pyomo and the solver say off standard output, and clear their scratch files."""
+def quietly(log: io.StringIO | None = None, echo: bool = False) -> Iterator[None]:
+    """Keep all that Pyomo and the solver say off standard output, and clear their scratch files.
+
+    Without a `log`, what they say is dropped.
+    """
+    log = log or io.StringIO()
     with ONE_AT_A_TIME:
         for stream in filter(None, (sys.stdout, sys.stderr)):
             stream.flush()

@@ -56,19 +56,14 @@ def load_cyipopt() -> Any:
     try:
         return import_module("cyipopt")
     except ImportError as error:
-        raise UnsupportedError(
-            f"nlp needs cyipopt: {_how_to_get_cyipopt()}; or use saa or cuts"
-        ) from error
-
-
-def _how_to_get_cyipopt() -> str:
-    conda = "conda install -c conda-forge cyipopt"
-    if sys.version_info < NO_WHEELS_FROM:
-        return f'run pip install ".[ipopt]" in the folder of yieldvendor, or {conda}'
-    return (
-        f"the ipopt extra has no build for this version of Python, so run {conda}, "
-        "or install the Ipopt library and then run pip install cyipopt"
-    )
+        conda = "conda install -c conda-forge cyipopt"
+        advice = f'run pip install ".[ipopt]" in the folder of yieldvendor, or {conda}'
+        if sys.version_info >= NO_WHEELS_FROM:
+            advice = (
+                f"the ipopt extra has no build for this version of Python, so run {conda}, "
+                "or install the Ipopt library and then run pip install cyipopt"
+            )
+        raise UnsupportedError(f"nlp needs cyipopt: {advice}; or use saa or cuts") from error
 
 
 def check_can_run(problem: Newsvendor) -> None:
@@ -95,9 +90,8 @@ def solve(first_stage: FirstStage, settings: Settings) -> SolverResult:
     if start.values is None:
         raise no_plan(first_stage, start.status)
     solution = first_stage.lazy.enforce(lambda: _run_ipopt(first_stage, settings))
-    from_ipopt = master.evaluate(
-        start.values if solution.values is None else solution.values, integers_fixed=True
-    )
+    values = start.values if solution.values is None else solution.values
+    from_ipopt = master.evaluate(values, integers_fixed=True)
     best, bound = _prove(master, from_ipopt)
     remarks = () if best is from_ipopt or first_stage.clock.expired else (STOPPED_SHORT,)
     prices = partial(prices_at, first_stage, exact, best.values)
@@ -108,9 +102,8 @@ def _prove(master: Master, from_ipopt: Incumbent) -> tuple[Incumbent, float]:
     """The tangents at Ipopt's plan are usually the whole proof. If not, cuts finishes it."""
 
     def proves(bound: float) -> bool:
-        return (
-            relative_gap(master.first_stage, from_ipopt.score, bound) <= master.settings.tolerance
-        )
+        gap = relative_gap(master.first_stage, from_ipopt.score, bound)
+        return gap <= master.settings.tolerance
 
     master.cut(from_ipopt.score.cuts)
     if proves(bound := master.bound(master.solve())):
@@ -122,9 +115,8 @@ def _prove(master: Master, from_ipopt: Incumbent) -> tuple[Incumbent, float]:
 def _run_ipopt(first_stage: FirstStage, settings: Settings) -> Solution:
     model = SmoothModel(first_stage, settings)
     lower, upper = model.program.lower, model.program.upper
-    ipopt = load_cyipopt().Problem(
-        len(lower), len(model.sides[0]), model, lower, upper, *model.sides
-    )
+    low, high = model.row_lower, model.row_upper
+    ipopt = load_cyipopt().Problem(len(lower), len(low), model, lower, upper, low, high)
     may_print = settings.log or settings.solver_options
     with chatter_to_standard_error() if may_print else nullcontext():
         _set_options(ipopt, settings)
@@ -166,15 +158,12 @@ class SmoothModel:
         self._first_stage, self._settings = first_stage, settings
         self._problem = problem = first_stage.problem
         self._size = first_stage.program.size
-        self._money = min(first_stage.scale.money, 1e3 * first_stage.scale.market) / len(
-            problem.outputs
-        )
+        scale = first_stage.scale
+        self._money = min(scale.money, 1e3 * scale.market) / len(problem.outputs)
         self._fill_rates = [limit for limit in problem.output_limits if isinstance(limit, FillRate)]
         self.program = _for_ipopt(first_stage.lazy.added_to(first_stage.program))
-        self.sides = (
-            np.append(self.program.row_lower, [limit.low for limit in self._fill_rates]),
-            np.append(self.program.row_upper, np.full(len(self._fill_rates), np.inf)),
-        )
+        self.row_lower = np.append(self.program.row_lower, [rate.low for rate in self._fill_rates])
+        self.row_upper = np.append(self.program.row_upper, [np.inf] * len(self._fill_rates))
         self.first_guess = min(len(problem.outputs) / len(problem.inputs), 1) / 2
         links = problem.scenarios.links
         self._makers = [links.column[links.row == limit.output] for limit in self._fill_rates]
@@ -196,9 +185,8 @@ class SmoothModel:
         return -self._evaluate(z)[1] * self._size / self._money
 
     def constraints(self, z: Array) -> Array:
-        rates = [
-            limit.activity(self._problem, self._purchases(z)).used for limit in self._fill_rates
-        ]
+        x = self._purchases(z)
+        rates = [limit.activity(self._problem, x).used for limit in self._fill_rates]
         return np.append(self.program.matrix @ z, rates)
 
     def jacobianstructure(self) -> tuple[Array, Array]:
@@ -220,9 +208,8 @@ class SmoothModel:
         """A fill rate curves as its output's sales do, so it only changes that output's margin."""
         problem, pattern = self._problem, self._pattern
         margin = -factor * problem.margin / self._money
-        for limit, multiplier in zip(
-            self._fill_rates, multipliers[self.program.height :], strict=True
-        ):
+        of_fill_rates = multipliers[self.program.height :]
+        for limit, multiplier in zip(self._fill_rates, of_fill_rates, strict=True):
             margin[:, limit.output] += multiplier / problem.mean(problem.mean_demand)[limit.output]
         exact = hessian(problem, self._purchases(z), margin=margin).value[self._triangle]
         return exact * self._size[pattern.row] * self._size[pattern.column]
@@ -245,9 +232,8 @@ class SmoothModel:
 
 def _for_ipopt(program: Program) -> Program:
     """Scaled to sizes of 1, and without the repeated rows that an interior method trips on."""
-    program = _without_redundant_equalities(
-        _with_twins_merged(program.with_simple_rows_as_bounds())
-    )
+    program = _with_twins_merged(program.with_simple_rows_as_bounds())
+    program = _without_redundant_equalities(program)
     program, _ = program.among(np.ones(program.width, dtype=bool), np.zeros(program.width))
     return Scaling(program.size, program.matrix.largest_terms(program.size), 1).scaled(program)
 

@@ -16,13 +16,8 @@ import pandas as pd
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import NoPlanError
 from yieldvendor.common.phrases import listing
+from yieldvendor.models import profit
 from yieldvendor.models.problem.problem import Newsvendor
-from yieldvendor.models.profit import (
-    marginal_profit,
-    output,
-    past_the_peak,
-    profit_and_gradient,
-)
 from yieldvendor.solvers.first_stage.diagnosis import salvage_pays
 from yieldvendor.solvers.first_stage.model import FirstStage
 from yieldvendor.solvers.proof.results import Incumbent, Prices, SolverResult
@@ -34,10 +29,6 @@ class Prescription:
     x: Array
     mu: Array
     better_inputs: tuple[str, ...]
-
-    @property
-    def holds(self) -> bool:
-        return not self.better_inputs
 
 
 def _critical_ratios(problem: Newsvendor) -> tuple[Array, Array]:
@@ -97,13 +88,13 @@ def _equation_12(problem: Newsvendor, i: int, margin: float) -> float:
 
     def excess(quantity: float) -> float:
         # The allowance picks the near end of a flat stretch, and ends an endless tail.
-        return marginal_profit(problem, i, quantity) - 1e-13 * margin
+        return profit.marginal_profit(problem, i, quantity) - 1e-13 * margin
 
     if excess(0) <= 0:
         return 0.0
     yields = problem.scenarios.of_input(i) @ problem.scenarios.probability
     guess = problem.mean(abs(problem.mean_demand))[yields > 0].sum() / yields.sum()
-    high = past_the_peak(problem, i, guess or 1)
+    high = profit.past_the_peak(problem, i, guess or 1)
     if np.isinf(high):
         raise NoPlanError(f"equation (12) has no root: more '{problem.inputs[i]}' always pays")
     return float(f"{brentq(excess, 0, high, xtol=1e-30 * high, rtol=1e-14, maxiter=500):.13g}")
@@ -114,9 +105,9 @@ def _multipliers(problem: Newsvendor, x: Array, best: int, scale: Array) -> Arra
     between its two sides, and a small LP finds the choice that is kindest to the theorem."""
     from scipy.optimize import linprog
 
-    mu = -profit_and_gradient(problem, x * (1 + 1e-11))[1]
+    mu = -profit.profit_and_gradient(problem, x * (1 + 1e-11))[1]
     jumps = []
-    for j, (demand, made) in enumerate(zip(problem.demand, output(problem, x), strict=True)):
+    for j, (demand, made) in enumerate(zip(problem.demand, profit.output(problem, x), strict=True)):
         if not demand.continuous:
             mass = demand.split(made * (1 - 1e-11))[1] - demand.split(made * (1 + 1e-11))[1]
             weight = problem.scenarios.probability * problem.margin[:, j] * mass
@@ -124,8 +115,8 @@ def _multipliers(problem: Newsvendor, x: Array, best: int, scale: Array) -> Arra
     jump = np.hstack([np.zeros((len(x), 0)), *jumps]) / scale[:, None]
     if jump.size:
         # Maximise the least μ_k, over the share of each jump taken, with μ = 0 for the best input.
-        rows = np.column_stack([jump, np.arange(len(x)) != best])
         others = np.arange(len(x)) != best
+        rows = np.column_stack([jump, others])
         shares = linprog(
             c=np.append(np.zeros(jump.shape[1]), -1),
             A_ub=rows[others],
@@ -142,7 +133,7 @@ def solve(first_stage: FirstStage, settings: Settings) -> SolverResult:
     prescription = prescribe(first_stage.problem)
     best = Incumbent(prescription.x, first_stage.objective.score(prescription.x, 0))
     value, prices = best.score.value, Prices({}, prescription.mu + 0.0)
-    if prescription.holds:
+    if not prescription.better_inputs:
         return SolverResult(first_stage, best, value, value, lambda: prices)
     remark = (
         f"Theorem 2 fails here, so this plan is not optimal: adding some "

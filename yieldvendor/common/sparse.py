@@ -1,6 +1,5 @@
 """A sparse matrix. SciPy has one, but loading it takes longer than solving the rice mill."""
 
-import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -66,12 +65,6 @@ class Sparse:
         """The places of each column's entries."""
         order = np.argsort(self.column, kind="stable")
         return np.split(order, self.column[order].searchsorted(np.arange(1, self.shape[1])))
-
-    def entries_by_row(self) -> list[tuple[list[int], slice]]:
-        """The columns of each row's entries, and their places."""
-        starts = self.row.searchsorted(np.arange(len(self) + 1)).tolist()
-        columns = self.column.tolist()
-        return [(columns[a:b], slice(a, b)) for a, b in itertools.pairwise(starts)]
 
     def largest_terms(self, size: Array) -> Array:
         """Each row's largest |value| · size."""

@@ -11,13 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from yieldvendor.common.arrays import Array
-from yieldvendor.solvers.second_stage.recourse.simplex import (
-    SLOPE,
-    STRAY,
-    Basis,
-    answers_from,
-    best_bases,
-)
+from yieldvendor.solvers.second_stage.recourse import simplex
+from yieldvendor.solvers.second_stage.recourse.simplex import SLOPE, STRAY, Basis
 from yieldvendor.solvers.second_stage.recourse.subproblems import Stage, Subproblems
 
 BLOCK = 32_768  # subproblems at a time, so that their data stay in cache
@@ -94,8 +89,8 @@ class Bunching:
     def _common_rules(self, sample: Array) -> list[Rule]:
         """The bases that are optimal in two or more of these subproblems, the commonest first."""
         subproblems = self._stage.subproblems(sample)
-        basis = best_bases(subproblems, self._accuracy)
-        answers, trusted = answers_from(subproblems, basis, self._accuracy)
+        basis = simplex.best_bases(subproblems, self._accuracy)
+        answers, trusted = simplex.answers_from(subproblems, basis, self._accuracy)
         good = np.flatnonzero(trusted)
         piece = _pieces(subproblems, basis)
         _, first, count = np.unique(piece[:, good], axis=1, return_index=True, return_counts=True)
@@ -191,15 +186,11 @@ def _rule(subproblem: Subproblems, basis: Basis, c: int, piece: Array, values: A
     ceiling = np.where(((piece == BELOW_KINK) & has_kink)[:, None], kink, x)
     tests = np.vstack([(x - floor)[basic], (ceiling - x)[basic]])
 
-    margin, salvage, penalty = (
-        subproblem.margin[:, 0],
-        subproblem.salvage[:, 0],
-        subproblem.penalty[:, 0],
-    )
+    margin, salvage = subproblem.margin[:, 0], subproblem.salvage[:, 0]
     gain = subproblem.effects[..., 0] @ values - subproblem.cost[:, 0]
     from_caps = (gain * (piece[:actions] == AT_KINK)) @ kink[:actions]
     from_sales = np.maximum(margin + salvage - values, 0) @ demand - margin @ negative
-    intercept = from_caps + from_sales - penalty @ (demand - negative)
+    intercept = from_caps + from_sales - subproblem.penalty[:, 0] @ (demand - negative)
     revenue = intercept + values @ made
     return Rule(tests + STRAY * abs(tests), x[:actions], revenue, intercept, values)
 

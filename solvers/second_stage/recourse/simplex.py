@@ -32,9 +32,8 @@ TANGENT_NOISE = 2e-15  # of a tangent's height
 STRAY = 1e-13  # how far rounding may carry a basic variable past its bound
 DRIFT = 1e-11  # how far the answer may be from the original equations, after all the pivots
 NO_MAX = 1e9  # an action with no max starts at this many times all the money in its subproblem
-STEPS_PER_VARIABLE = (
-    40  # a smooth demand takes up to 20, so a subproblem that needs more is cycling
-)
+# A smooth demand takes up to 20, so a subproblem that needs more is cycling.
+STEPS_PER_VARIABLE = 40
 # A corner is cut only once it matters this much beside the worst basic variable. Fine corners
 # would make the prices crawl while they still have far to go.
 RIPE = 0.15
@@ -83,9 +82,8 @@ class Basis:
         nonbasic_start = self.of_nonbasic(start)
         basic_start = self.of_basic(start)
         basic = basic_start + np.einsum("jkc,kc->jc", self.tableau, self.corner - nonbasic_start)
-        terms = basic_start + np.einsum(
-            "jkc,kc->jc", abs(self.tableau), self.corner + nonbasic_start
-        )
+        sizes = self.corner + nonbasic_start
+        terms = basic_start + np.einsum("jkc,kc->jc", abs(self.tableau), sizes)
         return self.by_variable(basic, self.corner), self.by_variable(terms, self.corner)
 
     def pivot(self, row: Array, column: Array, c: Array) -> None:
@@ -141,11 +139,8 @@ def best_bases(subproblems: Subproblems, accuracy: float) -> Basis:
                 last.put(unfinished[done], basis.take(done))
                 if not len(kept):
                     return last
-                subproblems, basis, unfinished = (
-                    subproblems.take(kept),
-                    basis.take(kept),
-                    unfinished[kept],
-                )
+                unfinished = unfinished[kept]
+                subproblems, basis = subproblems.take(kept), basis.take(kept)
                 start, cap = start.take(kept, axis=1), cap.take(kept, axis=1)
                 offer = Offer(*(array.take(kept, axis=1) for array in offer))
             ripe = RIPE * basis.of_basic(offer.excess).max(axis=0)
@@ -171,9 +166,8 @@ def answers_from(subproblems: Subproblems, basis: Basis, accuracy: float) -> tup
     revenue = subproblems.revenue(levels)
 
     gap = intercept + (values * subproblems.made).sum(axis=0) - revenue
-    money = _stakes(subproblems, intercepts[actions:]).sum(axis=0) + (abs(slopes) * terms).sum(
-        axis=0
-    )
+    money = _stakes(subproblems, intercepts[actions:]).sum(axis=0)
+    money += (abs(slopes) * terms).sum(axis=0)
     rounding = STRAY * (subproblems.turnover * terms[:actions]).sum(axis=0)
     tight = abs(gap) <= (accuracy + DRIFT) * (money + abs(subproblems.full_penalty)) + rounding
     held_back = ((levels >= _caps(subproblems)) & np.isinf(subproblems.most)).any(axis=0)
@@ -193,21 +187,16 @@ def _balances(subproblems: Subproblems, levels: Array, terms: Array, prices: Arr
 
 
 def _start(subproblems: Subproblems) -> Array:
-    return np.vstack(
-        [
-            np.zeros((len(subproblems.cost), subproblems.count)),
-            subproblems.in_full(subproblems.made),
-        ]
-    )
+    no_actions = np.zeros((len(subproblems.cost), subproblems.count))
+    return np.vstack([no_actions, subproblems.in_full(subproblems.made)])
 
 
 def _caps(subproblems: Subproblems) -> Array:
     capped = np.isfinite(subproblems.most)
     money = (subproblems.unit_worth * (subproblems.made + abs(subproblems.mean_demand))).sum(axis=0)
     money += (subproblems.turnover * np.where(capped, subproblems.most, 0)).sum(axis=0)
-    return np.where(
-        capped, subproblems.most, NO_MAX * np.where(money > 0, money, 1) / subproblems.turnover
-    )
+    out_of_reach = NO_MAX * np.where(money > 0, money, 1) / subproblems.turnover
+    return np.where(capped, subproblems.most, out_of_reach)
 
 
 def _stakes(subproblems: Subproblems, intercept: Array) -> Array:
@@ -252,16 +241,12 @@ def _offer(
     held = np.maximum(y, 0)
     intercept, slope = subproblems.tangents(held)
     excess = old_intercept - intercept + (old_slope - slope) * held
-    allowed = (
-        accuracy * _stakes(subproblems, intercept)
-        + TANGENT_NOISE * abs(old_slope) * terms[actions:]
-    )
+    noise = TANGENT_NOISE * abs(old_slope) * terms[actions:]
+    excess *= excess > accuracy * _stakes(subproblems, intercept) + noise
     negative = y < -STRAY * terms[actions:]
     offer.intercept[actions:] = intercept
     offer.slope[actions:] = np.where(negative, np.inf, slope)
-    offer.excess[actions:] = np.where(
-        negative, -y * subproblems.unit_worth, excess * (excess > allowed)
-    )
+    offer.excess[actions:] = np.where(negative, -y * subproblems.unit_worth, excess)
     return offer
 
 
@@ -303,9 +288,8 @@ def _exchange(basis: Basis, row: Array, column: Array, c: Array, new: Array, cap
     old = basis.line[:, row, c]
     rising = new[SLOPE] > old[SLOPE]
     meets_left = rising == (basis.tableau[row, column, c] < 0)
-    basis.line[:, row, c] = np.where(
-        meets_left, basis.left[:, column, c], basis.right[:, column, c]
-    )
+    met = np.where(meets_left, basis.left[:, column, c], basis.right[:, column, c])
+    basis.line[:, row, c] = met
     left = np.where(rising, new, old)
     right = np.where(rising, old, new)
     corner = _meeting(left, right)

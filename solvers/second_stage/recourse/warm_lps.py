@@ -11,12 +11,7 @@ import numpy as np
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import NoPlanError
 from yieldvendor.solvers.linear.scheduler import fresh_scheduler
-from yieldvendor.solvers.second_stage.recourse.subproblems import (
-    Answers,
-    Known,
-    Subproblems,
-    in_columns,
-)
+from yieldvendor.solvers.second_stage.recourse.subproblems import Answers, Known, Subproblems
 
 # HiGHS's tolerances are absolute. So every column is measured by the money that it moves, with a
 # typical quantity and price of these sizes: far above the tolerance, as that is above rounding.
@@ -41,9 +36,8 @@ def solve_in_turn(subproblems: Subproblems, accuracy: float) -> Answers:
     program = SubproblemLP(subproblems)
     solutions = [program.solve(c, accuracy) for c in range(subproblems.count)]
     z, sales, left, values = (np.column_stack(figures) for figures in zip(*solutions, strict=True))
-    worth = subproblems.margin * (sales + program.least_sales) + subproblems.salvage * (
-        sales + left
-    )
+    worth = subproblems.margin * (sales + program.least_sales)
+    worth += subproblems.salvage * (sales + left)
     bound = worth.sum(axis=0) - (subproblems.cost * z).sum(axis=0) - subproblems.full_penalty
     intercept = bound - (values * subproblems.made).sum(axis=0)
     levels = np.clip(z, 0, subproblems.most)
@@ -64,19 +58,12 @@ class SubproblemLP:
         # Sales are counted from those of no output, which are negative if demand can be.
         self.least_sales, _ = subproblems.split(np.zeros_like(subproblems.mean_demand))
         self._most_sales = np.maximum(subproblems.mean_demand - self.least_sales, 0)
-        gains = (
-            -subproblems.reluctant_cost,
-            subproblems.margin + subproblems.salvage,
-            subproblems.salvage,
-        )
+        price = subproblems.margin + subproblems.salvage
+        gains = -subproblems.reluctant_cost, price, subproblems.salvage
+        gain = np.vstack([subproblems.in_full(figure) for figure in gains])
         tops = subproblems.most, self._most_sales, np.full((self._outputs, 1), np.inf)
         unit = self._unit[:, None]
-        self._loss = (
-            -PRICE
-            * np.vstack([subproblems.in_full(figure) for figure in gains])
-            * unit
-            / self._money
-        )
+        self._loss = -PRICE * gain * unit / self._money
         self._most = np.vstack([subproblems.in_full(figure) for figure in tops]) / unit
         self._made = subproblems.in_full(subproblems.made) / self._output_unit[:, None]
 
@@ -87,6 +74,8 @@ class SubproblemLP:
         self._highs.addVars(len(zero), zero, zero)
         self._add_rows(np.arange(self._outputs), one, one, one)  # the balance of each output
         self._effects = np.zeros((self._actions, self._outputs))
+        shape = (*self._effects.shape, subproblems.count)
+        self._all_effects = np.broadcast_to(subproblems.effects, shape)
 
     def solve(self, c: int, accuracy: float) -> list[Array]:
         """Subproblem c's levels, sales, leftovers and marginal values."""
@@ -103,7 +92,7 @@ class SubproblemLP:
 
     def _load(self, c: int) -> None:
         highs = self._highs
-        effects = in_columns(self._subproblems.effects, np.array([c]))[..., 0]
+        effects = self._all_effects[..., c]
         for k, j in np.argwhere(effects != self._effects):
             highs.changeCoeff(j, k, -effects[k, j] * self._action_unit[k] / self._output_unit[j])
         self._effects = effects
@@ -123,9 +112,8 @@ class SubproblemLP:
             y = np.maximum(sales + left, 0)
             below, above = (figure[:, 0] for figure in subproblem.split(y[:, None]))
             below = below - self.least_sales[:, c]
-            loose = np.flatnonzero(
-                (sales - below - above * y > allowed) & (subproblem.margin[:, 0] > 0)
-            )
+            overstated = sales - below - above * y > allowed
+            loose = np.flatnonzero(overstated & (subproblem.margin[:, 0] > 0))
             if not len(loose):
                 break
             limit = below / self._output_unit
