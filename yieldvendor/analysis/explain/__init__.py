@@ -1,7 +1,6 @@
 """Any plan, tested against the Karush-Kuhn-Tucker conditions. No method of solving is used.
 
-steps         the LP for the best step from the plan
-multipliers   its duals, close to the plan
+steps         the LP for the best step from the plan, and its duals close to the plan
 better        a search along its steps, which gives the verdict
 """
 
@@ -13,8 +12,7 @@ import numpy as np
 import pandas as pd
 
 from yieldvendor.analysis.explain.better import Finding, look_for_better
-from yieldvendor.analysis.explain.multipliers import Multipliers, find_multipliers
-from yieldvendor.analysis.explain.steps import Rows, purchase_rows
+from yieldvendor.analysis.explain.steps import Multipliers, Rows, find_multipliers, purchase_rows
 from yieldvendor.analysis.feasibility import model_notes
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.phrases import amount, listing, swap
@@ -148,13 +146,15 @@ def explain(
     barely_broken = bool(broken) and not broken_among(activities, NEAR_AN_OPTIMUM)
     radius = NEAR_AN_OPTIMUM if finding.optimal or barely_broken else ALLOWED_IN_A_GIVEN_PLAN
     scale = scale_around(problem, usual, x, max(money, BREAK_EVEN * usual.least_stake))
-    found = find_multipliers(problem, x, rows, scale, radius, keeps_limits=not broken)
+    found = find_multipliers(problem, x, rows, scale, radius, feasible=not broken)
+    hint = ", though so slightly that rounding may be the cause" if barely_broken else ""
+    breach = f"The plan is not optimal: it breaks {listing(broken)}{hint}."
     scenarios = problem.scenarios.names.rename("scenario")
     outputs = pd.Index(problem.outputs, name="output")
     return Explanation(
         problem=problem,
         optimal=finding.optimal,
-        message=_breach(broken, barely_broken) if broken else _verdict(problem, x, finding),
+        message=breach if broken else _verdict(problem, x, finding),
         purchases=as_series(problem, x, "purchases"),
         expected_profit=profit,
         multipliers=pd.Series(found.by_limit, dtype=float, name="multiplier").rename_axis("limit"),
@@ -186,11 +186,6 @@ def _by_input(problem: Newsvendor, x: Array, found: Multipliers) -> pd.DataFrame
         "margin": revenue - cost - found.charge,
     }
     return pd.DataFrame(columns, pd.Index(problem.inputs, name="input"))
-
-
-def _breach(broken: list[str], barely: bool) -> str:
-    hint = ", though so slightly that rounding may be the cause" if barely else ""
-    return f"The plan is not optimal: it breaks {listing(broken)}{hint}."
 
 
 def _verdict(problem: Newsvendor, x: Array, finding: Finding) -> str:

@@ -12,7 +12,7 @@ from yieldvendor.analysis.explain.steps import Rows, Steps
 from yieldvendor.common.arrays import Array
 from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.models.profit import Cuts, tangents
-from yieldvendor.solvers.linear.program import REACH, Solution
+from yieldvendor.solvers.linear.program import REACH
 from yieldvendor.solvers.proof.check import broken_among, limit_activities
 from yieldvendor.solvers.proof.tolerances import ALLOWED_IN_A_GIVEN_PLAN
 
@@ -107,14 +107,17 @@ def look_for_better(
         elif count >= PATIENCE or found.gain >= (1 - CLOSE) * solution.objective:
             break
 
-        line = _Line(problem, x, steps.touching, steps.end_of(solution))
+        line = _Line(problem, x, steps.touching, steps.end_of(solution.values))
         trials = line.around_the_peak(t, NOTICEABLE * money)
         t = trials[-1].t
         found = _improved(found, line, trials, NOTICEABLE * money)
-        if not _learn(steps, solution, trials):
+        if not _learn(steps, solution.values, trials):
             break
         if count == 0:
-            _survey(problem, x, steps)
+            # One step moves few of many outputs. Scaling the plan shows how they all bend.
+            every_output = np.ones(len(problem.outputs), dtype=bool)
+            for factor in SURVEYED:
+                steps.add_slopes(factor * x, tangents(problem, factor * x), every_output)
     return found
 
 
@@ -122,25 +125,15 @@ def _improved(found: Finding, line: _Line, trials: list[_Trial], least: float) -
     best = max(trials, key=lambda trial: trial.gain)
     if best.gain <= max(found.gain, least):
         return found
-    if not _feasible(line.problem, best.point):  # rounding can end a long step just past a limit
+    # Rounding can end a long step just past a limit.
+    if broken_among(limit_activities(line.problem, best.point), ALLOWED_IN_A_GIVEN_PLAN):
         return _improved(found, line, [line.at(best.t / 2)], least)
     return Finding(False, best.point, best.gain)
 
 
-def _learn(steps: Steps, solution: Solution, trials: list[_Trial]) -> bool:
+def _learn(steps: Steps, values: Array, trials: list[_Trial]) -> bool:
     """Add the slopes that show the step to be overrated, and say whether there were any."""
-    overrated = [steps.overrated(solution, trial.cuts) for trial in trials]
+    overrated = [steps.overrated(values, trial.cuts) for trial in trials]
     for trial, outputs in zip(trials, overrated, strict=True):
         steps.add_slopes(trial.point, trial.cuts, outputs)
     return bool(np.any(overrated))
-
-
-def _survey(problem: Newsvendor, x: Array, steps: Steps) -> None:
-    """One step moves few of many outputs. Scaling the plan shows how they all bend."""
-    every_output = np.ones(len(problem.outputs), dtype=bool)
-    for factor in SURVEYED:
-        steps.add_slopes(factor * x, tangents(problem, factor * x), every_output)
-
-
-def _feasible(problem: Newsvendor, x: Array) -> bool:
-    return not broken_among(limit_activities(problem, x), ALLOWED_IN_A_GIVEN_PLAN)
