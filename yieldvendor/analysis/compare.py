@@ -1,6 +1,7 @@
 """Every method that applies, side by side, with a verdict on Theorem 2."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from importlib import import_module
 from importlib.metadata import version
@@ -20,7 +21,6 @@ from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.solvers.linear.through_pyomo import check_installed, quietly, version_of
 from yieldvendor.solvers.methods import nlp
 from yieldvendor.solvers.methods.approximation import lp_size
-from yieldvendor.solvers.methods.nlp import load_cyipopt
 from yieldvendor.solvers.plan import Plan, value_of
 from yieldvendor.solvers.proof.tolerances import ALLOWED_IN_OUR_PLAN
 from yieldvendor.solvers.second_stage.objective import Objective
@@ -29,9 +29,8 @@ from yieldvendor.solvers.solve import solve_for, solve_with
 
 SLOW_LP = 500_000  # coefficients
 SLOW_HESSIAN = 1_000_000  # entries
-PENALTY_NOISE = (
-    1e-12  # of the penalty on all demand, which is added to a profit and taken off again
-)
+# Of the penalty on all demand, which is added to a profit and taken off again.
+PENALTY_NOISE = 1e-12
 
 DEFAULT_SOLVERS = {"saa": "HiGHS", "cuts": "HiGHS", "nlp": "Ipopt"}
 
@@ -98,12 +97,10 @@ class Comparison(Printable):
 
     def to_dict(self) -> dict[str, Any]:
         """What `yieldvendor compare --json` prints."""
-        results = {method: plan.to_dict() for method, plan in self.results.items()}
-        explanation = None if self.explanation is None else self.explanation.to_dict()
         parts = {
-            "results": results,
+            "results": {method: plan.to_dict() for method, plan in self.results.items()},
             "theorem2": self.theorem2.to_dict(),
-            "explanation": explanation,
+            "explanation": self.explanation and self.explanation.to_dict(),
         }
         return plain(vars(self) | parts)
 
@@ -140,11 +137,12 @@ def compare(
     (125330, True)
     """
     settings = Settings.of(options, "solvers")
-    solver_runs = plan_runs(settings, [solvers] if isinstance(solvers, str) else list(solvers))
+    runs = _runs(settings, [solvers] if isinstance(solvers, str) else solvers)
+    notes = [_hand_out(key, value, runs) for key, value in (settings.solver_options or {}).items()]
     objective = Objective.of(problem, settings.seed)
-    results, skipped, failures = _run_each(objective, solver_runs.runs)
-    if not results:
-        raise _most_telling(failures)
+    results, skipped, failures = _run_each(objective, runs)
+    if not results:  # that the problem has no plan says more than that one solver failed
+        raise min(failures.values(), key=lambda error: error.status == "failed")
     best = _best(results)
     explanation, why_not = (None, []) if "theorem2" in results else _explained(best, settings)
     contradictions = (
@@ -157,9 +155,9 @@ def compare(
         skipped=skipped,
         theorem2=judge(objective, best, settings),
         contradictions=contradictions,
-        solvers={name: solver_and_version(solver_runs.runs[name]) for name in results},
+        solvers={name: solver_and_version(runs[name]) for name in results},
         explanation=explanation,
-        notes=(*why_not, *solver_runs.notes),
+        notes=(*why_not, *notes),
     )
 
 
@@ -170,13 +168,12 @@ def _run_each(
     import_module("scipy.optimize")  # now, so that no method's time includes loading it
     results, skipped, failures = {}, {}, {}
     for name, run in runs.items():
-        if _would_be_slow(objective, run):
-            skipped[name] = (
-                f"{name} would be slow at this size; run solve with that method to try it"
-            )
-            continue
         try:
-            results[name] = solve_for(objective, run)
+            if _would_be_slow(objective, run):
+                advice = "run solve with that method to try it"
+                skipped[name] = f"{name} would be slow at this size; {advice}"
+            else:
+                results[name] = solve_for(objective, run)
         except UnsupportedError as error:
             if name == "cuts":  # it takes all that any method does
                 raise
@@ -189,20 +186,10 @@ def _run_each(
 
 def _would_be_slow(objective: Objective, run: Settings) -> bool:
     """A solver that the user names is run at any size, as its time is what they ask for."""
-    if run.method == "saa" and not run.solver:
-        return lp_size(objective, run.fixed_points) > SLOW_LP
-    if run.method != "nlp":
-        return False
-    try:
-        nlp.check_can_run(objective.problem)
-    except UnsupportedError:  # the run will say so, which is the better reason
-        return False
-    return nlp.hessian_size(objective.problem) > SLOW_HESSIAN
-
-
-def _most_telling(failures: dict[str, NoPlanError]) -> NoPlanError:
-    """That the problem has no plan says more than that one solver failed."""
-    return min(failures.values(), key=lambda error: error.status == "failed")
+    if run.method == "nlp":
+        nlp.check_can_run(objective.problem)  # a refusal is the better reason to give
+        return nlp.hessian_size(objective.problem) > SLOW_HESSIAN
+    return run.method == "saa" and not run.solver and lp_size(objective, run.fixed_points) > SLOW_LP
 
 
 def _explained(best: Plan, settings: Settings) -> tuple[Explanation | None, list[str]]:
@@ -250,37 +237,26 @@ def _best(results: dict[str, Plan]) -> Plan:
     return next(proven, max(results.values(), key=value_of))
 
 
-@dataclass(frozen=True)
-class SolverRuns:
-    """`runs` has the settings for each result's name. `notes` say where each option went."""
+def _runs(settings: Settings, solvers: Iterable[str]) -> dict[str, Settings]:
+    """The settings for each result's name, as yet without solver options.
 
-    runs: dict[str, Settings]
-    notes: tuple[str, ...]
-
-
-def plan_runs(settings: Settings, solvers: Sequence[str]) -> SolverRuns:
-    """`settings.solver` runs saa in place of HiGHS, and each of `solvers` runs it once more."""
+    `settings.solver` runs saa in place of HiGHS, and each of `solvers` runs it once more.
+    """
     bare = replace(settings, solver=None, solver_options=None)
     runs = {}
-    for method, solver in [
-        ("saa", settings.solver),
-        *(("saa", solver) for solver in solvers),
-        ("cuts", None),
-        ("nlp", None),
-        ("theorem2", None),
-    ]:
-        name = method if solver is None else f"{method}:{solver}"
-        runs[name] = replace(bare, method=method, solver=solver)
+    for solver in (settings.solver, *solvers):
+        name = "saa" if solver is None else f"saa:{solver}"
+        runs[name] = replace(bare, method="saa", solver=solver)
         if solver is not None:
             check_installed(solver)
-    return _with_options(runs, dict(settings.solver_options or {}))
+    return runs | {method: replace(bare, method=method) for method in ("cuts", "nlp", "theorem2")}
 
 
 def solver_and_version(run: Settings) -> str | None:
     if run.solver:
         return f"{run.solver} {version_of(run.solver)}".strip()
     if run.method == "nlp":
-        return f"Ipopt {'.'.join(map(str, load_cyipopt().IPOPT_VERSION))}"
+        return f"Ipopt {'.'.join(map(str, nlp.load_cyipopt().IPOPT_VERSION))}"
     return f"HiGHS {version('highspy')}" if _solver_of(run) else None
 
 
@@ -288,27 +264,18 @@ def _solver_of(run: Settings) -> str | None:
     return run.solver or DEFAULT_SOLVERS.get(run.method)
 
 
-def _with_options(runs: dict[str, Settings], options: dict[str, Any]) -> SolverRuns:
-    """Solvers name their options differently, so each gets those that it takes."""
+def _hand_out(key: str, value: Any, runs: dict[str, Settings]) -> str:
+    """Solvers name their options differently, so each gets those that it takes. Say which did."""
     a_run_of = {solver: run for run in runs.values() if (solver := _solver_of(run))}
-    taken: dict[str | None, dict[str, Any]] = {solver: {} for solver in a_run_of}
-    notes = []
-    for key, value in options.items():
-        takers = [solver for solver, run in a_run_of.items() if _takes(run, key, value)]
-        others = [solver for solver in a_run_of if solver not in takers]
-        if not takers:
-            raise InputError(
-                f"no solver here takes the option {key}={value}; tried {listing(others)}"
-            )
-        for solver in takers:
-            taken[solver][key] = value
-        note = f"The solver option {key}={value} is for {listing(takers)}"
-        notes.append(f"{note}; {listing(others)} cannot take it." if others else f"{note}.")
-    with_options = {
-        name: replace(run, solver_options=taken.get(_solver_of(run)) or None)
-        for name, run in runs.items()
-    }
-    return SolverRuns(with_options, tuple(notes))
+    takers = [solver for solver, run in a_run_of.items() if _takes(run, key, value)]
+    others = [solver for solver in a_run_of if solver not in takers]
+    if not takers:
+        raise InputError(f"no solver here takes the option {key}={value}; tried {listing(others)}")
+    for name, run in runs.items():
+        if _solver_of(run) in takers:
+            runs[name] = replace(run, solver_options={**(run.solver_options or {}), key: value})
+    note = f"The solver option {key}={value} is for {listing(takers)}"
+    return f"{note}; {listing(others)} cannot take it." if others else f"{note}."
 
 
 def _takes(run: Settings, key: str, value: Any) -> bool:
@@ -320,10 +287,8 @@ def _takes(run: Settings, key: str, value: Any) -> bool:
     )
     trial = Settings(run.method, points=2, solver=run.solver, solver_options={key: value})
     try:
-        with quietly():
+        with quietly(), suppress(NoPlanError):  # it took the option, and was stopped by it
             solve_with(tiny, trial)
     except InputError:
         return False
-    except NoPlanError:  # it took the option, and was stopped by it
-        pass
     return True

@@ -20,6 +20,7 @@ from yieldvendor.solvers.settings import Settings, check_whole
 
 T = TypeVar("T")
 _PYOMO = threading.RLock()  # Pyomo cannot build two models at once in one process
+_libraries = cache(ThreadpoolController)
 MOST_ON_WINDOWS = 61  # worker processes
 
 # In seconds. Dask itself would wait for ever for a worker.
@@ -54,11 +55,6 @@ def run_all(
     return results
 
 
-@cache
-def _libraries() -> Any:
-    return ThreadpoolController()
-
-
 def _run(work: Callable[[Any], T], task: Any) -> T:
     # On one thread BLAS always adds in the same order, so every executor gives the same digits.
     with _PYOMO, _libraries().limit(limits=1, user_api="blas"):
@@ -82,9 +78,8 @@ def _processes(jobs: int) -> Iterator[Executor]:
         with ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn")) as pool:
             yield pool
     except BrokenExecutor:
-        raise NoPlanError(
-            "a worker process died, perhaps for lack of memory; try again with fewer --jobs"
-        ) from None
+        cause = "a worker process died, perhaps for lack of memory"
+        raise NoPlanError(f"{cause}; try again with fewer --jobs") from None
 
 
 @contextmanager
@@ -97,16 +92,13 @@ def _dask(address: str) -> Iterator[Executor]:
             check_executor(cluster)
             yield cluster
         except KilledWorker:
-            raise NoPlanError(
-                f"workers of the Dask cluster at {address} keep dying, perhaps for lack of memory"
-            ) from None
+            cause = f"workers of the Dask cluster at {address} keep dying"
+            raise NoPlanError(f"{cause}, perhaps for lack of memory") from None
         except Exception as error:
             if not (cluster.is_lost or isinstance(error, CancelledError)):
                 raise
-            raise NoPlanError(
-                f"the Dask cluster at {address} went away, or has no workers; "
-                "check it and run again, or use --jobs"
-            ) from None
+            cause = f"the Dask cluster at {address} went away, or has no workers"
+            raise NoPlanError(f"{cause}; check it and run again, or use --jobs") from None
 
 
 def _connect(address: str) -> Any:

@@ -126,7 +126,11 @@ def scaled(problem: Newsvendor, kind: str, k: int, factor: float) -> Newsvendor:
         yields[problem.scenarios.pairs.row == k] *= factor
         return replace(problem, scenarios=replace(problem.scenarios, values=yields))
     if kind == "demand":
-        return _with_scaled_demand(problem, k, factor)
+        demand = (own.scaled(factor) if j == k else own for j, own in enumerate(problem.demand))
+        if history := problem.history:
+            factors = np.where(np.equal(history.outputs, k), factor, 1)
+            history = replace(history, values=history.values * factors)
+        return replace(problem, demand=tuple(demand), history=history)
     if kind == "action":
         assert problem.actions is not None
         cost = _with_scaled_column(problem.actions.cost, k, factor)
@@ -144,13 +148,3 @@ def _with_scaled_column(table: Array, k: int, factor: float) -> Array:
     table = table.copy()
     table[:, k] *= factor
     return table
-
-
-def _with_scaled_demand(problem: Newsvendor, j: int, factor: float) -> Newsvendor:
-    demand = list(problem.demand)
-    demand[j] = demand[j].scaled(factor)
-    history = problem.history
-    if history:
-        factors = np.where(np.equal(history.outputs, j), factor, 1)
-        history = replace(history, values=history.values * factors)
-    return replace(problem, demand=tuple(demand), history=history)

@@ -1,6 +1,6 @@
 """What was read, in figures that show a misreading at a glance. Nothing is solved."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ import pandas as pd
 from yieldvendor.common.names import column_key, name_key
 from yieldvendor.common.plain import plain
 from yieldvendor.common.printable import Printable
-from yieldvendor.data.document.contents import CORRELATIONS, Source
+from yieldvendor.data.document.contents import CORRELATIONS
 from yieldvendor.data.problem import Problem
 from yieldvendor.data.tables.constraints import ON_INPUTS, ON_OUTPUTS
 from yieldvendor.data.tables.typed import TypedTable
@@ -21,56 +21,40 @@ TAIL = 0.001  # a distribution's range leaves out this much at each end, as it m
 FRAMES = ("demand", "scenarios", "inputs", "limits", "actions", "supply")
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class DataSummary(Printable):
     """Figures that vary by scenario are their means over the scenarios."""
 
-    problem: Problem
-    tables: tuple[Source, ...]
-    demand: pd.DataFrame
-    scenarios: pd.DataFrame
-    inputs: pd.DataFrame
-    limits: pd.DataFrame
-    actions: pd.DataFrame
-    supply: pd.DataFrame
-    batches: pd.Series  # the number for each input
-    correlations: dict[str, float | pd.DataFrame]  # by their keys; a number is for every pair
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.tables = problem.tables.sources
+        self.demand = _demand(problem)
+        self.scenarios = _scenarios(problem)
+        self.inputs = _inputs(problem)
+        self.limits = _limits(problem)
+        self.actions = _actions(problem)
+        self.supply = _supply(problem)
+        self.batches = _batches(problem)  # the number for each input
+        self.correlations = _correlations(problem)  # by their keys; a number is for every pair
 
     def to_dict(self) -> dict[str, Any]:
         problem = self.problem
-        return plain(
-            {
-                "name": problem.name,
-                "tables": {source.table: _source(source) for source in self.tables},
-                **{name: getattr(self, name) for name in FRAMES},
-                "actions_after": problem.actions.after if problem.actions else None,
-                "batches": self.batches,
-                **{key: self.correlations.get(key) for key in CORRELATIONS},
-                "scenario_count": len(problem.scenarios),
-                "sampled": problem.random_yield is not None,
-                "warnings": problem.warnings,
-            }
-        )
+        figures = {
+            "name": problem.name,
+            "tables": {source.pop("table"): source for source in map(asdict, self.tables)},
+            **{name: getattr(self, name) for name in FRAMES},
+            "actions_after": problem.actions.after if problem.actions else None,
+            "batches": self.batches,
+            **{key: self.correlations.get(key) for key in CORRELATIONS},
+            "scenario_count": len(problem.scenarios),
+            "sampled": problem.random_yield is not None,
+            "warnings": problem.warnings,
+        }
+        return plain(figures)
 
 
 def summarise(problem: Problem) -> DataSummary:
     """The tables as they were understood, and a summary of each demand, scenario and input."""
-    return DataSummary(
-        problem=problem,
-        tables=problem.tables.sources,
-        demand=_demand(problem),
-        scenarios=_scenarios(problem),
-        inputs=_inputs(problem),
-        limits=_limits(problem),
-        actions=_actions(problem),
-        supply=_supply(problem),
-        batches=_batches(problem),
-        correlations=_correlations(problem),
-    )
-
-
-def _source(source: Source) -> dict[str, Any]:
-    return {key: value for key, value in asdict(source).items() if key != "table"}
+    return DataSummary(problem)
 
 
 def _demand(problem: Problem) -> pd.DataFrame:
@@ -101,10 +85,8 @@ def _moments(problem: Problem, demand: Demand) -> dict[str, Any]:
     """Over all scenarios, by the law of total variance."""
     means, spreads = np.broadcast_arrays(np.atleast_1d(demand.expected), demand.spread)
     mean = problem.mean(means)
-    return {
-        "mean": float(mean),
-        "sd": float(np.sqrt(problem.mean(spreads**2 + (means - mean) ** 2))),
-    }
+    variance = problem.mean(spreads**2 + (means - mean) ** 2)
+    return {"mean": float(mean), "sd": float(np.sqrt(variance))}
 
 
 def _range(problem: Problem, demand: Demand) -> dict[str, Any]:
@@ -173,10 +155,7 @@ def _actions(problem: Problem) -> pd.DataFrame:
         "input": np.array([problem.inputs[i] if i >= 0 else None for i in actions.source], object),
         "cost": problem.mean(actions.cost),
         "max": actions.most.max(axis=0),
-        "amounts": [
-            {problem.outputs[j]: per_output[j] for j in np.flatnonzero(per_output)}
-            for per_output in mean
-        ],
+        "amounts": [{problem.outputs[j]: row[j] for j in np.flatnonzero(row)} for row in mean],
     }
     return pd.DataFrame(columns, pd.Index(actions.names, name="action"))
 
@@ -204,9 +183,8 @@ def _batches(problem: Problem) -> pd.Series:
     batches = problem.tables.batches
     if batches is None:
         return pd.Series(dtype=int, name="batches")
-    return pd.Series(
-        np.bincount(batches.input), pd.Index(problem.inputs, name="input"), name="batches"
-    )
+    inputs = pd.Index(problem.inputs, name="input")
+    return pd.Series(np.bincount(batches.input), inputs, name="batches")
 
 
 def _correlations(problem: Problem) -> dict[str, float | pd.DataFrame]:

@@ -91,14 +91,13 @@ def sweep(
     settings = Settings.of(options, "vary", "executor")
     axes = _axes(vary)
     _check_options(axes, options)
-    grid = list(itertools.product(*axes.values()))
-    points = [dict(zip(axes, labels, strict=True)) for labels in grid]
+    points = [dict(zip(axes, labels, strict=True)) for labels in itertools.product(*axes.values())]
     tasks = [{name: axes[name][label] for name, label in point.items()} for point in points]
     work = partial(_point, problem, replace(settings, progress=None))
     rows = run_all(work, tasks, executor, settings, "sweep")
     if all(row["status"] == "invalid" for row in rows):
         raise InputError(rows[0]["message"])
-    _mark_switches(grid, rows)
+    _mark_switches(points, rows)
     warnings = _first_of_each_kind(points, [row.pop("warnings", []) for row in rows])
     seed_effects = {row.pop("seed_effect", None) for row in rows}
     notes = [SEED_NOTE] if seed_effects & {"demand alone", "none"} else []
@@ -193,11 +192,11 @@ def _varied(settings: Settings, values: Mapping[str, Any]) -> Settings:
     return varied if "method" in options else varied.for_many()
 
 
-def _mark_switches(grid: list[tuple[Any, ...]], rows: list[dict[str, Any]]) -> None:
+def _mark_switches(points: list[dict[str, Any]], rows: list[dict[str, Any]]) -> None:
     last_bought: dict[Any, str] = {}  # by the values of the outer parameters
-    for values, row in zip(grid, rows, strict=True):
+    for point, row in zip(points, rows, strict=True):
         if "bought" in row:
-            outer = values[:-1]
+            outer = tuple(point.values())[:-1]
             row["switch"] = last_bought.get(outer, row["bought"]) != row["bought"]
             last_bought[outer] = row["bought"]
 
