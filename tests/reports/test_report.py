@@ -14,7 +14,7 @@ from pytest import approx
 
 import yieldvendor as yv
 from yieldvendor.reports.report.page import write_as_page
-from yieldvendor.reports.report.study import conduct_study
+from yieldvendor.reports.report.study import Study
 from yieldvendor.reports.report.workbook import write_as_workbook
 
 from problems import farmer, newsvendor, pop_up_shop
@@ -103,7 +103,7 @@ def test_results_print_in_a_terminal_and_a_notebook(awkward):
 
 def reported(problem, **options):
     """The page's text and the workbook, from one study."""
-    study = conduct_study(problem, **options)
+    study = Study(problem, **options)
     write_as_page(study, Path("r.html"))
     write_as_workbook(study, Path("r.xlsx"))
     return Path("r.html").read_text(encoding="utf-8"), pd.read_excel("r.xlsx", None, index_col=0)
@@ -194,7 +194,7 @@ def test_an_added_cost_is_in_every_profit():
     expected = yv.solve(pop_up_shop()).expected_profit - 6
     assert book["distribution"].loc["mean", "profit"] == approx(expected)
     assert book["variables"]["value"].to_dict() == {"rented": 2}
-    found = conduct_study(pop_up_shop(), extend=rent).evaluation
+    found = Study(pop_up_shop(), extend=rent).evaluation
     assert found.by_scenario["profit"].tolist() == approx([expected])
 
 

@@ -5,7 +5,7 @@ A new command is an entry in COMMANDS, and a function of the same name in `comma
 
 from argparse import ArgumentParser
 from dataclasses import dataclass
-from pathlib import Path
+from typing import Any
 
 from yieldvendor import __version__
 from yieldvendor.cli import flags
@@ -13,7 +13,6 @@ from yieldvendor.cli.flags import Flag
 
 TABLES = (".csv", ".json", ".xlsx", ".tex")
 PLOTS = (".png", ".svg", ".pdf")
-EXAMPLES = "rice-mill, sugarcane-mill, fruit-packer, contract-farming or unreliable-suppliers"
 
 
 @dataclass(frozen=True)
@@ -93,57 +92,16 @@ def parser() -> ArgumentParser:
     for name, command in COMMANDS.items():
         purpose = command.purpose
         subparser = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
-        subparser.add_argument(
-            "--json", action="store_true", help="print strict JSON and nothing else"
-        )
         if name == "init":
-            _add_init_arguments(subparser)
-        else:
-            _add_arguments(subparser, command)
+            _add(subparser, flags.JSON, *flags.COPYING)
+            continue
+        _add(subparser, flags.JSON, flags.PROBLEM, flags.output(command.writes), flags.OVERWRITE)
+        _add(subparser, *command.specific)
+        _add(subparser.add_argument_group("changes to the problem"), *flags.CHANGES)
+        _add(subparser.add_argument_group("how to solve"), *command.solving)
     return top
 
 
-def _add_arguments(subparser: ArgumentParser, command: Command) -> None:
-    subparser.add_argument(
-        "problem", metavar="PROBLEM", help=f"a TOML file, a workbook, or {EXAMPLES}"
-    )
-    subparser.add_argument(
-        "--output",
-        "-o",
-        type=Path,
-        action="append",
-        default=[],
-        metavar="FILE",
-        help=f"write {', '.join(command.writes)}; repeatable",
-    )
-    subparser.add_argument(
-        "--overwrite",
-        action="store_true",
-        help="let --output replace a file that is not an earlier result",
-    )
-    groups = (
-        (subparser, command.specific),
-        (subparser.add_argument_group("changes to the problem"), flags.CHANGES),
-        (subparser.add_argument_group("how to solve"), command.solving),
-    )
-    for group, members in groups:
-        for flag in members:
-            group.add_argument(flag.name, **flag.keywords)
-
-
-def _add_init_arguments(subparser: ArgumentParser) -> None:
-    """`init` copies a problem as it is written, to one new place."""
-    subparser.add_argument(
-        "problem",
-        nargs="?",
-        default="rice-mill",
-        metavar="PROBLEM",
-        help=f"{EXAMPLES}; or a problem file to convert",
-    )
-    subparser.add_argument(
-        "--output",
-        "-o",
-        type=Path,
-        metavar="PATH",
-        help="a new folder, .xlsx workbook or .toml file",
-    )
+def _add(group: Any, *members: Flag) -> None:
+    for flag in members:
+        group.add_argument(*flag.spellings, **flag.keywords)

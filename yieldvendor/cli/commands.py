@@ -2,7 +2,7 @@
 
 import shlex
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -12,18 +12,17 @@ import pandas as pd
 import yieldvendor as yv
 from yieldvendor.analysis.summary import summarise
 from yieldvendor.cli.arguments import PLOTS
-from yieldvendor.cli.output import Result
 from yieldvendor.common.errors import Faults, InputError
 from yieldvendor.common.plain import plain
 from yieldvendor.data.files.disk import replacing
 from yieldvendor.data.plans import read_plan
 from yieldvendor.data.problem import Problem
 from yieldvendor.data.save import write_starter
+from yieldvendor.reports.blocks import Block
 from yieldvendor.reports.frames import as_json, panel_parameters
 from yieldvendor.reports.views import view
 from yieldvendor.reports.views.evaluation import distribution_section
 from yieldvendor.reports.views.plan import plan_table
-from yieldvendor.reports.views.problem import summary_view
 from yieldvendor.solvers.linear.model_files import MINIMISES, write_model
 
 CONTRADICTION = 3  # the exit status if one method's plan beats another's bound
@@ -39,9 +38,24 @@ class Request:
     warnings: list[str]
 
 
+@dataclass(frozen=True)
+class Result:
+    """The same answer for each audience. `json` is a function, as it can be large."""
+
+    blocks: list[Block]
+    json: Callable[[], dict[str, Any]]
+    table: pd.DataFrame | None = None
+    drawable: Any = None
+    status: int = 0
+
+    def followed_by(self, block: Block, **keys: Any) -> "Result":
+        """With one more block in print, and these keys in the JSON."""
+        return replace(self, blocks=[*self.blocks, block], json=lambda: self.json() | keys)
+
+
 def check(request: Request) -> Result:
     found = summarise(request.problem)
-    return Result(summary_view(found), found.to_dict, found.inputs)
+    return Result(view(found), found.to_dict, found.inputs)
 
 
 def solve(request: Request) -> Result:
@@ -111,9 +125,9 @@ def export(request: Request) -> Result:
 
 def report(request: Request) -> Result:
     from yieldvendor.reports.report import WRITERS  # here, since matplotlib is slow to load
-    from yieldvendor.reports.report.study import conduct_study
+    from yieldvendor.reports.report.study import Study
 
-    found = conduct_study(request.problem, **request.options)
+    found = Study(request.problem, **request.options)
     for path in request.args.output:
         WRITERS[path.suffix.lower()](found, path)
     status = CONTRADICTION if found.comparison.contradictions else 0
@@ -151,12 +165,8 @@ def _with_distribution(result: Result, found: Any) -> Result:
 
 def _analysed(request: Request, data: pd.DataFrame | pd.Series) -> Result:
     request.warnings.extend(data.attrs.get("warnings", ()))
-    return Result(
-        blocks=view(data),
-        json=lambda: as_json(data) | {"warnings": request.warnings},
-        table=pd.DataFrame(data),
-        drawable=data,
-    )
+    warnings = {"warnings": request.warnings}  # to which writing a file may add
+    return Result(view(data), lambda: as_json(data) | warnings, pd.DataFrame(data), drawable=data)
 
 
 def _wrote(paths: Sequence[Path]) -> Result:

@@ -8,6 +8,9 @@ from typing import Any
 
 from yieldvendor.common.counts import MOST_POINTS
 
+EXAMPLES = "rice-mill, sugarcane-mill, fruit-packer, contract-farming or unreliable-suppliers"
+SHORT = {"--output": ["-o"]}
+
 
 class Flag:
     """A flag's name, and its keywords for argparse.
@@ -16,14 +19,11 @@ class Flag:
     """
 
     def __init__(self, name: str, help: str, option: bool = False, **keywords: Any) -> None:
-        self.name = name
+        self.spellings = [name, *SHORT.get(name, ())]
         self.option = option
         self.keywords = {"help": help, **keywords}
-
-    @property
-    def key(self) -> str:
-        """Its name among the parsed arguments."""
-        return self.keywords.get("dest") or self.name.removeprefix("--").replace("-", "_")
+        # Its name among the parsed arguments.
+        self.key = keywords.get("dest") or name.removeprefix("--").replace("-", "_")
 
 
 def _option(name: str, help: str, **keywords: Any) -> Flag:
@@ -99,6 +99,29 @@ def _listed(text: str) -> list[float]:
         raise ValueError(text)
     return values
 
+
+def output(kinds: tuple[str, ...]) -> Flag:
+    help = f"write {', '.join(kinds)}; repeatable"
+    return Flag("--output", help, type=Path, action="append", default=[], metavar="FILE")
+
+
+JSON = Flag("--json", "print strict JSON and nothing else", action="store_true")
+PROBLEM = Flag("problem", f"a TOML file, a workbook, or {EXAMPLES}", metavar="PROBLEM")
+OVERWRITE = Flag(
+    "--overwrite", "let --output replace a file that is not an earlier result", action="store_true"
+)
+
+# `init` copies a problem as it is written, to one new place.
+COPYING = (
+    Flag(
+        "problem",
+        f"{EXAMPLES}; or a problem file to convert",
+        nargs="?",
+        default="rice-mill",
+        metavar="PROBLEM",
+    ),
+    Flag("--output", "a new folder, .xlsx workbook or .toml file", type=Path, metavar="PATH"),
+)
 
 # Changes to the problem.
 CHANGES = (

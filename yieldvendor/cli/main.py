@@ -6,8 +6,8 @@ import json
 import sys
 import warnings
 from argparse import Namespace
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from collections.abc import Sequence
+from contextlib import redirect_stderr, redirect_stdout
 
 from yieldvendor.cli import terminal
 from yieldvendor.cli.arguments import parser
@@ -45,8 +45,12 @@ def _parse(argv: Sequence[str]) -> Namespace:
 
 
 def _answer(args: Namespace) -> int:
-    with _no_garbage_collection():
+    gc.disable()  # collecting while pandas and Pyomo load takes a tenth of a short run
+    try:
         from yieldvendor.cli.run import run
+    finally:
+        gc.freeze()
+        gc.enable()
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", DataWarning)  # the command prints them itself
@@ -57,17 +61,6 @@ def _answer(args: Namespace) -> int:
             failure = {"status": error.status, "message": str(error), "names": error.names}
             terminal.show(json.dumps(failure))
         return 1
-
-
-@contextmanager
-def _no_garbage_collection() -> Iterator[None]:
-    """Collecting while pandas and Pyomo load takes a tenth of a short run."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.enable()
 
 
 def _unless_already_said(failure: "sys.UnraisableHookArgs") -> None:

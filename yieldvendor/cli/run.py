@@ -10,16 +10,16 @@ from typing import Any
 import yieldvendor as yv
 from yieldvendor.analysis import parallel
 from yieldvendor.cli import commands, terminal
-from yieldvendor.cli.arguments import COMMANDS
-from yieldvendor.cli.commands import Request
-from yieldvendor.cli.output import Result, write
+from yieldvendor.cli.arguments import COMMANDS, PLOTS
+from yieldvendor.cli.commands import Request, Result
 from yieldvendor.common.errors import InputError
 from yieldvendor.common.phrases import listing
 from yieldvendor.common.progress import status_line
 from yieldvendor.common.streams import chatter_to_standard_error
 from yieldvendor.data.problem import Problem
 from yieldvendor.reports.blocks import as_text
-from yieldvendor.reports.files import json_text
+from yieldvendor.reports.files import json_text, write_csv, write_text, write_workbook
+from yieldvendor.reports.latex import as_latex
 from yieldvendor.reports.overwrite import check_can_write
 
 DEEPEST_VALUE = 8  # lists and tables within one another, in --set; a real value has one or two
@@ -43,7 +43,7 @@ def _work_and_write(args: Namespace) -> Result:
             result: Result = work(Request(problem, args, options, warnings))
         if result.table is not None:
             for path in args.output:
-                warnings += write(result, args.command, path)
+                warnings += _write(result, args.command, path)
                 written.append(path)
     finally:
         for line in dict.fromkeys(warnings):
@@ -119,3 +119,22 @@ def _options(args: Namespace, problem: Problem, warnings: list[str]) -> Iterator
             executor = parallel.open_executor(args.jobs, args.scheduler)
             options["executor"] = stack.enter_context(executor)
         yield options
+
+
+def _write(result: Result, command: str, path: Path) -> list[str]:
+    """Write the file that the suffix asks for, and return any warnings."""
+    suffix = path.suffix.lower()
+    if suffix in PLOTS:
+        from yieldvendor.reports.plots import plot
+        from yieldvendor.reports.plots.style import save
+
+        return save(plot(result.drawable), path)
+    if suffix == ".json":
+        write_text(path, json_text(result.json()) + "\n")
+    elif suffix == ".csv":
+        write_csv(path, result.table)
+    elif suffix == ".tex":
+        write_text(path, as_latex(result.table))
+    else:
+        write_workbook(path, {"plan" if command == "solve" else command: result.table})
+    return []

@@ -60,7 +60,7 @@ class Grid:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     numeric: list[bool]
-    hidden: int
+    footer: str
 
     @classmethod
     def of(cls, section: Section) -> "Grid":
@@ -68,16 +68,13 @@ class Grid:
         labels = [table.index.get_level_values(k) for k in range(table.index.nlevels)]
         columns = [*labels, *(column for _, column in table.items())]
         cells = [_cells(column, column.name in section.fine) for column in columns]
+        hidden = len(section.table) - len(table)
         return cls(
             header=["" if column.name is None else str(column.name) for column in columns],
             rows=list(zip(*cells, strict=True)),
             numeric=[_holds_numbers(column) for column in columns],
-            hidden=len(section.table) - len(table),
+            footer=f"... and {counted(hidden, 'more row')}" if hidden else "",
         )
-
-    @property
-    def footer(self) -> str:
-        return f"... and {counted(self.hidden, 'more row')}"
 
 
 def _holds_numbers(column: Any) -> bool:
@@ -122,7 +119,7 @@ def _text_table(section: Section) -> list[str]:
     for row in rows:
         cells = map(_padded, row, widths, grid.numeric)
         lines.append(("  " + "  ".join(cells)).rstrip())
-    if grid.hidden:
+    if grid.footer:
         lines.append(f"  {grid.footer}")
     return lines
 
@@ -158,7 +155,7 @@ def as_html(blocks: Iterable[Block], fold: bool = False) -> str:
 def _folded_table(section: Section) -> list[str]:
     grid = Grid.of(replace(section, most=ABOVE_THE_FOLD + max(section.most, BELOW_THE_FOLD)))
     return [
-        *_html_table(replace(grid, rows=grid.rows[:ABOVE_THE_FOLD], hidden=0)),
+        *_html_table(replace(grid, rows=grid.rows[:ABOVE_THE_FOLD], footer="")),
         f"<details><summary>{len(section.table) - ABOVE_THE_FOLD:,} more rows</summary>",
         *_html_table(replace(grid, rows=grid.rows[ABOVE_THE_FOLD:])),
         "</details>",
@@ -172,16 +169,14 @@ def _html_table(grid: Grid) -> list[str]:
         *(_html_row("td", row, grid.numeric) for row in grid.rows),
         "</table></div>",
     ]
-    if grid.hidden:
+    if grid.footer:
         lines.append(_element("p", grid.footer))
     return lines
 
 
 def _html_row(tag: str, texts: Sequence[str], numeric: list[bool]) -> str:
-    cells = [
-        _element(tag, text, ' class="number"' if is_number else ' class="text"')
-        for text, is_number in zip(texts, numeric, strict=True)
-    ]
+    kinds = [' class="number"' if is_number else ' class="text"' for is_number in numeric]
+    cells = [_element(tag, text, kind) for text, kind in zip(texts, kinds, strict=True)]
     return f"<tr>{''.join(cells)}</tr>"
 
 

@@ -48,18 +48,14 @@ def as_json(data: pd.DataFrame | pd.Series) -> dict[str, Any]:
 
 
 def _value_json(data: pd.Series) -> dict[str, Any]:
-    figures = {
-        name: figure
-        for name, figure in data.items()
-        if "." not in name and not name.startswith("byproducts")
-    }
+    ungrouped = [name for name in data.index if not ("." in name or name.startswith("byproducts"))]
     byproducts = {
         "primary": data.attrs["primary"],
         **prefixed(data, "byproducts_"),
         "purchases": prefixed(data, "primary_only_buy."),
         "revenue_shares": prefixed(data, "revenue_share."),
     }
-    return {**figures, "byproducts": byproducts, "notes": data.attrs["notes"]}
+    return {**data[ungrouped], "byproducts": byproducts, "notes": data.attrs["notes"]}
 
 
 def _table_json(table: pd.DataFrame) -> dict[str, Any]:

@@ -99,7 +99,8 @@ def is_a_result(path: Path) -> bool:
         if suffix == ".csv":
             return _is_our_table(data.decode("utf-8-sig").replace("\r\n", "\n"))
         if suffix == ".json":
-            return _is_our_json(data)
+            content = json.loads(data)
+            return isinstance(content, dict) and any(keys <= content.keys() for keys in JSON_KEYS)
         if any(re.match(start.encode(), data, re.DOTALL) for start in BEGINNINGS[suffix]):
             return True
         return suffix == ".png" and _is_an_unsigned_png(path, data)
@@ -109,11 +110,6 @@ def is_a_result(path: Path) -> bool:
 
 def _is_our_table(text: str) -> bool:
     return any(re.match(header, text) for header in HEADERS)
-
-
-def _is_our_json(data: bytes) -> bool:
-    content = json.loads(data)
-    return isinstance(content, dict) and any(keys <= content.keys() for keys in JSON_KEYS)
 
 
 def _is_our_workbook(path: Path) -> bool:

@@ -10,7 +10,7 @@ from yieldvendor.common.errors import InputError
 from yieldvendor.data.problem import Problem
 from yieldvendor.reports.overwrite import check_can_write
 from yieldvendor.reports.report.page import write_as_page
-from yieldvendor.reports.report.study import conduct_study
+from yieldvendor.reports.report.study import Study
 from yieldvendor.reports.report.workbook import write_as_workbook
 from yieldvendor.solvers.settings import Options
 
@@ -59,6 +59,6 @@ def report(
     if path.suffix.lower() not in WRITERS:
         raise InputError(f"cannot write a report as {path}; name an .html or .xlsx file")
     check_can_write(path, problem.tables.files, overwrite, "overwrite=True")
-    found = conduct_study(problem, executor=executor, **options)
+    found = Study(problem, executor=executor, **options)
     WRITERS[path.suffix.lower()](found, path)
     return found.comparison

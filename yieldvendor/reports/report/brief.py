@@ -1,7 +1,7 @@
 """What a manager reads first: what limits the plan, and what could go wrong."""
 
 from yieldvendor.common.phrases import amount, listing
-from yieldvendor.models.problem.constraints import Limit, Made
+from yieldvendor.models.problem.constraints import Made
 from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.reports.frames import factor_name, maximised, swings
 from yieldvendor.reports.report.study import Study
@@ -14,9 +14,8 @@ def what_limits_it(study: Study) -> list[str]:
     prices = plan.shadow_prices[plan.shadow_prices.abs() > 0]
     reached = plan.limits.index[plan.limits["slack"] <= 0]
     if len(prices):
-        gains = [
-            _gain(plan.problem, name, price) for name, price in prices.head(MOST_LIMITS).items()
-        ]
+        first = prices.head(MOST_LIMITS)
+        gains = [_gain(plan.problem, name, price) for name, price in first.items()]
         sentences = [f"The plan is held back by {listing(prices.index)}.", *gains]
     elif len(reached):
         sentences = [f"The plan reaches the limit of {listing(reached)}."]
@@ -31,17 +30,14 @@ def what_limits_it(study: Study) -> list[str]:
 
 def _gain(problem: Newsvendor, name: str, price: float) -> str:
     shares = [limit.name for limit in problem.output_limits if not isinstance(limit, Made)]
-    shares += [limit.name for limit in problem.limits if limit.average and _is_a_share(limit)]
+    averages = [limit for limit in problem.limits if limit.average]
+    shares += [limit.name for limit in averages if abs(limit.weights).max() <= 1]
     step, unit = (0.01, "0.01") if name in shares else (1, "unit")
     if name == "budget":
         unit = problem.currency or unit
     change = "added to" if price > 0 else "taken off"
     gain = amount(abs(price) * step, problem.currency)
     return f"At the margin, each {unit} {change} {name} is worth {gain}."
-
-
-def _is_a_share(limit: Limit) -> bool:
-    return bool(abs(limit.weights).max() <= 1)
 
 
 def what_could_go_wrong(study: Study) -> list[str]:
@@ -56,9 +52,8 @@ def what_could_go_wrong(study: Study) -> list[str]:
     profit = study.evaluation.by_scenario["profit"].dropna()
     if profit.nunique() > 1 and not problem.random_yield:
         expected = amount(profit.min(), problem.currency)
-        sentences.append(
-            f"The worst scenario is '{profit.idxmin()}', with an expected profit of {expected}."
-        )
+        worst = profit.idxmin()
+        sentences.append(f"The worst scenario is '{worst}', with an expected profit of {expected}.")
     factors = swings(study.sensitivity, maximised(study.sensitivity)).index
     if len(factors):
         sentences.append(f"A 10% error in the data matters most in {factor_name(factors[0])}.")

@@ -13,25 +13,37 @@ from yieldvendor.reports.plots.sensitivity import tornado_plot
 from yieldvendor.reports.plots.style import render
 from yieldvendor.reports.report.brief import what_could_go_wrong, what_limits_it
 from yieldvendor.reports.report.study import PAPER, Study
+from yieldvendor.reports.views import plan as plan_views
 from yieldvendor.reports.views.evaluation import distribution_section, evaluation_sections
 from yieldvendor.reports.views.optimality import methods_section, purchases_section, reasons
-from yieldvendor.reports.views.plan import (
-    action_sections,
-    bought_section,
-    decision,
-    limits_section,
-    not_bought_section,
-    probability_blocks,
-    proof,
-    variables_section,
-)
 from yieldvendor.reports.views.problem import summary_view
 from yieldvendor.solvers.linear.model_files import SIGNATURE
 from yieldvendor.solvers.plan import Plan
 
 
 def write_as_page(study: Study, path: Path) -> None:
-    write_text(path, _page(study))
+    body = "\n".join(f"<h2>{title}</h2>\n{html}" for title, html in _chapters(study).items())
+    page = f"""<!DOCTYPE html>
+<!-- {SIGNATURE} -->
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<link rel="icon" href="data:,">
+<title>{escape(study.problem.name)}</title>
+<style>
+{Path(__file__).with_name("page.css").read_text(encoding="utf-8")}</style>
+</head>
+<body>
+<main>
+<h1>{escape(study.problem.name)}</h1>
+{_opening(study)}
+{body}
+</main>
+</body>
+</html>
+"""
+    write_text(path, page)
 
 
 def _opening(study: Study) -> str:
@@ -42,16 +54,12 @@ def _opening(study: Study) -> str:
     if plan.status != "optimal":
         cautions.append("This plan is not proven to be the best; see how it was checked, below.")
     points = {"Limits": what_limits_it(study), "Risks": what_could_go_wrong(study)}
-    lines = [
-        f'<p class="decision">{escape(decision(plan))}</p>',
-        *(f'<p class="caution">{escape(line)}</p>' for line in cautions),
-        *(
-            f"<p><strong>{title}.</strong> {escape(' '.join(sentences))}</p>"
-            for title, sentences in points.items()
-            if sentences
-        ),
-        _tornado(study) if study.distribution is None else _histogram(plan),
-    ]
+    lines = [f'<p class="decision">{escape(plan_views.decision(plan))}</p>']
+    lines += [f'<p class="caution">{escape(line)}</p>' for line in cautions]
+    for title, sentences in points.items():
+        if sentences:
+            lines.append(f"<p><strong>{title}.</strong> {escape(' '.join(sentences))}</p>")
+    lines.append(_tornado(study) if study.distribution is None else _histogram(plan))
     return "\n".join(lines)
 
 
@@ -61,10 +69,11 @@ def _chapters(study: Study) -> dict[str, str]:
     by_output, by_scenario, by_both = evaluation_sections(study.evaluation)
     if len(study.problem.scenarios) == 1:  # these would repeat the table by output
         by_scenario = by_both = Section("", pd.DataFrame())
-    decisions = [bought_section(plan), *action_sections(plan), variables_section(plan)]
+    decisions = [plan_views.bought_section(plan), *plan_views.action_sections(plan)]
+    decisions += [plan_views.variables_section(plan), plan_views.not_bought_section(plan)]
     chapters = {
-        "The plan": _html(*decisions, not_bought_section(plan), *plan.notes),
-        "What limits it": _html(limits_section(plan)),
+        "The plan": _html(*decisions, *plan.notes),
+        "What limits it": _html(plan_views.limits_section(plan)),
         "What could go wrong": _risks(study, by_scenario),
         "What is made and sold": _html(by_output, by_both),
         "What was read": _html(*summary_view(study.summary)),
@@ -74,7 +83,7 @@ def _chapters(study: Study) -> dict[str, str]:
 
 
 def _risks(study: Study, by_scenario: Section) -> str:
-    scenarios = _html(by_scenario, *probability_blocks(study.plan))
+    scenarios = _html(by_scenario, *plan_views.probability_blocks(study.plan))
     if study.distribution is None:  # the tornado is then the picture at the top
         return scenarios
     spread = _html(distribution_section(study.problem, study.distribution))
@@ -83,7 +92,8 @@ def _risks(study: Study, by_scenario: Section) -> str:
 
 def _checks(study: Study) -> str:
     comparison = study.comparison
-    methods = _html(proof(study.plan), methods_section(comparison), purchases_section(comparison))
+    proof = plan_views.proof(study.plan)
+    methods = _html(proof, methods_section(comparison), purchases_section(comparison))
     if study.explanation is not None:
         methods += f"<h3>The optimality condition</h3>{_html(*reasons(study.explanation))}"
     theorem = _html(comparison.theorem2.message, PAPER, *_ranking(study))
@@ -124,30 +134,6 @@ def _tornado(study: Study) -> str:
         "Of the inputs' costs, at most four are shown."
     )
     return _figure(tornado_plot, study.sensitivity, f"Tornado diagram of {figure}", caption)
-
-
-def _page(study: Study) -> str:
-    body = "\n".join(f"<h2>{title}</h2>\n{html}" for title, html in _chapters(study).items())
-    return f"""<!DOCTYPE html>
-<!-- {SIGNATURE} -->
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<link rel="icon" href="data:,">
-<title>{escape(study.problem.name)}</title>
-<style>
-{Path(__file__).with_name("page.css").read_text(encoding="utf-8")}</style>
-</head>
-<body>
-<main>
-<h1>{escape(study.problem.name)}</h1>
-{_opening(study)}
-{body}
-</main>
-</body>
-</html>
-"""
 
 
 def _html(*blocks: Block) -> str:

@@ -2,19 +2,19 @@
 
 import platform
 import re
-from collections.abc import Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import replace
 from importlib.metadata import version
 from typing import Any, Unpack
 
 import pandas as pd
 
 from yieldvendor.analysis.compare import Comparison, compare, solver_and_version
-from yieldvendor.analysis.evaluate import Evaluation, evaluate
-from yieldvendor.analysis.explain import Explanation, explain
+from yieldvendor.analysis.evaluate import evaluate
+from yieldvendor.analysis.explain import explain
 from yieldvendor.analysis.sensitivity import sensitivity
-from yieldvendor.analysis.summary import DataSummary, summarise
+from yieldvendor.analysis.summary import summarise
 from yieldvendor.common.errors import UnsupportedError
 from yieldvendor.data.problem import Problem
 from yieldvendor.solvers.methods.theorem2 import ranking
@@ -31,42 +31,29 @@ PAPER = (
 )
 
 
-@dataclass(frozen=True, eq=False)
 class Study:
     """A part that this problem cannot have is None, and the report passes over it."""
 
-    problem: Problem
-    plan: Plan
-    comparison: Comparison
-    explanation: Explanation | None
-    evaluation: Evaluation
-    distribution: pd.Series | None
-    ranking: pd.DataFrame | None
-    sensitivity: pd.DataFrame
-    summary: DataSummary
-    provenance: pd.DataFrame
-
-
-def conduct_study(
-    problem: Problem, *, executor: Executor | None = None, **options: Unpack[Options]
-) -> Study:
-    settings = Settings.of(options, "overwrite", "executor")
-    tuning: dict[str, Any] = {key: value for key, value in options.items() if key != "method"}
-    comparison = compare(problem, **tuning)
-    plan = _chosen_plan(problem, comparison, settings)
-    return Study(
-        problem=problem,
-        plan=plan,
-        comparison=comparison,
-        explanation=_explanation(plan, comparison),
-        evaluation=evaluate(problem, plan.purchases, seed=plan.seed, extend=settings.extend),
-        distribution=_distribution(plan),
+    def __init__(
+        self, problem: Problem, *, executor: Executor | None = None, **options: Unpack[Options]
+    ) -> None:
+        settings = Settings.of(options, "overwrite", "executor")
+        tuning: dict[str, Any] = {key: value for key, value in options.items() if key != "method"}
+        self.problem = problem
+        self.comparison = compare(problem, **tuning)
+        self.plan = plan = _chosen_plan(problem, self.comparison, settings)
+        self.explanation = self.comparison.explanation
+        if self.explanation is not None and plan is not self.comparison.best:
+            self.explanation = explain(plan.problem, plan.purchases)
+        self.evaluation = evaluate(problem, plan.purchases, seed=plan.seed, extend=settings.extend)
+        self.distribution: pd.Series | None = None
+        with suppress(UnsupportedError):
+            self.distribution = plan.distribution()
         # A critical ratio takes no account of actions.
-        ranking=None if problem.actions else ranking(problem).sort_values("rank"),
-        sensitivity=sensitivity(problem, (-0.1, 0.1), executor=executor, **tuning),
-        summary=summarise(problem),
-        provenance=_provenance(problem, plan, settings),
-    )
+        self.ranking = None if problem.actions else ranking(problem).sort_values("rank")
+        self.sensitivity = sensitivity(problem, (-0.1, 0.1), executor=executor, **tuning)
+        self.summary = summarise(problem)
+        self.provenance = _provenance(problem, plan, settings)
 
 
 def _chosen_plan(problem: Problem, comparison: Comparison, settings: Settings) -> Plan:
@@ -79,29 +66,19 @@ def _chosen_plan(problem: Problem, comparison: Comparison, settings: Settings) -
     return solve_with(problem, settings)
 
 
-def _explanation(plan: Plan, comparison: Comparison) -> Explanation | None:
-    if comparison.explanation is None or plan is comparison.best:
-        return comparison.explanation
-    return explain(plan.problem, plan.purchases)
-
-
-def _distribution(plan: Plan) -> pd.Series | None:
-    try:
-        return plan.distribution()
-    except UnsupportedError:
-        return None
-
-
 def _provenance(problem: Problem, plan: Plan, settings: Settings) -> pd.DataFrame:
     tables = problem.tables
     packages = "yieldvendor", "pyomo", "highspy", "numpy", "scipy", "pandas"
+    # A report is handed on, so it must not hold a commercial solver's credentials.
+    options = settings.solver_options or {}
+    shown = {name: "(hidden)" if SECRET.search(str(name)) else options[name] for name in options}
     facts = {
         "files": ", ".join(file.name for file in tables.files) or "none: tables from Python",
         "changed values": ", ".join(f"{path}={value}" for path, value in tables.changes) or "none",
         "extend": getattr(settings.extend, "__name__", "a function" if settings.extend else "none"),
         "method": plan.method,
         "solver": solver_and_version(replace(settings, method=plan.method)) or "none",
-        "solver options": _options(settings.solver_options or {}),
+        "solver options": ", ".join(f"{name}={value}" for name, value in shown.items()) or "none",
         "seed": plan.seed,
         "tolerance": settings.tolerance,
         "demand points": settings.fixed_points or "as many as the tolerance needs",
@@ -110,9 +87,3 @@ def _provenance(problem: Problem, plan: Plan, settings: Settings) -> pd.DataFram
         "Python": platform.python_version(),
     }
     return pd.Series(facts, name="value").astype(str).rename_axis("setting").to_frame()
-
-
-def _options(options: Mapping[str, Any]) -> str:
-    """A report is handed on, so it must not hold a commercial solver's credentials."""
-    shown = {name: "(hidden)" if SECRET.search(str(name)) else options[name] for name in options}
-    return ", ".join(f"{name}={value}" for name, value in shown.items()) or "none"

@@ -1,5 +1,6 @@
 """The analyses that solve many times: sweep, sensitivity, frontier, value and validate."""
 
+from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
@@ -129,7 +130,7 @@ def value_view(data: pd.Series) -> list[Block]:
     loss = data["byproducts_loss_fraction"]
     if pd.notna(loss):
         sentences.append(f"Ignoring by-products loses {loss:.2%} of that.")
-    return [*sentences, _worth(data), _shares(data), _primary_only(data), *about["notes"]]
+    return [*sentences, _worth(data), *_byproducts(data), *about["notes"]]
 
 
 def _worth(data: pd.Series) -> Section:
@@ -150,27 +151,22 @@ def _worth(data: pd.Series) -> Section:
     return Section("", pd.DataFrame(columns, pd.Index(names.values())).dropna(axis=1, how="all"))
 
 
-def _shares(data: pd.Series) -> Section:
+def _byproducts(data: pd.Series) -> Iterator[Section]:
     shares = 100 * frames.prefixed(data, "revenue_share.").rename_axis("output")
-    return Section("Outputs by sales revenue", shares.dropna().to_frame("share (%)"))
-
-
-def _primary_only(data: pd.Series) -> Section:
+    yield Section("Outputs by sales revenue", shares.dropna().to_frame("share (%)"))
     buy = frames.prefixed(data, "primary_only_buy.").rename_axis("input")
     table = buy[buy > 0].to_frame(f"buy{frames.units_of(data).quantity}")
-    return Section(f"The plan for {data.attrs['primary']} alone", table)
+    yield Section(f"The plan for {data.attrs['primary']} alone", table)
 
 
 def validation_view(found: Validation) -> list[Block]:
     problem = found.problem
     money = units(problem.currency, problem.unit).money
     names = {"profit": "expected profit", "risk": problem.risk.label, "gap": "optimality gap"}
-    title = f"{100 * found.confidence:g}% confidence intervals{money}"
-    intervals = Section(title, found.table.rename(names))
+    table = found.table.rename(names)
+    intervals = Section(f"{100 * found.confidence:g}% confidence intervals{money}", table)
     if found.exact:
-        intervals = Section(
-            f"Exact figures{money}", intervals.table[["estimate"]].set_axis(["value"], axis=1)
-        )
+        intervals = Section(f"Exact figures{money}", table["estimate"].to_frame("value"))
     return [_headline(found), *found.notes, intervals, _limits(found)]
 
 

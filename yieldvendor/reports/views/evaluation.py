@@ -58,6 +58,5 @@ def distribution_section(problem: Newsvendor, figures: pd.Series) -> Section:
     shown = figures[[name for name in heads if name in figures]].rename(heads)
     chance = f"a {figures['chance_of_loss']:.1%} chance of a loss"
     money = units(problem.currency, problem.unit).money
-    return Section(
-        f"Profit over {figures.attrs['basis']}: {chance}", shown.to_frame(f"profit{money}")
-    )
+    title = f"Profit over {figures.attrs['basis']}: {chance}"
+    return Section(title, shown.to_frame(f"profit{money}"))

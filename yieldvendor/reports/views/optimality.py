@@ -53,7 +53,8 @@ def reasons(found: Explanation) -> list[Block]:
     blocks: list[Block] = [found.message]
     if found.problem.random_yield:
         blocks.append(f"That holds for {len(found.problem.scenarios):,} sampled yield scenarios.")
-    return [*blocks, _margins(found), _multipliers(found), _better(found), _output_values(found)]
+    multipliers = priced_limits(found.problem, found.limits, found.multipliers, "multiplier")
+    return [*blocks, _margins(found), multipliers, _better(found), _output_values(found)]
 
 
 def _margins(found: Explanation) -> Section:
@@ -68,10 +69,6 @@ def _margins(found: Explanation) -> Section:
     heads = {name: name.replace("_", " ") for name in table} | {"buy": f"buy{quantity}"}
     title = f"Margins{price}: at an optimum none is above 0, and what is bought has 0"
     return Section(title, table.rename(columns=heads), most)
-
-
-def _multipliers(found: Explanation) -> Section:
-    return priced_limits(found.problem, found.limits, found.multipliers, "multiplier")
 
 
 def _better(found: Explanation) -> Section:

@@ -69,17 +69,13 @@ def proof(plan: Plan) -> str:
         status += " for the sample"
     result = "there is no bound"
     if plan.bound is not None:
-        goal = _goal(plan.problem)
+        goal = "guarantees" if plan.problem.guaranteed_outputs else "earns"
+        if not plan.problem.risk.neutral:
+            goal = "scores"
         bound = amount(plan.bound, plan.problem.currency)
         result = f"no plan {goal} more than {bound} (gap {plan.gap:.2g})"
     method = f"{plan.method} on {plan.solver}" if plan.solver else plan.method
     return f"{status}: {result}. Method {method}, {plan.seconds:.2f} s."
-
-
-def _goal(problem: Newsvendor) -> str:
-    if not problem.risk.neutral:
-        return "scores"
-    return "guarantees" if problem.guaranteed_outputs else "earns"
 
 
 def bought_section(plan: Plan) -> Section:

@@ -88,7 +88,7 @@ def _subject(problem: Problem, limit: OutputLimit) -> str:
 def summary_view(result: DataSummary) -> list[Block]:
     problem = result.problem
     blocks: list[Block] = [_about_table(source) for source in result.tables]
-    blocks += [_demand(result), *_demand_notes(result), Section("Scenarios", result.scenarios, 12)]
+    blocks += [*_demand(result), Section("Scenarios", result.scenarios, 12)]
     blocks += _random_parts(result)
     blocks += [_worth_of_inputs(result), _constraints(result), actions_section(result)]
     if not problem.risk.neutral:
@@ -132,9 +132,8 @@ def _about_table(source: Source) -> str:
     if source.period:
         sentences.append(f"One observation is one {source.period}.")
     if source.repeated_rows:
-        sentences.append(
-            f"Repeated whole, and counted each time: {counted(source.repeated_rows, 'row')}."
-        )
+        repeated = counted(source.repeated_rows, "row")
+        sentences.append(f"Repeated whole, and counted each time: {repeated}.")
     return " ".join([*sentences, *source.notes])
 
 
@@ -143,17 +142,13 @@ def _with_its_values(header: str, source: Source) -> str:
     return f"{header} ({', '.join(values)})" if values else header
 
 
-def _demand(result: DataSummary) -> Section:
+def _demand(result: DataSummary) -> Iterator[Block]:
     table = result.demand
     unused = [name for name in ("count", "stock") if not table[name].any()]
     quantity = units(result.problem.currency, result.problem.unit).quantity
-    return Section(f"Demand{quantity}", table.drop(columns=unused))
-
-
-def _demand_notes(result: DataSummary) -> list[str]:
-    if result.demand["distribution"].isin(["observed", "discrete", "fixed", "none", "scarf"]).all():
-        return []
-    return [f"A distribution's low and high are its {TAIL:.1%} and {1 - TAIL:.1%} points."]
+    yield Section(f"Demand{quantity}", table.drop(columns=unused))
+    if not table["distribution"].isin(["observed", "discrete", "fixed", "none", "scarf"]).all():
+        yield f"A distribution's low and high are its {TAIL:.1%} and {1 - TAIL:.1%} points."
 
 
 def _worth_of_inputs(result: DataSummary) -> Section:
@@ -170,9 +165,8 @@ def _worth_of_inputs(result: DataSummary) -> Section:
 
 def _constraints(result: DataSummary) -> Section:
     table = result.limits.assign(of=result.limits["of"].map(in_words))
-    return Section(
-        "Constraints", table if table["scenario"].notna().any() else table.drop(columns="scenario")
-    )
+    by_scenario = table["scenario"].notna().any()
+    return Section("Constraints", table if by_scenario else table.drop(columns="scenario"))
 
 
 def actions_section(result: DataSummary) -> Section:
