@@ -193,29 +193,21 @@ def _negative_part(law: Any, knots: Array, size: float) -> float:
 def _smooth_pieces(law: Any, knots: Array, size: float) -> Array:
     """The knots, with each piece halved until the law is smooth on it, or it does not matter."""
 
-    def has_rough_tail(start: Array, end: Array) -> Array:
-        error = _roughness(law.sf, start, end) * (end - start)
-        return error > ROUGHNESS * np.maximum(size, abs(start))
-
-    def has_rough_density(start: Array, end: Array) -> Array:
-        error = _roughness(law.pdf, start, end) * (end - start) ** 2
-        return error > ROUGHNESS * np.maximum(size, abs(start))
+    def is_rough(start: Array, end: Array, by_density: bool) -> Array:
+        curve, power = (law.pdf, 2) if by_density else (law.sf, 1)
+        roughness = abs(_heights(curve, start, end, PROBES) @ HIGHEST_TERMS.T).max(axis=1)
+        return roughness * (end - start) ** power > ROUGHNESS * np.maximum(size, abs(start))
 
     start, end = knots[:-1], knots[1:]
     # Where SciPy finds P(D > t) by quadrature, it is noisy all over, and no halving would end that.
-    hidden = has_rough_tail(start, end) & ~has_rough_density(start, end)
-    is_rough = has_rough_density if hidden.sum() > MOST_HIDDEN else has_rough_tail
+    hidden = is_rough(start, end, by_density=False) & ~is_rough(start, end, by_density=True)
     while len(start) and len(knots) < MOST_PIECES:
-        rough = is_rough(start, end)
+        rough = is_rough(start, end, by_density=hidden.sum() > MOST_HIDDEN)
         start, end = start[rough], end[rough]
         middle = (start + end) / 2
         knots = np.append(knots, middle)
         start, end = np.append(start, middle), np.append(middle, end)
     return np.unique(knots)
-
-
-def _roughness(curve: Callable[[Array], Array], start: Array, end: Array) -> Array:
-    return abs(_heights(curve, start, end, PROBES) @ HIGHEST_TERMS.T).max(axis=1)
 
 
 def _area(curve: Callable[[Array], Array], start: Array, end: Array) -> Array:

@@ -126,17 +126,13 @@ def check_nothing_is_left_out(m: Model, returned: object) -> None:
         raise UnsupportedError(
             f"what extend returns is not used; {SPELLING}. A cost goes in yv.add_cost(m, ...)"
         )
-    in_use = _in_use(m)
+    # The comparisons that the model's constraints are made of, and their sides.
+    comparisons = [row.expr for row in m.component_data_objects(pyo.Constraint)]
+    in_use = {id(part) for whole in comparisons for part in (whole, *whole.args)}
     for place, kept in [("what extend returned", returned), *_attributes(m)]:
         for item in _contents(kept, seen={}):
             if id(item) not in in_use and (slip := _slip(m, item, in_use)):
                 raise UnsupportedError(f"{place} holds {slip}; {SPELLING}")
-
-
-def _in_use(m: Model) -> set[int]:
-    """The comparisons that the model's constraints are made of, and their sides."""
-    comparisons = [row.expr for row in m.component_data_objects(pyo.Constraint)]
-    return {id(part) for whole in comparisons for part in (whole, *whole.args)}
 
 
 def _attributes(m: Model) -> Iterator[tuple[str, object]]:

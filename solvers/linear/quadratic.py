@@ -63,10 +63,6 @@ class _StandardForm:
         self.upper = np.append(program.upper, program.row_upper[loose])
         self.system = _KKTSystem(self.q, a)
 
-    def gradient(self, v: Array, y: Array) -> Array:
-        """That of the Lagrangian, without the bounds."""
-        return self.q @ v + self.c + self.a.T @ y
-
 
 class _InteriorPoint:
     """Mehrotra's method. `room` is the distance to each finite bound, and `push` its multiplier."""
@@ -94,11 +90,10 @@ class _InteriorPoint:
 
     def _residuals(self) -> tuple[Array, Array, Array]:
         forces = np.bincount(self.bounded, self.sign * self.push, len(self.v))
-        return (
-            self.form.gradient(self.v, self.y) - forces,
-            self.form.a @ self.v - self.form.b,
-            self.sign * (self.v[self.bounded] - self.edge) - self.room,
-        )
+        form = self.form
+        gradient = form.q @ self.v + form.c + form.a.T @ self.y  # of the Lagrangian, without bounds
+        distance = self.sign * (self.v[self.bounded] - self.edge)
+        return gradient - forces, form.a @ self.v - form.b, distance - self.room
 
     def _slackness(self, room_change: Array | int, push_change: Array | int) -> float:
         return float(np.mean((self.room + room_change) * (self.push + push_change)))

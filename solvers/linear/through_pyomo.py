@@ -99,7 +99,9 @@ class PyomoSolver:
         objective = float(program.cost @ values + program.offset)
         if not program.integer.any():
             return Solution(status, values, objective, row_duals=row_duals_of(m, program))
-        run = Run(-objective, _reported_bound(results), log)
+        reported = results.problem.lower_bound
+        is_a_bound = isinstance(reported, int | float) and math.isfinite(reported)
+        run = Run(-objective, float(reported) if is_a_bound else -math.inf, log)
         return Solution(status, values, objective, -self._dialect.bound(run))
 
     def _run(self, m: Model, seconds: float, gap: float) -> Any:
@@ -215,11 +217,6 @@ def _point(program: Program, m: Model, results: Any) -> Array | None:
     m.solutions.load_from(results)
     values = values_of(m, program)
     return values if _is_feasible(program, values) else None
-
-
-def _reported_bound(results: Any) -> float:
-    bound = results.problem.lower_bound
-    return float(bound) if isinstance(bound, int | float) and math.isfinite(bound) else -math.inf
 
 
 def _plainly_infeasible(program: Program) -> bool:

@@ -15,9 +15,8 @@ def check_executor(executor: Executor | None) -> None:
     Without it, the scheduler fails obscurely, and a worker may just drop out.
     """
     client = getattr(executor, "_client", None)  # Dask's executor has no public way to its client
-    if executor is None or not hasattr(client, "run_on_scheduler"):
+    if executor is None or client is None or not hasattr(client, "run_on_scheduler"):
         return
-    assert client is not None
     if client.run_on_scheduler(find_spec, PACKAGE) is None:
         _refuse(f"the Dask scheduler at {client.scheduler.address}")
     executor.submit(int).result()  # a batch queue may not have started a worker yet

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import Any
 
 FIRST_SHOWN = 0.5  # seconds; quicker work shows nothing
@@ -23,8 +23,7 @@ def _bar(**layout: Any) -> Any:
 class _StatusLine:
     """The command's `progress` function: one line, redrawn as a solve goes on."""
 
-    def __init__(self) -> None:
-        self._line: Any = None
+    _line: Any = None
 
     def __call__(self, text: str) -> None:
         if self._line is None:
@@ -32,7 +31,7 @@ class _StatusLine:
         self._line.set_description_str(text, refresh=False)
         self._line.update()
 
-    def clear(self) -> None:
+    def close(self) -> None:
         if self._line is not None:
             self._line.close()
         self._line = None
@@ -40,11 +39,8 @@ class _StatusLine:
 
 @contextmanager
 def status_line() -> Iterator[Progress | None]:
-    line = _StatusLine()
-    try:
+    with closing(_StatusLine()) as line:
         yield line if is_watched() else None
-    finally:
-        line.clear()
 
 
 @contextmanager
@@ -56,7 +52,7 @@ def counting(
     It tells the user's `progress` function, or else draws a bar with the time left.
     """
     if isinstance(progress, _StatusLine):
-        progress.clear()
+        progress.close()
     elif progress is not None:
         yield lambda done: progress(f"{label}: {done:,} of {total:,}")
         return
