@@ -105,6 +105,7 @@ class Plan(Printable):
     actions: pd.DataFrame = field(default_factory=pd.DataFrame)
     by_action: pd.DataFrame = field(default_factory=pd.DataFrame)
     probabilities: pd.DataFrame = field(default_factory=pd.DataFrame)
+    statistics: dict[str, int] = field(default_factory=dict)
 
     @property
     def shadow_prices(self) -> pd.Series:
