@@ -1,11 +1,13 @@
 import subprocess
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from pytest import approx
 
 import yieldvendor as yv
 from yieldvendor.analysis import compare as module
+from yieldvendor.reports.latex import as_latex
 
 from problems import farmer, newsvendor
 
@@ -117,3 +119,21 @@ def test_explain_contradicts_a_false_proof_but_not_a_loose_one(monkeypatch, mill
 
     assert "but explain finds one that earns" in contradictions(poorer)[0]
     assert not contradictions(replace(poorer, bound=yv.solve(limited).bound))
+
+
+def test_the_statistics_are_columns_and_the_iterations_are_printed(mill, monkeypatch):
+    solve_for = module.solve_for
+
+    def counting(objective, settings):
+        cuts = {"cuts": 31} if settings.method == "cuts" else {}
+        statistics = {"iterations": 1234, "rows": 5, "columns": 6} | cuts
+        return replace(solve_for(objective, settings), statistics=statistics)
+
+    monkeypatch.setattr(module, "solve_for", counting)
+    found = yv.compare(mill)
+    table = found.table
+    assert table.loc["cuts", ["iterations", "rows", "columns", "cuts"]].tolist() == [1234, 5, 6, 31]
+    assert np.isnan(table.loc["saa", "cuts"]) and table["nodes"].isna().all()
+    assert "iterations" in str(found) and " 1234\n" in str(found)
+    latex = as_latex(table)
+    assert "& 1234 & 5 & 6 & 31 &" in latex and "& 6 & -- &" in latex and "nodes" not in latex

@@ -3,6 +3,7 @@
 import itertools
 import json
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from multiprocessing import get_context
 from pathlib import Path
 from unittest.mock import patch
@@ -17,6 +18,7 @@ import yieldvendor as yv
 from yieldvendor.reports.blocks import as_text
 from yieldvendor.reports.frames import as_json
 from yieldvendor.reports.views import view
+from yieldvendor.solvers.solve import solve_for
 
 from problems import pop_up_shop
 from variations import (
@@ -238,3 +240,15 @@ def test_a_sweep_over_lists(more):
     assert as_json(table)["rows"][0]["outputs.item.probabilities"] == [0, 0, 1]
     assert "1, 0, 0" in [text.get_text() for text in yv.plot(table).findobj(Text)]
     assert "(1.0, 0.0, 0.0)" in as_text(view(table))
+
+
+def test_the_statistics_are_columns_even_where_there_is_no_plan(mill):
+    def counting(objective, settings):
+        statistics = {"iterations": 7, "rows": 5, "columns": 6}
+        return replace(solve_for(objective, settings), statistics=statistics)
+
+    with patch("yieldvendor.analysis.sweep.solve_for", counting):
+        table = yv.sweep(mill, {"inputs.paddy1.cost": [100, 20_000]})
+    unbounded, solved = table[["iterations", "rows", "columns", "cuts", "nodes"]].to_numpy()
+    assert np.isnan(unbounded).all() and solved == approx([7, 5, 6, np.nan, np.nan], nan_ok=True)
+    assert [row["iterations"] for row in as_json(table)["rows"]] == [None, 7]

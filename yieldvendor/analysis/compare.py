@@ -11,6 +11,7 @@ from typing import Any, Unpack
 import pandas as pd
 
 from yieldvendor.analysis.explain import Explanation, explain
+from yieldvendor.analysis.plan_rows import NO_STATISTICS
 from yieldvendor.analysis.verdict import Verdict, judge
 from yieldvendor.common.errors import InputError, NoPlanError, UnsupportedError
 from yieldvendor.common.phrases import amount, listing
@@ -48,7 +49,7 @@ class Comparison(Printable):
     best : Plan
         The first plan that is proven optimal, or else the plan that scores most.
     table : DataFrame
-        Each method's status, profit, bound, gap, time and purchases.
+        Each method's status, profit, bound, gap, time, statistics and purchases.
     theorem2 : Verdict
         Whether the paper's Theorem 2 gives the best plan.
     contradictions : tuple of str
@@ -87,6 +88,7 @@ class Comparison(Printable):
         keys = "status", "expected_profit", "objective", "bound", "gap", "seconds"
         rows = {
             method: {key: plain(getattr(plan, key)) for key in keys}
+            | (NO_STATISTICS | plan.statistics)
             | plan.purchases.add_prefix("buy.").to_dict()
             for method, plan in self.results.items()
         }

@@ -8,6 +8,8 @@ from yieldvendor.common.errors import YieldvendorError
 from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.solvers.plan import Plan, value_of
 
+NO_STATISTICS = dict.fromkeys(("iterations", "rows", "columns", "cuts", "nodes"), float("nan"))
+
 
 def plan_row(plan: Plan) -> dict[str, Any]:
     x = plan.purchases.to_dict()

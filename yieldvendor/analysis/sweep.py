@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from yieldvendor.analysis.parallel import run_all
-from yieldvendor.analysis.plan_rows import as_frame, failure_row, labelled, plan_row
+from yieldvendor.analysis.plan_rows import NO_STATISTICS, as_frame, failure_row, labelled, plan_row
 from yieldvendor.analysis.verdict import judge
 from yieldvendor.common.counts import MOST_POINTS, at_most
 from yieldvendor.common.errors import InputError, NoPlanError, UnsupportedError, warn_of_data
@@ -75,9 +75,9 @@ def sweep(
     -------
     DataFrame
         A row for each point, which `plot` can draw. The columns include `status`,
-        `expected_profit`, `objective`, `bound`, `gap`, `seconds`, `buy.INPUT` and
-        `shadow_price.LIMIT`. `switch` marks a row that buys other inputs than the row before it,
-        along the last parameter. A point with no plan has a `message` that says why.
+        `expected_profit`, `objective`, `bound`, `gap`, `seconds`, the plan's `statistics`,
+        `buy.INPUT` and `shadow_price.LIMIT`. `switch` marks a row that buys other inputs than the
+        row before it, along the last parameter. A point with no plan has a `message` that says why.
 
     Examples
     --------
@@ -226,7 +226,7 @@ def _point(problem: Problem, settings: Settings, values: dict[str, Any]) -> dict
         # A refusal ends the sweep, unless other rows are solved in another way.
         if isinstance(error, UnsupportedError) and not is_a_study:
             raise
-        return failure_row(error) | dict.fromkeys(ADDED) | {"switch": False}
+        return failure_row(error) | dict.fromkeys(ADDED) | {"switch": False} | NO_STATISTICS
     best = plan
     if plan.method == "theorem2":
         best = solve_for(objective, settings.for_a_side_question())
@@ -240,6 +240,7 @@ def _point(problem: Problem, settings: Settings, values: dict[str, Any]) -> dict
         "theorem2_applies": verdict.applies,
         "bound": plan.bound,
         "seconds": plan.seconds,
+        **(NO_STATISTICS | plan.statistics),
         "warnings": [line for line in changed.warnings if line not in problem.warnings],
         "seed_effect": _seed_effect(objective, settings, values),
     }

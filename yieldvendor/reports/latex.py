@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from yieldvendor.analysis.plan_rows import NO_STATISTICS
 from yieldvendor.reports.blocks import Grid, Section
 from yieldvendor.reports.frames import has_another_objective, with_theorem2_in_words
 from yieldvendor.solvers.linear.model_files import SIGNATURE
@@ -51,7 +52,8 @@ def _for_a_paper(table: pd.DataFrame) -> pd.DataFrame:
     table = with_theorem2_in_words(table.drop(columns=unused, errors="ignore"))
     if len(table):
         table = table.dropna(axis="columns", how="all")
-    return table.rename(columns=_heading)
+    counts = {name: "Int64" for name in NO_STATISTICS if name in table}  # floats, if one is missing
+    return table.astype(counts).rename(columns=_heading)
 
 
 def _heading(column: str) -> str:

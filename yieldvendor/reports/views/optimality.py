@@ -31,7 +31,8 @@ def methods_section(found: Comparison) -> Section:
     if not problem.risk.neutral:
         heads["objective"] = f"objective{money}"
     heads |= {"bound": f"bound{money}", "gap": "gap", "seconds": "seconds"}
-    table = found.table
+    heads["iterations"] = "iterations"
+    table = found.table.astype({"iterations": "Int64"})
     if "solver" in table:
         heads["solver"] = "solver"
         table = table.fillna({"solver": "-"})
