@@ -47,9 +47,11 @@ def _negatives(parameters: dict[str, Any]) -> Iterator[tuple[str, str]]:
 class Family(Demand):
     """A distribution whose fields are the columns of the outputs table."""
 
-    def __init_subclass__(cls, name: str) -> None:
+    def __init_subclass__(cls, name: str = "") -> None:
         """Each family is a dataclass, and is listed under the name that a table calls it by."""
-        FAMILIES[name] = dataclass(frozen=True, eq=False)(cls)
+        dataclass(frozen=True, eq=False)(cls)
+        if name:
+            FAMILIES[name] = cls
 
     @property
     def parameters(self) -> dict[str, Any]:
