@@ -8,6 +8,7 @@ from yieldvendor.common.sparse import Sparse
 from yieldvendor.solvers.linear import core
 from yieldvendor.solvers.linear.highs import Highs
 from yieldvendor.solvers.linear.program import Program
+from yieldvendor.solvers.search.clock import Clock
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -27,7 +28,7 @@ def test_a_small_core_gives_a_true_bound_and_its_solution_leads_to_the_optimum(s
     )
 
     def solve(program):
-        return Highs(program, 100).solve()
+        return Highs(program, 100).solve(Clock())
 
     best, relaxed = solve(knapsack).objective, solve(knapsack.relaxed())
     first = core.solve_core(solve, knapsack, relaxed, None)
