@@ -99,6 +99,7 @@ class Plan(Printable):
     actions: pd.DataFrame = field(default_factory=pd.DataFrame)
     by_action: pd.DataFrame = field(default_factory=pd.DataFrame)
     probabilities: pd.DataFrame = field(default_factory=pd.DataFrame)
+    statistics: dict[str, int] = field(default_factory=dict)
     _levels: Array = field(default_factory=lambda: np.zeros(0))  # if the first stage chose them
 
     @property

@@ -50,26 +50,18 @@ class _StandardForm:
         def as_scipy(matrix: Sparse, shape: tuple[int, int]) -> Any:
             return sparse.csc_array((matrix.value, (matrix.row, matrix.column)), shape)
 
-        self.program = program
+        self.width = program.width  # of the variables that are not slacks
         loose = np.flatnonzero(program.row_lower < program.row_upper)
         count = program.width + len(loose)
         slacks = Sparse((0, 0), loose, program.width + np.arange(len(loose)), -np.ones(len(loose)))
-        a = as_scipy(program.matrix, (program.height, count)) + as_scipy(
-            slacks, (program.height, count)
-        )
+        shape = program.height, count
+        a = as_scipy(program.matrix, shape) + as_scipy(slacks, shape)
         self.q, self.a = -as_scipy(hessian, (count, count)), a.tocsr()
         self.b = np.where(program.row_lower < program.row_upper, 0, program.row_lower)
         self.c = np.append(-program.cost, np.zeros(len(loose)))
         self.lower = np.append(program.lower, program.row_lower[loose])
         self.upper = np.append(program.upper, program.row_upper[loose])
         self.system = _KKTSystem(self.q, a)
-
-    def gradient(self, v: Array, y: Array) -> Array:
-        """That of the Lagrangian, without the bounds."""
-        return self.q @ v + self.c + self.a.T @ y
-
-    def solution(self, v: Array, y: Array) -> Solution:
-        return Solution("optimal", v[: self.program.width], row_duals=y)
 
 
 class _InteriorPoint:
@@ -98,20 +90,18 @@ class _InteriorPoint:
 
     def _residuals(self) -> tuple[Array, Array, Array]:
         forces = np.bincount(self.bounded, self.sign * self.push, len(self.v))
-        return (
-            self.form.gradient(self.v, self.y) - forces,
-            self.form.a @ self.v - self.form.b,
-            self.sign * (self.v[self.bounded] - self.edge) - self.room,
-        )
+        form = self.form
+        gradient = form.q @ self.v + form.c + form.a.T @ self.y  # of the Lagrangian, without bounds
+        distance = self.sign * (self.v[self.bounded] - self.edge)
+        return gradient - forces, form.a @ self.v - form.b, distance - self.room
 
     def _slackness(self, room_change: Array | int, push_change: Array | int) -> float:
         return float(np.mean((self.room + room_change) * (self.push + push_change)))
 
     def _step(self, dual: Array, primal: Array, distance: Array) -> None:
         count, ratio = len(self.v), self.push / self.room
-        solve = self.form.system.factorised(
-            np.bincount(self.bounded, ratio, count) + REGULARISATION
-        )
+        stiffness = np.bincount(self.bounded, ratio, count) + REGULARISATION
+        solve = self.form.system.factorised(stiffness)
 
         def direction(target: Array | float) -> tuple[Array, Array, Array, float]:
             pull = target / self.room - self.push - ratio * distance
@@ -134,7 +124,7 @@ class _InteriorPoint:
         """A variable whose bound pushes harder than it is far goes onto that bound."""
         touching = (self.push > self.room) & (self.room < 1e-6)
         self.v[self.bounded[touching]] = self.edge[touching]
-        return self.form.solution(self.v, self.y)
+        return Solution("optimal", self.v[: self.form.width], row_duals=self.y)
 
 
 class _KKTSystem:

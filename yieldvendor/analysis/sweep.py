@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from yieldvendor.analysis.parallel import run_all
-from yieldvendor.analysis.plan_rows import as_frame, failure_row, labelled, plan_row
+from yieldvendor.analysis.plan_rows import NO_STATISTICS, as_frame, failure_row, labelled, plan_row
 from yieldvendor.analysis.verdict import judge
 from yieldvendor.common.counts import MOST_POINTS, at_most
 from yieldvendor.common.errors import InputError, NoPlanError, UnsupportedError, warn_of_data
@@ -75,9 +75,9 @@ def sweep(
     -------
     DataFrame
         A row for each point, which `plot` can draw. The columns include `status`,
-        `expected_profit`, `objective`, `bound`, `gap`, `seconds`, `buy.INPUT` and
-        `shadow_price.LIMIT`. `switch` marks a row that buys other inputs than the row before it,
-        along the last parameter. A point with no plan has a `message` that says why.
+        `expected_profit`, `objective`, `bound`, `gap`, `seconds`, the plan's `statistics`,
+        `buy.INPUT` and `shadow_price.LIMIT`. `switch` marks a row that buys other inputs than the
+        row before it, along the last parameter. A point with no plan has a `message` that says why.
 
     Examples
     --------
@@ -91,14 +91,13 @@ def sweep(
     settings = Settings.of(options, "vary", "executor")
     axes = _axes(vary)
     _check_options(axes, options)
-    grid = list(itertools.product(*axes.values()))
-    points = [dict(zip(axes, labels, strict=True)) for labels in grid]
+    points = [dict(zip(axes, labels, strict=True)) for labels in itertools.product(*axes.values())]
     tasks = [{name: axes[name][label] for name, label in point.items()} for point in points]
     work = partial(_point, problem, replace(settings, progress=None))
     rows = run_all(work, tasks, executor, settings, "sweep")
     if all(row["status"] == "invalid" for row in rows):
         raise InputError(rows[0]["message"])
-    _mark_switches(grid, rows)
+    _mark_switches(points, rows)
     warnings = _first_of_each_kind(points, [row.pop("warnings", []) for row in rows])
     seed_effects = {row.pop("seed_effect", None) for row in rows}
     notes = [SEED_NOTE] if seed_effects & {"demand alone", "none"} else []
@@ -193,11 +192,11 @@ def _varied(settings: Settings, values: Mapping[str, Any]) -> Settings:
     return varied if "method" in options else varied.for_many()
 
 
-def _mark_switches(grid: list[tuple[Any, ...]], rows: list[dict[str, Any]]) -> None:
+def _mark_switches(points: list[dict[str, Any]], rows: list[dict[str, Any]]) -> None:
     last_bought: dict[Any, str] = {}  # by the values of the outer parameters
-    for values, row in zip(grid, rows, strict=True):
+    for point, row in zip(points, rows, strict=True):
         if "bought" in row:
-            outer = values[:-1]
+            outer = tuple(point.values())[:-1]
             row["switch"] = last_bought.get(outer, row["bought"]) != row["bought"]
             last_bought[outer] = row["bought"]
 
@@ -227,7 +226,7 @@ def _point(problem: Problem, settings: Settings, values: dict[str, Any]) -> dict
         # A refusal ends the sweep, unless other rows are solved in another way.
         if isinstance(error, UnsupportedError) and not is_a_study:
             raise
-        return failure_row(error) | dict.fromkeys(ADDED) | {"switch": False}
+        return failure_row(error) | dict.fromkeys(ADDED) | {"switch": False} | NO_STATISTICS
     best = plan
     if plan.method == "theorem2":
         best = solve_for(objective, settings.for_a_side_question())
@@ -241,6 +240,7 @@ def _point(problem: Problem, settings: Settings, values: dict[str, Any]) -> dict
         "theorem2_applies": verdict.applies,
         "bound": plan.bound,
         "seconds": plan.seconds,
+        **(NO_STATISTICS | plan.statistics),
         "warnings": [line for line in changed.warnings if line not in problem.warnings],
         "seed_effect": _seed_effect(objective, settings, values),
     }

@@ -31,7 +31,8 @@ def methods_section(found: Comparison) -> Section:
     if not problem.risk.neutral:
         heads["objective"] = f"objective{money}"
     heads |= {"bound": f"bound{money}", "gap": "gap", "seconds": "seconds"}
-    table = found.table
+    heads["iterations"] = "iterations"
+    table = found.table.astype({"iterations": "Int64"})
     if "solver" in table:
         heads["solver"] = "solver"
         table = table.fillna({"solver": "-"})
@@ -53,7 +54,8 @@ def reasons(found: Explanation) -> list[Block]:
     blocks: list[Block] = [found.message]
     if found.problem.random_yield:
         blocks.append(f"That holds for {len(found.problem.scenarios):,} sampled yield scenarios.")
-    return [*blocks, _margins(found), _multipliers(found), _better(found), _output_values(found)]
+    multipliers = priced_limits(found.problem, found.limits, found.multipliers, "multiplier")
+    return [*blocks, _margins(found), multipliers, _better(found), _output_values(found)]
 
 
 def _margins(found: Explanation) -> Section:
@@ -68,10 +70,6 @@ def _margins(found: Explanation) -> Section:
     heads = {name: name.replace("_", " ") for name in table} | {"buy": f"buy{quantity}"}
     title = f"Margins{price}: at an optimum none is above 0, and what is bought has 0"
     return Section(title, table.rename(columns=heads), most)
-
-
-def _multipliers(found: Explanation) -> Section:
-    return priced_limits(found.problem, found.limits, found.multipliers, "multiplier")
 
 
 def _better(found: Explanation) -> Section:
