@@ -63,6 +63,9 @@ class Plan(Printable):
         Under the robust measure, each scenario's stated and worst probability, and its profit.
     notes, warnings : tuple of str
         How to read the figures, and what may be wrong with the data or the plan.
+    statistics : dict
+        The method's `iterations`, and the `rows` and `columns` of its last model; and its `cuts`
+        and `nodes`, where it has any.
     seconds : float
         How long the solve took.
     seed : int
@@ -165,6 +168,7 @@ def as_plan(verified: VerifiedResult) -> Plan:
         actions=actions,
         by_action=by_action,
         probabilities=probability_table(score, verified.extra_cost),
+        statistics=result.statistics,
         _levels=score.decisions[len(score.x) :],
     )
 

@@ -75,8 +75,11 @@ class Settings:
         check_whole("seed", self.seed, 0)
         if not (isinstance(self.tolerance, Real) and 0 < self.tolerance < 1):
             raise InputError(f"tolerance must lie between 0 and 1, not {self.tolerance}")
-        if self.time_limit is not None and not self.time_limit > 0:
-            raise InputError(f"the time limit must be above 0 seconds, not {self.time_limit}")
+        limit = self.time_limit
+        if not isinstance(limit, Real | None):
+            raise InputError(f"the time limit must be a number of seconds, not {limit!r}")
+        if limit is not None and not limit > 0:
+            raise InputError(f"the time limit must be above 0 seconds, not {limit!r}")
         self._check_solver()
 
     def _check_solver(self) -> None:

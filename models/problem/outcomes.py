@@ -26,7 +26,7 @@ from yieldvendor.models.problem.sampling import (
 
 MOST_WITH_ACTIONS = 2_000_000  # with actions after demand, even the mean rests on the outcomes
 SAMPLES = 4096
-MOST_TIED = 5000  # scenarios or outcomes whose actions are all chosen in one LP
+MOST_TIED = {"scenarios": 2000, "joint outcomes": 5000}  # whose actions are chosen in one LP
 TAIL_DRAWS = 12  # in the tail of each scenario, so that its actions cannot be fitted to its draws
 
 
@@ -106,7 +106,7 @@ def joint_outcomes(
     """
     check_takes("joint outcomes", problem)
     if most is None:
-        with_actions = MOST_TIED if problem.ties_to_actions else MOST_WITH_ACTIONS
+        with_actions = MOST_TIED["joint outcomes"] if problem.ties_to_actions else MOST_WITH_ACTIONS
         most = with_actions if problem.acts_after_demand else MOST_ENUMERATED
     samples = samples or problem.risk.samples or max(SAMPLES, min(len(problem.scenarios), most))
     history = problem.history
@@ -159,15 +159,15 @@ def _draws_for_each(problem: Newsvendor, scenarios: int, samples: int) -> int:
     """A power of 2, as each such run of Sobol points is evenly spread."""
     least = np.clip(TAIL_DRAWS / (1 - problem.risk.alpha), 256, SAMPLES)
     draws = 2 ** int(np.ceil(np.log2(max(least, samples / scenarios))))
-    check_count(problem, scenarios, max(MOST_WITH_ACTIONS, 2 * samples) // draws, ["risk"])
+    check_count(problem, scenarios, ["risk"], max(MOST_WITH_ACTIONS, 2 * samples) // draws)
     return draws
 
 
-def check_count(problem: Newsvendor, count: int, most: int, ties: list[str]) -> None:
+def check_count(problem: Newsvendor, count: int, ties: list[str], most: int = 0) -> None:
     """Refuse more scenarios or outcomes than can have their actions chosen together."""
-    if count <= most:
-        return
     cases = "joint outcomes" if problem.acts_after_demand else "scenarios"
+    if count <= (most := most or MOST_TIED[cases]):
+        return
     advice = "use fewer scenarios, which `supply` and `batches` multiply"
     if problem.acts_after_demand or problem.random_yield:
         advice = f"lower {'risk' if problem.acts_after_demand else 'random_yield'}.samples"

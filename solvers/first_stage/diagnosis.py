@@ -19,7 +19,7 @@ from yieldvendor.solvers.first_stage.extension import relaxed_limit
 from yieldvendor.solvers.first_stage.lazy import LazyConstraints
 from yieldvendor.solvers.first_stage.model import FirstStage
 from yieldvendor.solvers.linear.highs import Highs
-from yieldvendor.solvers.linear.program import Program
+from yieldvendor.solvers.linear.program import Program, Solution
 from yieldvendor.solvers.search.clock import Clock
 from yieldvendor.solvers.second_stage.objective import money_from_nothing
 
@@ -202,8 +202,28 @@ def _user_bounds(first_stage: FirstStage) -> dict[int, float]:
     return {k: widest[k] for k in theirs if not relaxed_limit(program.variables[k])}
 
 
+def _most_service(first_stage: FirstStage, limit: OutputLimit) -> OutputLimit | None:
+    """With tied actions, the mean of the cases' shares can be maximised directly."""
+    lazy, program = first_stage.lazy, first_stage.program
+    target = program.height + lazy.names.index(limit.name)
+    service = np.zeros(program.width)
+    service[first_stage.columns.shares[limit.name]] = first_stage.objective.cases.probability
+
+    def solve() -> Solution:
+        whole = replace(lazy.added_to(program).without_rows([target]), cost=service)
+        return Highs(whole, 1).solve(first_stage.clock.with_grace(), 1e-6)
+
+    found = lazy.enforce(solve)
+    if found.status != "optimal":
+        return None
+    return replace(limit, low=np.floor(1e5 * found.objective - 0.01) / 1e5)
+
+
 def _reachable(first_stage: FirstStage, limit: OutputLimit) -> OutputLimit | None:
     """This limit at the nearest level that the others allow, found by halving."""
+
+    if limit.name in first_stage.columns.shares:
+        return _most_service(first_stage, limit)
 
     def plan_with(*limits: OutputLimit) -> Array | None:
         others = [other for other in first_stage.lazy.limits if other is not limit]
@@ -230,7 +250,7 @@ def _reachable(first_stage: FirstStage, limit: OutputLimit) -> OutputLimit | Non
     unmet = limit.low if too_low else limit.high
     if plan_with(at(unmet)) is not None:  # each side can be met, but not both in every scenario
         return None
-    met = at(unmet).activity(*first_stage.score(x).seen_by(limit)).used
+    met = at(unmet).activity(first_stage.problem, first_stage.purchases(x)).used
     nothing = 1e-18 * abs(unmet - met)
     while abs(unmet - met) > max(1e-7 * abs(met), nothing):
         middle = (met + unmet) / 2

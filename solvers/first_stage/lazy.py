@@ -69,9 +69,10 @@ class LazyConstraints:
         by_case, shares = self._objective.by_case, values[self._columns.shares[limit.name]]
         y = np.maximum(values[self._columns.available[:, limit.output]], 0)
         intercept, slope = limit.tangents(by_case, y)
-        shortfall = limit.low - by_case.scenarios.probability @ (intercept + slope * y)
-        if shortfall > allowance * np.clip(1 - limit.low, 0.01, 1):
-            overrated = (shares - intercept - slope * y > shortfall / 4) | (allowance < 0)
+        chance, true = by_case.scenarios.probability, intercept + slope * y
+        shortfall = (chance @ shares if allowance > 0 else limit.low) - chance @ true
+        if min(shortfall, limit.low - chance @ true) > allowance * np.clip(1 - limit.low, 0.01, 1):
+            overrated = (shares - true > shortfall / 4) | (allowance < 0)
             self._add_tangents(limit, np.flatnonzero(overrated), y)
 
     def _add_tangents(self, limit: Any, cases: Array, y: Array) -> None:

@@ -254,9 +254,8 @@ class Highs:
             return Solution(status, bound=bound)
         found = self._highs.getSolution()
         duals = np.array(found.row_dual) if status == "optimal" and not self._is_mip else None
-        return Solution(
-            status, np.array(found.col_value), info.objective_function_value, bound, duals
-        )
+        values, nodes = np.array(found.col_value), info.mip_node_count if searched else None
+        return Solution(status, values, info.objective_function_value, bound, duals, nodes)
 
 
 def ray(program: Program, money: float, columns: int, clock: Clock) -> Solution:

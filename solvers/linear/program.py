@@ -50,6 +50,10 @@ class Program:
     def height(self) -> int:
         return len(self.row_lower)
 
+    @property
+    def shape(self) -> dict[str, int]:
+        return {"rows": self.height, "columns": self.width}
+
     def equals(self, other: "Program") -> bool:
         """Whether the two have the same figures in the same places, but for rounding."""
 
@@ -164,6 +168,7 @@ class Solution:
     objective: float = -np.inf
     bound: float = np.inf
     row_duals: Array | None = None
+    nodes: int | None = None  # of a MILP's tree, if the solver says
 
 
 class Solver(Protocol):

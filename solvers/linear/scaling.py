@@ -52,6 +52,7 @@ class Scaling:
             solution.objective * self.money,
             solution.bound * self.money,
             None if duals is None else duals * self.money / self.row,
+            solution.nodes,
         )
 
 

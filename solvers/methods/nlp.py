@@ -89,13 +89,14 @@ def solve(first_stage: FirstStage, settings: Settings) -> SolverResult:
     start = master.solve()
     if start.values is None:
         raise no_plan(first_stage, start.status)
-    solution = first_stage.lazy.enforce(lambda: _run_ipopt(first_stage, settings))
+    statistics = {"iterations": 0}
+    solution = first_stage.lazy.enforce(lambda: _run_ipopt(first_stage, settings, statistics))
     values = start.values if solution.values is None else solution.values
     from_ipopt = master.evaluate(values, integers_fixed=True)
     best, bound = _prove(master, from_ipopt)
     remarks = () if best is from_ipopt or first_stage.clock.expired else (STOPPED_SHORT,)
     prices = partial(prices_at, first_stage, exact, best.values)
-    return SolverResult(first_stage, best, best.score.value, bound, prices, remarks)
+    return SolverResult(first_stage, best, best.score.value, bound, prices, statistics, remarks)
 
 
 def _prove(master: Master, from_ipopt: Incumbent) -> tuple[Incumbent, float]:
@@ -112,7 +113,7 @@ def _prove(master: Master, from_ipopt: Incumbent) -> tuple[Incumbent, float]:
     return from_ipopt if proves(found.bound) else found.best or from_ipopt, found.bound
 
 
-def _run_ipopt(first_stage: FirstStage, settings: Settings) -> Solution:
+def _run_ipopt(first_stage: FirstStage, settings: Settings, statistics: dict[str, int]) -> Solution:
     model = SmoothModel(first_stage, settings)
     lower, upper = model.program.lower, model.program.upper
     low, high = model.row_lower, model.row_upper
@@ -121,6 +122,8 @@ def _run_ipopt(first_stage: FirstStage, settings: Settings) -> Solution:
     with chatter_to_standard_error() if may_print else nullcontext():
         _set_options(ipopt, settings)
         z, info = ipopt.solve(np.clip(model.first_guess, lower, upper))
+    statistics["iterations"] += model.iterations
+    statistics |= {"rows": len(low), "columns": len(lower)}
     # An interior point leaves dust on the inputs that it does not want. Sweep it off if we may.
     for most in (1e-5, 1e-8, 0):
         dust = (z - lower < info["mult_x_L"]) & (z - lower < most)
@@ -170,6 +173,7 @@ class SmoothModel:
         pattern = hessian(problem, np.zeros(len(problem.inputs)))
         self._triangle = pattern.row >= pattern.column
         self._pattern = pattern.where(self._triangle)
+        self.iterations = 0
         self._last: tuple[bytes, float, Array] = (b"", 0.0, self._size)
 
     def fills(self, values: Array) -> bool:
@@ -215,6 +219,7 @@ class SmoothModel:
         return exact * self._size[pattern.row] * self._size[pattern.column]
 
     def intermediate(self, mode: int, iteration: int, *_: object) -> bool:
+        self.iterations = iteration
         self._settings.report(f"nlp: iteration {iteration}")
         return not self._first_stage.clock.expired
 

@@ -120,6 +120,7 @@ class _Rounds:
         self._needs_a_plan = needs_a_plan
         self._solver = choose_solver(settings)
         self.best: Incumbent | None = None
+        self._counts = {"iterations": 0, "rows": 0, "columns": 0}
         self.status = "stopped"
         self._bound, self._lp_objective, self._has_duals = np.inf, np.nan, False
 
@@ -168,7 +169,9 @@ class _Rounds:
             return prices_at(first_stage, settings, best.values)
 
         bound = np.inf if settings.sampled else self._bound
-        return SolverResult(first_stage, best, self._lp_objective, bound, find_prices)
+        return SolverResult(
+            first_stage, best, self._lp_objective, bound, find_prices, {**self._counts}
+        )
 
     def fallback(self, estimate: Incumbent, cause: str) -> SolverResult:
         remark = f"{cause}, so this plan is from cuts"
@@ -182,6 +185,9 @@ class _Rounds:
         if clock.expired:
             return Solution("stopped")
         solution = self._in_scale(program, clock)
+        self._counts |= {"iterations": self._counts["iterations"] + 1, **program.shape}
+        if solution.nodes is not None:
+            self._counts["nodes"] = self._counts.get("nodes", 0) + solution.nodes
         if not program.integer.any():
             self._bound = min(self._bound, proven_bound(program, solution))
         elif solution.values is not None:

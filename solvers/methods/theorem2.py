@@ -29,6 +29,7 @@ class Prescription:
     x: Array
     mu: Array
     better_inputs: tuple[str, ...]
+    iterations: int  # of Brent's method on equation (12)
 
 
 def _critical_ratios(problem: Newsvendor) -> tuple[Array, Array]:
@@ -75,15 +76,15 @@ def prescribe(problem: Newsvendor) -> Prescription:
     margin, ratio = _critical_ratios(problem)
     best = int(ratio.argmax())
     x = np.zeros(len(problem.inputs))
-    x[best] = _equation_12(problem, best, margin[best])
+    x[best], iterations = _equation_12(problem, best, margin[best])
     scale = np.maximum(np.maximum(margin, problem.overage), np.finfo(float).tiny)
     mu = _multipliers(problem, x, best, scale)
     failing = [i for i in np.argsort(mu / scale) if mu[i] < -1e-9 * scale[i]]
-    return Prescription(x, mu, tuple(problem.inputs[i] for i in failing))
+    return Prescription(x, mu, tuple(problem.inputs[i] for i in failing), iterations)
 
 
-def _equation_12(problem: Newsvendor, i: int, margin: float) -> float:
-    """The least quantity at which marginal profit stops being positive."""
+def _equation_12(problem: Newsvendor, i: int, margin: float) -> tuple[float, int]:
+    """The least quantity at which marginal profit stops being positive, and the steps to it."""
     from scipy.optimize import brentq
 
     def excess(quantity: float) -> float:
@@ -91,13 +92,16 @@ def _equation_12(problem: Newsvendor, i: int, margin: float) -> float:
         return profit.marginal_profit(problem, i, quantity) - 1e-13 * margin
 
     if excess(0) <= 0:
-        return 0.0
+        return 0.0, 0
     yields = problem.scenarios.of_input(i) @ problem.scenarios.probability
     guess = problem.mean(abs(problem.mean_demand))[yields > 0].sum() / yields.sum()
     high = profit.past_the_peak(problem, i, guess or 1)
     if np.isinf(high):
         raise NoPlanError(f"equation (12) has no root: more '{problem.inputs[i]}' always pays")
-    return float(f"{brentq(excess, 0, high, xtol=1e-30 * high, rtol=1e-14, maxiter=500):.13g}")
+    root, run = brentq(
+        excess, 0, high, xtol=1e-30 * high, rtol=1e-14, maxiter=500, full_output=True
+    )
+    return float(f"{root:.13g}"), run.iterations
 
 
 def _multipliers(problem: Newsvendor, x: Array, best: int, scale: Array) -> Array:
@@ -133,10 +137,11 @@ def solve(first_stage: FirstStage, settings: Settings) -> SolverResult:
     prescription = prescribe(first_stage.problem)
     best = Incumbent(prescription.x, first_stage.objective.score(prescription.x, 0))
     value, prices = best.score.value, Prices({}, prescription.mu + 0.0)
+    statistics = {"iterations": prescription.iterations, "rows": 1, "columns": 1}
     if not prescription.better_inputs:
-        return SolverResult(first_stage, best, value, value, lambda: prices)
+        return SolverResult(first_stage, best, value, value, lambda: prices, statistics)
     remark = (
         f"Theorem 2 fails here, so this plan is not optimal: adding some "
         f"{listing(prescription.better_inputs)} would earn more; use saa or cuts"
     )
-    return SolverResult(first_stage, best, value, np.inf, lambda: prices, (remark,))
+    return SolverResult(first_stage, best, value, np.inf, lambda: prices, statistics, (remark,))

@@ -41,6 +41,7 @@ class SolverResult:
     objective: float
     bound: float
     find_prices: Callable[[], Prices]  # only the result that is accepted needs them
+    statistics: dict[str, int]
     remarks: tuple[str, ...] = ()
 
 

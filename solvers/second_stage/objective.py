@@ -17,7 +17,6 @@ from yieldvendor.models.features import check_takes
 from yieldvendor.models.first_stage import Extend
 from yieldvendor.models.problem.constraints import OutputLimit, SecondStageLimit
 from yieldvendor.models.problem.outcomes import (
-    MOST_TIED,
     Outcomes,
     by_scenario,
     check_count,
@@ -94,7 +93,7 @@ class Objective:
         if not isinstance(problem, Newsvendor):
             raise TypeError(f"expected a Problem, from load or from_tables, not {type(problem)}")
         if problem.acts_after_yield and (ties := problem.ties_to_actions):
-            check_count(problem, len(problem.scenarios), MOST_TIED, ties)
+            check_count(problem, len(problem.scenarios), ties)
         objective = cls(problem, _outcomes_for(problem, seed), executor)
         if ties := problem.ties_to_actions:
             return objective.tied_by(ties)  # a limit may bound a cycle, so the master is asked
@@ -103,7 +102,7 @@ class Objective:
         return objective
 
     def tied_by(self, ties: list[str]) -> "Objective":
-        check_count(self.problem, len(self.cases), MOST_TIED, ties)
+        check_count(self.problem, len(self.cases), ties)
         return replace(self, tied=True)
 
     def under(self, extend: Extend | None) -> "Objective":

@@ -158,8 +158,6 @@ def _check_options(axes: dict[str, Axis], options: Mapping[str, Any]) -> None:
         if options.get(name) is not None:
             raise InputError(f"{name} is both given and varied; choose one")
         for value in axes[name].values():
-            if name == "time_limit" and not isinstance(value, float | None):
-                raise InputError(f"the time limit must be a number of seconds, not {value!r}")
             if solver := _varied(Settings(), {name: value}).solver:
                 check_installed(solver)
     if keywords := _keywords(axes):

@@ -77,7 +77,7 @@ class BranchAndCut:
         self._pseudo_costs = PseudoCosts(len(self._columns))
         self._best: Incumbent | None = None
         self._closed = -np.inf  # the highest bound of any node that is done with
-        self._nodes = 0
+        self._counts = master.counts
 
     def search(self, bound: float) -> tuple[Bounds, bool]:
         """What was found, and whether the search gave up with time to spare."""
@@ -104,7 +104,7 @@ class BranchAndCut:
 
     @property
     def _too_long(self) -> bool:
-        return self._nodes > (MOST_NODES if self._best else MOST_NODES_WITHOUT_A_PLAN)
+        return self._counts["nodes"] > (MOST_NODES if self._best else MOST_NODES_WITHOUT_A_PLAN)
 
     def _bound(self, waiting: list[Node]) -> float:
         reached = self._best.score.value if self._best else -np.inf
@@ -119,8 +119,8 @@ class BranchAndCut:
         """Solve a node, and return its children, the more promising first."""
         if self._cannot_improve(node.bound):
             return self._close(node.bound)
-        self._nodes += 1
-        if self._nodes % 10 == 0:
+        self._counts["nodes"] += 1
+        if self._counts["nodes"] % 10 == 0:
             self._master.forget_idle_cuts(IDLE)
         self._master.confine(self._columns, node.lower, node.upper)
         solution = self._solve()
@@ -189,4 +189,4 @@ class BranchAndCut:
     def _report(self, waiting: list[Node]) -> None:
         if self._best and not self._first_stage.clock.expired:
             gap = relative_gap(self._first_stage, self._best.score, self._bound(waiting))
-            self._master.settings.report(f"cuts: node {self._nodes:,}, gap {gap:.1e}")
+            self._master.settings.report(f"cuts: node {self._counts['nodes']:,}, gap {gap:.1e}")

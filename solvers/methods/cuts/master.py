@@ -3,6 +3,7 @@
 Optimality cuts hold each theta down.
 """
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -85,6 +86,7 @@ class Master:
         self.pool = CutPool(program.height)
         self._output_rows_seen = 0
         self._sharp = False
+        self.counts = Counter(iterations=0, cuts=0)
         self._last: Array | None = None  # the latest optimum
 
     @property
@@ -131,7 +133,8 @@ class Master:
 
     def cut(self, cuts: Cuts, point: Array | None = None, among: Array | None = None) -> None:
         """Add these tangents, or those that the mask `among` picks."""
-        self.add(self.as_rows(cuts, among), point)
+        self.add(rows := self.as_rows(cuts, among), point)
+        self.counts["cuts"] += len(rows[0])
 
     def add(self, rows: Rows, point: Array | None = None) -> None:
         self.highs.add_rows(*rows)
@@ -180,6 +183,7 @@ class Master:
 
     def solve(self) -> Solution:
         solution = self.first_stage.lazy.enforce(self._solve_once)
+        self.counts["iterations"] += 1
         if solution.row_duals is not None:
             self.pool.record(solution.row_duals)
             self._last = solution.values

@@ -40,6 +40,7 @@ def solve(first_stage: FirstStage, settings: Settings) -> SolverResult:
         master = Master(first_stage, objective, settings)
         found = master, *optimise(master)
     master, best, bound = found
+    statistics = {**master.counts, **master.highs.program.shape}
     if master.integer.any():
         master, polished = _solve_with_integers_fixed(first_stage, settings, best.values)
         best = better(best, polished)
@@ -47,9 +48,8 @@ def solve(first_stage: FirstStage, settings: Settings) -> SolverResult:
     objective_on_points = best.score.value
     if objective is not exact:
         best = replace(best, score=first_stage.score(best.values))
-    return SolverResult(
-        first_stage, best, objective_on_points, np.inf if settings.sampled else bound, prices
-    )
+    bound = np.inf if settings.sampled else bound
+    return SolverResult(first_stage, best, objective_on_points, bound, prices, statistics)
 
 
 def optimise(master: Master) -> tuple[Incumbent, float]:

@@ -72,7 +72,9 @@ def _propose(master: Master, single_source: SingleSource, best: Incumbent | None
             highs.obey(settings.solver_options, settings.log)
         if best and is_tight:
             highs.suggest(best.values)
-        return highs.solve(clock, settings.tolerance / 4)
+        solution = highs.solve(clock, settings.tolerance / 4)
+        master.counts.update(iterations=1, nodes=solution.nodes or 0)
+        return solution
 
     if not single_source.applies:
         return near_limits_first(solve, program)

@@ -55,7 +55,10 @@ class Boxes:
         values = np.pad(start, (0, program.width - inputs))
         self._open = [Box(np.inf, program.lower, program.upper, values, np.zeros((0, inputs + 1)))]
         self._closed = -np.inf  # the highest bound of any box that is done with
-        self.nodes = 0
+
+    @property
+    def nodes(self) -> int:
+        return self._master.counts["nodes"]
 
     @property
     def bound(self) -> float:
@@ -81,7 +84,7 @@ class Boxes:
     def _bounded(self, box: Box, known: float, enough: float) -> Box:
         """A round of cuts at the parent's optimum, and another at the box's own."""
         master = self._master
-        self.nodes += 1
+        master.counts["nodes"] += 1
         if self.nodes % 20 == 0:
             master.forget_idle_cuts(IDLE)
         for _ in range(ROUNDS):

@@ -88,13 +88,11 @@ class ConcavePart(ServiceLevel):
 
     def tangents(self, problem: ProblemData, y: Array) -> tuple[Array, Array]:
         chance = self.chance(problem)
-        points = np.array(
-            [np.minimum(chance.made(self.anchor), self.peak), np.maximum(y, self.peak)]
-        )
-        slopes = np.array([chance.density(point) for point in points])
-        intercepts = np.array([chance.cdf(point) for point in points]) - slopes * points
-        lower = (intercepts + slopes * y).argmin(axis=0), np.arange(len(y))
-        return intercepts[lower], slopes[lower]
+        knee = np.minimum(chance.made(self.anchor), self.peak)
+        along_the_tangent = chance.cdf(knee) + chance.density(knee) * (y - knee)
+        point = np.where((y >= self.peak) & (chance.cdf(y) < along_the_tangent), y, knee)
+        slope = chance.density(point)
+        return chance.cdf(point) - slope * point, slope
 
 
 def restricted(limit: ServiceLevel, problem: ProblemData, decisions: Array) -> ServiceLevel:

@@ -9,6 +9,7 @@ The plans come from ordinary solves of convex or mixed-integer problems, by the 
 """
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
@@ -60,6 +61,8 @@ HALVINGS = 10  # of the range in which the highest level that can be had is soug
 # HiGHS would spend most of its time on these small MILPs in heuristics and restarts.
 QUICK = WITHOUT_HEURISTICS | {"mip_allow_restart": False}
 
+SUMMED = ("iterations", "cuts", "nodes")
+
 Solve = Callable[[Objective, Settings], VerifiedResult]
 
 
@@ -76,7 +79,10 @@ def search(solve: Solve, objective: Objective, settings: Settings, clock: Clock)
     result = attempt.best.result
     first_stage = replace(result.first_stage, objective=objective)
     final = replace(attempt.best.settings, tolerance=settings.tolerance)
-    return check(replace(result, first_stage=first_stage, bound=attempt.bound), final)
+    result = replace(
+        result, bound=attempt.bound, statistics={**result.statistics, **attempt.counts}
+    )
+    return check(replace(result, first_stage=first_stage), final)
 
 
 def with_envelopes(objective: Objective) -> Objective:
@@ -111,7 +117,8 @@ class Search:
         self.best: VerifiedResult | None = None
         self.bound = np.inf
         self.conflict: tuple[str, ...] = ()
-        self._solve, self._clock, self._any_plan = solve, clock, any_plan
+        self.counts: Counter[str] = Counter()  # of all its solves
+        self._convex, self._clock, self._any_plan = solve, clock, any_plan
         self._tolerance = settings.tolerance
         self._settings = replace(settings.for_many(), tolerance=settings.tolerance / 4)
         self._report = settings.report
@@ -144,6 +151,11 @@ class Search:
             self._branch(
                 relaxed.score.decisions, exact * SOME_BOXES // max(len(makers) - 3, 1) ** 2
             )
+
+    def _solve(self, objective: Objective, settings: Settings) -> VerifiedResult:
+        found = self._convex(objective, settings)
+        self.counts.update({k: n for k, n in found.result.statistics.items() if k in SUMMED})
+        return found
 
     def ceiling(self, limit: ServiceLevel) -> float:
         """A chance that no plan can pass."""
@@ -198,18 +210,19 @@ class Search:
             return
         settings = self._settings.for_a_side_question()
         first_stage = build_first_stage(self.objective, settings.extend, self._clock, big_m=np.inf)
-        boxes = Boxes(Master(first_stage, self.objective, settings), self.limits, start)
+        boxes = Boxes(master := Master(first_stage, self.objective, settings), self.limits, start)
         patience = PATIENCE if self.best else 0
         while not self._is_over and boxes.nodes < most:
             known, slack = self._known
             box = boxes.explore(known, known + slack / 2)
             self.bound = min(self.bound, boxes.bound)
             if box is None:
-                return
+                break
             if box.promise > known + slack / 4 and boxes.nodes > patience:
                 patience = 3 * boxes.nodes  # so that these searches stay few
                 self._search_from(first_stage.purchases(box.values), (box.lower, box.upper))
             self._report(f"service level: box {boxes.nodes:,}, gap {self._gap:.1e}")
+        self.counts.update(master.counts)
 
     @property
     def _known(self) -> tuple[float, float]:
