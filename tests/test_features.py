@@ -23,6 +23,7 @@ CVAR = {"alpha": 0.7, "weight": 0.5, "samples": 16}
 UTILITY = {"measure": "exponential", "risk_tolerance": 200, "samples": 16}
 FILL_RATE = [{"name": "service", "fill_rate": "oil", "min": 0.98}]
 IN_STOCK = [{"name": "promise", "in_stock": "oil", "min": 0.8}]
+CASH = [{"name": "cash", "per_unit": "cost", "max": 390, "stage": 2}]
 SUPPLY = [
     {"input": "early", "distribution": "uniform", "low": 0.7, "high": 1, "pay": "delivered"},
     {"input": "late", "distribution": "uniform", "low": 0.9, "high": 1},
@@ -70,6 +71,7 @@ FEATURES = {
     "Limits on purchases": Feature(
         "silo", {"constraints": [{"name": "silo", "per_unit": 1, "max": 80}]}
     ),
+    "stage 2": Feature("cash", {"constraints": CASH}),
     "Purchasing rules": Feature("lot", {"early": {"lot": 30, "fixed_cost": 5}}),
     "Discrete demand": Feature("oil", {"oil": FEW_VALUES}),
     "scarf demand": Feature("scarf", {"oil": SCARF}),
@@ -255,10 +257,7 @@ def test_each_pair_works_or_is_refused_by_name(feature, column, program):
         ({"oil": SCARF, "risk": UTILITY}, "scarf.*exponential"),
         ({"oil": SCARF, "constraints": IN_STOCK}, "scarf.*in_stock"),
         ({"oil": SCARF, **AFTER_DEMAND}, "scarf.*actions after demand"),
-        ({"actions": SPOT, "constraints": FILL_RATE}, "fill_rate.*actions"),
-        ({"actions": SPOT, "constraints": IN_STOCK}, "in_stock.*actions"),
-        ({"actions": SPOT, "risk": CVAR}, "cvar.*actions after yield"),
-        ({"actions": SPOT, "risk": UTILITY}, "exponential.*actions after yield"),
+        ({"constraints": IN_STOCK, **AFTER_DEMAND}, "in_stock.*actions after demand"),
         ({"risk": ROBUST, **AFTER_DEMAND}, "robust.*actions after demand"),
     ],
 )
@@ -272,3 +271,28 @@ def test_many_features_at_once(check):
     tank = [{"name": "tank", "made": "oil", "max": 50}]
     tables = {"oil": SCARF | {"stock": 5}, "constraints": tank, "actions": SPOT, "risk": ROBUST}
     check(Feature("", tables, {"extend": rent_space}))
+
+
+WITH_ACTIONS = {
+    "cash": {"constraints": CASH},
+    "cash after demand": {"constraints": CASH, "oil": FEW_VALUES, **AFTER_DEMAND},
+    "a season": {"constraints": [*CASH, {**FILL_RATE[0], "min": 0.84}], "risk": CVAR},
+    "fill rate after demand": {"constraints": FILL_RATE, "oil": FEW_VALUES, **AFTER_DEMAND},
+    "utility": {"constraints": IN_STOCK, "risk": UTILITY},
+    "sampled": {"constraints": FILL_RATE, "supply": SUPPLY, "random_yield": {"samples": 16}},
+}
+
+
+@pytest.mark.parametrize("column", ["saa", "evaluate", "validate", "sweep", "frontier", "report"])
+@pytest.mark.parametrize("tables", WITH_ACTIONS.values(), ids=WITH_ACTIONS)
+def test_actions_together_with_limits_service_and_risk(tables, column):
+    CHECKS[column](Feature("", {"actions": SPOT} | tables))
+
+
+@pytest.mark.parametrize("tables", WITH_ACTIONS.values(), ids=WITH_ACTIONS)
+def test_value_gives_each_figure_with_actions_or_says_why_not(tables):
+    problem = tiny(**{"actions": SPOT} | tables)
+    worth = yv.value(problem, samples=10)
+    figures = worth[["vss", "evpi", "yield_information", "actions"]]
+    assert worth["objective"] == close(yv.solve(problem).objective) and not (figures < 0).any()
+    assert figures.isna().sum() <= sum(" no " in note for note in worth.attrs["notes"])

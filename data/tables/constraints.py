@@ -1,5 +1,6 @@
 """The constraints table: limits on what is bought, on what is made, and on service."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import compress
@@ -61,6 +62,7 @@ def read_constraints(table: RawTable, outputs: Sequence[str]) -> TypedTable:
     if not table.blank("stage").all() and holds_only_words(table, "stage"):
         ignore_remarks(table, "stage")
     reject(table, others, COLUMNS)
+    _check_one_output(table, outputs)
     stated = read_columns(table, COLUMNS)
     check_totals_row(stated, table.reading.faults)
     _check_percentages(table)
@@ -74,6 +76,23 @@ def _check_percentages(table: RawTable) -> None:
         signs = [table.reader.sign(cell) for cell in table.columns.get(side, np.zeros(len(table)))]
         cause = "a percentage is read as an amount, such as 0.6 for 60%; for a share, use average"
         table.warn(on_a_sum & (np.array(signs) == "%"), side, cause)
+
+
+def _check_one_output(table: RawTable, outputs: Sequence[str]) -> None:
+    known = positions(outputs)
+
+    def is_a_list(cell: object) -> bool:
+        if isinstance(cell, str) and name_key(cell) not in known:
+            return sum(name_key(part) in known for part in re.split("[,;+]", cell)) > 1
+        return isinstance(cell, list | tuple | Mapping)
+
+    cause = (
+        "takes one output; for a joint promise, split the allowed risk between a row for each "
+        "output, or see scripts/joint_service.py"
+    )
+    if "service_level" in table.columns:
+        lists = np.array(list(map(is_a_list, table.columns["service_level"])))
+        table.fault(lists, "service_level", cause)
 
 
 def _holds_remarks(table: RawTable, name: str, outputs: Sequence[str]) -> bool:

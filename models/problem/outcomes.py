@@ -157,7 +157,7 @@ def _without_repeats(scenario: Array, values: list[Array], probability: Array) -
 
 def _draws_for_each(problem: Newsvendor, scenarios: int, samples: int) -> int:
     """A power of 2, as each such run of Sobol points is evenly spread."""
-    least = np.clip(TAIL_DRAWS / (1 - problem.risk.alpha), 256, SAMPLES)
+    least = np.clip(TAIL_DRAWS / problem.risk.tail, 256, SAMPLES)
     draws = 2 ** int(np.ceil(np.log2(max(least, samples / scenarios))))
     check_count(problem, scenarios, ["risk"], max(MOST_WITH_ACTIONS, 2 * samples) // draws)
     return draws

@@ -39,6 +39,11 @@ class Risk(ABC):
         return not self.neutral and self.over_scenarios
 
     @property
+    def tail(self) -> float:
+        """The share of the outcomes that mostly decide the measure."""
+        return 1 - self.alpha
+
+    @property
     def share_of_the_worst(self) -> float:
         """The weight that the worst outcome has beside its own."""
         return 0.0
@@ -93,6 +98,7 @@ class Exponential(Risk):
     """u(z) = T (1 − exp(−z / T)) at the risk tolerance T, and t is the certainty equivalent."""
 
     measure = "exponential"
+    tail = 0.015  # the worst outcomes count most, however few they are
     risk_tolerance: float = np.inf
 
     @property

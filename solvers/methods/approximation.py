@@ -1,5 +1,6 @@
 """The finite data of the extensive form: demand on points, and tangents to a utility."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,7 @@ from yieldvendor.solvers.settings import Settings
 
 MOST_TERMS = 10_000_000  # about 4 GB
 FIRST_BINS = 16
+TRACE = 1e-4  # of an output's largest harvest
 EXACT_UP_TO = 200  # a discrete demand with no more values than this needs no bins
 FEW_UNITS = 60  # as many segments as refining the bins would end with
 
@@ -86,7 +88,8 @@ class Approximation:
             steepest = np.minimum(1 / self.outcomes.probability, 1e6)
             self.slopes = np.column_stack([0 * steepest, steepest**0, steepest])
         self._width = 0.25
-        self._available: list[Any] = []  # the last model's variables for output after actions
+        self._made: list[Any] = []  # the last model's variables, before and after any actions
+        self._available: list[Any] = []
 
     @property
     def refinable(self) -> bool:
@@ -98,16 +101,24 @@ class Approximation:
     def add_to(self, m: Model) -> None:
         """The extensive form on the present points, on top of the first stage."""
         extensive_form(m, self.data())
-        if self.problem.actions and not self.problem.acts_after_demand:
-            self._available = list(m.available.values())
+        self._made = list(m.made.values())
+        self._available = list(m.available.values()) if self.problem.acts_after_yield else []
+
+    def with_failed_harvests_sized(self, program: Program) -> Program:
+        """A yield of 0, or of next to nothing, says nothing of the size of its output."""
+        problem, size = self.problem, program.size.copy()
+        harvest = problem.scenarios.made(size[: len(problem.inputs)]).T
+        least, made = TRACE * harvest.max(axis=0), self._columns(program, self._made)
+        size[made] += (size[made] == 0) * (harvest <= least) * np.maximum(least, problem.stock)
+        return replace(program, size=size)
 
     def available(self, program: Program, values: Array) -> Array | None:
         """Output after the actions that the LP itself took, as [j, s], if it took any."""
-        if not self._available:
-            return None
+        return values[self._columns(program, self._available)].T if self._available else None
+
+    def _columns(self, program: Program, variables: list[Any]) -> Array:
         column = columns_of(program)
-        levels = values[[column[id(variable)] for variable in self._available]]
-        return levels.reshape(len(self.problem.scenarios), -1).T
+        return np.reshape([column[id(it)] for it in variables], (-1, len(self.problem.outputs)))
 
     def focus(self, score: Score) -> None:
         """Refine at once around a plan that is known to be nearly optimal."""

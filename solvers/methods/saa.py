@@ -92,12 +92,7 @@ def _sized(program: Program) -> Program:
     """With a typical size for each variable that the scenario model added."""
     span = program.upper - program.lower
     wide = (program.size == 0) & (span < np.inf)
-    # In a scenario that yields nothing, the stock alone gives the output its size.
-    alone = program.matrix.where((np.bincount(program.matrix.row) == 1)[program.matrix.row])
-    stocked = alone.where((program.row_lower[alone.row] > 0) & (program.size[alone.column] == 0))
-    known = program.size.copy()
-    known[stocked.column] = abs(program.row_lower[stocked.row] / stocked.value)
-    size = balanced(program.matrix, known, np.where(wide, span, np.inf))
+    size = balanced(program.matrix, program.size, np.where(wide, span, np.inf))
     # Where only a trace of an output is made, its sales would be too small for a dual to show.
     size = np.where(wide, np.clip(span, size, 1e3 * size), size)
     # A range as narrow as a MILP's tolerance can make its presolve cut off the optimum.
@@ -134,7 +129,8 @@ class _Rounds:
             return
         for count in range(1, MOST_ROUNDS + 1):
             settings.report(f"saa: building and solving LP {count}")
-            program = _sized(first_stage.with_second_stage(self._approximation.add_to))
+            program = first_stage.with_second_stage(self._approximation.add_to)
+            program = _sized(self._approximation.with_failed_harvests_sized(program))
             solution = first_stage.lazy.enforce(partial(self._solve, program))
             self.status = solution.status
             if solution.values is None:

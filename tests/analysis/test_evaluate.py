@@ -64,11 +64,11 @@ def test_the_worst_probabilities_move_from_the_best_scenario_to_the_worst():
     assert found.probabilities["profit"].tolist() == approx(found.by_scenario["profit"].tolist())
 
 
-@pytest.mark.parametrize("risk", [{"weight": 0.5}, {"floor": 0}])
-def test_a_risk_section_that_no_method_takes_does_not_stop_it(risk):
-    found = yv.evaluate(press(actions=SPOT, risk=risk), {"early": 100})
-    assert found.expected_profit == yv.evaluate(press(actions=SPOT), {"early": 100}).expected_profit
-    assert any("floor is not tested" in note for note in found.notes) == ("floor" in risk)
+def test_a_risk_section_that_no_method_takes_does_not_stop_it():
+    late = {"actions": SPOT, "actions_after": "demand"}
+    found = yv.evaluate(press(**late, risk=ROBUST), {"early": 100})
+    assert found.expected_profit == yv.evaluate(press(**late), {"early": 100}).expected_profit
+    assert any("floor is not tested" in note for note in found.notes)
 
 
 def test_added_costs_are_in_every_figure():

@@ -30,7 +30,7 @@ def test_the_least_cost_is_that_of_whole_trucks(late, cost):
 
 def test_a_broken_constraint_is_named():
     found = stand([100, 21], hire_trucks)
-    assert "capacity" in found.broken and "No added cost" in found.notes("")[0]
+    assert "capacity" in found.broken and "No added cost" in next(found.notes(""))
 
 
 def test_a_broken_limit_hides_neither_the_cost_nor_a_constraint():

@@ -28,11 +28,11 @@ SCARF = {"distribution": "scarf", "mean": 40, "sd": 6}
 REORDER = [{"action": "reorder", "input": "stock", "cost": 0.5}]
 
 
-@pytest.mark.parametrize("kind", ["fill_rate", "in_stock"])
-def test_service_limits_are_refused_with_actions(kind):
+@pytest.mark.parametrize("kind", ["service_level", "in_stock"])
+def test_chances_are_refused_with_actions_after_demand(kind):
     tables = {"constraints": [{"name": "c", kind: "item", "min": 0.9}], "actions": REORDER}
     with pytest.raises(yv.UnsupportedError, match=rf"{kind} .* cannot be combined with actions"):
-        newsvendor(tables=tables)
+        newsvendor(tables=tables | {"actions_after": "demand"})
 
 
 @pytest.mark.parametrize(

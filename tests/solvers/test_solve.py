@@ -139,3 +139,20 @@ def test_a_solved_problem_is_freed_without_the_garbage_collector():
         held = weakref.ref(problem)
         del problem
         assert held() is None
+
+
+@pytest.mark.parametrize("method", ["saa", "cuts", "nlp", "theorem2"])
+def test_the_statistics_count_what_the_progress_lines_and_the_model_show(mill, method):
+    lines = []
+    plan = yv.solve(mill, method, points=5 if method == "saa" else None, progress=lines.append)
+    found = plan.to_dict()["statistics"]
+    assert ("cuts" in found) == (method == "cuts") and "nodes" not in found
+    if method == "theorem2":
+        assert found["iterations"] > 0 and found["rows"] == found["columns"] == 1
+    else:
+        assert found["iterations"] == len(lines) - (method == "nlp")  # Ipopt counts from 0
+    if method == "saa":
+        m = yv.build_model(mill, points=5)
+        assert (found["rows"], found["columns"]) == (m.nconstraints(), m.nvariables())
+    if method in ("saa", "cuts"):
+        assert "nodes" in yv.solve(mill.with_values({"inputs.paddy10.lot": 7}), method).statistics

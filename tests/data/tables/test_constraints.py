@@ -50,3 +50,15 @@ def test_a_column_of_remarks_may_be_called_made():
 def test_a_percentage_is_no_limit_on_a_sum(load):
     toml = "constraints = [{ name = 'mostly_dry', per_unit = { wet = 1 }, max = '40%' }]"
     assert "column 'max': a percentage is read as an amount" in load(toml=toml).warnings[0]
+
+
+@pytest.mark.parametrize("outputs", [["head", "bran"], "head, bran"])
+def test_a_list_under_service_level_points_to_the_joint_constraint(mill, outputs):
+    rows = [{"name": "both", "service_level": outputs, "min": 0.9}]
+    with pytest.raises(yv.InputError, match=r"split the allowed risk.*joint_service\.py"):
+        yv.from_tables(**mill.to_tables() | {"constraints": rows})
+
+
+def test_a_column_of_remarks_called_stage_is_still_ignored():
+    rows = [{"name": "cap", "per_unit": 1, "max": 9, "stage": "milling"}]
+    assert newsvendor(tables={"constraints": rows}).limits[0].high == 9

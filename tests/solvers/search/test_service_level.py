@@ -9,6 +9,7 @@ from scipy import stats
 import yieldvendor as yv
 from yieldvendor.models.demand.from_scipy import from_scipy
 from yieldvendor.models.demand.polyline import Polyline
+from yieldvendor.solvers.search.service_level.lines import Lines
 
 TWO_HUMPS = stats.rv_histogram(([3, 0, 1, 4], [40, 70, 90, 110, 140]), density=False)()
 LAWS = {
@@ -115,15 +116,66 @@ def share(rng, count):
 
 
 @pytest.mark.parametrize("name", ["normal", "three values"])
-def test_many_scenarios_give_a_good_plan_and_claim_no_proof(name):
+def test_many_scenarios_are_proven_by_boxes(name):
     problem = shop(LAWS[name], share, 0.9, (3.6, 4.5), random_yield={"samples": 400})
     plan, yields = yv.solve(problem), problem.scenarios.yields[..., 0]
     searched = best_of_each_mix(
         LAWS[name], yields, np.full(400, 1 / 400), 0.9, np.array([3.6, 4.5])
     )
-    assert plan.status == "feasible" and plan.bound > searched.max()
+    assert plan.status == "optimal" and plan.bound > searched.max() - 2e-3
     assert plan.expected_profit == approx(searched.max(), rel=1e-5 if name == "normal" else 5e-3)
     assert yv.evaluate(problem, plan.purchases).by_output.loc["good", "service_level"] >= 0.9 - 1e-8
+
+
+@pytest.mark.parametrize("name", [*LAWS, "u-shaped"])
+def test_the_line_of_a_box_lies_above_the_chance_throughout_it(name):
+    law, rng = LAWS.get(name, stats.beta(0.5, 0.5, 60, 70)), np.random.default_rng(0)
+    yields = rng.uniform(0, 1, (5, 2))
+    problem = shop(law, yields, 0.9)
+    lines = Lines(problem.output_limits[0].chance(problem))
+    for width in np.geomspace(0.1, 300, 200):
+        lower = rng.uniform(0, 150, 2)
+        points = lower + width * rng.beta(0.5, 0.5, (200, 2))
+        intercept, slope, _ = lines.above(lower, lower + width, points[0])
+        assert (intercept + points @ slope >= law.cdf(points @ yields.T).mean(1) - 1e-12).all()
+
+
+def test_a_peak_that_is_narrower_than_the_grid_is_found():
+    spiked = stats.rv_histogram(([1, 1e-4, 1], [50, 100.003, 100.004, 150]), density=False)()
+    line, y = Polyline(from_scipy(spiked), 0), np.linspace(99, 101, 200_001)
+    assert (np.interp(y, *line.vertices()) >= spiked.cdf(y) - 1e-9).all()
+
+
+def test_boxes_take_rules_and_the_users_own_rows():
+    def at_least_a_third(m):
+        m.mix = pyo.Constraint(expr=2 * m.buy["b"] >= m.buy["a"])
+
+    problem = shop(LAWS["gamma"], share, 0.8, (3.6, 4.5), random_yield={"samples": 200})
+    ruled = problem.with_values({"inputs.a.lot": 9, "inputs.b.fixed_cost": 20})
+    plan, yields = yv.solve(ruled, extend=at_least_a_third), problem.scenarios.yields[..., 0]
+    best = -np.inf
+    for a in range(0, 180, 9):
+        b = np.arange(max(a / 2, 0.01), 130, 0.05)
+        reached = LAWS["gamma"].cdf(a * yields[:, 0] + np.outer(b, yields[:, 1])).mean(1) >= 0.8
+        best = max(best, yv.evaluate(ruled, {"a": a, "b": b[reached][0]}).expected_profit)
+    assert plan.status == "optimal" and best - 1e-6 <= plan.expected_profit <= best + 0.25
+
+
+@pytest.mark.parametrize("tiny", [1e-9, 1e-40, 1e-300])
+def test_a_tiny_yield_does_not_spoil_the_least_purchase(tiny):
+    plan = yv.solve(shop(LAWS["normal"], np.r_[np.ones(19), tiny][:, None], 0.9, costs=[4]))
+    assert plan.status == "optimal"
+    assert plan.purchases["a"] == approx(LAWS["normal"].ppf(0.9 / 0.95))
+
+
+def test_a_huge_poisson_demand_can_be_met():
+    problem = yv.from_tables(
+        [{"input": "a", "cost": 4}],
+        [{"output": "o", "price": 9, "distribution": "poisson", "mean": 1e12}],
+        [{"input": "a", "o": 1}],
+        constraints=[{"name": "promise", "service_level": "o", "min": 0.9}],
+    )
+    assert yv.solve(problem).purchases["a"] - 1e12 == approx(1e6 * stats.norm.ppf(0.9), rel=0.02)
 
 
 def test_one_input_is_a_minimum_purchase_with_any_number_of_scenarios():
