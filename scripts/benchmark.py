@@ -260,18 +260,24 @@ def supply() -> Rows:
 
 
 def service() -> Rows:
-    def solved(level: float, draws: int | None = None) -> tuple[float, yv.Plan]:
-        stated = shapes.two_suppliers_with_a_promise(level, draws)
-        return timed(lambda: yv.solve(yv.from_tables(**stated)))
+    for count, draws in ((2, 30), (2, 10_000), (3, 1000), (3, 10_000), (4, 1000)):
+        stated = shapes.suppliers_with_a_promise(count, max(draws // SHRINK, 30))
+        seconds, plan = timed(lambda stated=stated: yv.solve(yv.from_tables(**stated)))
+        proof = "proven" if plan.status == "optimal" else f"`feasible` with a gap of {plan.gap:.1%}"
+        label = f"A service level, {count} suppliers × {draws:,} scenarios"
+        yield Figure(label, f"{duration(seconds)}, {proof}")
 
-    levels = np.linspace(0.8, 0.98, max(10 // SHRINK, 1))
-    times, plans = zip(*map(solved, levels.tolist()), strict=True)
-    assert all(plan.status == "optimal" for plan in plans)
-    label = "A service level with two suppliers and 9 scenarios, at ten targets from 0.8 to 0.98"
-    yield Figure(label, _spread(times))
-    seconds, plan = solved(0.9, 10_000 // SHRINK)
-    result = f"{duration(seconds)}, with the status `{plan.status}` and a gap of {plan.gap:.0%}"
-    yield Figure("A service level of 0.9 with two suppliers and 10,000 draws", result)
+
+def season() -> Rows:
+    stated = shapes.season(10_000 // SHRINK)
+    seconds, free = timed_plan(stated)[0], timed_plan(stated | {"constraints": None})[0]
+    label = "A season of 10,000 scenarios, with cash and a silo at stage 2"
+    yield Figure(label, f"{duration(seconds)}, or {seconds / free:.2g} times that without them")
+    stated = shapes.season(max(200 // SHRINK, 20)) | {"risk": RISK}
+    peer = {"CVXPY and Clarabel on 128 draws each": lambda: contenders.cautious_season(stated)}
+    yield from race("A season of 200 scenarios, with CVaR", stated, peer, within=ON_POINTS)
+    seconds, _ = timed_plan(shapes.season(max(1000 // SHRINK, 20)) | {"risk": RISK})
+    yield Figure("A season of 1,000 scenarios, with CVaR", duration(seconds))
 
 
 def coverage() -> Rows:
@@ -307,7 +313,7 @@ def coverage() -> Rows:
 EVERY = (
     history, smooth, million, lp, cvar, wide_cvar, newsstand, assortment, spare_parts, order_costs,
     cautious_shop, suppliers, fixed_costs, lots, made, lands, actions, spot_markets, rice, reading,
-    supply, service, coverage,
+    supply, service, season, coverage,
 )  # fmt: skip
 CASES = {case.__name__: case for case in EVERY}
 

@@ -20,8 +20,8 @@ def blocks(page):
 
 
 def steady(text):
-    """Without times and gaps, which vary by machine."""
-    text = re.sub(r"\(gap .*|(?<=\d) +(\S+e-\d+|0|-) +\d\.\d+$", "", text, flags=re.M)
+    """Without times, gaps and iterations, which vary by machine."""
+    text = re.sub(r"\(gap .*|(?<=\d) +(\S+e-\d+|0|-) +\d\.\d+( +\d+)?$", "", text, flags=re.M)
     return [" ".join(line.split()) for line in text.splitlines()]
 
 
@@ -88,6 +88,18 @@ def test_purchasing_rules(script):
 def test_risk_aversion(script):
     spread = script("risk_aversion").spread
     assert spread.loc["mean"].idxmax() == spread.loc["cvar"].idxmin() == "risk neutral"
+
+
+@pytest.mark.slow
+def test_mill_season(script):
+    ran = script("mill_season")
+    plan, changes = ran.plan, ran.changes
+    assert {other.status for other in (plan, *ran.without.values())} == {"optimal"}
+    spend = plan.purchases @ [200, 168, 165] + 225 * plan.actions["spot"]
+    assert spend.max() == approx(40_900)
+    assert plan.purchases.sum() + plan.actions["spot"].max() == approx(215)
+    assert (changes["objective"].drop("caution") > 0).all()
+    assert changes.loc["caution", "mean"] > 0 > changes.loc["caution", "CVaR"]
 
 
 @pytest.mark.slow

@@ -193,3 +193,29 @@ def cvar_lp(
     )
     assert found.status in (0, 1), found.message
     return -found.fun if found.status == 0 else None
+
+
+def cautious_season(stated: dict[str, Any], draws: int = 128, **options: Any) -> float | None:
+    """The extensive form of `season` under CVaR, with Sobol draws of demand for each scenario."""
+    import cvxpy as cp
+    from scipy.stats import qmc
+
+    outputs, (spot,), (cash, silo) = stated["outputs"], stated["actions"], stated["constraints"]
+    yields, price, salvage = stated["yields"], outputs["price"], outputs["salvage"]
+    scenario = np.arange(len(yields)).repeat(draws)
+    uniforms = qmc.Sobol(2, seed=0).random_base2(int(np.ceil(np.log2(len(scenario)))))
+    demand = outputs["mean"] + outputs["sd"] * ndtri(uniforms[: len(scenario)])
+    x, z = cp.Variable(3, nonneg=True), cp.Variable(len(yields), nonneg=True)
+    spend = stated["inputs"]["cost"] @ x + spot["cost"] * z
+    profit = -spend[scenario]
+    for j, name in enumerate(outputs["output"]):
+        available = (yields[..., j] @ x + spot[name] * z)[scenario]
+        profit += (price[j] - salvage[j]) * cp.minimum(available, demand[:, j])
+        profit += salvage[j] * available
+    threshold, risk = cp.Variable(), stated["risk"]
+    cvar = threshold - cp.mean(cp.pos(threshold - profit)) / (1 - risk["alpha"])
+    goal = (1 - risk["weight"]) * cp.mean(profit) + risk["weight"] * cvar
+    rows = [z <= spot["max"], spend <= cash["max"], cp.sum(x) + z <= silo["max"]]
+    problem = cp.Problem(cp.Maximize(goal), rows)
+    problem.solve("CLARABEL", **options)
+    return problem.value if problem.status == "optimal" else None

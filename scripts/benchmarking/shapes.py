@@ -150,19 +150,42 @@ def correlated_suppliers(count: int, draws: int, seed: int = 0) -> dict[str, Any
     }
 
 
-def two_suppliers_with_a_promise(level: float, draws: int | None = None) -> dict[str, Any]:
-    """Demand must be met with this chance. Without `draws`, each supplier has three outcomes."""
-    discrete = {"distribution": "discrete", "probabilities": [0.1, 0.3, 0.6]}
-    factors = [discrete | {"values": [0, 0.7, 1]}, discrete | {"values": [0.5, 0.9, 1]}]
-    if draws:
-        factors = [BETA | {"a": 7, "b": 3}, BETA | {"a": 18, "b": 2}]
+def suppliers_with_a_promise(suppliers: int, scenarios: int) -> dict[str, Any]:
+    """Demand must be met with a chance of 0.9. Each supplier fails outright 6% of the time."""
+    rng, shape = np.random.default_rng(0), (scenarios, suppliers)
+    delivered = rng.beta(8, 2, shape) * (rng.random(shape) > 0.06)
+    costs = np.linspace(3.6, 4, suppliers)
     return {
-        "inputs": [{"input": "far", "cost": 4}, {"input": "near", "cost": 5.5}],
-        "outputs": [PART],
-        "yields": np.ones((2, 1)),
-        "supply": [{"input": "far", **factors[0]}, {"input": "near", **factors[1]}],
-        "random_yield": {"samples": draws} if draws else None,
-        "constraints": [{"name": "promise", "service_level": "part", "min": level}],
+        "inputs": {"input": [f"i{i}" for i in range(suppliers)], "cost": costs},
+        "outputs": [
+            {"output": "part", "price": 9, "distribution": "normal", "mean": 100, "sd": 15}
+        ],
+        "yields": delivered[..., None],
+        "constraints": [{"name": "promise", "service_level": "part", "min": 0.9}],
+    }
+
+
+def season(scenarios: int) -> dict[str, Any]:
+    """Three unreliable suppliers, a spot market, and cash and a silo that count it too."""
+    rng = np.random.default_rng(0)
+    shares = [rng.beta(18, 2, scenarios), rng.beta(6, 2, scenarios), rng.random(scenarios) > 0.15]
+    bulk = {"near": 1, "river": 1, "import": 1, "spot": 1}
+    return {
+        "inputs": {"input": ["near", "river", "import"], "cost": [200, 168, 165]},
+        "outputs": {
+            "output": ["head", "broken"],
+            "price": [520, 220],
+            "salvage": [150, 60],
+            "distribution": "normal",
+            "mean": [100, 35],
+            "sd": [15, 6],
+        },
+        "yields": np.transpose(shares)[..., None] * [[0.55, 0.18], [0.55, 0.22], [0.52, 0.2]],
+        "actions": [{"action": "spot", "cost": 225, "max": 80, "head": 0.5, "broken": 0.2}],
+        "constraints": [
+            {"name": "cash", "per_unit": "cost", "max": 42_000, "stage": 2},
+            {"name": "silo", "per_unit": bulk, "max": 230, "stage": 2},
+        ],
     }
 
 
