@@ -140,6 +140,7 @@ def _limits(problem: Problem) -> pd.DataFrame:
         "min": table.numbers("min"),
         "max": table.numbers("max"),
         "scenario": np.array([only_in.get(name) for name in table.names], dtype=object),
+        "stage": table.numbers("stage").astype(int),
     }
     return pd.DataFrame(columns, pd.Index(table.names, name="limit"))
 

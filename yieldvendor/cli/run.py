@@ -58,7 +58,9 @@ def _load(args: Namespace) -> Problem:
     changes = {name: _value(name, text) for name, text in args.set}
     for name in ("budget", "silo"):
         if getattr(args, name) is not None:
-            changes[name] = getattr(args, name)
+            changes.pop(f"constraints.{name}.max", None)
+            flag = {name: getattr(args, name)}
+            changes = flag | changes | flag  # first, so that --set can reach the row that it adds
     return problem.with_values(changes) if changes else problem
 
 

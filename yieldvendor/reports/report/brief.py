@@ -1,7 +1,7 @@
 """What a manager reads first: what limits the plan, and what could go wrong."""
 
 from yieldvendor.common.phrases import amount, listing
-from yieldvendor.models.problem.constraints import Made
+from yieldvendor.models.problem.constraints import Range
 from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.reports.frames import factor_name, maximised, swings
 from yieldvendor.reports.report.study import Study
@@ -29,7 +29,7 @@ def what_limits_it(study: Study) -> list[str]:
 
 
 def _gain(problem: Newsvendor, name: str, price: float) -> str:
-    shares = [limit.name for limit in problem.output_limits if not isinstance(limit, Made)]
+    shares = [limit.name for limit in problem.output_limits if not isinstance(limit, Range)]
     averages = [limit for limit in problem.limits if limit.average]
     shares += [limit.name for limit in averages if abs(limit.weights).max() <= 1]
     step, unit = (0.01, "0.01") if name in shares else (1, "unit")

@@ -174,7 +174,7 @@ def _limits(found: Validation) -> Section:
     names = {BREAKS: "chance that it breaks", "fill_rate": "fill rate reached"}
     names["service_level"] = "chance of meeting demand"
     table = found.limits.assign(measure=found.limits["measure"].map(names))
-    return Section("Limits on outputs, on fresh yields", table, len(table))
+    return Section("Limits, on fresh yields", table, len(table))
 
 
 def _headline(found: Validation) -> str:

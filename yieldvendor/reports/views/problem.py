@@ -11,7 +11,13 @@ from yieldvendor.common.names import column_key
 from yieldvendor.common.phrases import counted, listing
 from yieldvendor.data.document.contents import Source
 from yieldvendor.data.problem import Problem
-from yieldvendor.models.problem.constraints import FillRate, InStock, Made, OutputLimit
+from yieldvendor.models.problem.constraints import (
+    FillRate,
+    InStock,
+    Made,
+    OutputLimit,
+    SecondStageLimit,
+)
 from yieldvendor.models.problem.problem import PRICES, Newsvendor
 from yieldvendor.models.problem.service_level import ServiceLevel
 from yieldvendor.reports.blocks import Block, Section, units
@@ -72,6 +78,8 @@ def _limits(problem: Problem) -> Section:
 def _subject(problem: Problem, limit: OutputLimit) -> str:
     scenario = only_scenario(problem, limit)
     when = "in every scenario" if scenario is None else f"in scenario {scenario}"
+    if isinstance(limit, SecondStageLimit):
+        return f"purchases and actions, {when}"
     if isinstance(limit, Made):
         weights = {problem.outputs[j]: limit.weights[j] for j in np.flatnonzero(limit.weights)}
         made = next(iter(weights)) if list(weights.values()) == [1] else in_words(weights)
@@ -165,8 +173,8 @@ def _worth_of_inputs(result: DataSummary) -> Section:
 
 def _constraints(result: DataSummary) -> Section:
     table = result.limits.assign(of=result.limits["of"].map(in_words))
-    by_scenario = table["scenario"].notna().any()
-    return Section("Constraints", table if by_scenario else table.drop(columns="scenario"))
+    usual = {"scenario": table["scenario"].isna().all(), "stage": table["stage"].eq(1).all()}
+    return Section("Constraints", table.drop(columns=[name for name in usual if usual[name]]))
 
 
 def actions_section(result: DataSummary) -> Section:
