@@ -116,8 +116,8 @@ def check_takes(step: str, problem: Newsvendor, extend: object = None) -> None:
 
 def _check_no_chance_of_a_worst_case(problem: Newsvendor) -> None:
     """The one clash that concerns a single output, and not the whole problem."""
-    for limit in problem.output_limits:
-        if isinstance(limit, InStock | ServiceLevel) and problem.demand[limit.output].worst_case:
+    for limit in problem.limits_of(InStock, ServiceLevel):
+        if problem.demand[limit.output].worst_case:
             raise UnsupportedError(
                 f"the scarf demand of '{problem.outputs[limit.output]}' cannot be combined with "
                 f"{limit.kind} (constraint '{limit.name}'): {TAIL_OF_A_WORST_CASE}; "
@@ -127,7 +127,12 @@ def _check_no_chance_of_a_worst_case(problem: Newsvendor) -> None:
 
 def features_of(problem: Newsvendor, extend: object = None) -> dict[Feature, str]:
     """The features that the problem has, each with the words that name it in a message."""
-    found = _limits(problem) | _demands(problem)
+    found = _limits(problem)
+    demands = zip(problem.outputs, problem.demand, strict=True)
+    if discrete := [name for name, demand in demands if not demand.continuous]:
+        found[Feature.DISCRETE_DEMAND] = f"discrete demand ({listing(discrete, 4)})"
+    if problem.guaranteed_outputs:
+        found[Feature.SCARF] = f"scarf demand ({listing(problem.guaranteed_outputs, 4)})"
     if problem.has_rules:
         found[Feature.RULES] = "purchasing rules (lot, min_order, fixed_cost)"
     if problem.random_yield:
@@ -152,15 +157,4 @@ def _limits(problem: Newsvendor) -> dict[Feature, str]:
     if problem.limits:
         on_purchases = listing((limit.name for limit in problem.limits), 4)
         found[Feature.PURCHASE_LIMITS] = f"constraints ({on_purchases})"
-    return found
-
-
-def _demands(problem: Newsvendor) -> dict[Feature, str]:
-    found = {}
-    demands = zip(problem.outputs, problem.demand, strict=True)
-    discrete = [name for name, demand in demands if not demand.continuous]
-    if discrete:
-        found[Feature.DISCRETE_DEMAND] = f"discrete demand ({listing(discrete, 4)})"
-    if problem.guaranteed_outputs:
-        found[Feature.SCARF] = f"scarf demand ({listing(problem.guaranteed_outputs, 4)})"
     return found

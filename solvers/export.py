@@ -11,8 +11,7 @@ from yieldvendor.models.extensive_form import add_equation_3, extensive_form
 from yieldvendor.models.first_stage import Extend, Model
 from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.models.problem.service_level import ServiceLevel
-from yieldvendor.models.pyomo_parts.model_data import ModelData
-from yieldvendor.models.pyomo_parts.parameters import parameters
+from yieldvendor.models.pyomo_parts.model_data import ModelData, parameters
 from yieldvendor.models.pyomo_parts.pyomo_model import Origin
 from yieldvendor.solvers.first_stage.build import build_first_stage
 from yieldvendor.solvers.first_stage.diagnosis import check_feasible
@@ -115,7 +114,7 @@ def _with_service_levels_as_blocks(
     objective: Objective, extend: Extend | None
 ) -> tuple[Objective, Extend | None]:
     problem, blocks = objective.problem, []
-    levels = [limit for limit in problem.output_limits if isinstance(limit, ServiceLevel)]
+    levels = problem.limits_of(ServiceLevel)
     for limit in levels:
         if not PiecewiseLinear.suits(limit, problem):
             raise UnsupportedError(

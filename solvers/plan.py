@@ -17,10 +17,7 @@ from yieldvendor.solvers.proof.check import Status, VerifiedResult
 from yieldvendor.solvers.proof.notes import plan_notes, plan_warnings
 from yieldvendor.solvers.proof.results import Prices
 from yieldvendor.solvers.second_stage.objective import Score
-from yieldvendor.solvers.second_stage.outcome_profit import (
-    net_profits,
-    profit_distribution,
-)
+from yieldvendor.solvers.second_stage.outcome_profit import net_profits, profit_distribution
 
 ZERO_SLACK = 1e-12  # a slack within this share of its limit's terms is shown as 0
 

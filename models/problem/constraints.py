@@ -284,10 +284,10 @@ class InStock(LimitByScenario):
         return Activity(chance[s], self.low, self.high, excess[s], made[s], s)
 
     def lazy_rows(self, problem: ProblemData, x: Array, allowance: float) -> LazyRows:
-        only, needed = _only(problem, self.output), self.needed(problem)
+        needed = self.needed(problem)
         excess, made = self.excess(problem, x)
         s = most_broken(excess - allowance * made)
-        weights, stock = _in_purchases(problem, only, s)
+        weights, stock = _in_purchases(problem, _only(problem, self.output), s)
         return LazyRows.at_least(weights, needed[s] - stock, self.rates(problem, s))
 
     def rates(self, problem: ProblemData, s: Array) -> Array:
@@ -345,14 +345,13 @@ class FillRate(OutputLimit):
     def lazy_rows(self, problem: ProblemData, x: Array, allowance: float) -> LazyRows:
         intercept, slope = self.tangent(problem, x)
         excess = self.low - intercept - slope @ x
-        count = int(excess > allowance * self._terms(float(slope @ x)))
-        if count:  # else a heavy tail's vanishing slope would ask for ever more, without end
-            intercept, slope = self.tangent(problem, x, negligible=excess / 1000)
-        ones = np.ones(count)
-        lower = ones * (self.low - intercept)
+        if not excess > allowance * self._terms(float(slope @ x)):
+            return LazyRows.none(len(slope))
+        # Or else a heavy tail's vanishing slope would ask for ever more, without end.
+        intercept, slope = self.tangent(problem, x, negligible=excess / 1000)
         if not slope.any():  # an empty row must not fail by rounding alone
-            lower = net(ones * self.low, ones * intercept)
-        return LazyRows(np.outer(ones, slope), lower, ones * np.inf, ones)
+            return LazyRows.at_least(slope, net(np.array(self.low), np.array(intercept)), 1.0)
+        return LazyRows.at_least(slope, self.low - intercept, 1.0)
 
 
 def _only(problem: ProblemData, j: int) -> Array:

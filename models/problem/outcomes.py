@@ -3,7 +3,7 @@
 Risk measures and actions after demand need joint outcomes. The plain mean does not.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -57,13 +57,15 @@ class Outcomes:
         """Each outcome's place among those."""
         return np.arange(len(self)) if self.problem.acts_after_demand else self.scenario
 
+    def take(self, chosen: Array, probability: Array) -> "Outcomes":
+        demand = None if self.demand is None else self.demand[:, chosen]
+        return replace(self, scenario=self.scenario[chosen], demand=demand, probability=probability)
+
     def mean_by_scenario(self, figures: Array) -> Array:
         """From [k, o] to [k, s], with NaN for a scenario that has no outcome."""
         count = len(self.problem.scenarios)
         chance = np.ones(len(self)) if self.demand is None else self.probability
-        totals = np.array(
-            [np.bincount(self.scenario, figure * chance, count) for figure in figures]
-        )
+        totals = np.array([np.bincount(self.scenario, row * chance, count) for row in figures])
         mass = np.bincount(self.scenario, chance, count)
         return totals / np.where(mass > 0, mass, np.nan)
 
@@ -84,11 +86,9 @@ class Outcomes:
 
 def by_scenario(problem: Newsvendor) -> Outcomes:
     """Each scenario as one outcome, with its demand exact."""
-    scenarios = problem.scenarios
-    every = np.arange(len(scenarios))
-    return Outcomes(
-        problem, every, None, scenarios.probability, True, counted(len(every), "scenario")
-    )
+    chance = problem.scenarios.probability
+    description = counted(len(chance), "scenario")
+    return Outcomes(problem, np.arange(len(chance)), None, chance, True, description)
 
 
 def joint_outcomes(
@@ -117,16 +117,15 @@ def joint_outcomes(
     independent = problem.demand_correlation is None
     exact = independent and count_combinations(likely, sources) <= max(most, samples)
     if exact:
-        scenario, values, probability = combinations(
-            likely, problem.scenarios.probability[likely], sources
-        )
+        chance = problem.scenarios.probability[likely]
+        scenario, values, probability = combinations(likely, chance, sources)
         description = f"{counted(len(scenario), 'joint outcome')}, enumerated exactly"
     else:
         stratified = stratify and problem.acts_after_yield and problem.risk.needs_joint_outcomes
         if stratified:
             samples = len(likely) * _draws_for_each(problem, len(likely), samples)
-        drawn = _sample(problem, sources, samples, sampling, seed, stratified)
-        scenario, values, probability = drawn
+        u = uniforms(samples, 1 + len(sources), sampling, seed)
+        scenario, values, probability = _sample(problem, sources, u, stratified)
         if sampling == "sobol" and not any(source.continuous for source in sources):
             scenario, values, probability = _without_repeats(scenario, values, probability)
         description = f"a sample of {samples:,} joint outcomes ({sampling}, seed {seed})"
@@ -177,15 +176,8 @@ def check_count(problem: Newsvendor, count: int, ties: list[str], most: int = 0)
     )
 
 
-def _sample(
-    problem: Newsvendor,
-    sources: list[Demand],
-    samples: int,
-    sampling: str,
-    seed: int,
-    stratified: bool,
-) -> Draws:
-    u, chance = uniforms(samples, 1 + len(sources), sampling, seed), problem.scenarios.probability
+def _sample(problem: Newsvendor, sources: list[Demand], u: Array, stratified: bool) -> Draws:
+    samples, chance = len(u), problem.scenarios.probability
     likely = np.flatnonzero(chance)
     if stratified:
         scenario = likely.repeat(samples // len(likely))

@@ -3,8 +3,9 @@
 Indices follow the paper: s is a yield scenario, i an input and j an output.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
@@ -43,14 +44,10 @@ class Actions:
     def __len__(self) -> int:
         return len(self.names)
 
-    def at(self, scenarios: Array) -> "Actions":
-        """The actions in these scenarios, in this order."""
-        return replace(
-            self,
-            cost=in_rows(self.cost, scenarios),
-            most=in_rows(self.most, scenarios),
-            amounts=in_rows(self.amounts, scenarios),
-        )
+    def mapped(self, change: Callable[[Array], Array]) -> "Actions":
+        """The actions with each table by scenario changed, as to other scenarios or their mean."""
+        cost, most, amounts = map(change, (self.cost, self.most, self.amounts))
+        return replace(self, cost=cost, most=most, amounts=amounts)
 
     def effects(self, scenarios: Scenarios) -> Array:
         """B[s, k, j]: what a unit of each action adds to each output."""
@@ -96,14 +93,13 @@ class Newsvendor:
 
     def in_scenarios(self, scenarios: Scenarios, source: Array) -> Self:
         """The problem on other scenarios, the k-th with the prices and demand of `source[k]`."""
-        tables: dict[str, Any] = {
-            name: frozen(in_rows(getattr(self, name), source)) for name in BY_SCENARIO
-        }
+        pick = partial(in_rows, scenarios=source)
+        tables: dict[str, Any] = {name: frozen(pick(getattr(self, name))) for name in BY_SCENARIO}
         return replace(
             self,
             scenarios=scenarios,
             demand=tuple(demand.at(source) for demand in self.demand),
-            actions=self.actions and self.actions.at(source),
+            actions=self.actions and self.actions.mapped(pick),
             parent=source if self.parent is None else self.parent[source],
             **tables,
         )
@@ -164,10 +160,13 @@ class Newsvendor:
         assert self.actions is not None
         return in_each(self.actions.effects(self.scenarios), len(self.scenarios))
 
+    def limits_of(self, *kinds: type) -> list[Any]:
+        """The limits on outputs that are of these classes."""
+        return [limit for limit in self.output_limits if isinstance(limit, kinds)]
+
     @cached_property
     def resources(self) -> tuple[SecondStageLimit, ...]:
-        limits = (limit for limit in self.output_limits if isinstance(limit, SecondStageLimit))
-        return tuple(limit for limit in limits if limit.is_resource(self))
+        return tuple(limit for limit in self.limits_of(SecondStageLimit) if limit.is_resource(self))
 
     @property
     def ties_to_actions(self) -> list[str]:
@@ -189,8 +188,8 @@ class Newsvendor:
     def has_rules(self) -> bool:
         return bool(self.lot.any() or self.min_order.any() or self.fixed_cost.any())
 
-    def fixed_costs_of(self, x: Array) -> float:
-        return float(self.fixed_cost @ (x > 0))
+    def fixed_costs_of(self, decisions: Array) -> float:
+        return float(self.fixed_cost @ (decisions[: len(self.inputs)] > 0))
 
 
 def breaks_concavity(price: Any, salvage: Any, penalty: Any) -> Any:

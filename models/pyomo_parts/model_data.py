@@ -1,7 +1,12 @@
-"""The problem's arrays by name, as the Pyomo model reads them. All index arithmetic is here."""
+"""The problem's arrays by name, as the Pyomo model reads them. All index arithmetic is here.
 
+A built model holds some of the figures as mutable Params, in its block `data`.
+"""
+
+import itertools
+import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import getitem
@@ -10,16 +15,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from yieldvendor.common.arrays import Array
+from yieldvendor.common.arrays import Array, in_each
 from yieldvendor.models.demand.base import Demand
 from yieldvendor.models.demand.discrete import Discrete
-from yieldvendor.models.problem.constraints import FillRate, InStock, SecondStageLimit
+from yieldvendor.models.problem.constraints import FillRate, InStock, Range, SecondStageLimit
 from yieldvendor.models.problem.outcomes import Outcomes
 from yieldvendor.models.problem.problem import Newsvendor
-from yieldvendor.models.problem.risk import Exponential
-from yieldvendor.models.pyomo_parts.parameters import Block, limit_levels, linked_pairs
+from yieldvendor.models.problem.risk import FLOOR, Exponential
 
 Name = Any  # of a scenario or an outcome: text, or a number
+Block = Any  # Pyomo ships no types
 Places = Mapping[Name, int]
 
 
@@ -70,6 +75,47 @@ class Segments(NamedTuple):
     chance: dict[tuple[Name, str, int], float]
     of: dict[tuple[Name, str], list[int]]
     sales_of_nothing: Table
+
+
+def parameters(problem: Newsvendor) -> Block:
+    scenarios = problem.scenarios.names.tolist()
+
+    def by_scenario(table: Array, names: Sequence[Any], doc: str) -> Any:
+        values = in_each(table, len(scenarios)).ravel().tolist()
+        given = dict(zip(itertools.product(scenarios, names), values, strict=True))
+        return pyo.Param(scenarios, names, initialize=given, mutable=True, doc=doc)
+
+    data = pyo.Block(concrete=True, doc="Figures that may be changed before solving again")
+    data.cost = by_scenario(problem.cost, problem.inputs, "c_i: the cost of a unit bought")
+    data.price = by_scenario(problem.price, problem.outputs, "p_j: the price of a unit sold")
+    data.salvage = by_scenario(problem.salvage, problem.outputs, "h_j: the worth of a leftover")
+    data.penalty = by_scenario(problem.penalty, problem.outputs, "g_j: the cost of a shortage")
+    data.stock = by_scenario(problem.stock, problem.outputs, "I_sj: the opening stock")
+    pairs = linked_pairs(problem)
+    yields = problem.scenarios.values[list(pairs.values())].T
+    data.yields = by_scenario(yields, list(pairs), "A_sij: what a unit of an input yields")
+    if levels := limit_levels(problem):
+        data.limit = pyo.Param(
+            list(levels), initialize=levels, mutable=True, doc="The min or the max of a limit"
+        )
+    return data
+
+
+def linked_pairs(problem: Newsvendor) -> dict[tuple[str, str], int]:
+    """Each input and an output that it makes in some scenario, with their row of the yields."""
+    pairs = problem.scenarios.pairs
+    rows = np.flatnonzero(problem.scenarios.values.any(axis=1)).tolist()
+    return {(problem.inputs[pairs.column[k]], problem.outputs[pairs.row[k]]): k for k in rows}
+
+
+def limit_levels(problem: Newsvendor) -> dict[tuple[str, str], Any]:
+    """Each finite side of each limit that the model holds as a level, by its name and side."""
+    limits = [*problem.limits, *problem.limits_of(Range, FillRate)]
+    levels = {(limit.name, "min"): limit.low for limit in limits}
+    levels |= {(limit.name, "max"): limit.high for limit in limits}
+    if problem.risk.floor is not None:
+        levels[FLOOR, "min"] = problem.risk.floor
+    return {side: float(level) for side, level in levels.items() if math.isfinite(level)}
 
 
 class ModelData:
@@ -201,8 +247,8 @@ class ModelData:
     @cached_property
     def output_of(self) -> dict[str, str]:
         """The output of each service target."""
-        limits = self.limits(FillRate) | self.limits(InStock)
-        return {name: self.problem.outputs[limit.output] for name, limit in limits.items()}
+        limits = self.problem.limits_of(FillRate, InStock)
+        return {limit.name: self.problem.outputs[limit.output] for limit in limits}
 
     @cached_property
     def weights(self) -> dict[str, tuple[dict[str, float], ...]]:
@@ -215,7 +261,7 @@ class ModelData:
 
     def limits(self, kind: type) -> dict[str, Any]:
         """The limits on outputs of this kind, by name."""
-        return {it.name: it for it in self.problem.output_limits if isinstance(it, kind)}
+        return {limit.name: limit for limit in self.problem.limits_of(kind)}
 
     def table(self, kind: type, figures: Callable[[Any], Array], axis: Places) -> Table:
         """Some figures of each of those limits, by its name and along the axis."""

@@ -8,17 +8,11 @@ import pyomo.environ as pyo
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.models.extensive_form import add_levels, add_supply
-from yieldvendor.models.first_stage import (
-    Extend,
-    Model,
-    add_order_caps,
-    first_stage_model,
-)
+from yieldvendor.models.first_stage import Extend, Model, add_order_caps, first_stage_model
 from yieldvendor.models.problem.constraints import FillRate
 from yieldvendor.models.problem.risk import FLOOR
 from yieldvendor.models.problem.service_level import ServiceLevel
-from yieldvendor.models.pyomo_parts.model_data import ModelData
-from yieldvendor.models.pyomo_parts.parameters import Block
+from yieldvendor.models.pyomo_parts.model_data import Block, ModelData
 from yieldvendor.solvers.first_stage.big_m import order_caps
 from yieldvendor.solvers.first_stage.columns import Columns, IntegerColumns
 from yieldvendor.solvers.first_stage.extension import (

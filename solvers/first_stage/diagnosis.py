@@ -82,8 +82,8 @@ def _about_in_stock(problem: Newsvendor, limit: InStock) -> str:
 
 def check_attainable(problem: Newsvendor) -> None:
     """Demand that has no largest value cannot be met for certain, though it nearly can."""
-    for limit in problem.output_limits:
-        if isinstance(limit, FillRate | InStock | ServiceLevel) and limit.low == 1:
+    for limit in problem.limits_of(FillRate, InStock, ServiceLevel):
+        if limit.low == 1:
             top = InStock(limit.name, 1.0, np.inf, limit.output).needed(problem)
             if problem.demand[limit.output].split(1.01 * top)[1].any():
                 raise InfeasibleError(

@@ -11,18 +11,13 @@ from yieldvendor.models.demand.base import Demand
 from yieldvendor.models.demand.discrete import Discrete
 from yieldvendor.models.demand.families import Family
 from yieldvendor.models.demand.points import bin_means, equal_bins, has_at_most, quantiles
-from yieldvendor.models.extensive_form import (
-    extensive_form,
-)
+from yieldvendor.models.extensive_form import extensive_form
 from yieldvendor.models.first_stage import Model
 from yieldvendor.models.problem.risk import Exponential
 from yieldvendor.models.profit import output
-from yieldvendor.models.pyomo_parts.model_data import ModelData
-from yieldvendor.models.pyomo_parts.parameters import Block
+from yieldvendor.models.pyomo_parts.model_data import Block, ModelData
 from yieldvendor.solvers.linear.conversion import columns_of
-from yieldvendor.solvers.linear.program import (
-    Program,
-)
+from yieldvendor.solvers.linear.program import Program
 from yieldvendor.solvers.methods.cuts.method import on_points
 from yieldvendor.solvers.second_stage.objective import Objective, Score
 from yieldvendor.solvers.second_stage.outcome_profit import gross_profits

@@ -110,7 +110,7 @@ def _on_empty_orders(verified: VerifiedResult) -> Iterator[str]:
 
 def _on_service(verified: VerifiedResult) -> Iterator[str]:
     problem = verified.result.first_stage.problem
-    in_stock = [limit.name for limit in problem.output_limits if isinstance(limit, InStock)]
+    in_stock = [limit.name for limit in problem.limits_of(InStock)]
     if in_stock and problem.random_yield:
         yield (
             f"{EVERY_SCENARIO}, so the worst draw decides {listing(in_stock)}, and a larger "

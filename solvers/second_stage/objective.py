@@ -16,12 +16,7 @@ from yieldvendor.common.sparse import Sparse
 from yieldvendor.models.features import check_takes
 from yieldvendor.models.first_stage import Extend
 from yieldvendor.models.problem.constraints import OutputLimit, SecondStageLimit
-from yieldvendor.models.problem.outcomes import (
-    Outcomes,
-    by_scenario,
-    check_count,
-    joint_outcomes,
-)
+from yieldvendor.models.problem.outcomes import Outcomes, by_scenario, check_count, joint_outcomes
 from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.models.profit import Cuts, ceilings, tangents
 from yieldvendor.solvers.first_stage.extension import reads_levels
@@ -201,8 +196,7 @@ class Objective:
 
     def score_plan(self, decisions: Array, extra_cost: float = 0.0) -> Score:
         """The score with the fixed cost of each input that is bought."""
-        fixed_costs = self.problem.fixed_costs_of(self.problem.split(decisions)[0])
-        return self.score(decisions, fixed_costs + extra_cost)
+        return self.score(decisions, self.problem.fixed_costs_of(decisions) + extra_cost)
 
     def with_risk(self, **changes: Any) -> "Objective":
         """Another weight or floor, on the same outcomes."""

@@ -46,8 +46,7 @@ def gross_profits(outcomes: Outcomes, decisions: Array) -> Array:
 
 def net_profits(outcomes: Outcomes, decisions: Array) -> Array:
     """The profit in each outcome, after the fixed cost of each input that is bought."""
-    problem = outcomes.problem
-    return gross_profits(outcomes, decisions) - problem.fixed_costs_of(problem.split(decisions)[0])
+    return gross_profits(outcomes, decisions) - outcomes.problem.fixed_costs_of(decisions)
 
 
 def profits_and_duals(

@@ -231,7 +231,7 @@ def validate(
 
 
 def _check_actions_can_follow(problem: Problem) -> None:
-    by_scenario = [it.name for it in problem.output_limits if isinstance(it, LimitByScenario)]
+    by_scenario = [limit.name for limit in problem.limits_of(LimitByScenario)]
     if names := [name for name in problem.ties_to_actions if name in by_scenario]:
         raise UnsupportedError(
             f"validate cannot take sampled yields with actions that must meet {listing(names)}, "

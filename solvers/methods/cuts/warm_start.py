@@ -1,7 +1,5 @@
 """A subsample of a large problem, whose optimum is a warm start. It has no part in the proof."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from yieldvendor.common.arrays import Array
@@ -20,20 +18,11 @@ def sample_of(objective: Objective) -> Objective | None:
     if outcomes is None:
         large = len(problem.scenarios) >= MANY_SCENARIOS
         return Objective(_with_fewer_scenarios(problem), None) if large else None
-    if (
-        objective.tied
-        or not problem.actions
-        or len(outcomes) < MANY_WITH_ACTIONS[problem.actions.after]
-    ):
+    actions = problem.actions
+    if objective.tied or not actions or len(outcomes) < MANY_WITH_ACTIONS[actions.after]:
         return None
     chosen = _spread_over(outcomes.probability)
-    fewer = replace(
-        outcomes,
-        scenario=outcomes.scenario[chosen],
-        demand=None if outcomes.demand is None else outcomes.demand[:, chosen],
-        probability=np.full(len(chosen), 1 / len(chosen)),
-    )
-    return Objective(problem, fewer)
+    return Objective(problem, outcomes.take(chosen, np.full(len(chosen), 1 / len(chosen))))
 
 
 def _with_fewer_scenarios(problem: Newsvendor) -> Newsvendor:

@@ -1,6 +1,7 @@
 """Problems that differ from the user's in what is known, valued or allowed. `value` solves them."""
 
 from dataclasses import dataclass, fields, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 from yieldvendor.common.arrays import Array
 from yieldvendor.models.demand.discrete import Discrete
 from yieldvendor.models.problem.constraints import Activity, LazyRows, OutputLimit, ProblemData
-from yieldvendor.models.problem.problem import BY_SCENARIO, PRICES, Actions, Newsvendor
+from yieldvendor.models.problem.problem import BY_SCENARIO, PRICES, Newsvendor
 from yieldvendor.models.problem.risk import CVaR
 from yieldvendor.models.problem.scenarios import Scenarios
 from yieldvendor.models.problem.service_level import ServiceLevel
@@ -60,12 +61,9 @@ def one_scenario(problem: Newsvendor, s: int) -> Newsvendor:
 
 def with_known_demand(problem: Newsvendor, demand: Array) -> Newsvendor:
     certain = tuple(Discrete(np.array([d]), np.ones(1)) for d in demand)
+    limits = tuple(_inherited(limit, problem) for limit in problem.output_limits)
     return replace(
-        problem,
-        demand=certain,
-        history=None,
-        demand_correlation=None,
-        output_limits=tuple(_inherited(limit, problem) for limit in problem.output_limits),
+        problem, demand=certain, history=None, demand_correlation=None, output_limits=limits
     )
 
 
@@ -73,25 +71,10 @@ def on_averages(problem: Newsvendor) -> Newsvendor:
     """The expected-value problem: every yield, price, stock and demand at its mean."""
     certain = with_known_demand(problem, problem.mean(problem.mean_demand))
     means: dict[str, Any] = {name: _mean(problem, getattr(problem, name)) for name in BY_SCENARIO}
-    return replace(
-        certain,
-        scenarios=Scenarios(
-            pd.Index(["mean"]), np.ones(1), problem.scenarios.pairs, problem.scenarios.mean[:, None]
-        ),
-        actions=problem.actions and _mean_actions(problem, problem.actions),
-        risk=CVaR(),
-        parent=None,
-        **means,
-    )
-
-
-def _mean_actions(problem: Newsvendor, actions: Actions) -> Actions:
-    return replace(
-        actions,
-        cost=_mean(problem, actions.cost),
-        most=_mean(problem, actions.most),
-        amounts=_mean(problem, actions.amounts),
-    )
+    scenarios = problem.scenarios
+    mean = Scenarios(pd.Index(["mean"]), np.ones(1), scenarios.pairs, scenarios.mean[:, None])
+    actions = problem.actions and problem.actions.mapped(partial(_mean, problem))
+    return replace(certain, scenarios=mean, actions=actions, risk=CVaR(), parent=None, **means)
 
 
 def _mean(problem: Newsvendor, table: Array) -> Array:

@@ -145,9 +145,8 @@ class WaitAndSee:
         informed = blind.copy()
         for s in np.unique(outcomes.scenario):
             in_scenario = outcomes.scenario == s
-            informed[in_scenario] = (
-                net_profits(_only(outcomes, in_scenario), plans[s].x) - plans[s].extra_cost
-            )
+            own = outcomes.take(in_scenario, outcomes.probability[in_scenario])
+            informed[in_scenario] = net_profits(own, plans[s].x) - plans[s].extra_cost
         if risk.floor is not None and risk.value(informed, outcomes.probability) < risk.floor:
             return np.zeros(len(chosen))
         gains = self._gains(informed, blind, outcomes.probability)
@@ -182,9 +181,7 @@ class WaitAndSee:
         return net_profits(outcomes, decisions) - self.plan.extra_cost
 
     def _limits_of(self, kind: type) -> str:
-        return listing(
-            limit.name for limit in self.problem.output_limits if isinstance(limit, kind)
-        )
+        return listing(limit.name for limit in self.problem.limits_of(kind))
 
     def _solve_each(self, cases: list[Newsvendor], label: str) -> list[Informed]:
         for kind in (FillRate, ServiceLevel):
@@ -226,16 +223,6 @@ def _check_every_scenario_is_met(outcomes: Outcomes) -> None:
             "the robust measure needs every scenario, "
             f"and some are too rare in {outcomes.description}"
         )
-
-
-def _only(outcomes: Outcomes, chosen: Array) -> Outcomes:
-    assert outcomes.demand is not None
-    return replace(
-        outcomes,
-        scenario=outcomes.scenario[chosen],
-        demand=outcomes.demand[:, chosen],
-        probability=outcomes.probability[chosen],
-    )
 
 
 def _mean(gains: Array, chance: Array, exact: bool) -> Estimate:
