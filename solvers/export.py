@@ -72,14 +72,14 @@ def build_model(problem: Newsvendor, **options: Unpack[Tuning]) -> Model:
     objective, extend = _with_service_levels_as_blocks(objective, settings.extend)
     params = parameters(problem)
     first_stage = build_first_stage(objective, extend, big_m=np.inf, params=params)
-    for i in first_stage.columns.orders.inputs[first_stage.big_ms.deferred_orders]:
+    for i in first_stage.columns.orders.inputs[first_stage.deferred_orders]:
         check_feasible(first_stage)
         raise InputError(
             f"input '{problem.inputs[i]}' has a min_order or fixed_cost, but nothing limits "
             "how much of it is worth buying; give it a max"
         )
-    m, extension = first_stage.formulation.model, first_stage.formulation.extension
-    first_stage.formulation.complete(partial(_complete, approximation.data(params)))
+    m, extension = first_stage.model, first_stage.extension
+    first_stage.complete(partial(_complete, approximation.data(params)))
     kept = {"points": settings.points, "sampling": settings.sampling, "seed": settings.seed}
     m.yieldvendor_origin = Origin(problem, params, **kept)
     m.add_block("data", params)

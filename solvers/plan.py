@@ -133,10 +133,10 @@ def as_plan(verified: VerifiedResult) -> Plan:
     assert verified.status is not None
     prices = result.find_prices()
     proven = bool(np.isfinite(verified.gap))
-    column = columns_of(first_stage.program) if first_stage.formulation.extension.variables else {}
+    column = columns_of(first_stage.program) if first_stage.extension.variables else {}
     variables = {
         name: result.best.values[column[id(variable)]]
-        for name, variable in first_stage.formulation.extension.variables.items()
+        for name, variable in first_stage.extension.variables.items()
     }
     limits = limit_table(problem, verified.activities)
     limits.insert(4, "shadow_price", _shadow_prices(verified, prices))

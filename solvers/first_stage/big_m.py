@@ -17,7 +17,6 @@ from yieldvendor.models.profit import past_the_peak
 from yieldvendor.solvers.first_stage.model import FirstStage
 from yieldvendor.solvers.first_stage.rounding import cleaned
 from yieldvendor.solvers.linear.highs import Highs
-from yieldvendor.solvers.linear.program import Program
 from yieldvendor.solvers.proof.check import broken_by
 from yieldvendor.solvers.proof.tolerances import ALLOWED_IN_OUR_PLAN, FAR
 from yieldvendor.solvers.second_stage.objective import Objective
@@ -29,7 +28,7 @@ def order_caps(first_stage: FirstStage) -> Array:
     """A cap for each input that has an order, which is infinite if none follows from the data."""
     problem, program = first_stage.problem, first_stage.program
     region = _NearOptimalRegion(first_stage)
-    by_one_row = region.program.implied_upper()
+    by_one_row = region.highs.program.implied_upper()
     few = len(first_stage.columns.orders.inputs) <= MOST_LPS
     caps = []
     for i in first_stage.columns.orders.inputs.tolist():
@@ -53,22 +52,18 @@ class _NearOptimalRegion:
         floor = first_stage.problem.risk.floor
         self._level = _feasible_value(first_stage) if floor is None else floor
         program = first_stage.lazy.added_to(first_stage.program).relaxed()
-        self._highs = Highs(program, first_stage.scale.money, presolve="off")
-        self._exclude_around(FAR * program.size[: first_stage.columns.inputs])
-
-    @property
-    def program(self) -> Program:
-        return self._highs.program
+        self.highs = Highs(program, first_stage.scale.money, presolve="off")
+        self._exclude_around(FAR * first_stage.purchases(program.size))
 
     def most(self, i: int) -> float:
         first_stage = self._first_stage
         size = first_stage.program.size
         only = np.arange(len(size)) == i
-        self._highs.set_objective(only * first_stage.scale.money / size[i])
-        solution = self._highs.solve(clock := first_stage.clock.with_grace())
+        self.highs.set_objective(only * first_stage.scale.money / size[i])
+        solution = self.highs.solve(clock := first_stage.clock.with_grace())
         if solution.status == "unbounded":
             self._exclude_around((FAR * size * only)[: first_stage.columns.inputs])
-            solution = self._highs.solve(clock)
+            solution = self.highs.solve(clock)
         if solution.status != "optimal" or solution.values is None:
             return np.inf
         return float(solution.values[i] * (1 + 1e-7))
@@ -86,25 +81,22 @@ class _NearOptimalRegion:
         slope[columns.decisions] -= (1 - share) * objective.outlay
         height = weights @ cuts.intercept - first_stage.columns.constant_charge
         least = self._level - height - 1e-6 * (first_stage.scale.money + abs(height))
-        self._highs.add_rows(Sparse.of(slope[None]), np.array([least]), np.array([np.inf]))
+        self.highs.add_rows(Sparse.of(slope[None]), np.array([least]), np.array([np.inf]))
 
 
 def _feasible_value(first_stage: FirstStage) -> float:
     """The objective of some feasible plan. The trial caps here only help to find one."""
-    if first_stage.big_ms.deferred_rows:
+    if first_stage.deferred_rows:
         return -np.inf
     program, (inputs, switches) = first_stage.program, first_stage.columns.orders
     outlay = abs(first_stage.columns.charges)
     outlay[: first_stage.columns.inputs] += abs(first_stage.problem.overage)
     for reach in (1e1, 1e3):
-        rows = np.repeat(np.arange(len(inputs)), 2)
-        columns = np.column_stack([inputs, switches]).ravel()
-        weights = np.column_stack([np.ones(len(inputs)), -reach * program.size[inputs]]).ravel()
-        links = Sparse((len(inputs), program.width), rows, columns, weights)
+        weights = np.column_stack([np.ones(len(inputs)), -reach * program.size[inputs]])
+        links = Sparse.by_row(np.column_stack([inputs, switches]), weights, program.width)
         trial = program.with_rows(links, np.full(len(inputs), -np.inf), np.zeros(len(inputs)))
-        found = first_stage.feasible_point(
-            replace(trial, cost=-outlay, offset=-first_stage.scale.money)
-        )
+        trial = replace(trial, cost=-outlay, offset=-first_stage.scale.money)
+        found = first_stage.feasible_point(trial)
         if found.values is not None:
             score = first_stage.score(cleaned(first_stage, found.values))
             # Rows alone do not enforce a service level, and row generation can stop short.
@@ -115,13 +107,9 @@ def _feasible_value(first_stage: FirstStage) -> float:
 
 def _needed(first_stage: FirstStage, i: int) -> float:
     """A quantity down to which input i can fall without harm to a row, its own rules aside."""
-    problem, program = first_stage.problem, first_stage.formulation.as_written
-    if (
-        problem.actions
-        or problem.output_limits
-        or first_stage.columns.charges[i] < 0
-        or program.integer[i]
-    ):
+    problem, program = first_stage.problem, first_stage.as_written
+    is_rewarded = first_stage.columns.charges[i] < 0
+    if problem.actions or problem.output_limits or is_rewarded or program.integer[i]:
         return np.inf
     matrix, needed = program.matrix, float(program.lower[i])
     entries = matrix.where(matrix.column == i)

@@ -15,21 +15,9 @@ from yieldvendor.models.problem.service_level import ServiceLevel
 from yieldvendor.models.pyomo_parts.model_data import Block, ModelData
 from yieldvendor.solvers.first_stage.big_m import order_caps
 from yieldvendor.solvers.first_stage.columns import Columns, IntegerColumns
-from yieldvendor.solvers.first_stage.extension import (
-    Extension,
-    apply,
-    prepare_for_extend,
-    relaxed_limit,
-)
+from yieldvendor.solvers.first_stage.extension import Extension, apply, prepared, relaxed_limit
 from yieldvendor.solvers.first_stage.lazy import LazyConstraints
-from yieldvendor.solvers.first_stage.model import (
-    BigMs,
-    FirstStage,
-    Formulation,
-    Ranges,
-    RowNames,
-    collector_paused,
-)
+from yieldvendor.solvers.first_stage.model import FirstStage, Ranges, RowNames, collector_paused
 from yieldvendor.solvers.first_stage.scale import ScaleFactors, typical_scale
 from yieldvendor.solvers.linear.conversion import as_weights, columns_of, compile_model
 from yieldvendor.solvers.linear.program import Program
@@ -68,11 +56,15 @@ def build_first_stage(
         objective=objective,
         clock=clock,
         ranges=ranges or {},
-        formulation=Formulation(m, extension, program),
+        model=m,
+        extension=extension,
+        as_written=program,
         program=program.without_rows(list(deferred_rows)),
         columns=columns,
         rows=rows,
-        big_ms=BigMs(deferred_rows, np.zeros(len(columns.orders.inputs), dtype=bool), {}),
+        deferred_rows=deferred_rows,
+        deferred_orders=np.zeros(len(columns.orders.inputs), dtype=bool),
+        cap_rows={},
         lazy=lazy,
         scale=scale,
     )
@@ -84,12 +76,10 @@ def _model(
 ) -> tuple[Model, Extension]:
     """Tied actions bring their levels, what they make available, and the limits on that."""
     d = ModelData(objective.problem, params, objective.outcomes)
-    m, extension = first_stage_model(d), Extension()
+    m = first_stage_model(d)
     if objective.tied:
         add_levels(m, d)
-    if extend is not None:
-        prepare_for_extend(m, d)
-        extension = apply(m, extend)
+    extension = Extension() if extend is None else apply(prepared(m, d), extend)
     if objective.tied:
         with extension.set_aside(m):
             add_supply(m, d)
@@ -168,15 +158,14 @@ def _big_m_rows(program: Program, rows: RowNames, big_m: float) -> dict[int, lis
 
 
 def _with_order_caps(first_stage: FirstStage, big_m: float) -> FirstStage:
-    program, formulation = first_stage.program, first_stage.formulation
+    program, m = first_stage.program, first_stage.model
     inputs, switches = first_stage.columns.orders
     is_open, is_closed = program.lower[switches] == 1, program.upper[switches] == 0
     caps = np.where(is_closed, 0, np.where(is_open, np.inf, order_caps(first_stage)))
     written = np.isfinite(caps) & (caps <= big_m * program.size[inputs])
     names = [first_stage.problem.inputs[i] for i in inputs[written]]
-    with formulation.extension.set_aside(formulation.model):
-        add_order_caps(formulation.model, dict(zip(names, caps[written].tolist(), strict=True)))
-    capped = compile_model(formulation.model, program)
+    with first_stage.extension.set_aside(m):
+        add_order_caps(m, dict(zip(names, caps[written].tolist(), strict=True)))
+    capped = compile_model(m, program)
     rows = dict(zip(inputs[written].tolist(), range(program.height, capped.height), strict=True))
-    big_ms = replace(first_stage.big_ms, deferred_orders=~written & ~is_open, cap_rows=rows)
-    return replace(first_stage, program=capped, big_ms=big_ms)
+    return replace(first_stage, program=capped, deferred_orders=~written & ~is_open, cap_rows=rows)

@@ -181,7 +181,7 @@ def _groups(first_stage: FirstStage) -> dict[str, list[int]]:
     lazy = enumerate(first_stage.lazy.names, first_stage.program.height)
     for row, name in (*lazy, *first_stage.rows.rules.items()):
         groups.setdefault(name, []).append(row)
-    for i, row in first_stage.big_ms.cap_rows.items():
+    for i, row in first_stage.cap_rows.items():
         if problem.fixed_cost[i]:
             groups[f"{problem.inputs[i]}.fixed_cost"] = [row]
     return groups
@@ -189,14 +189,10 @@ def _groups(first_stage: FirstStage) -> dict[str, list[int]]:
 
 def _user_bounds(first_stage: FirstStage) -> dict[int, float]:
     """The columns that `extend` bounded, each with the least value that it could otherwise take."""
-    program = first_stage.program
-    ours = {
-        *first_stage.columns.lots.integers,
-        *first_stage.columns.orders.integers,
-        *first_stage.ranges,
-        *first_stage.columns.in_cuts[first_stage.columns.inputs :],
-    }
-    widest = np.where(np.arange(program.width) < first_stage.columns.inputs, 0, -np.inf)
+    program, columns = first_stage.program, first_stage.columns
+    integers = {*columns.lots.integers, *columns.orders.integers, *first_stage.ranges}
+    ours = integers | set(columns.in_cuts[columns.inputs :])
+    widest = np.where(np.arange(program.width) < columns.inputs, 0, -np.inf)
     bounded = np.flatnonzero((program.lower > widest) | (program.upper < np.inf))
     theirs = (k for k in bounded.tolist() if k not in ours)
     return {k: widest[k] for k in theirs if not relaxed_limit(program.variables[k])}
@@ -232,7 +228,7 @@ def _reachable(first_stage: FirstStage, limit: OutputLimit) -> OutputLimit | Non
         found = replace(first_stage, lazy=rows).feasible_point(first_stage.program)
         if found.values is None and found.status != "infeasible":
             raise NoPlanError("the solver could not tell")
-        return None if found.values is None else found.values
+        return found.values
 
     x = plan_with()
     if x is None:
@@ -241,11 +237,8 @@ def _reachable(first_stage: FirstStage, limit: OutputLimit) -> OutputLimit | Non
 
     def at(level: float) -> OutputLimit:
         """The side that is out of reach, moved to this level."""
-        return (
-            replace(limit, low=level, high=np.inf)
-            if too_low
-            else replace(limit, low=-np.inf, high=level)
-        )
+        low, high = (level, np.inf) if too_low else (-np.inf, level)
+        return replace(limit, low=low, high=high)
 
     unmet = limit.low if too_low else limit.high
     if plan_with(at(unmet)) is not None:  # each side can be met, but not both in every scenario

@@ -103,10 +103,11 @@ def add_cost(m: Model, expression: Any) -> None:
         )
 
 
-def prepare_for_extend(m: Model, d: ModelData) -> None:
+def prepared(m: Model, d: ModelData) -> Model:
     """Add what only `extend` reads: `m.expected_output`, and the scenarios."""
     add_expected_output(m, d)
     m.yieldvendor_origin = Origin(d.problem, d.params)
+    return m
 
 
 def apply(m: Model, extend: Extend) -> Extension:
@@ -187,8 +188,7 @@ def reads_levels(problem: Newsvendor, extend: Extend | None) -> bool:
 
 def _trial(problem: Newsvendor, extend: Extend) -> tuple[bool, bool]:
     d = ModelData(problem)
-    m = first_stage_model(d)
-    prepare_for_extend(m, d)
+    m = prepared(first_stage_model(d), d)
     try:
         _run(m, extend)
     except LevelsWantedError:

@@ -9,7 +9,7 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.common.sparse import Sparse
 from yieldvendor.models.problem.constraints import OutputLimit
 from yieldvendor.solvers.first_stage.columns import Columns
-from yieldvendor.solvers.linear.program import Program, Rows, Solution
+from yieldvendor.solvers.linear.program import Program, Rows, Solution, stacked
 from yieldvendor.solvers.proof.tolerances import ALLOWED_IN_A_SEARCH, FAR
 from yieldvendor.solvers.search.clock import Clock
 from yieldvendor.solvers.second_stage.objective import Objective
@@ -37,9 +37,8 @@ class LazyConstraints:
         """Add rows that this point of the first stage breaks, and say whether there were any."""
         before = len(self.names)
         for limit in self.limits:
-            add = (
-                self._add_by_case if limit.name in self._columns.shares else self._add_on_purchases
-            )
+            by_case = limit.name in self._columns.shares
+            add = self._add_by_case if by_case else self._add_on_purchases
             add(limit, values, allowance)
         return len(self.names) > before
 
@@ -89,13 +88,8 @@ class LazyConstraints:
             self.rates = np.append(self.rates, rates)
             self.found.append(rows)
 
-    def rows(self, first: int = 0) -> Rows:
-        """The matrix and both sides, from `found[first]` on."""
-        matrices, lowers, uppers = zip(*self.found[first:], strict=True)
-        return Sparse.stacked(matrices), np.concatenate(lowers), np.concatenate(uppers)
-
     def added_to(self, program: Program) -> Program:
-        return program.with_rows(*self.rows()) if self.found else program
+        return program.with_rows(*stacked(self.found)) if self.found else program
 
     def enforce(self, solve: Callable[[], Solution]) -> Solution:
         """Solve, and add rows, until the solution keeps every limit or stops changing."""

@@ -23,6 +23,7 @@ from yieldvendor.solvers.first_stage.scale import ScaleFactors
 from yieldvendor.solvers.linear.conversion import compile_model
 from yieldvendor.solvers.linear.highs import Highs
 from yieldvendor.solvers.linear.program import Program, Solution, near_limits_first
+from yieldvendor.solvers.proof.tolerances import BREAK_EVEN
 from yieldvendor.solvers.search.clock import Clock
 from yieldvendor.solvers.second_stage.objective import Objective, Score
 
@@ -43,26 +44,30 @@ class RowNames:
 
 
 @dataclass(frozen=True, eq=False)
-class BigMs:
-    """The rows with a big M. One whose M is too large is left to `branching.py`.
+class FirstStage:
+    """One branch of one solve. `build.py` makes it, and solvers get its `program`.
 
-    `deferred_rows` has the user's rows that are left out, each with its integer columns.
-    `deferred_orders` marks the orders whose cap is left out, and `cap_rows` has the row of each
-    other cap, by input.
+    The Pyomo `model` has the user's additions, and so has the program `as_written`, big Ms and all.
+
+    A row whose big M is too large is left to `branching.py`. `deferred_rows` has the user's rows
+    that are left out, each with its integer columns. `deferred_orders` marks the orders whose cap
+    is left out, and `cap_rows` has the row of each other cap, by input.
     """
 
-    deferred_rows: dict[int, list[int]]
-    deferred_orders: Array
-    cap_rows: dict[int, int]
-
-
-@dataclass(frozen=True, eq=False)
-class Formulation:
-    """The Pyomo model with the user's additions, and the program `as_written`, big Ms and all."""
-
+    objective: Objective
+    clock: Clock
+    ranges: Ranges
     model: Model
     extension: Extension
     as_written: Program
+    program: Program
+    columns: Columns
+    rows: RowNames
+    deferred_rows: dict[int, list[int]]
+    deferred_orders: Array
+    cap_rows: dict[int, int]
+    lazy: LazyConstraints
+    scale: ScaleFactors
 
     def complete(self, add_second_stage: Callable[[Model], object]) -> None:
         """Add a method's account of profit, and its objective, to the model."""
@@ -78,22 +83,6 @@ class Formulation:
         terms = generate_standard_repn(marked, quadratic=False)
         pairs = zip(terms.linear_vars, terms.linear_coefs, strict=True)
         return float(sum(weight for variable, weight in pairs if variable is marker))
-
-
-@dataclass(frozen=True, eq=False)
-class FirstStage:
-    """One branch of one solve. `build.py` makes it, and solvers get its `program`."""
-
-    objective: Objective
-    clock: Clock
-    ranges: Ranges
-    formulation: Formulation
-    program: Program
-    columns: Columns
-    rows: RowNames
-    big_ms: BigMs
-    lazy: LazyConstraints
-    scale: ScaleFactors
 
     @property
     def problem(self) -> Newsvendor:
@@ -122,12 +111,21 @@ class FirstStage:
         decisions = np.maximum(values[columns.decisions], 0)
         return (objective or self.objective).score(decisions, columns.other_costs(values), paid)
 
+    def gap(self, score: Score, bound: float) -> float:
+        """How far the bound lies above the score, as a share of the `gap_unit`."""
+        return float(bound - score.value) / self.gap_unit(score)
+
+    def gap_unit(self, score: Score) -> float:
+        """|value|. Near break-even, a share of the outlay stands in."""
+        outlay = abs(self.problem.overage) @ score.x or self.scale.least_stake
+        return float(max(abs(score.value), BREAK_EVEN * outlay))
+
     def with_second_stage(self, add_second_stage: Callable[[Model], object]) -> Program:
         """The program of a method's whole model. The first stage is left as it was."""
-        m = self.formulation.model
+        m = self.model
         before = {id(part) for part in m.component_map().values()}
         with collector_paused():
-            self.formulation.complete(add_second_stage)
+            self.complete(add_second_stage)
             program = compile_model(m, self.program)
         for part in [part for part in m.component_map().values() if id(part) not in before]:
             m.del_component(part)

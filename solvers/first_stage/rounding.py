@@ -41,7 +41,7 @@ def _follow_the_rules(first_stage: FirstStage, values: Array) -> None:
     lots, (inputs, switches) = first_stage.columns.lots, first_stage.columns.orders
     values[integer] = np.round(values[integer])
     at_least = np.maximum(values[inputs], problem.min_order[inputs])
-    if_closed = values[inputs] * first_stage.big_ms.deferred_orders  # nothing caps these yet
+    if_closed = values[inputs] * first_stage.deferred_orders  # nothing caps these yet
     values[inputs] = np.where(values[switches] > 0, at_least, if_closed)
     values[lots.inputs] = problem.lot[lots.inputs] * values[lots.integers]
     empty = (values[switches] > 0) & (values[inputs] == 0)

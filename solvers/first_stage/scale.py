@@ -55,9 +55,8 @@ def typical_scale(
 
     # Neither an input priced out of reach nor a demand of almost 0 must set the scale.
     affordable = _affordable(money, stake)
-    known = np.maximum(
-        np.minimum(wanted, AFFORDABLE * affordable), np.maximum(forced, smallest_order)
-    )
+    least = np.maximum(forced, smallest_order)
+    known = np.maximum(np.minimum(wanted, AFFORDABLE * affordable), least)
     seeds = np.pad(known, (0, program.width - count))
     if available is not None:
         seeds[available] = demand
@@ -89,9 +88,8 @@ def sizes_of_moves(problem: Newsvendor, around: ScaleFactors) -> Array:
 
 def smaller_scale(usual: ScaleFactors) -> ScaleFactors:
     """Another scale to try, when the usual one gave no plan at all."""
-    return replace(
-        usual, columns=usual.columns / 30, money=min(usual.money / 30, usual.least_stake)
-    )
+    money = min(usual.money / 30, usual.least_stake)
+    return replace(usual, columns=usual.columns / 30, money=money)
 
 
 def _affordable(money: float, cost: Array) -> Array:
@@ -117,9 +115,8 @@ def _markets(problem: Newsvendor) -> tuple[Array, Array]:
     balance = Sparse.of(np.hstack([np.eye(len(demand)), amounts]))
     demand = balanced(balance, np.pad(demand, (0, len(most))))[: len(demand)]
     demand = np.where(demand > 0, demand, by_output.largest_terms(np.where(most < np.inf, most, 0)))
-    dearest = by_output.holding(1 / by_output.value).largest_terms(
-        abs(problem.actions.cost).max(axis=0)
-    )
+    action_cost = abs(problem.actions.cost).max(axis=0)
+    dearest = by_output.holding(1 / by_output.value).largest_terms(action_cost)
     return demand, np.where(sale > 0, worth, np.maximum(dearest, delivery))
 
 

@@ -9,13 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from yieldvendor.solvers.linear.program import (
-    Program,
-    Solution,
-    proven_bound,
-    reduced_costs,
-    valid_duals,
-)
+from yieldvendor.solvers.linear.program import Program, Solution, proven_bound, reduced_costs
 
 NEGLIGIBLE = 1e-12  # a reduced cost below this share of the objective is rounding
 FIRST_CORE = 24  # integer variables with a reduced cost that are left free at first
@@ -32,7 +26,7 @@ def solve_core(
     if relaxed.row_duals is None:
         return solve(program)
     ceiling = proven_bound(program, relaxed)
-    reduced, _ = reduced_costs(program, valid_duals(program, relaxed.row_duals))
+    reduced, _ = reduced_costs(program, relaxed.row_duals)
     favoured = np.where(reduced > 0, program.upper, program.lower)
     can_fix = program.integer & np.isfinite(favoured) & (favoured == np.round(favoured))
     loss = np.where(can_fix & (program.lower < program.upper), abs(reduced), 0)

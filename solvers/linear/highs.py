@@ -12,7 +12,7 @@ import numpy as np
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InputError, NoPlanError
 from yieldvendor.common.sparse import Sparse
-from yieldvendor.solvers.linear.program import Program, Rows, Solution
+from yieldvendor.solvers.linear.program import Program, Rows, Solution, stacked
 from yieldvendor.solvers.linear.scaling import TYPICAL, Scaling, row_units
 from yieldvendor.solvers.linear.scheduler import fresh_scheduler
 from yieldvendor.solvers.search.clock import Clock
@@ -43,7 +43,8 @@ STATUS = {
 
 @dataclass(frozen=True)
 class HighsSolver:
-    """The default `Solver`."""
+    """The default solver. Like a `PyomoSolver`, it takes a well-scaled program, and solves that to
+    a relative gap within the clock's time."""
 
     options: Mapping[str, Any] | None = None
     log: bool = False
@@ -71,9 +72,7 @@ class Highs:
     def program(self) -> Program:
         """The program as it now stands."""
         if self._added:
-            matrices, lowers, uppers = zip(*self._added, strict=True)
-            rows = Sparse.stacked(matrices), np.concatenate(lowers), np.concatenate(uppers)
-            self._program, self._added = self._program.with_rows(*rows), []
+            self._program, self._added = self._program.with_rows(*stacked(self._added)), []
         return self._program
 
     @property
@@ -104,9 +103,8 @@ class Highs:
         if log or "output_flag" in self._users_options:
             # Without a file, HiGHS 1.11 logs nothing at all.
             self.set_options(output_flag=True, log_to_console=False, log_file=os.devnull)
-            self._highs.cbLogging.subscribe(
-                lambda call: print(call.message, end="", file=sys.stderr)
-            )
+            log_line = self._highs.cbLogging
+            log_line.subscribe(lambda call: print(call.message, end="", file=sys.stderr))
 
     def set_objective(self, cost: Array) -> None:
         self._program = replace(self._program, cost=cost)
@@ -127,9 +125,8 @@ class Highs:
         before, unit = self._program, self._scaling.column
         changed = np.flatnonzero((lower != before.lower) | (upper != before.upper)).astype(np.int32)
         self._program = replace(before, lower=lower, upper=upper)
-        self._highs.changeColsBounds(
-            len(changed), changed, (lower / unit)[changed], (upper / unit)[changed]
-        )
+        ends = (lower / unit)[changed], (upper / unit)[changed]
+        self._highs.changeColsBounds(len(changed), changed, *ends)
 
     def set_row_bounds(self, lower: Array, upper: Array) -> None:
         """For the first rows."""
@@ -137,11 +134,9 @@ class Highs:
         changed = (lower != before.row_lower[:count]) | (upper != before.row_upper[:count])
         for k in np.flatnonzero(changed).tolist():
             self._highs.changeRowBounds(k, lower[k] / unit[k], upper[k] / unit[k])
-        self._program = replace(
-            before,
-            row_lower=np.append(lower, before.row_lower[count:]),
-            row_upper=np.append(upper, before.row_upper[count:]),
-        )
+        lower = np.append(lower, before.row_lower[count:])
+        upper = np.append(upper, before.row_upper[count:])
+        self._program = replace(before, row_lower=lower, row_upper=upper)
 
     def add_rows(self, matrix: Sparse, lower: Array, upper: Array) -> None:
         self._added.append((matrix, lower, upper))

@@ -1,14 +1,13 @@
 """A linear program as arrays, its solution, and the bound that the duals prove."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.sparse import Sparse
-from yieldvendor.solvers.search.clock import Clock
 
 Rows = tuple[Sparse, Array, Array]  # a matrix, and its lower and upper sides
 
@@ -171,9 +170,9 @@ class Solution:
     nodes: int | None = None  # of a MILP's tree, if the solver says
 
 
-class Solver(Protocol):
-    def solve(self, program: Program, clock: Clock, gap: float) -> Solution:
-        """Solve a well-scaled program to this relative gap, within the clock's time."""
+def stacked(parts: Sequence[Rows]) -> Rows:
+    matrices, lowers, uppers = zip(*parts, strict=True)
+    return Sparse.stacked(matrices), np.concatenate(lowers), np.concatenate(uppers)
 
 
 def valid_duals(program: Program, duals: Array) -> Array:
@@ -182,8 +181,9 @@ def valid_duals(program: Program, duals: Array) -> Array:
     return np.where(np.isfinite(sides), duals, 0)
 
 
-def reduced_costs(program: Program, y: Array) -> tuple[Array, Array]:
-    """cost − Aᵀ y, and the size of the terms in each."""
+def reduced_costs(program: Program, duals: Array) -> tuple[Array, Array]:
+    """cost − Aᵀ y for the valid duals y, and the size of the terms in each."""
+    y = valid_duals(program, duals)
     reduced = program.cost - program.matrix.weighted_rows(y)
     terms = abs(program.cost) + abs(program.matrix).weighted_rows(abs(y))
     return np.where(abs(reduced) <= CANCELLED * terms, 0, reduced), terms
@@ -210,7 +210,7 @@ def proven_bound(program: Program, solution: Solution) -> float:
 def narrowed(program: Program, duals: Array, gap: float) -> tuple[Array, Array]:
     """Reduced-cost fixing: the range of each variable in any solution within this gap of the
     LP's bound. A variable can move only so far before its reduced cost uses up the gap."""
-    reduced, _ = reduced_costs(program, valid_duals(program, duals))
+    reduced, _ = reduced_costs(program, duals)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         room = max(gap, 0) / abs(reduced)
         lower = np.where((reduced > 0) & (program.upper < np.inf), program.upper - room, -np.inf)
@@ -228,6 +228,5 @@ def near_limits_first(solve: Callable[[Program], Solution], program: Program) ->
     solution = solve(program.without_rows(far))
     if solution.values is None:
         return solution if solution.status == "stopped" else solve(program)
-    return (
-        solve(program) if np.isin(far, program.broken_rows(solution.values, 0)).any() else solution
-    )
+    matters = np.isin(far, program.broken_rows(solution.values, 0)).any()
+    return solve(program) if matters else solution

@@ -50,7 +50,7 @@ ONE_AT_A_TIME = threading.RLock()  # Pyomo's scratch files and captured streams 
 
 
 class PyomoSolver:
-    """The `Solver` for a name such as "cbc"."""
+    """The solver for a name such as "cbc"."""
 
     def __init__(
         self, name: str, options: Mapping[str, Any] | None = None, log: bool = False

@@ -34,9 +34,8 @@ def lp_size(objective: Objective, points: int | None) -> int:
     """Roughly how many coefficients the LP has."""
     problem, outcomes = objective.problem, objective.outcomes
     scenarios, inputs, outputs = len(problem.scenarios), len(problem.inputs), len(problem.outputs)
-    segments = 0.0
-    for demand in () if problem.acts_after_demand else problem.demand:
-        segments += _segments(demand, points)
+    demands = () if problem.acts_after_demand else problem.demand
+    segments = sum(_segments(demand, points) for demand in demands)
     per_outcome = (outputs + 1) * (inputs + 2 + len(problem.actions or ()))
     per_outcome += 60 * isinstance(problem.risk, Exponential)
     per_scenario = len(problem.scenarios.links.value) + 2 * segments
@@ -122,12 +121,10 @@ class Approximation:
 
     def refine(self, score: Score, available: Array | None = None) -> None:
         """Make the LP exact at a plan, and nearly so in a window that narrows each time."""
+        problem, risk = self.problem, self.problem.risk
         if self.edges:
-            supply = (
-                score.taken.available if self.problem.actions else output(self.problem, score.x)
-            )
+            supply = score.taken.available if problem.actions else output(problem, score.x)
             self._split_bins(supply, available)
-        risk = self.problem.risk
         if self.outcomes and self.slopes is not None and isinstance(risk, Exponential):
             profits = gross_profits(self.outcomes, score.decisions)
             threshold = risk.threshold(profits, self.outcomes.probability)

@@ -30,7 +30,7 @@ from yieldvendor.solvers.linear.scaling import Scaling
 from yieldvendor.solvers.methods.cuts.kelley import Kelley
 from yieldvendor.solvers.methods.cuts.master import Master
 from yieldvendor.solvers.methods.cuts.method import prices_at
-from yieldvendor.solvers.proof.check import broken_among, relative_gap
+from yieldvendor.solvers.proof.check import broken_among
 from yieldvendor.solvers.proof.results import Incumbent, SolverResult
 from yieldvendor.solvers.proof.tolerances import ALLOWED_IN_A_SEARCH
 from yieldvendor.solvers.settings import Settings
@@ -103,7 +103,7 @@ def _prove(master: Master, from_ipopt: Incumbent) -> tuple[Incumbent, float]:
     """The tangents at Ipopt's plan are usually the whole proof. If not, cuts finishes it."""
 
     def proves(bound: float) -> bool:
-        gap = relative_gap(master.first_stage, from_ipopt.score, bound)
+        gap = master.first_stage.gap(from_ipopt.score, bound)
         return gap <= master.settings.tolerance
 
     master.cut(from_ipopt.score.cuts)

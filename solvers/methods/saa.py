@@ -16,19 +16,13 @@ from yieldvendor.solvers.first_stage.model import FirstStage
 from yieldvendor.solvers.first_stage.rounding import cleaned
 from yieldvendor.solvers.linear.dialects import dialect_of
 from yieldvendor.solvers.linear.highs import HighsSolver
-from yieldvendor.solvers.linear.program import (
-    Program,
-    Solution,
-    Solver,
-    near_limits_first,
-    proven_bound,
-)
+from yieldvendor.solvers.linear.program import Program, Solution, near_limits_first, proven_bound
 from yieldvendor.solvers.linear.scaling import Scaling, balanced
 from yieldvendor.solvers.linear.through_pyomo import PyomoSolver
 from yieldvendor.solvers.methods.approximation import Approximation, lp_size
 from yieldvendor.solvers.methods.cuts.master import Master
 from yieldvendor.solvers.methods.cuts.method import optimise, prices_at
-from yieldvendor.solvers.proof.check import broken_among, floor_activity, relative_gap
+from yieldvendor.solvers.proof.check import reaches_the_floor
 from yieldvendor.solvers.proof.results import Incumbent, Prices, SolverResult, better
 from yieldvendor.solvers.proof.tolerances import ALLOWED_IN_OUR_PLAN
 from yieldvendor.solvers.search.clock import Clock
@@ -44,32 +38,14 @@ def solve(first_stage: FirstStage, settings: Settings) -> SolverResult:
     """Estimate the plan if the LP is large, solve the LP, and fall back if that gives no plan."""
     if settings.solver and not dialect_of(settings.solver).has_integers:
         first_stage.check_continuous(f"the solver {settings.solver}", "use a MILP solver")
-    approximation = Approximation(first_stage.objective, settings)
-    estimate = _estimate_if_large(first_stage, settings, approximation)
-    rounds = _Rounds(first_stage, settings, approximation, needs_a_plan=estimate is None)
+    rounds = _Rounds(first_stage, settings)
+    estimate = rounds.estimate_if_large()
     rounds.run()
     if rounds.status == "stopped" and estimate and better(rounds.best, estimate) is estimate:
         first_stage.clock.expire()
         return rounds.fallback(estimate, "time ran out before the scenario LP was solved")
-    return rounds.result(rounds.best) if rounds.best else _fall_back(first_stage, settings, rounds)
-
-
-def _estimate_if_large(
-    first_stage: FirstStage, settings: Settings, approximation: Approximation
-) -> Incumbent | None:
-    """A large LP should be solved once, and a quick estimate says where its points must be.
-    It is also a plan to return if time runs out."""
-    objective = first_stage.objective
-    needs_points = approximation.refinable and lp_size(objective, None) >= SMALL_LP
-    may_be_late = settings.time_limit and lp_size(objective, settings.fixed_points) > SMALL_LP
-    if not (needs_points or may_be_late):
-        return None
-    estimate = _estimate(first_stage, settings)
-    approximation.focus(estimate.score)
-    return estimate
-
-
-def _fall_back(first_stage: FirstStage, settings: Settings, rounds: "_Rounds") -> SolverResult:
+    if rounds.best:
+        return rounds.result(rounds.best)
     if rounds.status != "stopped":
         estimate = _estimate(first_stage, settings)  # if there is no plan, this raises and says why
         if rounds.status == "infeasible":  # so the scale was poor, and this plan shows a better one
@@ -82,7 +58,7 @@ def _estimate(first_stage: FirstStage, settings: Settings) -> Incumbent:
     return optimise(Master(first_stage, first_stage.objective, finer))[0]
 
 
-def choose_solver(settings: Settings) -> Solver:
+def choose_solver(settings: Settings) -> HighsSolver | PyomoSolver:
     if settings.solver:
         return PyomoSolver(settings.solver, settings.solver_options, settings.log)
     return HighsSolver(settings.solver_options, settings.log)
@@ -103,21 +79,28 @@ def _sized(program: Program) -> Program:
 class _Rounds:
     """Solving the LP, and refining it around each plan."""
 
-    def __init__(
-        self,
-        first_stage: FirstStage,
-        settings: Settings,
-        approximation: Approximation,
-        needs_a_plan: bool,
-    ) -> None:
+    def __init__(self, first_stage: FirstStage, settings: Settings) -> None:
         self._first_stage, self._settings = first_stage, settings
-        self._approximation = approximation
-        self._needs_a_plan = needs_a_plan
+        self._approximation = Approximation(first_stage.objective, settings)
+        self._needs_a_plan = True
         self._solver = choose_solver(settings)
         self.best: Incumbent | None = None
         self._counts = {"iterations": 0, "rows": 0, "columns": 0}
         self.status = "stopped"
         self._bound, self._lp_objective, self._has_duals = np.inf, np.nan, False
+
+    def estimate_if_large(self) -> Incumbent | None:
+        """A large LP should be solved once, and a quick estimate says where its points must be.
+        It is also a plan to return if time runs out."""
+        objective, settings = self._first_stage.objective, self._settings
+        needs_points = self._approximation.refinable and lp_size(objective, None) >= SMALL_LP
+        may_be_late = settings.time_limit and lp_size(objective, settings.fixed_points) > SMALL_LP
+        if not (needs_points or may_be_late):
+            return None
+        estimate = _estimate(self._first_stage, settings)
+        self._approximation.focus(estimate.score)
+        self._needs_a_plan = False
+        return estimate
 
     def run(self) -> None:
         first_stage, settings = self._first_stage, self._settings
@@ -138,18 +121,16 @@ class _Rounds:
             found = self._consider(solution.values, solution.objective)
             # A solver that gives no bound still has an optimum, which says when to stop refining.
             top = self._bound if np.isfinite(self._bound) else solution.objective
-            gap = relative_gap(first_stage, self.best.score, top) if self.best else np.inf
+            gap = first_stage.gap(self.best.score, top) if self.best else np.inf
             if gap <= settings.tolerance:
                 spare -= 1
             if self.best and program.integer.any():
                 # What is left of a MILP's gap is the solver's, and more points would not close it.
-                ours = relative_gap(first_stage, found.score, solution.objective)
+                ours = first_stage.gap(found.score, solution.objective)
                 if gap <= settings.tolerance or gap - ours > settings.tolerance:
                     gap = ours
             stopped = first_stage.clock.expired or solution.status == "stopped"
-            if gap <= aim or spare < 0 or stopped:
-                return
-            if not self._approximation.refinable:
+            if gap <= aim or spare < 0 or stopped or not self._approximation.refinable:
                 return
             available = self._approximation.available(program, solution.values)
             self._approximation.refine(found.score, available)
@@ -159,15 +140,12 @@ class _Rounds:
 
         def find_prices() -> Prices:
             if settings.solver and not self._has_duals:
-                return Prices.unknown(
-                    first_stage.columns.inputs, f"{settings.solver} gave no duals"
-                )
+                return Prices.unknown(len(best.score.x), f"{settings.solver} gave no duals")
             return prices_at(first_stage, settings, best.values)
 
         bound = np.inf if settings.sampled else self._bound
-        return SolverResult(
-            first_stage, best, self._lp_objective, bound, find_prices, {**self._counts}
-        )
+        counts = dict(self._counts)
+        return SolverResult(first_stage, best, self._lp_objective, bound, find_prices, counts)
 
     def fallback(self, estimate: Incumbent, cause: str) -> SolverResult:
         remark = f"{cause}, so this plan is from cuts"
@@ -204,11 +182,9 @@ class _Rounds:
         return near_limits_first(solve, program)
 
     def _consider(self, values: Array, lp_objective: float) -> Incumbent:
-        first_stage = self._first_stage
-        values = cleaned(first_stage, values)
-        score = first_stage.score(values)
-        found = Incumbent(values, score)
-        if not broken_among(floor_activity(first_stage.problem, score), ALLOWED_IN_OUR_PLAN):
+        values = cleaned(self._first_stage, values)
+        found = Incumbent(values, self._first_stage.score(values))
+        if reaches_the_floor(found.score, ALLOWED_IN_OUR_PLAN):
             self.best = better(self.best, found)
             self._lp_objective = lp_objective
         return found

@@ -6,7 +6,7 @@ import numpy as np
 
 from yieldvendor.solvers.first_stage.model import FirstStage
 from yieldvendor.solvers.first_stage.rounding import cleaned
-from yieldvendor.solvers.proof.check import broken_among, broken_by, read_extension, relative_gap
+from yieldvendor.solvers.proof.check import broken_among, broken_by, read_extension
 from yieldvendor.solvers.proof.results import Incumbent, SolverResult
 from yieldvendor.solvers.proof.tolerances import ALLOWED_IN_A_SEARCH
 
@@ -36,10 +36,8 @@ def never_hurt(result: SolverResult) -> list[str]:
 
 
 def _free_and_bought(result: SolverResult) -> list[int]:
-    first_stage = result.first_stage
-    overage = (
-        first_stage.problem.overage + first_stage.columns.charges[: first_stage.columns.inputs]
-    )
+    problem, columns = result.first_stage.problem, result.first_stage.columns
+    overage = problem.overage + columns.charges[: columns.inputs]
     return np.flatnonzero((overage == 0) & (result.best.score.x > 0))[:MOST_TRIED].tolist()
 
 
@@ -50,13 +48,12 @@ def _with_quantity(
     problem, program, values = first_stage.problem, first_stage.program, plan.values.copy()
     values[i] = quantity
     if lot := problem.lot[i]:
-        values[first_stage.columns.lots.integers[first_stage.columns.lots.inputs == i]] = np.ceil(
-            quantity / lot
-        )
+        lots = first_stage.columns.lots
+        values[lots.integers[lots.inputs == i]] = np.ceil(quantity / lot)
     within = program.lower[i] <= quantity <= program.upper[i]
     values = cleaned(first_stage, values)
     score = first_stage.score(values)
     broken = broken_by(problem, score, ALLOWED_IN_A_SEARCH)
     broken += broken_among(read_extension(first_stage, values)[0], ALLOWED_IN_A_SEARCH)
-    as_good = relative_gap(first_stage, score, plan.score.value) <= SAME
+    as_good = first_stage.gap(score, plan.score.value) <= SAME
     return Incumbent(values, score) if within and as_good and not broken else None

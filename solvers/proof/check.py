@@ -22,7 +22,7 @@ from yieldvendor.solvers.first_stage.model import FirstStage
 from yieldvendor.solvers.first_stage.rounding import empty_orders
 from yieldvendor.solvers.linear.conversion import sides_of
 from yieldvendor.solvers.proof.results import SolverResult
-from yieldvendor.solvers.proof.tolerances import ALLOWED_IN_OUR_PLAN, BOUND_BELOW_PLAN, BREAK_EVEN
+from yieldvendor.solvers.proof.tolerances import ALLOWED_IN_OUR_PLAN, BOUND_BELOW_PLAN
 from yieldvendor.solvers.second_stage.objective import Score
 from yieldvendor.solvers.settings import Settings
 
@@ -82,15 +82,12 @@ def check(result: SolverResult, settings: Settings) -> VerifiedResult:
     score = _exact_score(result, extra_cost)
     delivered = score.x.copy()
     delivered[empty_orders(first_stage, score.x)] = 0
-    activities = (
-        limit_activities(problem, delivered, score)
-        | user_activities
-        | floor_activity(problem, score)
-    )
+    activities = limit_activities(problem, delivered, score) | user_activities
+    activities |= floor_activity(problem, score)
     broken = broken_among(activities | rule_activities(problem, score.x), ALLOWED_IN_OUR_PLAN)
     if first_stage.objective.tied and _overdraws(score):
         broken.append("the output that its actions use up")
-    gap = relative_gap(first_stage, score, result.bound)
+    gap = first_stage.gap(score, result.bound)
     if not gap >= -BOUND_BELOW_PLAN:
         gap = np.inf
 
@@ -106,32 +103,14 @@ def check(result: SolverResult, settings: Settings) -> VerifiedResult:
     return VerifiedResult(result, settings, score, extra_cost, activities, broken, gap, status)
 
 
-def relative_gap(first_stage: FirstStage, score: Score, bound: float) -> float:
-    return float(bound - score.value) / gap_unit(first_stage, score)
-
-
-def gap_unit(first_stage: FirstStage, score: Score) -> float:
-    """|value|. Near break-even, a share of the outlay stands in."""
-    outlay = abs(first_stage.problem.overage) @ score.x or first_stage.scale.least_stake
-    return float(max(abs(score.value), BREAK_EVEN * outlay))
-
-
 def broken_by(problem: Newsvendor, score: Score, allowance: float) -> list[str]:
     """The limits, purchasing rules and floor that the scored plan does not keep."""
-    activities = (
-        limit_activities(problem, score.x, score)
-        | rule_activities(problem, score.x)
-        | floor_activity(problem, score)
-    )
-    return broken_among(activities, allowance)
+    activities = limit_activities(problem, score.x, score) | rule_activities(problem, score.x)
+    return broken_among(activities | floor_activity(problem, score), allowance)
 
 
 def broken_among(activities: Mapping[str, Activity], allowance: float) -> list[str]:
-    return [
-        name
-        for name, activity in activities.items()
-        if not activity.excess <= allowance * activity.terms
-    ]
+    return [name for name, it in activities.items() if not it.excess <= allowance * it.terms]
 
 
 def limit_activities(
@@ -178,29 +157,28 @@ def floor_activity(problem: Newsvendor, score: Score) -> dict[str, Activity]:
     return {FLOOR: Activity.of(score.risk, floor, np.inf, terms)}
 
 
+def reaches_the_floor(score: Score, allowance: float) -> bool:
+    return not broken_among(floor_activity(score.objective.problem, score), allowance)
+
+
 def read_extension(first_stage: FirstStage, values: Array) -> tuple[dict[str, Activity], float]:
     """The user's own constraints and costs at these values, worked out by Pyomo as written."""
-    program = first_stage.formulation.as_written
-    if not first_stage.rows.user_constraints and isinstance(
-        first_stage.formulation.extension.cost, Real
-    ):
-        return {}, float(first_stage.formulation.extension.cost)
+    program, rows, cost = first_stage.as_written, first_stage.rows, first_stage.extension.cost
+    if not rows.user_constraints and isinstance(cost, Real):
+        return {}, float(cost)
     for variable, value in zip(program.variables, values.tolist(), strict=True):
         variable.set_value(value, skip_validation=True)
     # A term in an integer variable is exact. So it earns no allowance, and nor does a big M.
     matrix = abs(program.matrix)
     continuous = matrix.where(~program.integer[matrix.column])
     of_integers_alone = continuous.largest_terms(program.size) == 0
-    terms = np.where(
-        of_integers_alone, matrix.smallest_terms(program.size), continuous @ abs(values)
-    )
+    smallest = matrix.smallest_terms(program.size)
+    terms = np.where(of_integers_alone, smallest, continuous @ abs(values))
     activities = {}
-    for name, constraint in first_stage.rows.user_constraints.items():
+    for name, constraint in rows.user_constraints.items():
         low, body, high = sides_of(constraint)
-        activities[name] = Activity.of(
-            pyo.value(body), low, high, terms[first_stage.rows.limits[name][0]]
-        )
-    return activities, float(pyo.value(first_stage.formulation.extension.cost))
+        activities[name] = Activity.of(pyo.value(body), low, high, terms[rows.limits[name][0]])
+    return activities, float(pyo.value(cost))
 
 
 def _exact_score(result: SolverResult, extra_cost: float) -> Score:

@@ -59,13 +59,12 @@ def _on_the_objective(score: Score) -> Iterator[str]:
         yield f"{what} and the bound hold for that sample; `validate` tests the plan afresh."
 
 
-def guarantee_notes(problem: Newsvendor) -> list[str]:
-    if not problem.guaranteed_outputs:
-        return []
-    return [
-        "Expected profit is a guarantee: it holds for any non-negative demand for "
-        f"{listing(problem.guaranteed_outputs)} with the given mean and sd."
-    ]
+def guarantee_notes(problem: Newsvendor) -> Iterator[str]:
+    if problem.guaranteed_outputs:
+        yield (
+            "Expected profit is a guarantee: it holds for any non-negative demand for "
+            f"{listing(problem.guaranteed_outputs)} with the given mean and sd."
+        )
 
 
 def cost_notes(extra_cost: float, currency: str) -> Iterator[str]:
@@ -99,9 +98,8 @@ def limit_notes(problem: Newsvendor, x: Array) -> Iterator[str]:
 
 def _on_empty_orders(verified: VerifiedResult) -> Iterator[str]:
     first_stage = verified.result.first_stage
-    if empty := [
-        first_stage.problem.inputs[i] for i in empty_orders(first_stage, verified.score.x)
-    ]:
+    inputs = empty_orders(first_stage, verified.score.x)
+    if empty := [first_stage.problem.inputs[i] for i in inputs]:
         yield (
             f"The trace of {listing(empty)} stands for an order with nothing in it: a constraint "
             "is met by placing that order, and paying any fixed cost."

@@ -13,7 +13,7 @@ from yieldvendor.solvers.first_stage.scale import ScaleFactors, scale_around, sm
 from yieldvendor.solvers.linear.dialects import dialect_of
 from yieldvendor.solvers.methods.cuts import method as cuts
 from yieldvendor.solvers.proof.alternative_optima import trimmed
-from yieldvendor.solvers.proof.check import Status, VerifiedResult, check, relative_gap
+from yieldvendor.solvers.proof.check import Status, VerifiedResult, check
 from yieldvendor.solvers.proof.results import SolverResult
 from yieldvendor.solvers.proof.tolerances import BIG_M, BOUND_BELOW_PLAN, CAREFUL_BIG_M
 from yieldvendor.solvers.search.branching import Method, branch
@@ -78,7 +78,7 @@ class Attempts:
         """The last, if it is proven and no other plan disproves that. Otherwise the best plan."""
         last = self._feasible[-1]
         best = max(self._feasible, key=lambda verified: verified.score.value)
-        gap = relative_gap(last.result.first_stage, best.score, last.result.bound)
+        gap = last.result.first_stage.gap(best.score, last.result.bound)
         return last if last.status is Status.OPTIMAL and gap >= -BOUND_BELOW_PLAN else best
 
 
@@ -115,7 +115,7 @@ def _confirmed_bound(
         second = branch(cuts.solve, lambda ranges: replace(prepare(ranges), clock=clock), finer)
     except NoPlanError:
         return np.inf if doubtful else result.bound
-    beaten = relative_gap(first_stage, second.best.score, result.bound) < -BOUND_BELOW_PLAN
+    beaten = first_stage.gap(second.best.score, result.bound) < -BOUND_BELOW_PLAN
     return max(result.bound, second.bound) if doubtful or beaten else result.bound
 
 

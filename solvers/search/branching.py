@@ -16,7 +16,7 @@ from yieldvendor.models.problem.risk import FLOOR
 from yieldvendor.solvers.first_stage.diagnosis import no_plan
 from yieldvendor.solvers.first_stage.model import FirstStage, Ranges
 from yieldvendor.solvers.linear.program import Program
-from yieldvendor.solvers.proof.check import broken_among, read_extension, relative_gap
+from yieldvendor.solvers.proof.check import broken_among, read_extension
 from yieldvendor.solvers.proof.results import SolverResult
 from yieldvendor.solvers.proof.tolerances import ALLOWED_IN_A_SEARCH
 from yieldvendor.solvers.settings import Settings
@@ -56,7 +56,7 @@ class _Branches:
         if self._best is None:
             return False
         first_stage = self._best.first_stage
-        gap = relative_gap(first_stage, self._best.best.score, ceiling)
+        gap = first_stage.gap(self._best.best.score, ceiling)
         return gap <= self._settings.tolerance or first_stage.clock.expired
 
     def _explore(self, first_stage: FirstStage, ceiling: float) -> None:
@@ -100,11 +100,9 @@ class _Branches:
 def _all_loose(first_stage: FirstStage) -> list[tuple[str, int]]:
     """Each row that is left out, by name, with an integer variable to fix."""
     name_of = {rows[0]: name for name, rows in first_stage.rows.limits.items() if rows}
-    loose = [
-        (name_of[row], columns[0]) for row, columns in first_stage.big_ms.deferred_rows.items()
-    ]
+    loose = [(name_of[row], columns[0]) for row, columns in first_stage.deferred_rows.items()]
     inputs, switches = (
-        columns[first_stage.big_ms.deferred_orders] for columns in first_stage.columns.orders
+        columns[first_stage.deferred_orders] for columns in first_stage.columns.orders
     )
     for i, switch in zip(inputs.tolist(), switches.tolist(), strict=True):
         rule = "fixed_cost" if first_stage.problem.fixed_cost[i] else "min_order"

@@ -13,7 +13,6 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.solvers.linear.program import Solution, narrowed
 from yieldvendor.solvers.methods.cuts.kelley import Bounds
 from yieldvendor.solvers.methods.cuts.master import Master
-from yieldvendor.solvers.proof.check import relative_gap
 from yieldvendor.solvers.proof.results import Incumbent, better
 
 MOST_NODES = 50_000  # past this, or
@@ -53,9 +52,8 @@ class PseudoCosts:
         self._total, self._times = np.zeros((2, 2, count))
 
     def record(self, branch: Branch, loss: float) -> None:
-        self._total[int(branch.up), branch.variable] += max(loss, 0) / max(
-            branch.distance, INTEGRALITY
-        )
+        rate = max(loss, 0) / max(branch.distance, INTEGRALITY)
+        self._total[int(branch.up), branch.variable] += rate
         self._times[int(branch.up), branch.variable] += 1
 
     def choose(self, values: Array) -> int:
@@ -112,7 +110,7 @@ class BranchAndCut:
 
     def _cannot_improve(self, bound: float, share: float = 0.5) -> bool:
         """Whether the best plan is within this share of the tolerance of the bound."""
-        gap = relative_gap(self._first_stage, self._best.score, bound) if self._best else np.inf
+        gap = self._first_stage.gap(self._best.score, bound) if self._best else np.inf
         return gap <= share * self._master.settings.tolerance
 
     def _explore(self, node: Node) -> list[Node]:
@@ -188,5 +186,5 @@ class BranchAndCut:
 
     def _report(self, waiting: list[Node]) -> None:
         if self._best and not self._first_stage.clock.expired:
-            gap = relative_gap(self._first_stage, self._best.score, self._bound(waiting))
+            gap = self._first_stage.gap(self._best.score, self._bound(waiting))
             self._master.settings.report(f"cuts: node {self._counts['nodes']:,}, gap {gap:.1e}")

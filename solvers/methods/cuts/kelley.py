@@ -13,7 +13,6 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.solvers.linear.program import Solution, proven_bound
 from yieldvendor.solvers.methods.cuts.master import Master
 from yieldvendor.solvers.methods.cuts.newton import Newton
-from yieldvendor.solvers.proof.check import relative_gap
 from yieldvendor.solvers.proof.results import Incumbent, better
 
 PLAIN_ROUNDS = 4
@@ -57,9 +56,12 @@ class Bounds(NamedTuple):
 class Stopping:
     """When to stop. Within the `tolerance`, some spare rounds go to the finer `aim`."""
 
-    def __init__(self, master: Master, tolerance: float, aim: float, most_rounds: float) -> None:
+    def __init__(self, master: Master, tolerance: float | None, most_rounds: float) -> None:
         self._master, self._most_rounds = master, most_rounds
-        self._tolerance, self._aim = tolerance, aim
+        # Proving the gap leaves the purchases vague. Newton steps, or finer gaps, sharpen them.
+        finer = tolerance is None and master.cheap and not master.objective.smooth
+        tolerance = tolerance or master.settings.tolerance
+        self._tolerance, self._aim = tolerance / 2, tolerance * (1e-3 if finer else 0.5)
         self._gap = self._closest = np.inf
         self._rounds = self._idle_rounds = self._spare_rounds = 0
 
@@ -70,7 +72,7 @@ class Stopping:
     def after(self, best: Incumbent | None, solution: Solution, has_looked: bool) -> bool:
         """Record a round, and say whether it is the last."""
         first_stage = self._master.first_stage
-        self._gap = relative_gap(first_stage, best.score, solution.objective) if best else np.inf
+        self._gap = first_stage.gap(best.score, solution.objective) if best else np.inf
         self._rounds += 1
         self._idle_rounds += 1
         self._spare_rounds += self.proven
@@ -102,7 +104,7 @@ class Kelley:
     ) -> Bounds:
         """Without `integers_fixed`, the incumbent may be fractional."""
         master, stabilisation = self.master, InOutStabilisation()
-        stopping = self._stopping(tolerance, most_rounds)
+        stopping = Stopping(master, tolerance, most_rounds)
         best, last = None, (master.highs.program, Solution("stopped"))
         for values in warm_starts:
             best = self._visit(values, integers_fixed, best)
@@ -117,13 +119,6 @@ class Kelley:
             elif stopping.proven or not master.sharpen():
                 break
         return Bounds(best, proven_bound(*last), solution)
-
-    def _stopping(self, tolerance: float | None, most_rounds: float) -> Stopping:
-        # Proving the gap leaves the purchases vague. Newton steps, or finer gaps, sharpen them.
-        finer = tolerance is None and self.master.cheap and not self.newton
-        tolerance = tolerance or self.settings.tolerance
-        aim = tolerance * (1e-3 if finer else 0.5)
-        return Stopping(self.master, tolerance / 2, aim, most_rounds)
 
     def _age_the_cuts(self) -> None:
         """The memory grows with the search, so that forgetting cannot make it cycle."""
@@ -142,7 +137,6 @@ class Kelley:
             found = master.evaluate(values, integers_fixed)
         if self.newton and better(best, found) is found:
             found = self.newton.climb(found, integers_fixed)
-        cuts = found.score.cuts
         among = master.lacks(found.score) if self._many_terms else None
-        master.cut(cuts, found.values, among)
+        master.cut(found.score.cuts, found.values, among)
         return better(best, found) if master.reaches_the_floor(found) else best

@@ -20,15 +20,15 @@ from yieldvendor.solvers.first_stage.diagnosis import check_feasible, unbounded
 from yieldvendor.solvers.first_stage.model import FirstStage
 from yieldvendor.solvers.first_stage.rounding import cleaned
 from yieldvendor.solvers.linear.highs import Highs, ray
-from yieldvendor.solvers.linear.program import Program, Rows, Solution, proven_bound
-from yieldvendor.solvers.methods.cuts.pool import CutPool
-from yieldvendor.solvers.proof.check import broken_among, floor_activity
+from yieldvendor.solvers.linear.program import Program, Rows, Solution, proven_bound, stacked
+from yieldvendor.solvers.proof.check import reaches_the_floor
 from yieldvendor.solvers.proof.results import Incumbent
 from yieldvendor.solvers.proof.tolerances import ALLOWED_IN_A_SEARCH, FAR
 from yieldvendor.solvers.second_stage.objective import Objective, Score
 from yieldvendor.solvers.settings import Settings
 
 MOST_RAYS = 200
+OUTPUT_ROW = object()
 WARM = {
     "presolve": "off",  # it saves nothing here, and can misjudge a cut
     "simplex_dual_edge_weight_strategy": 1,  # steepest-edge weights are dear to redo after a change
@@ -56,6 +56,48 @@ def add_theta(m: Model, objective: Objective) -> None:
         return m.added[r] + (m.fixed_costs_paid if resources[r].on_cost else 0) <= 0
 
     add_objective(m, ModelData(objective.problem))
+
+
+class CutPool:
+    """Where each row of the master came from, and when it last had a dual."""
+
+    def __init__(self, lasting: int) -> None:
+        """The first `lasting` rows are never dropped."""
+        self._solves = 0
+        self._last_bound = np.full(lasting, np.inf)  # the last solve in which a row had a dual
+        self._source: list[Any] = [None] * lasting
+
+    def add_cuts(self, count: int, point: Array | None) -> None:
+        """Tangents, with the point that they touch if it is worth coming back to."""
+        self._last_bound = np.append(self._last_bound, np.full(count, self._solves))
+        self._source += [point] * count
+
+    def add_output_rows(self, count: int) -> None:
+        self._last_bound = np.append(self._last_bound, np.full(count, np.inf))
+        self._source += [OUTPUT_ROW] * count
+
+    @property
+    def lazy(self) -> Array:
+        return np.flatnonzero([source is OUTPUT_ROW for source in self._source])
+
+    def record(self, duals: Array) -> None:
+        self._solves += 1
+        self._last_bound = np.maximum(self._last_bound, self._solves * (duals != 0))
+
+    def points_holding(self, duals: Array) -> list[Array]:
+        """The points whose tangents hold up this solution."""
+        sources = (self._source[row] for row in np.flatnonzero(duals))
+        points = {id(point): point for point in sources if isinstance(point, np.ndarray)}
+        return list(points.values())
+
+    def idle(self, solves: int) -> Array:
+        """The rows of the cuts that have not bound for this many solves."""
+        return np.flatnonzero(self._last_bound < self._solves - solves)
+
+    def drop(self, rows: Array) -> None:
+        gone = set(rows.tolist())
+        self._last_bound = np.delete(self._last_bound, rows)
+        self._source = [source for row, source in enumerate(self._source) if row not in gone]
 
 
 class Master:
@@ -128,8 +170,7 @@ class Master:
         return Incumbent(values, self.first_stage.score(values, self.objective))
 
     def reaches_the_floor(self, incumbent: Incumbent) -> bool:
-        floor = floor_activity(self.first_stage.problem, incumbent.score)
-        return not broken_among(floor, ALLOWED_IN_A_SEARCH)
+        return reaches_the_floor(incumbent.score, ALLOWED_IN_A_SEARCH)
 
     def cut(self, cuts: Cuts, point: Array | None = None, among: Array | None = None) -> None:
         """Add these tangents, or those that the mask `among` picks."""
@@ -202,7 +243,7 @@ class Master:
         """Catch up with the rows that have been found for the limits on outputs."""
         rows, first = self.first_stage.lazy, self.highs.height
         if len(rows.found) > self._output_rows_seen:
-            self.highs.add_rows(*rows.rows(self._output_rows_seen))
+            self.highs.add_rows(*stacked(rows.found[self._output_rows_seen :]))
             self.pool.add_output_rows(self.highs.height - first)
             self._output_rows_seen = len(rows.found)
 

@@ -21,7 +21,6 @@ from yieldvendor.solvers.methods.cuts.master import Master
 from yieldvendor.solvers.methods.cuts.outer_approximation import outer_approximation
 from yieldvendor.solvers.methods.cuts.prices import read_prices
 from yieldvendor.solvers.methods.cuts.warm_start import sample_of
-from yieldvendor.solvers.proof.check import relative_gap
 from yieldvendor.solvers.proof.results import Incumbent, Prices, SolverResult, better
 from yieldvendor.solvers.second_stage.objective import Objective
 from yieldvendor.solvers.settings import Settings
@@ -81,12 +80,10 @@ def _with_a_single_cut(
     starts = solve_on_subsample(kelley) or kelley.newton.first_points()
     if not starts:
         return None
-    best, bound, _ = kelley.run(
-        integers_fixed=True, warm_starts=starts, most_rounds=MOST_SINGLE_CUTS
-    )
+    best, bound, _ = kelley.run(True, warm_starts=starts, most_rounds=MOST_SINGLE_CUTS)
     if best is None:
         return None
-    proven = relative_gap(first_stage, best.score, bound) <= settings.tolerance
+    proven = first_stage.gap(best.score, bound) <= settings.tolerance
     return (kelley.master, best, bound) if proven or first_stage.clock.expired else None
 
 
@@ -117,7 +114,7 @@ def with_ties_broken(result: SolverResult, settings: Settings) -> SolverResult:
     master.confine(np.flatnonzero(held), best.values[held], best.values[held])
     found = Kelley(master).run(True, [best.values], tolerance=TIE_BREAK**2).best or best
     other = Incumbent(found.values, first_stage.score(found.values))
-    as_good = relative_gap(first_stage, other.score, best.score.value) <= settings.tolerance / 4
+    as_good = first_stage.gap(other.score, best.score.value) <= settings.tolerance / 4
     return replace(result, best=other) if as_good else result
 
 
@@ -150,10 +147,8 @@ def on_points(objective: Objective, settings: Settings) -> Objective:
     """The objective with demand on points, if the user chose those over the exact demand."""
     if not settings.fixed_points:
         return objective
-    problem, count = objective.problem, settings.fixed_points
-    points = as_points(
-        problem.demand, len(problem.scenarios), count, settings.sampling, settings.seed
-    )
+    demand, scenarios = objective.problem.demand, len(objective.problem.scenarios)
+    points = as_points(demand, scenarios, settings.fixed_points, settings.sampling, settings.seed)
     return objective.changed(demand=points)
 
 

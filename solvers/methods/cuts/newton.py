@@ -5,6 +5,7 @@ search guards it. The steps prove nothing; they only save rounds.
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -43,17 +44,15 @@ class MoveLimits:
         self._last = np.zeros(len(size))
 
     def around(self, values: Array, region: Program) -> Program:
-        lower, upper = np.clip(
-            [values - self._reach, values + self._reach], region.lower, region.upper
-        )
+        ends = [values - self._reach, values + self._reach]
+        lower, upper = np.clip(ends, region.lower, region.upper)
         return replace(region, lower=lower, upper=upper)
 
     def adapt(self, move: Array) -> None:
         """Halve the limit of a variable that turns back, and double a limit that was reached."""
         turned, reached = move * self._last < 0, abs(move) > 0.99 * self._reach
-        self._reach = np.maximum(
-            self._reach * np.select([turned, reached], [0.5, 2], 1), self._least
-        )
+        factor = np.select([turned, reached], [0.5, 2], 1)
+        self._reach = np.maximum(self._reach * factor, self._least)
         self._last = move
 
 
@@ -63,24 +62,23 @@ class Newton:
     def __init__(self, master: Master) -> None:
         self._master, self._first_stage = master, master.first_stage
         problem = master.objective.problem
+        program, single_cut = master.first_stage.program, master.objective.single_cut
         self._curved = problem  # or a sample of it, which is enough for the Hessian
         self.unfinished = False  # whether the last climb only paused, in case it was enough
         # Damping is a share of the curvature that would use up an input's worth over its size.
         worth = problem.scenarios.links.weighted_rows(problem.mean(problem.margin))
-        size = self._first_stage.program.size[: len(worth)]
+        size = program.size[: len(worth)]
         stake = np.maximum(worth, abs(problem.overage)) * size
         self._stiffness = np.where(stake > 0, stake, self._first_stage.scale.money) / size**2
         self._steps_are_dear = len(problem.scenarios.links.value) * len(problem.scenarios) > DEAR
         # A single cut proves the optimum only if every output is settled to its own scale.
-        terms = len(problem.outputs) if master.objective.single_cut else 1
+        terms = len(problem.outputs) if single_cut else 1
         self._settled = SETTLED * self._first_stage.scale.money / terms
         self._damping = 1e-3
-        self._limits = (
-            MoveLimits(self._first_stage.program.size) if master.objective.single_cut else None
-        )
+        self._limits = MoveLimits(program.size) if single_cut else None
         self._entering = max(ENTERING, len(problem.outputs))
         self._qp_failed = False
-        self._charge = np.zeros(self._first_stage.program.width)  # by the rows, at the last step
+        self._charge = np.zeros(program.width)  # by the rows, at the last step
 
     def learn_from(self, on_subsample: "Newton") -> None:
         """Go on from steps on a sample, with its Hessian and the damping that it found."""
@@ -136,9 +134,8 @@ class Newton:
             there = self._master.evaluate(target, integers_fixed)
             gain = there.score.value - here.score.value
             kept_promise = gain > promise / 2 - noise
-            self._damping = float(
-                np.clip(self._damping * (0.1 if kept_promise else 4), 1e-10, MOST_DAMPING)
-            )
+            damping = self._damping * (0.1 if kept_promise else 4)
+            self._damping = float(np.clip(damping, 1e-10, MOST_DAMPING))
             if gain > promise / 100 - noise:
                 return there
             # The peak is near where the tangents at the two ends meet.
@@ -149,11 +146,8 @@ class Newton:
         return None
 
     def _gradient(self, here: Incumbent) -> Array:
-        first_stage = self._first_stage
-        gradient = -first_stage.columns.charges
-        gradient[: first_stage.columns.inputs] += (
-            here.score.cuts.total_slope - first_stage.problem.overage
-        )
+        gradient, overage = -self._first_stage.columns.charges, self._first_stage.problem.overage
+        gradient[: len(overage)] += here.score.cuts.total_slope - overage
         return gradient
 
     def _step(self, here: Incumbent, region: Program) -> Step | None:
@@ -166,19 +160,17 @@ class Newton:
         linear = gradient.copy()
         linear[np.flatnonzero(inputs)] -= curvature @ here.score.x[inputs]
         model = replace(region, cost=linear)
-        solution = first_stage.lazy.enforce(
-            lambda: self._maximise(model, curvature, moving, here.values)
-        )
+        solve = partial(self._maximise, model, curvature, moving, here.values)
+        solution = first_stage.lazy.enforce(solve)
         if solution.values is None:
             return None
         values = cleaned(first_stage, solution.values, integers_fixed=False)
         if len(first_stage.program.broken_rows(values, ALLOWED_IN_A_SEARCH)):
             return None
         move = values - here.values
-        self._entering = max(
-            self._entering, 2 * len(np.flatnonzero(move[: first_stage.columns.inputs]))
-        )
-        bought = move[: first_stage.columns.inputs][inputs]
+        in_purchases = first_stage.purchases(move)
+        self._entering = max(self._entering, 2 * len(np.flatnonzero(in_purchases)))
+        bought = in_purchases[inputs]
         return Step(values, float(gradient @ move + bought @ (curvature @ bought) / 2))
 
     def _moving(self, values: Array, gradient: Array, region: Program) -> Array:
@@ -198,18 +190,16 @@ class Newton:
         diagonal_terms = -self._damping * self._stiffness[among]
         diagonal_terms[exact.row[diagonal]] += exact.value[diagonal]
         every = np.arange(len(diagonal_terms))
-        others = exact.where(~diagonal).with_entries(
-            every, every, diagonal_terms, len(diagonal_terms)
-        )
+        others = exact.where(~diagonal).with_entries(every, every, diagonal_terms, len(every))
         order = np.lexsort([others.column, others.row])
         return Sparse(others.shape, others.row[order], others.column[order], others.value[order])
 
     def _maximise(
         self, model: Program, curvature: Sparse, moving: Array, values: Array
     ) -> Solution:
-        model = self._first_stage.lazy.added_to(model)
-        smaller, rows = model.among(moving, values)
         first_stage = self._first_stage
+        model = first_stage.lazy.added_to(model)
+        smaller, rows = model.among(moving, values)
         solution = maximise(smaller, curvature, first_stage.scale.money, first_stage.clock)
         if solution.values is None or solution.row_duals is None:
             self._qp_failed = True

@@ -15,7 +15,6 @@ from yieldvendor.solvers.linear.program import Program, Solution, near_limits_fi
 from yieldvendor.solvers.methods.cuts.kelley import Bounds, Kelley
 from yieldvendor.solvers.methods.cuts.master import Master
 from yieldvendor.solvers.methods.cuts.single_source import SingleSource
-from yieldvendor.solvers.proof.check import relative_gap
 from yieldvendor.solvers.proof.results import Incumbent, better
 
 # A tight relaxation leads straight to good plans, and these would take most of the time.
@@ -34,7 +33,7 @@ def outer_approximation(kelley: Kelley, start: Bounds, relaxed: Array) -> Bounds
     seen: set[bytes] = set()
 
     def is_proven() -> bool:
-        return best is not None and relative_gap(first_stage, best.score, bound) <= tolerance
+        return best is not None and first_stage.gap(best.score, bound) <= tolerance
 
     while True:
         master.hold_integers(None)

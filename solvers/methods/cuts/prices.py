@@ -85,7 +85,7 @@ def _settle_on(master: Master, best: Incumbent) -> None:
     highs.set_bounds(highs.lower, upper)
     # A cap that was derived from a limit binds when the limit does, and must not take its price.
     eased = first_stage.program.row_upper.copy()
-    for i, row in first_stage.big_ms.cap_rows.items():
+    for i, row in first_stage.cap_rows.items():
         eased[row] += first_stage.program.size[i] + x[i]
     highs.set_row_bounds(first_stage.program.row_lower, eased)
     first_stage.lazy.add_broken(best.values, allowance=-NEAR)
@@ -139,14 +139,13 @@ def _cost_leverage(master: Master, limits: dict[str, LimitRows]) -> Array:
         leverage[limits[FLOOR].rows] = -_worth_of_saving(master)
     for name, constraint in first_stage.rows.user_constraints.items():
         _, body, _ = sides_of(constraint)
-        leverage[limits[name].rows] = first_stage.formulation.weight_on_spend(body)
+        leverage[limits[name].rows] = first_stage.weight_on_spend(body)
     return leverage
 
 
 def _worth_of_saving(master: Master) -> float:
     """The gain from spending 1 less, which is more than 1 if an added cost grows with the spend."""
-    formulation = master.first_stage.formulation
-    return 1 + formulation.weight_on_spend(formulation.extension.cost)
+    return 1 + master.first_stage.weight_on_spend(master.first_stage.extension.cost)
 
 
 class DualPerturbation:
@@ -166,9 +165,8 @@ class DualPerturbation:
         others = master.highs.program.size[len(best.values) : master.theta[0]]
         money = np.full(len(master.theta) + 1, scale.money)
         size = ZOOM * np.concatenate([sizes_of_moves(first_stage.problem, scale), others, money])
-        self._program = _with_saving(
-            self._centred(master.highs.program), _worth_of_saving(master), leverage, size
-        )
+        centred = self._centred(master.highs.program)
+        self._program = _with_saving(centred, _worth_of_saving(master), leverage, size)
         self._highs = Highs(self._program, ZOOM * scale.money, **WARM)
         self._highs.start_from(master.highs)
         self._row_size = self._program.matrix.largest_terms(size)
@@ -254,9 +252,8 @@ class DualPerturbation:
 
 
 def _overrated(problem: Newsvendor) -> float:
-    acts_after_yield = problem.actions and not problem.acts_after_demand
     smooth = any(demand.continuous for demand in problem.demand)
-    return OVERRATED_AFTER_YIELD if acts_after_yield and smooth else OVERRATED
+    return OVERRATED_AFTER_YIELD if problem.acts_after_yield and smooth else OVERRATED
 
 
 def _with_saving(program: Program, worth: float, leverage: Array, size: Array) -> Program:

@@ -33,7 +33,7 @@ class SingleSource:
         self._problem = problem = master.objective.problem
         columns, links = self._first_stage.columns, problem.scenarios.links
         self._order = np.full(columns.inputs, -1)  # each input's column for z, if it has a cap
-        capped = np.isin(columns.orders.inputs, list(self._first_stage.big_ms.cap_rows))
+        capped = np.isin(columns.orders.inputs, list(self._first_stage.cap_rows))
         self._order[columns.orders.inputs[capped]] = columns.orders.integers[capped]
         alone = np.bincount(links.row, minlength=len(links)) == 1
         has_rule = (problem.lot > 0) | (self._order >= 0)
@@ -71,10 +71,8 @@ class SingleSource:
         order = np.full(program.width, -1)
         at_zero = np.zeros(program.width)
         theta = self._master.theta[self._ordered.row]
-        order[theta], at_zero[theta] = (
-            self._order[self._ordered.column],
-            self._at_zero[self._ordered.row],
-        )
+        order[theta] = self._order[self._ordered.column]
+        at_zero[theta] = self._at_zero[self._ordered.row]
         cuts = program.matrix.where(order[program.matrix.column] >= 0)
         upper = program.row_upper.copy()
         lift = np.maximum(upper[cuts.row] - at_zero[cuts.column], 0)
@@ -141,16 +139,10 @@ class SingleSource:
             before, centre = self._centre, np.maximum(self._first_stage.purchases(found.values), 0)
             centre[ordered.column] = self._if_ordered(program, found.row_duals)[ordered.column]
             self._centre = centre
-            self._tangents = [
-                master.as_rows(tangents(self._problem, share * centre), has_order)
-                for share in shares
-            ]
-            if (
-                np.median(
-                    abs(centre - before)[ordered.column] - OFFSETS[0] * centre[ordered.column]
-                )
-                <= 0
-            ):
+            around = (tangents(self._problem, share * centre) for share in shares)
+            self._tangents = [master.as_rows(cuts, has_order) for cuts in around]
+            moved = abs(centre - before) - OFFSETS[0] * centre
+            if np.median(moved[ordered.column]) <= 0:
                 return
 
     def _if_ordered(self, program: Program, duals: Array) -> Array:
@@ -159,7 +151,7 @@ class SingleSource:
         matrix, count = program.matrix, first_stage.columns.inputs
         is_cut = matrix.row_sums(np.isin(matrix.column, theta[ordered.row])) > 0
         duals = np.where(is_cut, 0, duals)
-        duals[[*first_stage.big_ms.cap_rows.values(), *first_stage.rows.rules]] = 0
+        duals[[*first_stage.cap_rows.values(), *first_stage.rows.rules]] = 0
         reduced = program.cost - matrix.weighted_rows(duals)
         weight = np.zeros(len(self._problem.outputs))
         weight[ordered.row] = reduced[theta[ordered.row]]

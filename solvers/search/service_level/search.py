@@ -28,7 +28,7 @@ from yieldvendor.solvers.first_stage.build import build_first_stage
 from yieldvendor.solvers.first_stage.diagnosis import out_of_time, with_nearest
 from yieldvendor.solvers.methods.cuts.master import Master
 from yieldvendor.solvers.methods.cuts.outer_approximation import WITHOUT_HEURISTICS
-from yieldvendor.solvers.proof.check import VerifiedResult, check, gap_unit, relative_gap
+from yieldvendor.solvers.proof.check import VerifiedResult, check
 from yieldvendor.solvers.search.clock import Clock
 from yieldvendor.solvers.search.service_level.boxes import Boxes
 from yieldvendor.solvers.search.service_level.relaxations import (
@@ -187,7 +187,7 @@ class Search:
     def _gap(self) -> float:
         if self.best is None:
             return np.inf
-        return relative_gap(self.best.result.first_stage, self.best.score, self.bound)
+        return self.best.result.first_stage.gap(self.best.score, self.bound)
 
     @property
     def _is_over(self) -> bool:
@@ -230,7 +230,7 @@ class Search:
         if self.best is None:
             return -np.inf, 0
         score = self.best.score
-        return score.value, self._tolerance * gap_unit(self.best.result.first_stage, score)
+        return score.value, self._tolerance * self.best.result.first_stage.gap_unit(score)
 
     def _refine_until_proven(self) -> None:
         relaxations = [PiecewiseLinear(limit, self.problem) for limit in self.limits]
@@ -315,7 +315,7 @@ class Search:
             found = self._step(x, margin)
             if found is None or self._is_over:
                 return
-            gap_to = partial(relative_gap, found.result.first_stage, found.score)
+            gap_to = partial(found.result.first_stage.gap, found.score)
             gain, behind = -gap_to(last), gap_to(known)
             if abs(behind) <= self._tolerance / 10 or gain <= max(self._tolerance, behind) / 4:
                 return

@@ -143,7 +143,7 @@ def _shares(problem: Newsvendor, revenue: Array) -> pd.Series:
 
 def _first_notes(plan: Plan) -> list[str]:
     problem = plan.problem
-    notes = guarantee_notes(problem)
+    notes = list(guarantee_notes(problem))
     if plan.status != "optimal":
         notes.append("The best plan is not proven optimal.")
     if problem.acts_after_demand and plan.bound_scope == "sample":
