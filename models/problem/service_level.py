@@ -8,6 +8,7 @@ is just a minimum purchase.
 """
 
 from dataclasses import dataclass, field
+from typing import Any, Self
 
 import numpy as np
 
@@ -110,6 +111,11 @@ class ServiceLevel(OutputLimit):
 
     def chance(self, problem: ProblemData) -> Chance:
         return Chance(self.origin or problem, self.output)
+
+    @classmethod
+    def like(cls, limit: "ServiceLevel", *extras: Any) -> Self:
+        """The same target, as a subclass that has these further fields."""
+        return cls(limit.name, limit.low, limit.high, limit.output, *extras, origin=limit.origin)
 
     def is_convex(self, problem: ProblemData) -> bool:
         has_actions = bool(problem.action_cost.size)

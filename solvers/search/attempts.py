@@ -1,6 +1,6 @@
 """Running methods until the check is satisfied: each at the problem's scale, then with care."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
@@ -8,7 +8,6 @@ import numpy as np
 
 from yieldvendor.common.errors import NoPlanError
 from yieldvendor.solvers.first_stage.build import build_first_stage
-from yieldvendor.solvers.first_stage.model import FirstStage, Ranges
 from yieldvendor.solvers.first_stage.scale import ScaleFactors, scale_around, smaller_scale
 from yieldvendor.solvers.linear.dialects import dialect_of
 from yieldvendor.solvers.methods.cuts import method as cuts
@@ -16,7 +15,7 @@ from yieldvendor.solvers.proof.alternative_optima import trimmed
 from yieldvendor.solvers.proof.check import Status, VerifiedResult, check
 from yieldvendor.solvers.proof.results import SolverResult
 from yieldvendor.solvers.proof.tolerances import BIG_M, BOUND_BELOW_PLAN, CAREFUL_BIG_M
-from yieldvendor.solvers.search.branching import Method, branch
+from yieldvendor.solvers.search.branching import Branches, Method, Prepare
 from yieldvendor.solvers.search.clock import Clock
 from yieldvendor.solvers.second_stage.objective import Objective
 from yieldvendor.solvers.settings import Settings
@@ -82,18 +81,14 @@ class Attempts:
         return last if last.status is Status.OPTIMAL and gap >= -BOUND_BELOW_PLAN else best
 
 
-def _solve_and_check(
-    method: Method, prepare: Callable[[Ranges], FirstStage], settings: Settings
-) -> VerifiedResult:
-    result = branch(method, prepare, settings)
+def _solve_and_check(method: Method, prepare: Prepare, settings: Settings) -> VerifiedResult:
+    result = Branches(method, prepare, settings).search()
     if result.first_stage.program.integer.any():
         result = replace(result, bound=_confirmed_bound(result, prepare, settings))
     return check(trimmed(cuts.with_ties_broken(result, settings)), settings)
 
 
-def _confirmed_bound(
-    result: SolverResult, prepare: Callable[[Ranges], FirstStage], settings: Settings
-) -> float:
+def _confirmed_bound(result: SolverResult, prepare: Prepare, settings: Settings) -> float:
     """A MILP solver's bound cannot be recomputed, so `cuts` gives a second opinion.
 
     A doubtful bound counts only as far as that proves it. Any other stands unless it is beaten
@@ -102,9 +97,8 @@ def _confirmed_bound(
     first_stage, dialect = result.first_stage, dialect_of(settings.solver or "highs")
     doubtful = dialect.may_spoil_a_bound(settings.solver_options or ())
     # With the user's own integers, `cuts` would only ask HiGHS again.
-    independent = settings.method == "saa" and (
-        settings.solver or not first_stage.has_user_integers
-    )
+    has_own_tree = not first_stage.has_user_integers
+    independent = settings.method == "saa" and (settings.solver or has_own_tree)
     if not (doubtful or (independent and not first_stage.clock.expired)):
         return result.bound
     finer = replace(settings.for_a_side_question(), tolerance=settings.tolerance / 10)
@@ -112,7 +106,7 @@ def _confirmed_bound(
     if not doubtful:
         clock = clock.within(max(clock.seconds, SECOND_OPINION))
     try:
-        second = branch(cuts.solve, lambda ranges: replace(prepare(ranges), clock=clock), finer)
+        second = Branches(cuts.solve, lambda at: replace(prepare(at), clock=clock), finer).search()
     except NoPlanError:
         return np.inf if doubtful else result.bound
     beaten = first_stage.gap(second.best.score, result.bound) < -BOUND_BELOW_PLAN

@@ -22,18 +22,11 @@ from yieldvendor.solvers.proof.tolerances import ALLOWED_IN_A_SEARCH
 from yieldvendor.solvers.settings import Settings
 
 Method = Callable[[FirstStage, Settings], SolverResult]
+Prepare = Callable[[Ranges], FirstStage]
 
 
-def branch(
-    method: Method, prepare: Callable[[Ranges], FirstStage], settings: Settings
-) -> SolverResult:
-    return _Branches(method, prepare, settings).search()
-
-
-class _Branches:
-    def __init__(
-        self, method: Method, prepare: Callable[[Ranges], FirstStage], settings: Settings
-    ) -> None:
+class Branches:
+    def __init__(self, method: Method, prepare: Prepare, settings: Settings) -> None:
         self._method, self._prepare, self._settings = method, prepare, settings
         self._waiting: list[tuple[Ranges, float]] = [({}, np.inf)]  # each with its parent's bound
         self._best: SolverResult | None = None
@@ -101,9 +94,7 @@ def _all_loose(first_stage: FirstStage) -> list[tuple[str, int]]:
     """Each row that is left out, by name, with an integer variable to fix."""
     name_of = {rows[0]: name for name, rows in first_stage.rows.limits.items() if rows}
     loose = [(name_of[row], columns[0]) for row, columns in first_stage.deferred_rows.items()]
-    inputs, switches = (
-        columns[first_stage.deferred_orders] for columns in first_stage.columns.orders
-    )
+    inputs, switches = (part[first_stage.deferred_orders] for part in first_stage.columns.orders)
     for i, switch in zip(inputs.tolist(), switches.tolist(), strict=True):
         rule = "fixed_cost" if first_stage.problem.fixed_cost[i] else "min_order"
         loose.append((f"{first_stage.problem.inputs[i]}.{rule}", switch))
@@ -131,6 +122,5 @@ def _infeasible(errors: list[InfeasibleError], enforced: list[str]) -> Infeasibl
         if len(errors) == 1 or error.names == (FLOOR,):
             return error
     names = list(dict.fromkeys([*(name for error in errors for name in error.names), *enforced]))
-    return InfeasibleError(
-        f"no plan is feasible: {listing(names, 30)} cannot be met together", names
-    )
+    message = f"no plan is feasible: {listing(names, 30)} cannot be met together"
+    return InfeasibleError(message, names)

@@ -53,8 +53,5 @@ class Lines:
             usable = self._known & (line < at_top) & (line + rise * (top - here) >= at_top - 1e-15)
             height, slope = np.where(usable, line, at_top), np.where(usable, rise, 0)
         gradient = chance.on_inputs(chance.yields @ (chance.weight * slope))
-        return (
-            float(chance.weight @ height - gradient @ x),
-            gradient,
-            float(chance.weight @ at_here),
-        )
+        intercept = float(chance.weight @ height - gradient @ x)
+        return intercept, gradient, float(chance.weight @ at_here)

@@ -47,7 +47,7 @@ class Envelope(ServiceLevel):
         for market, line in polylines(limit.chance(problem)).items():
             line.refine_everywhere(ENVELOPE_KNOTS)
             hulls[market] = line.concave_envelope()
-        return cls(limit.name, limit.low, limit.high, limit.output, hulls, origin=limit.origin)
+        return cls.like(limit, hulls)
 
     def _heights(self, chance: Chance, made: Array) -> tuple[Array, Array]:
         """The envelope and its slope, in each scenario."""
@@ -140,10 +140,8 @@ class PiecewiseLinear:
             return b.passed[s, k] >= b.entered[after] if after in b.entered else pyo.Constraint.Skip
 
         at_zero = chance.weight @ [level[0] for _, level in vertices]
-        steps = (
-            dot(w * np.diff(v[1]), p)
-            for w, v, p in zip(chance.weight, vertices, passed, strict=True)
-        )
+        rises = (w * np.diff(level) for w, (_, level) in zip(chance.weight, vertices, strict=True))
+        steps = map(dot, rises, passed)
         b.reach = pyo.Constraint(
             expr=sum(steps, 0 * buy[0]) >= float(self._limit.low - at_zero - REACHED),
             doc="The chance of meeting demand reaches its target",

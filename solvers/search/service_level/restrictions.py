@@ -99,9 +99,9 @@ def restricted(limit: ServiceLevel, problem: ProblemData, decisions: Array) -> S
     """For tied actions: a convex part of what the limit allows, around these decisions."""
     chance = limit.chance(problem)
     if not chance.demand.continuous:
-        return on_same_steps(limit, decisions)
+        return SameSteps.like(limit, decisions)
     just_past = (1 + 1e-6) * Lines(chance).last_peak + 1e-9 * abs(chance.demand.expected)
-    return ConcavePart(limit.name, limit.low, limit.high, limit.output, decisions, just_past)
+    return ConcavePart.like(limit, decisions, just_past)
 
 
 def anchored(
@@ -117,10 +117,4 @@ def anchored(
         made = chance.made(x)
         share = chance.crossing(made, chance.made(step) - chance.stock, limit.low, margin)[1]
         anchor = (1 + margin) * (x + min(share, ENDLESS) * step)
-    return Tangents(
-        limit.name, limit.low, limit.high, limit.output, anchor, box, origin=limit.origin
-    )
-
-
-def on_same_steps(limit: ServiceLevel, x: Array) -> SameSteps:
-    return SameSteps(limit.name, limit.low, limit.high, limit.output, x, origin=limit.origin)
+    return Tangents.like(limit, anchor, box)

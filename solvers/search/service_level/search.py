@@ -11,7 +11,7 @@ The plans come from ordinary solves of convex or mixed-integer problems, by the 
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import product
 
@@ -30,18 +30,10 @@ from yieldvendor.solvers.methods.cuts.master import Master
 from yieldvendor.solvers.methods.cuts.outer_approximation import WITHOUT_HEURISTICS
 from yieldvendor.solvers.proof.check import VerifiedResult, check
 from yieldvendor.solvers.search.clock import Clock
+from yieldvendor.solvers.search.service_level import relaxations, restrictions
 from yieldvendor.solvers.search.service_level.boxes import Boxes
-from yieldvendor.solvers.search.service_level.relaxations import (
-    Envelope,
-    PiecewiseLinear,
-    with_blocks,
-)
-from yieldvendor.solvers.search.service_level.restrictions import (
-    Ends,
-    anchored,
-    on_same_steps,
-    restricted,
-)
+from yieldvendor.solvers.search.service_level.relaxations import Envelope, PiecewiseLinear
+from yieldvendor.solvers.search.service_level.restrictions import Ends, SameSteps
 from yieldvendor.solvers.second_stage.objective import Objective
 from yieldvendor.solvers.settings import Settings
 
@@ -67,7 +59,7 @@ Solve = Callable[[Objective, Settings], VerifiedResult]
 
 
 def needs_a_search(problem: Newsvendor) -> bool:
-    limits = (limit for limit in problem.output_limits if isinstance(limit, ServiceLevel))
+    limits = problem.limits_of(ServiceLevel)
     return any(not limit.stands_in and not limit.is_convex(problem) for limit in limits)
 
 
@@ -75,14 +67,12 @@ def search(solve: Solve, objective: Objective, settings: Settings, clock: Clock)
     attempt = Search(solve, objective, settings, clock)
     attempt.run()
     if attempt.best is None:
-        raise _out_of_reach(attempt, solve, settings, clock)
+        raise _out_of_reach(attempt)
     result = attempt.best.result
     first_stage = replace(result.first_stage, objective=objective)
-    final = replace(attempt.best.settings, tolerance=settings.tolerance)
-    result = replace(
-        result, bound=attempt.bound, statistics={**result.statistics, **attempt.counts}
-    )
-    return check(replace(result, first_stage=first_stage), final)
+    statistics = {**result.statistics, **attempt.counts}
+    result = replace(result, first_stage=first_stage, bound=attempt.bound, statistics=statistics)
+    return check(result, replace(attempt.best.settings, tolerance=settings.tolerance))
 
 
 def with_envelopes(objective: Objective) -> Objective:
@@ -97,63 +87,55 @@ def with_envelopes(objective: Objective) -> Objective:
     return objective.changed(output_limits=tuple(limits))
 
 
+@dataclass(eq=False)
 class Search:
     """`bound` is −∞ once no plan is possible. With `any_plan`, the first one ends the search."""
 
-    def __init__(
-        self,
-        solve: Solve,
-        objective: Objective,
-        settings: Settings,
-        clock: Clock,
-        any_plan: bool = False,
-    ) -> None:
-        self.objective, self.problem = objective, objective.problem
-        self.limits = [
-            limit
-            for limit in self.problem.output_limits
-            if isinstance(limit, ServiceLevel) and not limit.is_convex(self.problem)
-        ]
+    convex: Solve
+    objective: Objective
+    settings: Settings
+    clock: Clock
+    any_plan: bool = False
+
+    def __post_init__(self) -> None:
+        self.problem = problem = self.objective.problem
+        self.limits = [it for it in problem.limits_of(ServiceLevel) if not it.is_convex(problem)]
         self.best: VerifiedResult | None = None
         self.bound = np.inf
         self.conflict: tuple[str, ...] = ()
         self.counts: Counter[str] = Counter()  # of all its solves
-        self._convex, self._clock, self._any_plan = solve, clock, any_plan
-        self._tolerance = settings.tolerance
-        self._settings = replace(settings.for_many(), tolerance=settings.tolerance / 4)
-        self._report = settings.report
+        self._tolerance = self.settings.tolerance
+        self._each_solve = replace(self.settings.for_many(), tolerance=self._tolerance / 4)
 
     def run(self) -> None:
         for limit in self.limits:
             if self.ceiling(limit) < limit.low - REACHED:
                 self.bound, self.conflict = -np.inf, (limit.name,)
                 return
-        relaxed = self._relax(with_envelopes(self.objective), self._settings)
+        relaxed = self._relax(with_envelopes(self.objective), self._each_solve)
         if relaxed is None:
             return
-        self._search_from(relaxed.score.decisions)
+        self._search_from(start := relaxed.score.decisions)
         chances = [limit.chance(self.problem) for limit in self.limits]
         makers = {i for chance in chances for i in chance.makers.tolist()}
         smooth = all(chance.demand.continuous for chance in chances)
         # Boxes bound the profit on exact demand, which a plan on fixed points never quite earns.
-        exact = not self._settings.fixed_points
+        exact = not self._each_solve.fixed_points
         tied = self.objective.tied
         if smooth and exact and len(makers) <= FEW_INPUTS and not tied:
-            self._branch(relaxed.score.decisions, MOST_BOXES)
+            self._branch(start, MOST_BOXES)
         elif self._suits_a_milp:
             self._refine_until_proven()
         elif tied:
-            self._aim_higher(relaxed.score.decisions)
+            self._aim_higher(start)
         else:
-            for start in self._other_mixes(relaxed.score.decisions):
+            for mix in self._other_mixes(start):
                 if not self._is_over:
-                    self._search_from(start)
-            self._branch(
-                relaxed.score.decisions, exact * SOME_BOXES // max(len(makers) - 3, 1) ** 2
-            )
+                    self._search_from(mix)
+            self._branch(start, exact * SOME_BOXES // max(len(makers) - 3, 1) ** 2)
 
     def _solve(self, objective: Objective, settings: Settings) -> VerifiedResult:
-        found = self._convex(objective, settings)
+        found = self.convex(objective, settings)
         self.counts.update({k: n for k, n in found.result.statistics.items() if k in SUMMED})
         return found
 
@@ -172,7 +154,7 @@ class Search:
             aims = np.minimum(aims + np.maximum(targets - reached, 0), (1 + aims) / 2)
             raised = (replace(it, low=aim) for it, aim in zip(self.limits, aims, strict=True))
             try:
-                found = self._solve(with_envelopes(self.replaced(raised)), self._settings)
+                found = self._solve(with_envelopes(self.replaced(raised)), self._each_solve)
             except NoPlanError:
                 return
             self._search_from(decisions := found.score.decisions)
@@ -185,14 +167,13 @@ class Search:
 
     @property
     def _gap(self) -> float:
-        if self.best is None:
-            return np.inf
-        return self.best.result.first_stage.gap(self.best.score, self.bound)
+        best = self.best
+        return best.result.first_stage.gap(best.score, self.bound) if best else np.inf
 
     @property
     def _is_over(self) -> bool:
-        found = self.best is not None and self._any_plan
-        return found or self._gap <= self._tolerance or self._clock.expired
+        found = self.best is not None and self.any_plan
+        return found or self._gap <= self._tolerance or self.clock.expired
 
     def _relax(self, objective: Objective, settings: Settings) -> VerifiedResult | None:
         try:
@@ -208,8 +189,8 @@ class Search:
         most = most * USUAL_SCENARIOS // max(len(self.problem.scenarios), USUAL_SCENARIOS)
         if self._is_over or not most:
             return
-        settings = self._settings.for_a_side_question()
-        first_stage = build_first_stage(self.objective, settings.extend, self._clock, big_m=np.inf)
+        settings = self._each_solve.for_a_side_question()
+        first_stage = build_first_stage(self.objective, settings.extend, self.clock, big_m=np.inf)
         boxes = Boxes(master := Master(first_stage, self.objective, settings), self.limits, start)
         patience = PATIENCE if self.best else 0
         while not self._is_over and boxes.nodes < most:
@@ -221,7 +202,7 @@ class Search:
             if box.promise > known + slack / 4 and boxes.nodes > patience:
                 patience = 3 * boxes.nodes  # so that these searches stay few
                 self._search_from(first_stage.purchases(box.values), (box.lower, box.upper))
-            self._report(f"service level: box {boxes.nodes:,}, gap {self._gap:.1e}")
+            self.settings.report(f"service level: box {boxes.nodes:,}, gap {self._gap:.1e}")
         self.counts.update(master.counts)
 
     @property
@@ -233,38 +214,39 @@ class Search:
         return score.value, self._tolerance * self.best.result.first_stage.gap_unit(score)
 
     def _refine_until_proven(self) -> None:
-        relaxations = [PiecewiseLinear(limit, self.problem) for limit in self.limits]
         proposed: list[Array] = []
         for count in range(1, MOST_ROUNDS + 1):
-            if self._is_over or not self._round(relaxations, proposed):
+            if self._is_over or not self._round(proposed):
                 return
-            self._report(f"service level: round {count}, gap {self._gap:.1e}")
+            self.settings.report(f"service level: round {count}, gap {self._gap:.1e}")
 
-    def _round(self, relaxations: list[PiecewiseLinear], proposed: list[Array]) -> bool:
+    @cached_property
+    def _polylines(self) -> list[PiecewiseLinear]:
+        return [PiecewiseLinear(limit, self.problem) for limit in self.limits]
+
+    def _round(self, proposed: list[Array]) -> bool:
         """Solve the MILP, search from its plan, and refine there. False if that led nowhere."""
-        for relaxation in relaxations:
+        for relaxation in self._polylines:
             if self.best:
                 relaxation.refine(self.best.score.decisions, AROUND_THE_BEST)
         gap_before = self._gap
-        relaxed = self._solve_the_milp(relaxations, proposed)
+        relaxed = self._solve_the_milp(proposed)
         if relaxed is None:
             return False
         x = relaxed.score.decisions
         is_new = not (proposed and np.array_equal(proposed[-1], x))
         if not self._is_over:
             self._search_from(x)
-        for relaxation in relaxations:
+        for relaxation in self._polylines:
             relaxation.refine(x, AROUND_ANOTHER)
         proposed.append(x)
         return is_new or self._gap <= gap_before / 2
 
-    def _solve_the_milp(
-        self, relaxations: list[PiecewiseLinear], proposed: list[Array]
-    ) -> VerifiedResult | None:
-        usual = self._settings
+    def _solve_the_milp(self, proposed: list[Array]) -> VerifiedResult | None:
+        usual = self._each_solve
         settings = replace(
             usual,
-            extend=with_blocks(usual.extend, relaxations),
+            extend=relaxations.with_blocks(usual.extend, self._polylines),
             solver_options={**({} if usual.solver else QUICK), **(usual.solver_options or {})},
             # While the polylines are rough, a rough solve of the MILP loses little.
             tolerance=max(usual.tolerance, min(self._gap, 1) * ROUGH),
@@ -322,19 +304,20 @@ class Search:
             x, last = found.score.decisions, found.score.value
 
     def _step(self, x: Array, margin: float, box: Ends | None = None) -> VerifiedResult | None:
-        if self._clock.with_grace().expired:
+        if self.clock.with_grace().expired:
             return None
+        problem = self.problem
         if self.objective.tied:
-            return self._consider([restricted(limit, self.problem, x) for limit in self.limits])
-        tangents = [anchored(limit, self.problem, x, margin, box) for limit in self.limits]
-        smooth = [limit.chance(self.problem).demand.continuous for limit in self.limits]
+            return self._consider([restrictions.restricted(it, problem, x) for it in self.limits])
+        tangents = [restrictions.anchored(limit, problem, x, margin, box) for limit in self.limits]
+        smooth = [limit.chance(problem).demand.continuous for limit in self.limits]
         # The tangents of a smoothed staircase only come near its corner, which the MILP finds.
         found = self._consider(tangents) if all(smooth) or not self._suits_a_milp else None
         if all(smooth):
             return found
         for near in (x, found.score.decisions if found else tangents[smooth.index(False)].anchor):
             pairs = zip(tangents, smooth, strict=True)
-            self._consider([t if is_smooth else on_same_steps(t, near) for t, is_smooth in pairs])
+            self._consider([t if is_smooth else SameSteps.like(t, near) for t, is_smooth in pairs])
         return found
 
     @cached_property
@@ -344,7 +327,7 @@ class Search:
     def _consider(self, stand_ins: Sequence[ServiceLevel]) -> VerifiedResult | None:
         """Each stand-in is checked as the exact constraint, so any plan found meets that."""
         try:
-            found = self._solve(self.replaced(stand_ins), self._settings)
+            found = self._solve(self.replaced(stand_ins), self._each_solve)
         except NoPlanError:
             return None
         if self.best is None or found.score.value > self.best.score.value:
@@ -352,21 +335,21 @@ class Search:
         return found
 
 
-def _out_of_reach(attempt: Search, solve: Solve, settings: Settings, clock: Clock) -> NoPlanError:
+def _out_of_reach(attempt: Search) -> NoPlanError:
     """Why there is no plan, and what can be had instead."""
-    if clock.expired and attempt.bound > -np.inf:
-        return out_of_time(clock)
+    if attempt.clock.expired and attempt.bound > -np.inf:
+        return out_of_time(attempt.clock)
     # If the other limits conflict among themselves, this says so.
-    others = solve(attempt.replaced([None] * len(attempt.limits)), settings.for_a_side_question())
+    without = attempt.replaced([None] * len(attempt.limits))
+    others = attempt.convex(without, attempt.settings.for_a_side_question())
     names = [limit.name for limit in attempt.limits]
     if attempt.conflict == (FLOOR,):
-        return InfeasibleError(
-            f"no plan reaches the floor together with {listing(names)}", [*names, FLOOR]
-        )
+        message = f"no plan reaches the floor together with {listing(names)}"
+        return InfeasibleError(message, [*names, FLOOR])
     culprits = [name for name in names if name in attempt.conflict] or names
     culprits += [name for name in attempt.conflict if name not in names]
     limit = next(limit for limit in attempt.limits if limit.name == culprits[0])
-    most = _most_found(attempt, limit, others.score.decisions, solve, settings, clock)
+    most = _most_found(attempt, limit, others.score.decisions)
     advice = "" if most is None else f"; the most that was found for {limit.name} is {most:.4g}"
     nearest: list[OutputLimit] = [] if most is None else [replace(limit, low=most)]
     if attempt.bound > -np.inf:
@@ -377,21 +360,16 @@ def _out_of_reach(attempt: Search, solve: Solve, settings: Settings, clock: Cloc
     return with_nearest(InfeasibleError(message, culprits), nearest)
 
 
-def _most_found(
-    attempt: Search, limit: ServiceLevel, x: Array, solve: Solve, settings: Settings, clock: Clock
-) -> float | None:
+def _most_found(attempt: Search, limit: ServiceLevel, x: Array) -> float | None:
     """By halving, from what x reaches. It is rounded down, as it will be typed back in."""
-    rough = replace(settings.for_a_side_question(), tolerance=1e-2)
+    rough = replace(attempt.settings.for_a_side_question(), tolerance=1e-2)
 
     def reached(level: float) -> float | None:
-        limits = [
-            replace(other, low=level) if other is limit else other for other in attempt.limits
-        ]
-        trial = Search(solve, attempt.replaced(limits), rough, clock, any_plan=True)
+        limits = [replace(it, low=level) if it is limit else it for it in attempt.limits]
+        trial = replace(attempt, objective=attempt.replaced(limits), settings=rough, any_plan=True)
         trial.run()
-        return (
-            limit.activity(attempt.problem, trial.best.score.decisions).used if trial.best else None
-        )
+        best = trial.best
+        return limit.activity(attempt.problem, best.score.decisions).used if best else None
 
     ceiling = attempt.ceiling(limit)
     met = limit.chance(attempt.problem).at(x) if len(attempt.limits) == 1 else reached(1e-9)
@@ -399,7 +377,7 @@ def _most_found(
         return None
     unmet = min(limit.low, ceiling)
     for count in range(HALVINGS):
-        if clock.expired or unmet - met < 1e-4:
+        if attempt.clock.expired or unmet - met < 1e-4:
             break
         level = unmet - 5e-5 if count == 0 and unmet == ceiling else (met + unmet) / 2
         if found := reached(level):
