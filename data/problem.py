@@ -146,14 +146,9 @@ def build_problem(tables: Tables, faults: Faults) -> Problem:
     market = build_market(outputs, tables.history, used_up)
     cost = inputs.per_scenario("cost")
     mean_cost = cost[0] if len(cost) == 1 else scenarios.probability @ cost
+    mean_demand = _mean_demand(tables, market)
     limits, output_limits = build_limits(
-        tables.constraints,
-        inputs,
-        mean_cost,
-        outputs.names,
-        _mean_demand(tables, market),
-        scenarios.names,
-        actions,
+        tables.constraints, inputs, mean_cost, outputs.names, mean_demand, scenarios.names, actions
     )
     risk = build_risk(tables.risk, faults)
     yield_model = _yield_model(tables, faults)
@@ -167,11 +162,7 @@ def build_problem(tables: Tables, faults: Faults) -> Problem:
         outputs=outputs.names,
         scenarios=scenarios,
         cost=cost,
-        price=market.price,
-        salvage=market.salvage,
-        penalty=market.penalty,
-        stock=market.stock,
-        demand=market.demand,
+        **vars(market),
         history=tables.history,
         demand_correlation=demand_correlation,
         limits=limits,

@@ -96,9 +96,8 @@ def is_model_of(problem: Newsvendor, m: Model, extend: Extend | None) -> bool:
     if not options:
         return False
     try:
-        return compile_model(m).equals(
-            compile_model(build_model(problem, extend=extend, **options))
-        )
+        as_it_is = compile_model(m)
+        return as_it_is.equals(compile_model(build_model(problem, extend=extend, **options)))
     except YieldvendorError:  # it is no longer linear, or this problem has no such model
         return False
 
@@ -124,6 +123,5 @@ def _with_service_levels_as_blocks(
         blocks.append(PiecewiseLinear(limit, problem))
         blocks[-1].refine_everywhere(KNOTS)
     others = tuple(limit for limit in problem.output_limits if limit not in levels)
-    return objective.changed(output_limits=others), with_blocks(
-        extend, blocks
-    ) if blocks else extend
+    extend = with_blocks(extend, blocks) if blocks else extend
+    return objective.changed(output_limits=others), extend

@@ -141,15 +141,14 @@ def as_plan(verified: VerifiedResult) -> Plan:
     limits = limit_table(problem, verified.activities)
     limits.insert(4, "shadow_price", _shadow_prices(verified, prices))
     actions, by_action = action_tables(score)
+    on_points = problem.risk.neutral and settings.fixed_points
     return Plan(
         problem=problem,
         status=verified.status,
         method=settings.method,
         purchases=as_series(problem, score.x, "purchases"),
         expected_profit=score.mean,
-        objective=result.objective
-        if problem.risk.neutral and settings.fixed_points
-        else score.value,
+        objective=result.objective if on_points else score.value,
         bound=float(max(result.bound, score.value)) + 0.0 if proven else None,
         gap=max(verified.gap, 0.0) if proven else None,
         bound_scope="sample" if first_stage.objective.sampled else "exact",
@@ -176,10 +175,9 @@ def _shadow_prices(verified: VerifiedResult, prices: Prices) -> list[float]:
 
     def price(name: str, activity: Activity) -> float:
         found = prices.shadow.get(name, np.nan)
-        clear = -activity.excess > 1e-3 * activity.terms
-        slight = (
-            -activity.excess > 1e-7 * activity.terms and abs(found) * activity.terms < 1e-7 * money
-        )
+        slack, terms = -activity.excess, activity.terms
+        clear = slack > 1e-3 * terms
+        slight = slack > 1e-7 * terms and abs(found) * terms < 1e-7 * money
         return 0.0 if name in prices.shadow and (clear or slight) else found + 0.0
 
     return [price(name, activity) for name, activity in verified.activities.items()]
@@ -191,20 +189,15 @@ def as_series(problem: Newsvendor, values: Array, name: str) -> pd.Series:
 
 def limit_table(problem: Newsvendor, activities: Mapping[str, Activity]) -> pd.DataFrame:
     """Where a limit holds in every scenario, `scenario` names the one that comes nearest."""
-    figures = [
-        (activity.used, activity.low, activity.high, activity.terms)
-        for activity in activities.values()
-    ]
+    figures = [(it.used, it.low, it.high, it.terms) for it in activities.values()]
     used, low, high, terms = np.array(figures, dtype=float).reshape(-1, 4).T
     slack = np.minimum(used - low, high - used)
     slack[abs(slack) <= ZERO_SLACK * terms] = 0
     columns: dict[str, Any] = {"used": used, "min": low, "max": high, "slack": slack}
     nearest = [activity.scenario for activity in activities.values()]
     if any(s is not None for s in nearest):
-        names = problem.scenarios.names
-        columns["scenario"] = np.array(
-            [None if s is None else str(names[s]) for s in nearest], object
-        )
+        names = [None if s is None else str(problem.scenarios.names[s]) for s in nearest]
+        columns["scenario"] = np.array(names, object)
     return pd.DataFrame(columns, pd.Index(list(activities), name="limit"))
 
 
@@ -217,11 +210,8 @@ def action_tables(score: Score) -> tuple[pd.DataFrame, pd.DataFrame]:
     chance = cases.probability
     used = taken.levels > 1e-9 * taken.levels.max(axis=1, keepdims=True)
     names = pd.Index(problem.actions.names, name="action")
-    summary = {
-        "level": taken.levels @ chance,
-        "cost": taken.costs @ chance,
-        "chance": used @ chance,
-    }
+    figures = {"level": taken.levels, "cost": taken.costs, "chance": used}
+    summary = {name: by_case @ chance for name, by_case in figures.items()}
     levels = cases.mean_by_scenario(taken.levels).T
     scenarios = problem.scenarios.names.rename("scenario")
     return pd.DataFrame(levels, scenarios, names), pd.DataFrame(summary, names)

@@ -21,14 +21,8 @@ from yieldvendor.data.tables.columns import FRACTION, Column, Kind, schema
 from yieldvendor.data.tables.inputs import input_limits
 from yieldvendor.data.tables.items import Items
 from yieldvendor.data.tables.typed import TypedTable, match_columns, read_columns
-from yieldvendor.models.problem.constraints import (
-    FillRate,
-    InStock,
-    Limit,
-    Made,
-    OutputLimit,
-    SecondStageLimit,
-)
+from yieldvendor.models.problem import constraints
+from yieldvendor.models.problem.constraints import Limit, OutputLimit, SecondStageLimit
 from yieldvendor.models.problem.problem import Actions
 from yieldvendor.models.problem.service_level import ServiceLevel
 
@@ -103,9 +97,9 @@ def _holds_remarks(table: RawTable, name: str, outputs: Sequence[str]) -> bool:
     return not any(name_key(output) in text for output in outputs)
 
 
-def columns_used(constraints: TypedTable) -> set[str]:
+def columns_used(table: TypedTable) -> set[str]:
     """The keys of the columns of the inputs table that these constraints refer to."""
-    cells = [cell for name in ON_INPUTS for cell in constraints.cells(name)]
+    cells = [cell for name in ON_INPUTS for cell in table.cells(name)]
     return {column_key(cell) for cell in cells if isinstance(cell, str)}
 
 
@@ -151,9 +145,7 @@ def build_limits(
             on_inputs.append(_purchase_limit(row, inputs, mean_cost, actions))
         elif row.kind == "made":
             weights = frozen(_named_weights(row, outputs, "output"))
-            on_outputs.append(
-                Made(name=row.name, low=row.low, high=row.high, weights=weights, scenario=s)
-            )
+            on_outputs.append(constraints.Made(row.name, row.low, row.high, weights, scenario=s))
         else:
             on_outputs.append(_service_limit(row, outputs, mean_demand, s))
     return (*on_inputs, *bounds), tuple(on_outputs)
@@ -260,9 +252,8 @@ def _purchase_limit(
             if 0 < level < np.inf and not weights.min() / FAR < level < FAR * weights.max():
                 cause = f"far from every {row.subject}; is just one a percentage?"
                 row.faults.warn(row.table.about(row.k, side, cause))
-    return Limit(
-        row.name, frozen(weights), row.low, row.high, average, on_cost, leaves_out=left_out
-    )
+    weights = frozen(weights)
+    return Limit(row.name, weights, row.low, row.high, average, on_cost, leaves_out=left_out)
 
 
 def _attribute(row: Constraint, inputs: Items) -> Array:
@@ -310,9 +301,9 @@ def _service_limit(
     if np.isfinite(row.low) and FRACTION.excludes(row.low):
         row.fault("min", f"{FRACTION.cause(row.low)}; write a percentage as 95%")
     if row.kind == "in_stock":
-        return InStock(name=row.name, low=row.low, high=np.inf, output=j, scenario=s)
+        return constraints.InStock(row.name, row.low, np.inf, output=j, scenario=s)
     if row.kind == "service_level":
-        return ServiceLevel(name=row.name, low=row.low, high=np.inf, output=j)
+        return ServiceLevel(row.name, row.low, np.inf, output=j)
     if chosen.any() and mean_demand[j] <= 0:
         row.fault(row.kind, f"'{outputs[j]}' needs a mean demand above 0 to have a fill rate")
-    return FillRate(name=row.name, low=row.low, high=np.inf, output=j)
+    return constraints.FillRate(row.name, row.low, np.inf, output=j)

@@ -20,14 +20,8 @@ from yieldvendor.models.problem.outcomes import Outcomes, by_scenario, check_cou
 from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.models.profit import Cuts, ceilings, tangents
 from yieldvendor.solvers.first_stage.extension import reads_levels
-from yieldvendor.solvers.second_stage import tied_actions
-from yieldvendor.solvers.second_stage.outcome_profit import (
-    ActionsTaken,
-    Duals,
-    optimality_cut,
-    profits_and_duals,
-    take_actions,
-)
+from yieldvendor.solvers.second_stage import outcome_profit, tied_actions
+from yieldvendor.solvers.second_stage.outcome_profit import ActionsTaken, Duals, take_actions
 from yieldvendor.solvers.second_stage.recourse.solve import money_cycle
 from yieldvendor.solvers.second_stage.recourse.subproblems import Known
 
@@ -169,7 +163,7 @@ class Objective:
         if outcomes is None:
             cuts, mean = self._exact_mean(x)
             return Score(self, x, mean - other_costs, np.nan, cuts, point)
-        profits, duals = profits_and_duals(outcomes, x, self.executor, paid)
+        profits, duals = outcome_profit.profits_and_duals(outcomes, x, self.executor, paid)
         if problem.actions:
             cuts, mean = self._grouped(duals), float(outcomes.probability @ profits)
         else:
@@ -177,7 +171,7 @@ class Objective:
         risk = np.nan
         if not problem.risk.neutral:
             offset, q = problem.risk.stress(profits, outcomes.probability)
-            intercept, slope = optimality_cut(outcomes, duals, q, np.flatnonzero(q))
+            intercept, slope = outcome_profit.optimality_cut(outcomes, duals, q, np.flatnonzero(q))
             risk = float(offset + q @ profits)
             cuts = cuts.followed_by(Cuts(np.array([offset + intercept]), Sparse.of(slope[None])))
         return Score(self, x, mean - other_costs, risk - other_costs, cuts, point)
@@ -228,7 +222,7 @@ class Objective:
         chance, intercepts, slopes = self.outcomes.probability, [], []
         overage = np.pad(self.problem.overage, (0, len(self.resources)))
         for group in self._groups:
-            intercept, slope = optimality_cut(self.outcomes, duals, chance, group)
+            intercept, slope = outcome_profit.optimality_cut(self.outcomes, duals, chance, group)
             intercepts.append(intercept)
             slopes.append(net(slope, -chance[group].sum() * overage))
         return Cuts(np.array(intercepts), Sparse.of(np.array(slopes)))

@@ -34,10 +34,6 @@ class ActionsTaken:
     costs: Array
     available: Array
 
-    @property
-    def cost(self) -> Array:
-        return self.costs.sum(axis=0)
-
 
 def gross_profits(outcomes: Outcomes, decisions: Array) -> Array:
     """The profit in each outcome, before fixed costs."""
@@ -64,7 +60,7 @@ def profits_and_duals(
         # The actions were settled without a look at this demand, or at this outcome alone.
         taken, case = take_actions(outcomes.cases, decisions), outcomes.case
         revenue, duals = _sell(outcomes, taken.available.take(case, axis=1))
-        revenue -= taken.cost[case]
+        revenue -= taken.costs.sum(axis=0)[case]
     else:
         best = _best_actions(outcomes, x, paid, executor=executor)
         revenue, duals = best.revenue, lambda o: (best.intercept[o], best.values[:, o])

@@ -17,13 +17,7 @@ from yieldvendor.data.plans import as_quantities
 from yieldvendor.models.first_stage import Extend, Model
 from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.models.profit import expected_sales, output
-from yieldvendor.solvers.plan import (
-    action_tables,
-    as_series,
-    decisions_of,
-    limit_table,
-    probability_table,
-)
+from yieldvendor.solvers import plan
 from yieldvendor.solvers.proof.check import limit_activities
 from yieldvendor.solvers.proof.notes import guarantee_notes, limit_notes, sample_notes
 from yieldvendor.solvers.second_stage.objective import Objective, Score
@@ -102,7 +96,9 @@ class Evaluation(Printable):
 
     def distribution(self) -> pd.Series:
         """Mean, standard deviation, chance of a loss, quantiles and CVaR of profit."""
-        return profit_distribution(self.problem, decisions_of(self), self.seed, self.extra_cost)
+        return profit_distribution(
+            self.problem, plan.decisions_of(self), self.seed, self.extra_cost
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """What `yieldvendor evaluate --json` prints."""
@@ -158,22 +154,22 @@ def evaluate(
     x = as_quantities(problem, purchases)
     objective, risk_notes = _objective(problem, seed)
     found = feasibility_of(objective, x, settings.extend)
-    actions, by_action = action_tables(found.score)
+    actions, by_action = plan.action_tables(found.score)
     volumes = volumes_of(found.score)
     return Evaluation(
         problem=problem,
-        purchases=as_series(problem, x, "purchases"),
+        purchases=plan.as_series(problem, x, "purchases"),
         expected_profit=found.score.mean,
         by_output=_by_output(problem, volumes),
-        by_scenario=_by_scenario(problem, volumes, x, found.extra_cost),
+        by_scenario=_by_scenario(found, volumes),
         by_scenario_and_output=_by_scenario_and_output(problem, volumes),
-        limits=limit_table(problem, limit_activities(problem, x, found.score)),
+        limits=plan.limit_table(problem, limit_activities(problem, x, found.score)),
         broken=found.broken,
         seed=seed,
         extra_cost=found.extra_cost,
         actions=actions,
         by_action=by_action,
-        probabilities=probability_table(found.score, found.extra_cost),
+        probabilities=plan.probability_table(found.score, found.extra_cost),
         notes=(*model_notes(problem, purchases, extend), *_notes(objective, found), *risk_notes),
         warnings=problem.warnings,
         _levels=found.score.decisions[len(x) :],
@@ -221,9 +217,8 @@ def _by_output(problem: Newsvendor, volumes: Volumes) -> pd.DataFrame:
 
 
 def _by_scenario_and_output(problem: Newsvendor, volumes: Volumes) -> pd.DataFrame:
-    pairs = pd.MultiIndex.from_product(
-        [problem.scenarios.names, problem.outputs], names=["scenario", "output"]
-    )
+    levels = problem.scenarios.names, problem.outputs
+    pairs = pd.MultiIndex.from_product(levels, names=["scenario", "output"])
     cells = {name: cell.ravel() for name, cell in volumes.cells.items()}
     return _with_fill_rate(pd.DataFrame(cells, pairs))
 
@@ -234,10 +229,9 @@ def _with_fill_rate(table: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
-def _by_scenario(
-    problem: Newsvendor, volumes: Volumes, x: Array, extra_cost: float
-) -> pd.DataFrame:
-    outlay = problem.cost @ x + problem.fixed_costs_of(x) + extra_cost
+def _by_scenario(found: FeasibilityReport, volumes: Volumes) -> pd.DataFrame:
+    problem, x = found.score.objective.problem, found.score.x
+    outlay = problem.cost @ x + problem.fixed_costs_of(x) + found.extra_cost
     columns = {
         "probability": problem.scenarios.probability,
         "revenue": volumes.cells["revenue"].sum(axis=1),
@@ -253,7 +247,7 @@ def volumes_of(score: Score) -> Volumes:
     action_costs = np.zeros(len(weights))
     if problem.actions:
         available = cases.mean_by_scenario(score.taken.available)
-        action_costs = cases.mean_by_scenario(score.taken.cost[None])[0]
+        action_costs = cases.mean_by_scenario(score.taken.costs.sum(axis=0)[None])[0]
     if cases.demand is not None:
         demand = cases.mean_by_scenario(cases.demand)
         sales = cases.mean_by_scenario(np.minimum(cases.demand, score.taken.available))

@@ -137,11 +137,9 @@ def _best_near(objective: Objective, x: Array, extend: Extend | None, allowance:
             ours.add(_bounds_on(buy))
         return returned
 
-    settings = Settings(
-        "cuts", tolerance=CLOSE_ENOUGH if objective.tied else CLOSE, extend=extend_and_hold
-    )
+    tolerance = CLOSE_ENOUGH if objective.tied else CLOSE
     try:
-        return solve_for(objective, settings)
+        return solve_for(objective, Settings("cuts", tolerance=tolerance, extend=extend_and_hold))
     except InfeasibleError as error:
         theirs = [name for name in error.names if name not in ours]
         error.names = tuple(theirs or ["a bound that extend sets"])

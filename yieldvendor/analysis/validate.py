@@ -130,12 +130,8 @@ class Validation(Printable):
     def to_dict(self) -> dict[str, Any]:
         """What `yieldvendor validate --json` prints."""
         figures = {**plain(self.table), "limits": self.limits}
-        about = {
-            "confidence": self.confidence,
-            "replications": len(self.replications),
-            "exact": self.exact,
-        }
-        remarks = {"notes": self.notes, "warnings": self.problem.warnings}
+        about = {"confidence": self.confidence, "replications": len(self.replications)}
+        remarks = {"exact": self.exact, "notes": self.notes, "warnings": self.problem.warnings}
         return plain({"purchases": self.purchases, **figures, **about, **remarks})
 
 
@@ -261,7 +257,8 @@ def _limits(
     limits = problem.output_limits if problem.random_yield else ()
     table = intervals.loc[[f"limit.{limit.name}" for limit in limits]].clip(0, 1)
     table.index = pd.Index([limit.name for limit in limits], name="limit")
-    table.insert(0, "measure", [measure_of(limit) for limit in limits])
+    measures = [BREAKS if isinstance(limit, LimitByScenario) else limit.kind for limit in limits]
+    table.insert(0, "measure", measures)
     # A limit that broke in none of the draws could still break this often.
     unseen = 1 - ((1 - confidence) / 2) ** (1 / draws)
     table.loc[(table["measure"] == BREAKS) & (table["high"] < unseen), "high"] = unseen
@@ -303,9 +300,7 @@ def _notes(
 
 def _has_an_array_of_yields(problem: Newsvendor) -> bool:
     sources = problem.tables.sources if isinstance(problem, Problem) else ()
-    return any(
-        source.table == "yields" and source.rows > 1 and not source.used for source in sources
-    )
+    return any(it.table == "yields" and it.rows > 1 and not it.used for it in sources)
 
 
 def pilot_threshold(trial: Trial) -> float:
@@ -363,10 +358,10 @@ def _redrawn(trial: Trial, seed: int) -> Objective:
         outcomes = joint_outcomes(problem, seed + 1, trial.samples, most=0, sampling="random")
     fresh = Objective(problem, outcomes, tied=trial.objective.tied)
     if trial.draws_points:
-        count = len(problem.scenarios)
-        return fresh.changed(
-            demand=as_points(problem.demand, count, trial.samples, "random", seed + 2)
+        points = as_points(
+            problem.demand, len(problem.scenarios), trial.samples, "random", seed + 2
         )
+        return fresh.changed(demand=points)
     return fresh
 
 
@@ -404,10 +399,6 @@ def _bound(trial: Trial, fresh: Objective, score: Score) -> float:
     except (InfeasibleError, UnboundedError):
         bound = None
     return np.inf if bound is None else (1 + price) * bound - price * (risk.floor or 0)
-
-
-def measure_of(limit: OutputLimit) -> str:
-    return BREAKS if isinstance(limit, LimitByScenario) else limit.kind
 
 
 def measured(limit: OutputLimit, problem: Newsvendor, x: Array) -> float:

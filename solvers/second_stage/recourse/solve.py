@@ -31,9 +31,8 @@ BREAKS_EVEN = 1e-11  # the share of its turnover that rounding may let a cycle g
 WORTH_PARTING = 20_000  # the size of all subproblems together
 LARGE_WITH_KNOWN_DEMAND = 200  # above this size, HiGHS beats a dense tableau
 LARGE = 2000  # the same where HiGHS would need many rounds of tangents
-CHUNK = (
-    150_000  # the size of the subproblems that the simplex method takes together, to stay in cache
-)
+# The size of the subproblems that the simplex method takes together, to stay in cache.
+CHUNK = 150_000
 LARGE_CHUNK = 200  # the number of subproblems that HiGHS takes in turn
 WORTH_SPREADING = 4  # chunks
 IN_FLIGHT = 256  # chunks, which bounds the memory that waiting tasks hold
@@ -78,9 +77,8 @@ def best_actions(
     if len(parts) < 2:
         return _solve_stage(stage, accuracy, executor)
     settled = [_solve_stage(stage.only(*part), accuracy, executor) for part in parts]
-    action_order, output_order = (
-        np.argsort(np.concatenate(places)) for places in zip(*parts, strict=True)
-    )
+    actions, outputs = map(np.concatenate, zip(*parts, strict=True))
+    action_order, output_order = np.argsort(actions), np.argsort(outputs)
     return RecourseSolution(
         revenue=np.sum([part.revenue for part in settled], axis=0),
         intercept=np.sum([part.intercept for part in settled], axis=0),

@@ -56,9 +56,8 @@ class Subproblems:
     penalty: Array
 
     def take(self, chosen: Array) -> "Subproblems":
-        arrays: dict[str, Any] = {
-            name: in_columns(getattr(self, name), chosen) for name in ("made", *TERMS)
-        }
+        names = "made", *TERMS
+        arrays: dict[str, Any] = {name: in_columns(getattr(self, name), chosen) for name in names}
         demand = tuple(demand.at(chosen) for demand in self.demand)
         return replace(self, count=len(chosen), demand=demand, **arrays)
 
@@ -218,9 +217,8 @@ class Stage:
             part[np.isin(part, part[touched])] = part[touched].min()
         part[~touches.any(axis=0)] = -1
         of_action = part[touches.argmax(axis=1)]
-        return [
-            (np.flatnonzero(of_action == p), np.flatnonzero(part == p)) for p in np.unique(part)
-        ]
+        labels = np.unique(part)
+        return [(np.flatnonzero(of_action == p), np.flatnonzero(part == p)) for p in labels]
 
     def only(self, actions: Array, outputs: Array) -> "Stage":
         table = self.table

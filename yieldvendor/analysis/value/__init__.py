@@ -118,9 +118,8 @@ class Rivals:
         x = plan.purchases.to_numpy()
         found = feasibility_of(self.objective, x, self.settings.extend)
         if found.broken:
-            self.notes.append(
-                f"The plan from {label} breaks {found.broken[0]}, so it has no loss in money."
-            )
+            note = f"The plan from {label} breaks {found.broken[0]}, so it has no loss in money."
+            self.notes.append(note)
             return np.nan, x
         return max(self.best - found.score.value, 0), x
 
@@ -159,6 +158,5 @@ def _more_than_yields_vary(problem: Newsvendor) -> bool:
     tables = [getattr(problem, name) for name in BY_SCENARIO]
     if problem.actions:
         tables.append(problem.actions.cost)
-    return any(len(table) > 1 for table in tables) or any(
-        demand.varies for demand in problem.demand
-    )
+    demand_varies = any(demand.varies for demand in problem.demand)
+    return demand_varies or any(len(table) > 1 for table in tables)

@@ -89,9 +89,7 @@ class WaitAndSee:
             _check_every_scenario_is_met(outcomes)
         pairs = zip(outcomes.scenario, outcomes.demand.T, strict=True)
         cases = [with_known_demand(one_scenario(problem, s), demand) for s, demand in pairs]
-        informed = np.array(
-            [informed_plan.profit for informed_plan in self._solve_each(cases, "EVPI")]
-        )
+        informed = np.array([plan.profit for plan in self._solve_each(cases, "EVPI")])
         blind = self._blind_profits(outcomes)
 
         notes = [f"EVPI is over {outcomes.description}."]
@@ -129,9 +127,8 @@ class WaitAndSee:
         if len(chosen) <= self.samples:
             return chosen, chance[chosen], True
         if self.robust:
-            raise NoFigureError(
-                f"the robust measure needs every scenario; set samples to {len(chosen)}"
-            )
+            advice = f"set samples to {len(chosen)}"
+            raise NoFigureError(f"the robust measure needs every scenario; {advice}")
         rng = np.random.default_rng(self.settings.seed)
         chosen = rng.choice(len(chance), self.samples, p=chance)
         return chosen, np.full(self.samples, 1 / self.samples), False
@@ -186,9 +183,8 @@ class WaitAndSee:
     def _solve_each(self, cases: list[Newsvendor], label: str) -> list[Informed]:
         for kind in (FillRate, ServiceLevel):
             if names := self._limits_of(kind):
-                raise NoFigureError(
-                    f"a {kind.kind} ({names}) spans all outcomes, so none has its own plan"
-                )
+                promise = f"a {kind.kind} ({names})"
+                raise NoFigureError(f"{promise} spans all outcomes, so none has its own plan")
         if names := listing(name for name in self.problem.ties_to_actions if name != "risk"):
             raise NoFigureError(f"it cannot be had where the actions must meet {names}")
         if reads_scenarios(self.problem, self.settings.extend):
