@@ -127,7 +127,12 @@ def _check_no_chance_of_a_worst_case(problem: Newsvendor) -> None:
 
 def features_of(problem: Newsvendor, extend: object = None) -> dict[Feature, str]:
     """The features that the problem has, each with the words that name it in a message."""
-    found = _limits(problem)
+    names: dict[Feature, list[str]] = {}
+    for limit in problem.output_limits:
+        names.setdefault(Feature(limit.kind), []).append(limit.name)
+    found = {kind: f"{kind} constraints ({listing(names[kind], 4)})" for kind in names}
+    if on_purchases := [limit.name for limit in problem.limits]:
+        found[Feature.PURCHASE_LIMITS] = f"constraints ({listing(on_purchases, 4)})"
     demands = zip(problem.outputs, problem.demand, strict=True)
     if discrete := [name for name, demand in demands if not demand.continuous]:
         found[Feature.DISCRETE_DEMAND] = f"discrete demand ({listing(discrete, 4)})"
@@ -146,15 +151,4 @@ def features_of(problem: Newsvendor, extend: object = None) -> dict[Feature, str
         found[Feature[measure.upper()]] = f"risk aversion by the {measure} measure"
     if extend:
         found[Feature.EXTEND] = "an extend function"
-    return found
-
-
-def _limits(problem: Newsvendor) -> dict[Feature, str]:
-    names: dict[Feature, list[str]] = {}
-    for limit in problem.output_limits:
-        names.setdefault(Feature(limit.kind), []).append(limit.name)
-    found = {kind: f"{kind} constraints ({listing(names[kind], 4)})" for kind in names}
-    if problem.limits:
-        on_purchases = listing((limit.name for limit in problem.limits), 4)
-        found[Feature.PURCHASE_LIMITS] = f"constraints ({on_purchases})"
     return found

@@ -106,12 +106,6 @@ def hessian(
     return problem.scenarios.products(-weight, among)
 
 
-def expected_sales(problem: Newsvendor, made: Array) -> Array:
-    """E min(D_sj, Y_sj), as [j, s]."""
-    below, above = problem.markets.split(made)
-    return below + made * above
-
-
 def marginal_profit(problem: Newsvendor, i: int, quantity: float) -> float:
     """∂π/∂x_i when only input i is bought. Buying other inputs too can only lower it."""
     yields = problem.scenarios.of_input(i)

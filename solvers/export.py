@@ -69,7 +69,11 @@ def build_model(problem: Newsvendor, **options: Unpack[Tuning]) -> Model:
         score = objective.score_plan(decisions_of(plan))
         for _ in range(5):
             approximation.refine(score)
-    objective, extend = _with_service_levels_as_blocks(objective, settings.extend)
+    levels = problem.limits_of(ServiceLevel)
+    blocks = [_as_block(limit, problem) for limit in levels]
+    extend = with_blocks(settings.extend, blocks) if blocks else settings.extend
+    others = tuple(limit for limit in problem.output_limits if limit not in levels)
+    objective = objective.changed(output_limits=others)
     params = parameters(problem)
     first_stage = build_first_stage(objective, extend, big_m=np.inf, params=params)
     for i in first_stage.columns.orders.inputs[first_stage.deferred_orders]:
@@ -109,19 +113,12 @@ def _complete(d: ModelData, m: Model) -> None:
         m.warn_of_edits_to(m.profit_terms)
 
 
-def _with_service_levels_as_blocks(
-    objective: Objective, extend: Extend | None
-) -> tuple[Objective, Extend | None]:
-    problem, blocks = objective.problem, []
-    levels = problem.limits_of(ServiceLevel)
-    for limit in levels:
-        if not PiecewiseLinear.suits(limit, problem):
-            raise UnsupportedError(
-                f"a model cannot be built with the service_level '{limit.name}' over "
-                f"{len(problem.scenarios):,} scenarios, as each needs several binaries; use solve"
-            )
-        blocks.append(PiecewiseLinear(limit, problem))
-        blocks[-1].refine_everywhere(KNOTS)
-    others = tuple(limit for limit in problem.output_limits if limit not in levels)
-    extend = with_blocks(extend, blocks) if blocks else extend
-    return objective.changed(output_limits=others), extend
+def _as_block(limit: ServiceLevel, problem: Newsvendor) -> PiecewiseLinear:
+    if not PiecewiseLinear.suits(limit, problem):
+        raise UnsupportedError(
+            f"a model cannot be built with the service_level '{limit.name}' over "
+            f"{len(problem.scenarios):,} scenarios, as each needs several binaries; use solve"
+        )
+    block = PiecewiseLinear(limit, problem)
+    block.refine_everywhere(KNOTS)
+    return block

@@ -133,11 +133,10 @@ def as_plan(verified: VerifiedResult) -> Plan:
     assert verified.status is not None
     prices = result.find_prices()
     proven = bool(np.isfinite(verified.gap))
-    column = columns_of(first_stage.program) if first_stage.extension.variables else {}
-    variables = {
-        name: result.best.values[column[id(variable)]]
-        for name, variable in first_stage.extension.variables.items()
-    }
+    outcomes, added = first_stage.objective.outcomes, first_stage.extension.variables
+    sampled = problem.random_yield or (outcomes and not outcomes.exact)
+    column = columns_of(first_stage.program) if added else {}
+    variables = {name: result.best.values[column[id(variable)]] for name, variable in added.items()}
     limits = limit_table(problem, verified.activities)
     limits.insert(4, "shadow_price", _shadow_prices(verified, prices))
     actions, by_action = action_tables(score)
@@ -151,7 +150,7 @@ def as_plan(verified: VerifiedResult) -> Plan:
         objective=result.objective if on_points else score.value,
         bound=float(max(result.bound, score.value)) + 0.0 if proven else None,
         gap=max(verified.gap, 0.0) if proven else None,
-        bound_scope="sample" if first_stage.objective.sampled else "exact",
+        bound_scope="sample" if sampled else "exact",
         limits=limits,
         reduced_costs=as_series(problem, np.where(score.x > 0, 0, prices.reduced), "reduced_costs"),
         variables=pd.Series(variables, dtype=float, name="value").rename_axis("variable"),

@@ -80,9 +80,6 @@ class Settings:
             raise InputError(f"the time limit must be a number of seconds, not {limit!r}")
         if limit is not None and not limit > 0:
             raise InputError(f"the time limit must be above 0 seconds, not {limit!r}")
-        self._check_solver()
-
-    def _check_solver(self) -> None:
         if not isinstance(self.solver, str | None):
             raise InputError(f'solver must be a name, such as "cbc", not {self.solver!r}')
         if not isinstance(self.solver_options, Mapping | None):

@@ -60,11 +60,6 @@ class Chance:
         # Not BLAS, whose threads would spin through the next pass.
         return float(np.einsum("s,s", self.weight, self.cdf(made)))
 
-    @property
-    def ceiling(self) -> float:
-        """What any amount of every input gives."""
-        return self.at(np.full(self.inputs, ENDLESS))
-
     def gradient(self, x: Array) -> Array:
         made = self.made(x)
         if self.demand.continuous:

@@ -208,12 +208,9 @@ class ModelData:
         outcomes, names = self._outcomes, list(self.scenarios)
         scenario = {o: names[s] for o, s in enumerate(outcomes.scenario.tolist())}
         demand = self.problem.mean_demand if outcomes.demand is None else outcomes.demand.T
-        return Cases(
-            scenario=scenario,
-            case={o: o for o in scenario} if self.acts_after_demand else scenario,
-            probability=dict(enumerate(outcomes.probability.tolist())),
-            demand=Table(demand, places(scenario), self.outputs),
-        )
+        case = {o: o for o in scenario} if self.acts_after_demand else scenario
+        probability = dict(enumerate(outcomes.probability.tolist()))
+        return Cases(scenario, case, probability, Table(demand, places(scenario), self.outputs))
 
     @cached_property
     def segments(self) -> Segments:

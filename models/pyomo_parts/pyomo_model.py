@@ -77,7 +77,9 @@ class NewsvendorModel(pyo.ConcreteModel):  # type: ignore[misc]
     def forget_rules(self) -> None:
         """Pyomo keeps each rule after it has run, and a local function cannot be pickled."""
         for component in self.component_objects((pyo.Constraint, pyo.Expression, pyo.Var)):
-            if component.ctype is pyo.Var and not _is_complete(component):
+            index = component.index_set()
+            is_complete = index.isfinite() and len(component) == len(index)
+            if component.ctype is pyo.Var and not is_complete:
                 continue  # its rule gives the bounds of members that are yet to be made
             for name, part in list(vars(component).items()):
                 if isinstance(part, InitializerBase) and not part.constant():
@@ -95,8 +97,3 @@ class NewsvendorModel(pyo.ConcreteModel):  # type: ignore[misc]
     def __getattr__(self, name: str) -> Any:
         unused = vars(self).get("_unused", {})
         return unused[name] if name in unused else super().__getattr__(name)
-
-
-def _is_complete(component: Any) -> bool:
-    index = component.index_set()
-    return bool(index.isfinite() and len(component) == len(index))

@@ -38,7 +38,7 @@ def build_first_stage(
     """A row whose M is over `big_m` times its other terms is left out, for branching to enforce."""
     problem = objective.problem
     with collector_paused():
-        m, extension = _model(objective, extend, params)
+        m, extension = _model(objective, ModelData(problem, params, objective.outcomes), extend)
         _narrow(m, ranges or {})
         program = compile_model(m)
         columns = _columns(m, objective, program, extension)
@@ -71,11 +71,8 @@ def build_first_stage(
     return _with_order_caps(first_stage, big_m) if len(columns.orders.inputs) else first_stage
 
 
-def _model(
-    objective: Objective, extend: Extend | None, params: Block | None
-) -> tuple[Model, Extension]:
+def _model(objective: Objective, d: ModelData, extend: Extend | None) -> tuple[Model, Extension]:
     """Tied actions bring their levels, what they make available, and the limits on that."""
-    d = ModelData(objective.problem, params, objective.outcomes)
     m = first_stage_model(d)
     if objective.tied:
         add_levels(m, d)

@@ -140,10 +140,9 @@ def _conflict(first_stage: FirstStage) -> list[str]:
     What remains cannot all hold, though it can without any one of them.
     """
     program, conflict = first_stage.lazy.added_to(first_stage.program), []
-    clock = first_stage.clock.with_grace()
+    clock, money = first_stage.clock.with_grace(), first_stage.scale.money
 
     def matters(without: Program) -> bool:
-        money = first_stage.scale.money
         return clock.expired or Highs(without, money).solve(clock).status != "infeasible"
 
     for name, rows in _groups(first_stage).items():

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -21,11 +20,7 @@ from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.models.pyomo_parts.model_data import ModelData
 from yieldvendor.models.pyomo_parts.pyomo_model import Origin
 from yieldvendor.models.pyomo_parts.scenario_view import LevelsWantedError
-from yieldvendor.solvers.first_stage.guards import (
-    Snapshot,
-    check_nothing_is_left_out,
-    check_variables,
-)
+from yieldvendor.solvers.first_stage import guards
 from yieldvendor.solvers.first_stage.reused_names import refusing_reused_names
 
 HONOURED = (pyo.Var, pyo.Constraint, pyo.Expression, pyo.Param, pyo.Set, pyo.RangeSet, pyo.SetOf)
@@ -112,12 +107,12 @@ def prepared(m: Model, d: ModelData) -> Model:
 
 def apply(m: Model, extend: Extend) -> Extension:
     """Run `extend`, and return what it added. Whatever cannot be honoured is refused by name."""
-    before = Snapshot(m)
+    before = guards.Snapshot(m)
     returned, costs = _run(m, extend)
     before.check_unchanged()
     _check_kinds(m)
-    check_nothing_is_left_out(m, returned)
-    check_variables(m)
+    guards.check_nothing_is_left_out(m, returned)
+    guards.check_variables(m)
     constraints = before.added(pyo.Constraint)
     for constraint in constraints.values():
         _check_linear(constraint)
@@ -196,11 +191,7 @@ def _trial(problem: Newsvendor, extend: Extend) -> tuple[bool, bool]:
     return m.yieldvendor_origin.was_read, False
 
 
-def on_scenarios_of(problem: Newsvendor, extend: Extend | None) -> Extend | None:
-    """`extend`, seeing this problem's scenarios whatever problem it is called for."""
-    return extend and partial(_on_scenarios_of, problem, extend)
-
-
-def _on_scenarios_of(problem: Newsvendor, extend: Extend, m: Model) -> object:
+def on_scenarios_of(problem: Newsvendor, extend: Extend, m: Model) -> object:
+    """Call `extend`, which sees this problem's scenarios whatever problem the model is for."""
     m.yieldvendor_origin = Origin(problem)
     return extend(m)

@@ -145,16 +145,13 @@ def _spread(program: Program, known: Array, inputs: int, charges: Array, money: 
     size = balanced(matrix.where(~binary[matrix.column]), size, most)
     size = np.where(binary, 1, np.where(integer, np.maximum(size, 1), size))
     size = np.minimum(balanced(matrix, size, most), most)
-    unknown = np.where(np.arange(len(size)) < inputs, _middle(known[:inputs]) or 1, 1)
+    sized = known[:inputs][known[:inputs] > 0]
+    unknown = np.where(np.arange(len(size)) < inputs, np.median(sized) if len(sized) else 1.0, 1)
     return np.where(size > 0, size, unknown)
 
 
 def _least(values: Array) -> float:
     return float(values[values > 0].min()) if (values > 0).any() else 0.0
-
-
-def _middle(values: Array) -> float:
-    return float(np.median(values[values > 0])) if (values > 0).any() else 0.0
 
 
 def _implied_range(program: Program, stake: Array) -> tuple[Array, Array]:

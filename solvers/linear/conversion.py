@@ -45,17 +45,8 @@ def _with_variables(m: Model, base: Program) -> Program:
     known = columns_of(base)
     new = [v for v in m.component_data_objects(pyo.Var) if id(v) not in known]
     lower, upper, integer = np.array([_domain(v) for v in new]).reshape(-1, 3).T
-    width = base.width + len(new)
-    return replace(
-        base,
-        variables=(*base.variables, *new),
-        lower=np.append(base.lower, lower),
-        upper=np.append(base.upper, upper),
-        integer=np.append(base.integer, integer > 0),
-        size=np.append(base.size, np.zeros(len(new))),
-        matrix=replace(base.matrix, shape=(base.height, width)),
-        cost=np.zeros(width),
-    )
+    wider = base.with_columns(lower, upper, integer, size=0)
+    return replace(wider, variables=(*base.variables, *new), cost=np.zeros(wider.width))
 
 
 def _with_constraints(m: Model, base: Program, column: dict[int, int]) -> Program:

@@ -151,12 +151,9 @@ class Highs:
         kept = ~np.isin(np.arange(self.height), rows)
         self._highs.deleteRows(len(rows), rows.astype(np.int32))
         self._scaling = replace(self._scaling, row=self._scaling.row[kept])
-        self._program = replace(
-            program,
-            matrix=program.matrix.part(kept, np.ones(program.width, dtype=bool)),
-            row_lower=program.row_lower[kept],
-            row_upper=program.row_upper[kept],
-        )
+        matrix = program.matrix.part(kept, np.ones(program.width, dtype=bool))
+        lower, upper = program.row_lower[kept], program.row_upper[kept]
+        self._program = replace(program, matrix=matrix, row_lower=lower, row_upper=upper)
 
     def suggest(self, values: Array) -> None:
         """Offer a MILP the integers among these first values, for it to complete."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,9 +17,7 @@ FLAT_REACH = 1000  # the same, if nothing pulls it back: a heavy tail gains litt
 FAR_LIMIT = 1e4  # times a row's typical terms: out there, rounding passes a MILP's tolerance
 CANCELLED = 1e-13  # a sum that is this small beside its terms is 0 but for rounding
 
-
-def _none() -> Array:
-    return np.zeros(0)
+_none = partial(np.zeros, 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,35 +64,30 @@ class Program:
         return all(a.shape == b.shape and np.allclose(a, b, 1e-12, 0) for a, b in pairs)
 
     def with_rows(self, matrix: Sparse, lower: Array, upper: Array) -> "Program":
-        return replace(
-            self,
-            matrix=Sparse.stacked([self.matrix, matrix]),
-            row_lower=np.append(self.row_lower, lower),
-            row_upper=np.append(self.row_upper, upper),
-        )
+        matrix = Sparse.stacked([self.matrix, matrix])
+        lower, upper = np.append(self.row_lower, lower), np.append(self.row_upper, upper)
+        return replace(self, matrix=matrix, row_lower=lower, row_upper=upper)
 
-    def with_integers(self, upper: Array) -> "Program":
-        """With further integer variables, which run from 0 to `upper` and cost nothing."""
-        zeros = np.zeros(len(upper))
+    def with_columns(self, lower: Array, upper: Array, integer: Array, size: float) -> "Program":
+        """With further variables of this typical size, which cost nothing and are in no row."""
+        count = len(upper)
         return replace(
             self,
-            lower=np.append(self.lower, zeros),
+            lower=np.append(self.lower, lower),
             upper=np.append(self.upper, upper),
-            integer=np.append(self.integer, zeros == 0),
-            size=np.append(self.size, zeros + 1),
-            matrix=replace(self.matrix, shape=(self.height, self.width + len(upper))),
-            cost=np.append(self.cost, zeros),
+            integer=np.append(self.integer, integer > 0),
+            size=np.append(self.size, np.full(count, size)),
+            matrix=replace(self.matrix, shape=(self.height, self.width + count)),
+            cost=np.append(self.cost, np.zeros(count)),
         )
 
     def without_rows(self, rows: Array | list[int]) -> "Program":
         """The rows keep their places, but are empty and always hold."""
         gone = np.isin(np.arange(self.height), rows)
-        return replace(
-            self,
-            matrix=self.matrix.where(~gone[self.matrix.row]),
-            row_lower=np.where(gone, -np.inf, self.row_lower),
-            row_upper=np.where(gone, np.inf, self.row_upper),
-        )
+        matrix = self.matrix.where(~gone[self.matrix.row])
+        lower = np.where(gone, -np.inf, self.row_lower)
+        upper = np.where(gone, np.inf, self.row_upper)
+        return replace(self, matrix=matrix, row_lower=lower, row_upper=upper)
 
     def relaxed(self) -> "Program":
         """With fractions allowed."""

@@ -58,12 +58,6 @@ def _estimate(first_stage: FirstStage, settings: Settings) -> Incumbent:
     return optimise(Master(first_stage, first_stage.objective, finer))[0]
 
 
-def choose_solver(settings: Settings) -> HighsSolver | PyomoSolver:
-    if settings.solver:
-        return PyomoSolver(settings.solver, settings.solver_options, settings.log)
-    return HighsSolver(settings.solver_options, settings.log)
-
-
 def _sized(program: Program) -> Program:
     """With a typical size for each variable that the scenario model added."""
     span = program.upper - program.lower
@@ -83,7 +77,8 @@ class _Rounds:
         self._first_stage, self._settings = first_stage, settings
         self._approximation = Approximation(first_stage.objective, settings)
         self._needs_a_plan = True
-        self._solver = choose_solver(settings)
+        solver = partial(PyomoSolver, settings.solver) if settings.solver else HighsSolver
+        self._solver = solver(settings.solver_options, settings.log)
         self.best: Incumbent | None = None
         self._counts = {"iterations": 0, "rows": 0, "columns": 0}
         self.status = "stopped"

@@ -123,8 +123,7 @@ def _on_service(verified: VerifiedResult) -> Iterator[str]:
 
 def _on_the_method(verified: VerifiedResult) -> Iterator[str]:
     first_stage, settings = verified.result.first_stage, verified.settings
-    problem = first_stage.problem
-    outcomes = first_stage.objective.outcomes
+    problem, outcomes = first_stage.problem, first_stage.objective.outcomes
     if problem.demand_correlation is not None and (outcomes is None or outcomes.demand is None):
         yield (
             "demand_correlation has no effect on this plan, as dependence between demands leaves "

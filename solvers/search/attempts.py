@@ -64,7 +64,10 @@ class Attempts:
                 self._record(verified)
                 if self._is_over:
                     return
-                scale = _scale_of_the_plan(verified)
+                first_stage, score = verified.result.first_stage, verified.score
+                scale = scale_around(first_stage.problem, first_stage.scale, score.x, score.value)
+                finer = scale.money / 100  # so that the duals are that much finer
+                scale = replace(scale, money=finer)
 
     def _record(self, verified: VerifiedResult) -> None:
         if broken := verified.broken:
@@ -111,9 +114,3 @@ def _confirmed_bound(result: SolverResult, prepare: Prepare, settings: Settings)
         return np.inf if doubtful else result.bound
     beaten = first_stage.gap(second.best.score, result.bound) < -BOUND_BELOW_PLAN
     return max(result.bound, second.bound) if doubtful or beaten else result.bound
-
-
-def _scale_of_the_plan(verified: VerifiedResult) -> ScaleFactors:
-    first_stage, score = verified.result.first_stage, verified.score
-    scale = scale_around(first_stage.problem, first_stage.scale, score.x, score.value)
-    return replace(scale, money=scale.money / 100)  # so that the duals are that much finer

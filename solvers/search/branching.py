@@ -23,6 +23,7 @@ from yieldvendor.solvers.settings import Settings
 
 Method = Callable[[FirstStage, Settings], SolverResult]
 Prepare = Callable[[Ranges], FirstStage]
+Loose = tuple[str, int]  # the name of a row that is left out, and an integer variable to fix
 
 
 class Branches:
@@ -79,9 +80,7 @@ class Branches:
     def _close(self, ceiling: float) -> None:
         self._bound = max(self._bound, ceiling)
 
-    def _split(
-        self, first_stage: FirstStage, row: tuple[str, int], values: Array, ceiling: float
-    ) -> None:
+    def _split(self, first_stage: FirstStage, row: Loose, values: Array, ceiling: float) -> None:
         if self._best is None and first_stage.clock.with_grace().expired:
             raise no_plan(first_stage, "stopped")
         name, column = row
@@ -90,7 +89,7 @@ class Branches:
             self._waiting.append(({**first_stage.ranges, column: part}, ceiling))
 
 
-def _all_loose(first_stage: FirstStage) -> list[tuple[str, int]]:
+def _all_loose(first_stage: FirstStage) -> list[Loose]:
     """Each row that is left out, by name, with an integer variable to fix."""
     name_of = {rows[0]: name for name, rows in first_stage.rows.limits.items() if rows}
     loose = [(name_of[row], columns[0]) for row, columns in first_stage.deferred_rows.items()]
@@ -101,7 +100,7 @@ def _all_loose(first_stage: FirstStage) -> list[tuple[str, int]]:
     return loose
 
 
-def _broken(first_stage: FirstStage, values: Array) -> list[tuple[str, int]]:
+def _broken(first_stage: FirstStage, values: Array) -> list[Loose]:
     loose = _all_loose(first_stage)
     if not loose:
         return []

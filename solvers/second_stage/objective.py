@@ -13,6 +13,7 @@ from yieldvendor.common.arrays import Array, net
 from yieldvendor.common.errors import UnboundedError
 from yieldvendor.common.phrases import listing
 from yieldvendor.common.sparse import Sparse
+from yieldvendor.models.demand.points import as_points
 from yieldvendor.models.features import check_takes
 from yieldvendor.models.first_stage import Extend
 from yieldvendor.models.problem.constraints import OutputLimit, SecondStageLimit
@@ -130,10 +131,6 @@ class Objective:
         return self.outcomes is None and all(demand.continuous for demand in self.problem.demand)
 
     @property
-    def sampled(self) -> bool:
-        return bool(self.problem.random_yield or (self.outcomes and not self.outcomes.exact))
-
-    @property
     def ceilings(self) -> Array:
         """The most that each term can be."""
         if self.tied:
@@ -198,6 +195,10 @@ class Objective:
         if not changed.problem.risk.neutral:
             return changed
         return replace(changed, outcomes=changed.cases if changed.problem.actions else None)
+
+    def on_points(self, count: int, sampling: str, seed: int) -> "Objective":
+        demand, scenarios = self.problem.demand, len(self.problem.scenarios)
+        return self.changed(demand=as_points(demand, scenarios, count, sampling, seed))
 
     def changed(self, **parts: Any) -> "Objective":
         """With other limits, say, or other distributions. Joint outcomes stay as they are."""

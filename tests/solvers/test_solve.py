@@ -8,7 +8,7 @@ from pytest import approx
 
 import yieldvendor as yv
 from yieldvendor.solvers.first_stage.model import collector_paused
-from yieldvendor.solvers.methods.cuts.warm_start import MANY_SCENARIOS
+from yieldvendor.solvers.methods.cuts.method import MANY_SCENARIOS
 
 from problems import farmer, newsvendor, pop_up_shop, random_problem
 

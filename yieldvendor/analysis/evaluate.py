@@ -16,8 +16,9 @@ from yieldvendor.common.printable import Printable
 from yieldvendor.data.plans import as_quantities
 from yieldvendor.models.first_stage import Extend, Model
 from yieldvendor.models.problem.problem import Newsvendor
-from yieldvendor.models.profit import expected_sales, output
+from yieldvendor.models.profit import output
 from yieldvendor.solvers import plan
+from yieldvendor.solvers.plan import decisions_of
 from yieldvendor.solvers.proof.check import limit_activities
 from yieldvendor.solvers.proof.notes import guarantee_notes, limit_notes, sample_notes
 from yieldvendor.solvers.second_stage.objective import Objective, Score
@@ -96,9 +97,7 @@ class Evaluation(Printable):
 
     def distribution(self) -> pd.Series:
         """Mean, standard deviation, chance of a loss, quantiles and CVaR of profit."""
-        return profit_distribution(
-            self.problem, plan.decisions_of(self), self.seed, self.extra_cost
-        )
+        return profit_distribution(self.problem, decisions_of(self), self.seed, self.extra_cost)
 
     def to_dict(self) -> dict[str, Any]:
         """What `yieldvendor evaluate --json` prints."""
@@ -255,7 +254,8 @@ def volumes_of(score: Score) -> Volumes:
         weights = np.bincount(cases.scenario, cases.probability, len(weights))
     else:
         demand = np.broadcast_to(problem.mean_demand.T, made.shape)
-        sales = expected_sales(problem, available)
+        below, above = problem.markets.split(available)
+        sales = below + available * above
         met = 1 - problem.markets.split(available * (1 + 1e-9))[1]
 
     cells = {

@@ -22,7 +22,6 @@ from yieldvendor.common.plain import plain
 from yieldvendor.common.printable import Printable
 from yieldvendor.data.plans import as_quantities
 from yieldvendor.data.problem import Problem, with_values_quietly
-from yieldvendor.models.demand.points import as_points
 from yieldvendor.models.features import check_takes
 from yieldvendor.models.problem.constraints import LimitByScenario, OutputLimit
 from yieldvendor.models.problem.outcomes import by_scenario, joint_outcomes
@@ -274,7 +273,8 @@ def _notes(
         yield f"{replications} replications, each of {drawn}."
     else:
         yield "Nothing is sampled, so the profit is exact and the gap is proven."
-        if _has_an_array_of_yields(problem):
+        sources = problem.tables.sources if isinstance(problem, Problem) else ()
+        if any(it.table == "yields" and it.rows > 1 and not it.used for it in sources):
             yield (
                 "If the array of yields is a sample, pass the function that drew it, as "
                 "yields=f with f(rng, count), and validate will test the plan on fresh draws."
@@ -296,11 +296,6 @@ def _notes(
         yield "The gap is measured against a relaxed service level, so it can be far too high."
     if trial.sampled and floor is not None and table.loc["risk", "low"] < floor:
         yield f"Out of sample, CVaR may be below the floor of {amount(floor, problem.currency)}."
-
-
-def _has_an_array_of_yields(problem: Newsvendor) -> bool:
-    sources = problem.tables.sources if isinstance(problem, Problem) else ()
-    return any(it.table == "yields" and it.rows > 1 and not it.used for it in sources)
 
 
 def pilot_threshold(trial: Trial) -> float:
@@ -328,7 +323,10 @@ def replicate(trial: Trial, seed: int) -> dict[str, float]:
     score = fresh.with_risk(weight=0.0, floor=None).score_plan(decisions, extra_cost)
     value, row = score.mean, {"profit": score.mean}
     if not risk.neutral:
-        row["risk"] = _risk(trial, fresh, decisions) - problem.fixed_costs_of(trial.x) - extra_cost
+        assert fresh.outcomes is not None
+        utility = risk.utility(gross_profits(fresh.outcomes, decisions), trial.threshold)
+        before_costs = float(fresh.outcomes.probability @ utility)
+        row["risk"] = before_costs - problem.fixed_costs_of(trial.x) - extra_cost
         value = (1 - risk.weight) * score.mean + risk.weight * row["risk"]
     # A sample whose own constraints rule the plan out says nothing about its gap.
     has_a_gap = allowed or not trial.reads_scenarios
@@ -357,12 +355,7 @@ def _redrawn(trial: Trial, seed: int) -> Objective:
     elif outcomes and (trial.draws_yields or not outcomes.exact):
         outcomes = joint_outcomes(problem, seed + 1, trial.samples, most=0, sampling="random")
     fresh = Objective(problem, outcomes, tied=trial.objective.tied)
-    if trial.draws_points:
-        points = as_points(
-            problem.demand, len(problem.scenarios), trial.samples, "random", seed + 2
-        )
-        return fresh.changed(demand=points)
-    return fresh
+    return fresh.on_points(trial.samples, "random", seed + 2) if trial.draws_points else fresh
 
 
 def _extra_cost(trial: Trial, fresh: Objective) -> tuple[float, bool]:
@@ -373,14 +366,6 @@ def _extra_cost(trial: Trial, fresh: Objective) -> tuple[float, bool]:
         return least_extra_cost(fresh.problem, trial.x, trial.settings.extend), True
     except InfeasibleError:
         return trial.extra_cost, False
-
-
-def _risk(trial: Trial, fresh: Objective, decisions: Array) -> float:
-    """Before fixed and added costs."""
-    risk, outcomes = fresh.problem.risk, fresh.outcomes
-    assert outcomes is not None
-    profits = gross_profits(outcomes, decisions)
-    return float(outcomes.probability @ risk.utility(profits, trial.threshold))
 
 
 def _bound(trial: Trial, fresh: Objective, score: Score) -> float:

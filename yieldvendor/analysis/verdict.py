@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from yieldvendor.analysis.feasibility import feasibility_of
-from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import NoPlanError
 from yieldvendor.common.phrases import amount, listing, shopping_list
 from yieldvendor.common.plain import plain
@@ -80,12 +79,14 @@ def judge(objective: Objective, best: Plan, settings: Settings) -> Verdict:
         return Verdict(False, message, None, None, better, found.broken, purchases, applies=False)
 
     loss = max(value_of(best) - found.score.value, 0.0)
-    fraction = _share(loss, abs(value_of(best)))
+    whole = abs(value_of(best))
+    fraction = loss / whole if whole else (np.inf if loss else 0.0)
     as_good = fraction <= settings.tolerance
     # The multipliers settle the question, unless there is something that they know nothing of.
     ignored = _ignored(problem, bool(best.extra_cost or found.extra_cost))
     if "actions" in ignored or "added costs" in ignored:
-        better = () if as_good else _bought_beside(best, prescription.x)
+        beside = best.purchases.index[(best.purchases > 0) & (prescription.x == 0)]
+        better = () if as_good else tuple(beside)
     if not better and (as_good or not ignored):
         message = f"Theorem 2 holds: {buys}, and no other input would add to the profit."
         if ignored:
@@ -110,12 +111,6 @@ def judge(objective: Objective, best: Plan, settings: Settings) -> Verdict:
     return Verdict(False, message, loss, fraction, better, purchases=purchases, applies=applies)
 
 
-def _share(loss: float, whole: float) -> float:
-    if whole:
-        return loss / whole
-    return np.inf if loss else 0.0
-
-
 def _ignored(problem: Newsvendor, has_added_costs: bool) -> list[str]:
     """The parts of this objective that are not in the theorem's."""
     present = {
@@ -125,8 +120,3 @@ def _ignored(problem: Newsvendor, has_added_costs: bool) -> list[str]:
         "added costs": has_added_costs,
     }
     return [name for name, is_present in present.items() if is_present]
-
-
-def _bought_beside(best: Plan, x: Array) -> tuple[str, ...]:
-    """The inputs that the best plan buys and x does not."""
-    return tuple(best.purchases.index[(best.purchases > 0) & (x == 0)])

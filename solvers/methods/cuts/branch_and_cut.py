@@ -83,7 +83,9 @@ class BranchAndCut:
         lower, upper = program.lower[self._columns], program.upper[self._columns]
         waiting = [Node(bound, np.ceil(lower), np.floor(upper))]
         plunge: list[Node] = []  # going straight on finds plans early, and keeps each LP warm
-        while (plunge or waiting) and not self._out_of_time and not self._too_long:
+        while (plunge or waiting) and not self._out_of_time:
+            if self._counts["nodes"] > (MOST_NODES if self._best else MOST_NODES_WITHOUT_A_PLAN):
+                break
             children = self._explore(plunge.pop() if plunge else heapq.heappop(waiting))
             plunge = children[:1]
             for child in children[1:]:
@@ -99,10 +101,6 @@ class BranchAndCut:
     def _out_of_time(self) -> bool:
         clock = self._first_stage.clock
         return clock.expired and bool(self._best or clock.with_grace().expired)
-
-    @property
-    def _too_long(self) -> bool:
-        return self._counts["nodes"] > (MOST_NODES if self._best else MOST_NODES_WITHOUT_A_PLAN)
 
     def _bound(self, waiting: list[Node]) -> float:
         reached = self._best.score.value if self._best else -np.inf

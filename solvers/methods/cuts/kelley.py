@@ -62,26 +62,24 @@ class Stopping:
         finer = tolerance is None and master.cheap and not master.objective.smooth
         tolerance = tolerance or master.settings.tolerance
         self._tolerance, self._aim = tolerance / 2, tolerance * (1e-3 if finer else 0.5)
-        self._gap = self._closest = np.inf
+        self.proven = False
+        self._closest = np.inf
         self._rounds = self._idle_rounds = self._spare_rounds = 0
-
-    @property
-    def proven(self) -> bool:
-        return self._gap <= self._tolerance
 
     def after(self, best: Incumbent | None, solution: Solution, has_looked: bool) -> bool:
         """Record a round, and say whether it is the last."""
         first_stage = self._master.first_stage
-        self._gap = first_stage.gap(best.score, solution.objective) if best else np.inf
+        gap = first_stage.gap(best.score, solution.objective) if best else np.inf
+        self.proven = gap <= self._tolerance
         self._rounds += 1
         self._idle_rounds += 1
         self._spare_rounds += self.proven
-        if self._gap < 0.99 * self._closest:
-            self._closest, self._idle_rounds = self._gap, 0
+        if gap < 0.99 * self._closest:
+            self._closest, self._idle_rounds = gap, 0
         if first_stage.clock.expired:
             return has_looked
-        self._master.settings.report(f"cuts: round {self._rounds}, gap {self._gap:.1e}")
-        converged = self._gap <= self._aim or self._spare_rounds > PATIENCE
+        self._master.settings.report(f"cuts: round {self._rounds}, gap {gap:.1e}")
+        converged = gap <= self._aim or self._spare_rounds > PATIENCE
         # With no plan yet there is no gap to narrow, and a floor can take many rounds to reach.
         stalled = self._idle_rounds > PATIENCE * (1 if best else 40)
         return converged or stalled or self._rounds >= self._most_rounds

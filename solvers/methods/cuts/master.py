@@ -67,14 +67,11 @@ class CutPool:
         self._last_bound = np.full(lasting, np.inf)  # the last solve in which a row had a dual
         self._source: list[Any] = [None] * lasting
 
-    def add_cuts(self, count: int, point: Array | None) -> None:
-        """Tangents, with the point that they touch if it is worth coming back to."""
-        self._last_bound = np.append(self._last_bound, np.full(count, self._solves))
-        self._source += [point] * count
-
-    def add_output_rows(self, count: int) -> None:
-        self._last_bound = np.append(self._last_bound, np.full(count, np.inf))
-        self._source += [OUTPUT_ROW] * count
+    def add(self, count: int, source: Any) -> None:
+        """Output rows; or tangents, with the point they touch if it is worth coming back to."""
+        last_bound = np.inf if source is OUTPUT_ROW else self._solves
+        self._last_bound = np.append(self._last_bound, np.full(count, last_bound))
+        self._source += [source] * count
 
     @property
     def lazy(self) -> Array:
@@ -179,7 +176,7 @@ class Master:
 
     def add(self, rows: Rows, point: Array | None = None) -> None:
         self.highs.add_rows(*rows)
-        self.pool.add_cuts(len(rows[0]), point)
+        self.pool.add(len(rows[0]), point)
 
     def cut_off(self, values: Array, cuts: Cuts) -> None:
         """Add only the tangents that this solution of the master breaks most."""
@@ -244,7 +241,7 @@ class Master:
         rows, first = self.first_stage.lazy, self.highs.height
         if len(rows.found) > self._output_rows_seen:
             self.highs.add_rows(*stacked(rows.found[self._output_rows_seen :]))
-            self.pool.add_output_rows(self.highs.height - first)
+            self.pool.add(self.highs.height - first, OUTPUT_ROW)
             self._output_rows_seen = len(rows.found)
 
     def _typical_resources(self) -> list[float]:

@@ -12,7 +12,8 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import UnboundedError
-from yieldvendor.models.demand.points import as_points
+from yieldvendor.models.problem.problem import Newsvendor
+from yieldvendor.models.problem.scenarios import Scenarios
 from yieldvendor.solvers.first_stage.diagnosis import no_plan
 from yieldvendor.solvers.first_stage.model import FirstStage
 from yieldvendor.solvers.methods.cuts.branch_and_cut import BranchAndCut
@@ -20,7 +21,6 @@ from yieldvendor.solvers.methods.cuts.kelley import Bounds, Kelley
 from yieldvendor.solvers.methods.cuts.master import Master
 from yieldvendor.solvers.methods.cuts.outer_approximation import outer_approximation
 from yieldvendor.solvers.methods.cuts.prices import read_prices
-from yieldvendor.solvers.methods.cuts.warm_start import sample_of
 from yieldvendor.solvers.proof.results import Incumbent, Prices, SolverResult, better
 from yieldvendor.solvers.second_stage.objective import Objective
 from yieldvendor.solvers.settings import Settings
@@ -29,6 +29,9 @@ WARM_START_GAP = 1e-5
 MANY_OUTPUTS = 200
 MOST_SINGLE_CUTS = 5
 TIE_BREAK = 1e-4  # the weight on the mean
+MANY_SCENARIOS = 4000
+MANY_WITH_ACTIONS = {"yield": 1000, "demand": 50_000}  # outcomes
+SHARE = 50  # one in this many is kept, for a warm start
 
 
 def solve(first_stage: FirstStage, settings: Settings) -> SolverResult:
@@ -147,9 +150,41 @@ def on_points(objective: Objective, settings: Settings) -> Objective:
     """The objective with demand on points, if the user chose those over the exact demand."""
     if not settings.fixed_points:
         return objective
-    demand, scenarios = objective.problem.demand, len(objective.problem.scenarios)
-    points = as_points(demand, scenarios, settings.fixed_points, settings.sampling, settings.seed)
-    return objective.changed(demand=points)
+    return objective.on_points(settings.fixed_points, settings.sampling, settings.seed)
+
+
+def sample_of(objective: Objective) -> Objective | None:
+    """A subsample of a large problem, whose optimum is a warm start. It has no part in the proof.
+
+    None if the problem is small, or if its risk measure needs the rare outcomes.
+    """
+    problem, outcomes = objective.problem, objective.outcomes
+    if outcomes is None:
+        large = len(problem.scenarios) >= MANY_SCENARIOS
+        return Objective(_with_fewer_scenarios(problem), None) if large else None
+    actions = problem.actions
+    if objective.tied or not actions or len(outcomes) < MANY_WITH_ACTIONS[actions.after]:
+        return None
+    return Objective(problem, outcomes.take(*_spread_over(outcomes.probability)))
+
+
+def _with_fewer_scenarios(problem: Newsvendor) -> Newsvendor:
+    """Their yields are rescaled to keep the mean."""
+    scenarios = problem.scenarios
+    chosen, chance = _spread_over(scenarios.probability)
+    yields = scenarios.values.take(chosen, axis=1)
+    mean = yields @ chance
+    yields *= (scenarios.mean / np.where(mean > 0, mean, np.inf))[..., None]
+    fewer = Scenarios(scenarios.names[chosen], chance, scenarios.pairs, yields)
+    return problem.in_scenarios(fewer, chosen)
+
+
+def _spread_over(probability: Array) -> tuple[Array, Array]:
+    """A stratified sample of the indices, in order; and the chance of each."""
+    count = max(len(probability) // SHARE, 200)
+    levels = (np.arange(count) + np.random.default_rng(0).random(count)) / count
+    reached = np.cumsum(probability)
+    return reached.searchsorted(levels * reached[-1]), np.full(count, 1 / count)
 
 
 def solve_on_subsample(kelley: Kelley) -> list[Array]:

@@ -13,7 +13,6 @@ import numpy as np
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.sparse import Sparse
 from yieldvendor.models.problem.constraints import InStock
-from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.models.problem.risk import FLOOR
 from yieldvendor.models.profit import Cuts
 from yieldvendor.solvers.first_stage.scale import scale_around, sizes_of_moves
@@ -155,13 +154,14 @@ class DualPerturbation:
     """
 
     def __init__(self, master: Master, best: Incumbent, leverage: Array) -> None:
-        first_stage = master.first_stage
+        first_stage, problem = master.first_stage, master.objective.problem
         self._master = master
         self._origin = np.pad(best.values, (0, len(master.integer) - len(best.values)))
         self._origin[master.in_cuts] = best.score.point
         self._origin[master.theta] = best.score.cuts.at(best.score.point)
         scale = scale_around(first_stage.problem, first_stage.scale, best.score.x, best.score.value)
-        self._noise = scale.money * _overrated(master.objective.problem)
+        vague = problem.acts_after_yield and any(demand.continuous for demand in problem.demand)
+        self._noise = scale.money * (OVERRATED_AFTER_YIELD if vague else OVERRATED)
         others = master.highs.program.size[len(best.values) : master.theta[0]]
         money = np.full(len(master.theta) + 1, scale.money)
         size = ZOOM * np.concatenate([sizes_of_moves(first_stage.problem, scale), others, money])
@@ -251,22 +251,11 @@ class DualPerturbation:
         )
 
 
-def _overrated(problem: Newsvendor) -> float:
-    smooth = any(demand.continuous for demand in problem.demand)
-    return OVERRATED_AFTER_YIELD if problem.acts_after_yield and smooth else OVERRATED
-
-
 def _with_saving(program: Program, worth: float, leverage: Array, size: Array) -> Program:
     """A last column for the saving, held at 0; and a last row for the objective, left free."""
-    eased, width = np.flatnonzero(leverage), program.width + 1
+    eased, last, zero = np.flatnonzero(leverage), program.width, np.zeros(1)
     cost = np.append(program.cost, worth)
-    wider = replace(
-        program,
-        lower=np.append(program.lower, 0),
-        upper=np.append(program.upper, 0),
-        integer=np.zeros(width, dtype=bool),
-        size=size,
-        matrix=program.matrix.with_entries(eased, 0 * eased + width - 1, -leverage[eased], width),
-        cost=cost,
-    )
+    matrix = program.matrix.with_entries(eased, 0 * eased + last, -leverage[eased], last + 1)
+    wider = program.relaxed().with_columns(zero, zero, integer=zero, size=0)
+    wider = replace(wider, size=size, matrix=matrix, cost=cost)
     return wider.with_rows(Sparse.of(cost[None]), np.array([-np.inf]), np.array([np.inf]))

@@ -90,7 +90,8 @@ class SingleSource:
         first = np.maximum(np.round(self._centre[inputs] / lot[inputs]) - WINDOW // 2, 0)
         steps = program.width + np.arange(count * (WINDOW + 2)).reshape(count, -1)
         most = np.column_stack([first, np.ones((count, WINDOW)), np.full(count, np.inf)])
-        program = program.with_integers(most.ravel())
+        whole = np.ones(most.size)
+        program = program.with_columns(0 * whole, most.ravel(), integer=whole, size=1)
         direction = np.append(-1, np.ones(WINDOW + 1))  # below, the window, above
 
         order = self._order[inputs]

@@ -1,6 +1,6 @@
 """Spatial branch and bound on the purchases, which suits few inputs and any number of scenarios.
 
-A box of purchases is bounded by the master LP of `cuts`, with a row from `lines.py` for each
+A box of purchases is bounded by the master LP of `cuts`, with a row from `Lines` for each
 service level. The box with the highest bound is split, until no box can beat the best plan.
 """
 
@@ -15,7 +15,7 @@ from yieldvendor.common.sparse import Sparse
 from yieldvendor.models.problem.service_level import ENDLESS, REACHED, ServiceLevel
 from yieldvendor.solvers.linear.program import narrowed
 from yieldvendor.solvers.methods.cuts.master import Master
-from yieldvendor.solvers.search.service_level.lines import Lines
+from yieldvendor.solvers.search.service_level.relaxations import Lines
 
 IDLE = 40  # a cut of profit that has not bound for this many LPs is dropped
 INTEGRALITY = 1e-7

@@ -23,7 +23,7 @@ from yieldvendor.common.phrases import listing
 from yieldvendor.models.problem.constraints import OutputLimit
 from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.models.problem.risk import FLOOR
-from yieldvendor.models.problem.service_level import HAIRS, REACHED, ServiceLevel
+from yieldvendor.models.problem.service_level import ENDLESS, HAIRS, REACHED, ServiceLevel
 from yieldvendor.solvers.first_stage.build import build_first_stage
 from yieldvendor.solvers.first_stage.diagnosis import out_of_time, with_nearest
 from yieldvendor.solvers.methods.cuts.master import Master
@@ -78,12 +78,10 @@ def search(solve: Solve, objective: Objective, settings: Settings, clock: Clock)
 def with_envelopes(objective: Objective) -> Objective:
     """The convex relaxation."""
     problem = objective.problem
-    limits = (
-        Envelope.of(limit, problem)
-        if isinstance(limit, ServiceLevel) and not limit.is_convex(problem)
-        else limit
-        for limit in problem.output_limits
-    )
+    limits = list(problem.output_limits)
+    for k, limit in enumerate(limits):
+        if isinstance(limit, ServiceLevel) and not limit.is_convex(problem):
+            limits[k] = Envelope.of(limit, problem)
     return objective.changed(output_limits=tuple(limits))
 
 
@@ -141,7 +139,8 @@ class Search:
 
     def ceiling(self, limit: ServiceLevel) -> float:
         """A chance that no plan can pass."""
-        return 1.0 if self.problem.actions else limit.chance(self.problem).ceiling
+        plenty = np.full(len(self.problem.inputs), ENDLESS)
+        return 1.0 if self.problem.actions else limit.chance(self.problem).at(plenty)
 
     def _aim_higher(self, decisions: Array) -> None:
         """Until there is a plan, raise the envelopes' targets by what their optimum falls short."""
@@ -226,8 +225,8 @@ class Search:
 
     def _round(self, proposed: list[Array]) -> bool:
         """Solve the MILP, search from its plan, and refine there. False if that led nowhere."""
-        for relaxation in self._polylines:
-            if self.best:
+        if self.best:
+            for relaxation in self._polylines:
                 relaxation.refine(self.best.score.decisions, AROUND_THE_BEST)
         gap_before = self._gap
         relaxed = self._solve_the_milp(proposed)

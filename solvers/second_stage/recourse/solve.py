@@ -16,12 +16,7 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.solvers.second_stage.recourse.bunching import WORTH_BUNCHING, Bunching
 from yieldvendor.solvers.second_stage.recourse.simplex import answers_from, best_bases
-from yieldvendor.solvers.second_stage.recourse.subproblems import (
-    Answers,
-    Stage,
-    Subproblems,
-    second_stage,
-)
+from yieldvendor.solvers.second_stage.recourse.subproblems import Answers, Stage, Subproblems
 from yieldvendor.solvers.second_stage.recourse.warm_lps import solve_in_turn
 
 FINEST = 1e-14  # the closest that tangents can be drawn, as a share of the money at stake
@@ -71,7 +66,7 @@ def best_actions(
     `scenario` is sorted, and the problem has no `money_cycle`. At `made`, the cut is above the
     revenue by at most about `accuracy` of the money at stake.
     """
-    stage = second_stage(problem, made, scenario, demand)
+    stage = Stage.of(problem, made, scenario, demand)
     accuracy = max(accuracy, FINEST) if demand is None else FINEST
     parts = stage.parts() if len(stage) * stage.size >= WORTH_PARTING else []
     if len(parts) < 2:
@@ -92,7 +87,7 @@ def money_cycle(problem: Newsvendor) -> tuple[str, ...]:
     if not problem.actions:
         return ()
     nothing = np.zeros((len(problem.outputs) + len(problem.resources), len(problem.scenarios)))
-    stage = second_stage(problem, nothing, np.arange(len(problem.scenarios)), nothing)
+    stage = Stage.of(problem, nothing, np.arange(len(problem.scenarios)), nothing)
     # Output is worth its salvage value alone, and each action with no max may move 1 in money.
     table = replace(stage.table, margin=nothing[:, :1])
     table = replace(table, most=np.isinf(table.most) / table.turnover)

@@ -177,6 +177,37 @@ class Stage:
     scenario: Array
     seen: Array | None
 
+    @classmethod
+    def of(cls, problem: Newsvendor, made: Array, scenario: Array, seen: Array | None) -> "Stage":
+        """Any rows of `made` after the outputs are what the purchases leave of the `resources`.
+
+        Each of those is one more output, which has no worth, and which the actions use up.
+        """
+        actions, count = problem.actions, len(made) - len(problem.outputs)
+        assert actions is not None
+        effects = [actions.effects(problem.scenarios)]
+        effects += [-limit.on_actions(problem)[..., None] for limit in problem.resources[:count]]
+        rows = max(map(len, effects))
+        effects = [in_each(part, rows) for part in effects]
+
+        def by_output(prices: Array) -> Array:
+            return _scenario_last(np.pad(prices, [(0, 0), (0, count)]))
+
+        table = Subproblems(
+            count=len(problem.scenarios),
+            made=np.ascontiguousarray(made),
+            demand=problem.demand + (NO_DEMAND,) * count if seen is None else (),
+            effects=_scenario_last(np.concatenate(effects, axis=2)),
+            cost=_scenario_last(actions.cost),
+            most=_scenario_last(actions.most),
+            margin=by_output(problem.margin),
+            salvage=by_output(problem.salvage),
+            penalty=by_output(problem.penalty),
+        )
+        if seen is not None and len(seen) < len(made):
+            seen = np.pad(seen, [(0, count), (0, 0)])
+        return cls(table, scenario, seen)
+
     def __len__(self) -> int:
         return len(self.scenario)
 
@@ -230,36 +261,6 @@ class Stage:
             return Stage(replace(table, **arrays), self.scenario, self.seen[outputs])
         demand = tuple(table.demand[j] for j in outputs)
         return Stage(replace(table, demand=demand, **arrays), self.scenario, None)
-
-
-def second_stage(problem: Newsvendor, made: Array, scenario: Array, seen: Array | None) -> Stage:
-    """Any rows of `made` after the outputs are what the purchases leave of the `resources`.
-
-    Each of those is one more output, which has no worth, and which the actions use up.
-    """
-    actions, count = problem.actions, len(made) - len(problem.outputs)
-    assert actions is not None
-    effects = [actions.effects(problem.scenarios)]
-    effects += [-limit.on_actions(problem)[..., None] for limit in problem.resources[:count]]
-    rows = max(map(len, effects))
-
-    def by_output(prices: Array) -> Array:
-        return _scenario_last(np.pad(prices, [(0, 0), (0, count)]))
-
-    table = Subproblems(
-        count=len(problem.scenarios),
-        made=np.ascontiguousarray(made),
-        demand=problem.demand + (NO_DEMAND,) * count if seen is None else (),
-        effects=_scenario_last(np.concatenate([in_each(it, rows) for it in effects], axis=2)),
-        cost=_scenario_last(actions.cost),
-        most=_scenario_last(actions.most),
-        margin=by_output(problem.margin),
-        salvage=by_output(problem.salvage),
-        penalty=by_output(problem.penalty),
-    )
-    if seen is not None and len(seen) < len(made):
-        seen = np.pad(seen, [(0, count), (0, 0)])
-    return Stage(table, scenario, seen)
 
 
 def _scenario_last(table: Array) -> Array:

@@ -2,6 +2,7 @@
 
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Unpack
 
 import numpy as np
@@ -78,8 +79,8 @@ def value(
     revenue = volumes_of(objective.score_plan(decisions_of(plan))).mean("revenue")
     j = int(revenue.argmax()) if primary is None else place[name_key(primary)]
 
-    true_scenarios = replace(settings, extend=on_scenarios_of(problem, settings.extend))
-    rivals = Rivals(objective, best, true_scenarios.for_a_side_question(), notes)
+    extend = settings.extend and partial(on_scenarios_of, problem, settings.extend)
+    rivals = Rivals(objective, best, replace(settings.for_a_side_question(), extend=extend), notes)
     vss = np.nan
     if reads_levels(problem, settings.extend):
         notes.append("There is no VSS: extend uses each scenario's actions, which a mean lacks.")
@@ -93,10 +94,13 @@ def value(
         figures |= {key: estimate.worth, f"{key}_standard_error": estimate.standard_error}
         notes += estimate.notes
     if problem.actions:
-        figures["actions"] = rivals.loss_without_actions()
+        without = rivals.plan_for(with_actions_barred(problem), "without the actions")
+        figures["actions"] = np.nan if without is None else max(best - value_of(without), 0)
     figures |= {"byproducts_loss": loss, "byproducts_loss_fraction": loss / (abs(best) or np.nan)}
     figures |= pd.Series(purchases, problem.inputs).add_prefix("primary_only_buy.").to_dict()
-    figures |= _shares(problem, revenue).add_prefix("revenue_share.").to_dict()
+    shares = pd.Series(revenue / (revenue.sum() or np.nan), problem.outputs)
+    shares = shares.sort_values(ascending=False, kind="stable")
+    figures |= shares.add_prefix("revenue_share.").to_dict()
     series = pd.Series(figures, dtype=float, name="value").rename_axis("measure")
     return labelled(series, "value", problem, primary=problem.outputs[j], notes=notes)
 
@@ -112,7 +116,7 @@ class Rivals:
 
     def loss_from(self, simpler: Newsvendor, label: str) -> tuple[float, Array]:
         """What is lost by buying the best plan for a simpler problem; and that plan."""
-        plan = self._solve(simpler, f"when {label}")
+        plan = self.plan_for(simpler, f"when {label}")
         if plan is None:
             return np.nan, np.full(len(simpler.inputs), np.nan)
         x = plan.purchases.to_numpy()
@@ -123,21 +127,12 @@ class Rivals:
             return np.nan, x
         return max(self.best - found.score.value, 0), x
 
-    def loss_without_actions(self) -> float:
-        plan = self._solve(with_actions_barred(self.objective.problem), "without the actions")
-        return np.nan if plan is None else max(self.best - value_of(plan), 0)
-
-    def _solve(self, problem: Newsvendor, circumstance: str) -> Plan | None:
+    def plan_for(self, problem: Newsvendor, circumstance: str) -> Plan | None:
         try:
             return solve_with(problem, self.settings)
         except NoPlanError as error:
             self.notes.append(f"There is no plan {circumstance} ({error.status}).")
             return None
-
-
-def _shares(problem: Newsvendor, revenue: Array) -> pd.Series:
-    shares = pd.Series(revenue / (revenue.sum() or np.nan), problem.outputs)
-    return shares.sort_values(ascending=False, kind="stable")
 
 
 def _first_notes(plan: Plan) -> list[str]:

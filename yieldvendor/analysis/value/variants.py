@@ -62,9 +62,8 @@ def one_scenario(problem: Newsvendor, s: int) -> Newsvendor:
 def with_known_demand(problem: Newsvendor, demand: Array) -> Newsvendor:
     certain = tuple(Discrete(np.array([d]), np.ones(1)) for d in demand)
     limits = tuple(_inherited(limit, problem) for limit in problem.output_limits)
-    return replace(
-        problem, demand=certain, history=None, demand_correlation=None, output_limits=limits
-    )
+    independent = replace(problem, history=None, demand_correlation=None)
+    return replace(independent, demand=certain, output_limits=limits)
 
 
 def on_averages(problem: Newsvendor) -> Newsvendor:

@@ -85,8 +85,10 @@ class WaitAndSee:
             raise NoFigureError(f"scarf demand ({listing(names)}) has no distribution to foresee")
         outcomes = joint_outcomes(problem, self.settings.seed, self.samples, 0, "random", False)
         assert outcomes.demand is not None
-        if self.robust:
-            _check_every_scenario_is_met(outcomes)
+        counts = np.bincount(outcomes.scenario, minlength=len(problem.scenarios))
+        if self.robust and counts.min() < (1 if outcomes.exact else 2):
+            cause = f"some are too rare in {outcomes.description}"
+            raise NoFigureError(f"the robust measure needs every scenario, and {cause}")
         pairs = zip(outcomes.scenario, outcomes.demand.T, strict=True)
         cases = [with_known_demand(one_scenario(problem, s), demand) for s, demand in pairs]
         informed = np.array([plan.profit for plan in self._solve_each(cases, "EVPI")])
@@ -210,15 +212,6 @@ def _informed(settings: Settings, x: Array, case: Newsvendor) -> Informed:
     plan = solve_for(objective, settings)
     gain = plan.expected_profit - objective.score_plan(x).mean
     return Informed(plan.purchases.to_numpy(), plan.extra_cost, plan.expected_profit, gain)
-
-
-def _check_every_scenario_is_met(outcomes: Outcomes) -> None:
-    counts = np.bincount(outcomes.scenario, minlength=len(outcomes.problem.scenarios))
-    if counts.min() < (1 if outcomes.exact else 2):
-        raise NoFigureError(
-            "the robust measure needs every scenario, "
-            f"and some are too rare in {outcomes.description}"
-        )
 
 
 def _mean(gains: Array, chance: Array, exact: bool) -> Estimate:

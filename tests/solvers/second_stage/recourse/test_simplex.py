@@ -6,7 +6,7 @@ from pytest import approx
 import yieldvendor as yv
 from yieldvendor.solvers.second_stage.recourse import simplex
 from yieldvendor.solvers.second_stage.recourse.solve import best_actions
-from yieldvendor.solvers.second_stage.recourse.subproblems import second_stage
+from yieldvendor.solvers.second_stage.recourse.subproblems import Stage
 from yieldvendor.solvers.second_stage.recourse.warm_lps import solve_in_turn
 
 from second_stages import check, lands, with_actions
@@ -22,7 +22,7 @@ def test_many_smooth_demands_on_one_network():
     cost = np.random.default_rng(0).uniform(1, 10, 72)
     problem = with_actions(problem, cost, [np.inf] * 72, routes)
     made = 100 * unit[:6].sum(axis=0)[:, None]
-    cases = second_stage(problem, made, np.array([0]), None).table
+    cases = Stage.of(problem, made, np.array([0]), None).table
     answers, trusted = simplex.answers_from(cases, simplex.best_bases(cases, 1e-10), 1e-10)
     assert trusted.all()
     assert answers.revenue == approx(solve_in_turn(cases, 1e-10).revenue, rel=1e-9)
