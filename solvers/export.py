@@ -11,8 +11,7 @@ from yieldvendor.models.extensive_form import add_equation_3, extensive_form
 from yieldvendor.models.first_stage import Extend, Model
 from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.models.problem.service_level import ServiceLevel
-from yieldvendor.models.pyomo_parts.model_data import ModelData
-from yieldvendor.models.pyomo_parts.parameters import parameters
+from yieldvendor.models.pyomo_parts.model_data import ModelData, parameters
 from yieldvendor.models.pyomo_parts.pyomo_model import Origin
 from yieldvendor.solvers.first_stage.build import build_first_stage
 from yieldvendor.solvers.first_stage.diagnosis import check_feasible
@@ -70,17 +69,21 @@ def build_model(problem: Newsvendor, **options: Unpack[Tuning]) -> Model:
         score = objective.score_plan(decisions_of(plan))
         for _ in range(5):
             approximation.refine(score)
-    objective, extend = _with_service_levels_as_blocks(objective, settings.extend)
+    levels = problem.limits_of(ServiceLevel)
+    blocks = [_as_block(limit, problem) for limit in levels]
+    extend = with_blocks(settings.extend, blocks) if blocks else settings.extend
+    others = tuple(limit for limit in problem.output_limits if limit not in levels)
+    objective = objective.changed(output_limits=others)
     params = parameters(problem)
     first_stage = build_first_stage(objective, extend, big_m=np.inf, params=params)
-    for i in first_stage.columns.orders.inputs[first_stage.big_ms.deferred_orders]:
+    for i in first_stage.columns.orders.inputs[first_stage.deferred_orders]:
         check_feasible(first_stage)
         raise InputError(
             f"input '{problem.inputs[i]}' has a min_order or fixed_cost, but nothing limits "
             "how much of it is worth buying; give it a max"
         )
-    m, extension = first_stage.formulation.model, first_stage.formulation.extension
-    first_stage.formulation.complete(partial(_complete, approximation.data(params)))
+    m, extension = first_stage.model, first_stage.extension
+    first_stage.complete(partial(_complete, approximation.data(params)))
     kept = {"points": settings.points, "sampling": settings.sampling, "seed": settings.seed}
     m.yieldvendor_origin = Origin(problem, params, **kept)
     m.add_block("data", params)
@@ -97,9 +100,8 @@ def is_model_of(problem: Newsvendor, m: Model, extend: Extend | None) -> bool:
     if not options:
         return False
     try:
-        return compile_model(m).equals(
-            compile_model(build_model(problem, extend=extend, **options))
-        )
+        as_it_is = compile_model(m)
+        return as_it_is.equals(compile_model(build_model(problem, extend=extend, **options)))
     except YieldvendorError:  # it is no longer linear, or this problem has no such model
         return False
 
@@ -111,20 +113,12 @@ def _complete(d: ModelData, m: Model) -> None:
         m.warn_of_edits_to(m.profit_terms)
 
 
-def _with_service_levels_as_blocks(
-    objective: Objective, extend: Extend | None
-) -> tuple[Objective, Extend | None]:
-    problem, blocks = objective.problem, []
-    levels = [limit for limit in problem.output_limits if isinstance(limit, ServiceLevel)]
-    for limit in levels:
-        if not PiecewiseLinear.suits(limit, problem):
-            raise UnsupportedError(
-                f"a model cannot be built with the service_level '{limit.name}' over "
-                f"{len(problem.scenarios):,} scenarios, as each needs several binaries; use solve"
-            )
-        blocks.append(PiecewiseLinear(limit, problem))
-        blocks[-1].refine_everywhere(KNOTS)
-    others = tuple(limit for limit in problem.output_limits if limit not in levels)
-    return objective.changed(output_limits=others), with_blocks(
-        extend, blocks
-    ) if blocks else extend
+def _as_block(limit: ServiceLevel, problem: Newsvendor) -> PiecewiseLinear:
+    if not PiecewiseLinear.suits(limit, problem):
+        raise UnsupportedError(
+            f"a model cannot be built with the service_level '{limit.name}' over "
+            f"{len(problem.scenarios):,} scenarios, as each needs several binaries; use solve"
+        )
+    block = PiecewiseLinear(limit, problem)
+    block.refine_everywhere(KNOTS)
+    return block

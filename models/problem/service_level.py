@@ -8,6 +8,7 @@ is just a minimum purchase.
 """
 
 from dataclasses import dataclass, field
+from typing import Any, Self
 
 import numpy as np
 
@@ -59,11 +60,6 @@ class Chance:
         # Not BLAS, whose threads would spin through the next pass.
         return float(np.einsum("s,s", self.weight, self.cdf(made)))
 
-    @property
-    def ceiling(self) -> float:
-        """What any amount of every input gives."""
-        return self.at(np.full(self.inputs, ENDLESS))
-
     def gradient(self, x: Array) -> Array:
         made = self.made(x)
         if self.demand.continuous:
@@ -110,6 +106,11 @@ class ServiceLevel(OutputLimit):
 
     def chance(self, problem: ProblemData) -> Chance:
         return Chance(self.origin or problem, self.output)
+
+    @classmethod
+    def like(cls, limit: "ServiceLevel", *extras: Any) -> Self:
+        """The same target, as a subclass that has these further fields."""
+        return cls(limit.name, limit.low, limit.high, limit.output, *extras, origin=limit.origin)
 
     def is_convex(self, problem: ProblemData) -> bool:
         has_actions = bool(problem.action_cost.size)

@@ -1,14 +1,14 @@
 """A linear program as arrays, its solution, and the bound that the duals prove."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Protocol
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.sparse import Sparse
-from yieldvendor.solvers.search.clock import Clock
 
 Rows = tuple[Sparse, Array, Array]  # a matrix, and its lower and upper sides
 
@@ -17,9 +17,7 @@ FLAT_REACH = 1000  # the same, if nothing pulls it back: a heavy tail gains litt
 FAR_LIMIT = 1e4  # times a row's typical terms: out there, rounding passes a MILP's tolerance
 CANCELLED = 1e-13  # a sum that is this small beside its terms is 0 but for rounding
 
-
-def _none() -> Array:
-    return np.zeros(0)
+_none = partial(np.zeros, 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,35 +64,30 @@ class Program:
         return all(a.shape == b.shape and np.allclose(a, b, 1e-12, 0) for a, b in pairs)
 
     def with_rows(self, matrix: Sparse, lower: Array, upper: Array) -> "Program":
-        return replace(
-            self,
-            matrix=Sparse.stacked([self.matrix, matrix]),
-            row_lower=np.append(self.row_lower, lower),
-            row_upper=np.append(self.row_upper, upper),
-        )
+        matrix = Sparse.stacked([self.matrix, matrix])
+        lower, upper = np.append(self.row_lower, lower), np.append(self.row_upper, upper)
+        return replace(self, matrix=matrix, row_lower=lower, row_upper=upper)
 
-    def with_integers(self, upper: Array) -> "Program":
-        """With further integer variables, which run from 0 to `upper` and cost nothing."""
-        zeros = np.zeros(len(upper))
+    def with_columns(self, lower: Array, upper: Array, integer: Array, size: float) -> "Program":
+        """With further variables of this typical size, which cost nothing and are in no row."""
+        count = len(upper)
         return replace(
             self,
-            lower=np.append(self.lower, zeros),
+            lower=np.append(self.lower, lower),
             upper=np.append(self.upper, upper),
-            integer=np.append(self.integer, zeros == 0),
-            size=np.append(self.size, zeros + 1),
-            matrix=replace(self.matrix, shape=(self.height, self.width + len(upper))),
-            cost=np.append(self.cost, zeros),
+            integer=np.append(self.integer, integer > 0),
+            size=np.append(self.size, np.full(count, size)),
+            matrix=replace(self.matrix, shape=(self.height, self.width + count)),
+            cost=np.append(self.cost, np.zeros(count)),
         )
 
     def without_rows(self, rows: Array | list[int]) -> "Program":
         """The rows keep their places, but are empty and always hold."""
         gone = np.isin(np.arange(self.height), rows)
-        return replace(
-            self,
-            matrix=self.matrix.where(~gone[self.matrix.row]),
-            row_lower=np.where(gone, -np.inf, self.row_lower),
-            row_upper=np.where(gone, np.inf, self.row_upper),
-        )
+        matrix = self.matrix.where(~gone[self.matrix.row])
+        lower = np.where(gone, -np.inf, self.row_lower)
+        upper = np.where(gone, np.inf, self.row_upper)
+        return replace(self, matrix=matrix, row_lower=lower, row_upper=upper)
 
     def relaxed(self) -> "Program":
         """With fractions allowed."""
@@ -171,9 +164,9 @@ class Solution:
     nodes: int | None = None  # of a MILP's tree, if the solver says
 
 
-class Solver(Protocol):
-    def solve(self, program: Program, clock: Clock, gap: float) -> Solution:
-        """Solve a well-scaled program to this relative gap, within the clock's time."""
+def stacked(parts: Sequence[Rows]) -> Rows:
+    matrices, lowers, uppers = zip(*parts, strict=True)
+    return Sparse.stacked(matrices), np.concatenate(lowers), np.concatenate(uppers)
 
 
 def valid_duals(program: Program, duals: Array) -> Array:
@@ -182,8 +175,9 @@ def valid_duals(program: Program, duals: Array) -> Array:
     return np.where(np.isfinite(sides), duals, 0)
 
 
-def reduced_costs(program: Program, y: Array) -> tuple[Array, Array]:
-    """cost − Aᵀ y, and the size of the terms in each."""
+def reduced_costs(program: Program, duals: Array) -> tuple[Array, Array]:
+    """cost − Aᵀ y for the valid duals y, and the size of the terms in each."""
+    y = valid_duals(program, duals)
     reduced = program.cost - program.matrix.weighted_rows(y)
     terms = abs(program.cost) + abs(program.matrix).weighted_rows(abs(y))
     return np.where(abs(reduced) <= CANCELLED * terms, 0, reduced), terms
@@ -210,7 +204,7 @@ def proven_bound(program: Program, solution: Solution) -> float:
 def narrowed(program: Program, duals: Array, gap: float) -> tuple[Array, Array]:
     """Reduced-cost fixing: the range of each variable in any solution within this gap of the
     LP's bound. A variable can move only so far before its reduced cost uses up the gap."""
-    reduced, _ = reduced_costs(program, valid_duals(program, duals))
+    reduced, _ = reduced_costs(program, duals)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         room = max(gap, 0) / abs(reduced)
         lower = np.where((reduced > 0) & (program.upper < np.inf), program.upper - room, -np.inf)
@@ -228,6 +222,5 @@ def near_limits_first(solve: Callable[[Program], Solution], program: Program) ->
     solution = solve(program.without_rows(far))
     if solution.values is None:
         return solution if solution.status == "stopped" else solve(program)
-    return (
-        solve(program) if np.isin(far, program.broken_rows(solution.values, 0)).any() else solution
-    )
+    matters = np.isin(far, program.broken_rows(solution.values, 0)).any()
+    return solve(program) if matters else solution

@@ -11,18 +11,13 @@ from yieldvendor.models.demand.base import Demand
 from yieldvendor.models.demand.discrete import Discrete
 from yieldvendor.models.demand.families import Family
 from yieldvendor.models.demand.points import bin_means, equal_bins, has_at_most, quantiles
-from yieldvendor.models.extensive_form import (
-    extensive_form,
-)
+from yieldvendor.models.extensive_form import extensive_form
 from yieldvendor.models.first_stage import Model
 from yieldvendor.models.problem.risk import Exponential
 from yieldvendor.models.profit import output
-from yieldvendor.models.pyomo_parts.model_data import ModelData
-from yieldvendor.models.pyomo_parts.parameters import Block
+from yieldvendor.models.pyomo_parts.model_data import Block, ModelData
 from yieldvendor.solvers.linear.conversion import columns_of
-from yieldvendor.solvers.linear.program import (
-    Program,
-)
+from yieldvendor.solvers.linear.program import Program
 from yieldvendor.solvers.methods.cuts.method import on_points
 from yieldvendor.solvers.second_stage.objective import Objective, Score
 from yieldvendor.solvers.second_stage.outcome_profit import gross_profits
@@ -39,9 +34,8 @@ def lp_size(objective: Objective, points: int | None) -> int:
     """Roughly how many coefficients the LP has."""
     problem, outcomes = objective.problem, objective.outcomes
     scenarios, inputs, outputs = len(problem.scenarios), len(problem.inputs), len(problem.outputs)
-    segments = 0.0
-    for demand in () if problem.acts_after_demand else problem.demand:
-        segments += _segments(demand, points)
+    demands = () if problem.acts_after_demand else problem.demand
+    segments = sum(_segments(demand, points) for demand in demands)
     per_outcome = (outputs + 1) * (inputs + 2 + len(problem.actions or ()))
     per_outcome += 60 * isinstance(problem.risk, Exponential)
     per_scenario = len(problem.scenarios.links.value) + 2 * segments
@@ -127,12 +121,10 @@ class Approximation:
 
     def refine(self, score: Score, available: Array | None = None) -> None:
         """Make the LP exact at a plan, and nearly so in a window that narrows each time."""
+        problem, risk = self.problem, self.problem.risk
         if self.edges:
-            supply = (
-                score.taken.available if self.problem.actions else output(self.problem, score.x)
-            )
+            supply = score.taken.available if problem.actions else output(problem, score.x)
             self._split_bins(supply, available)
-        risk = self.problem.risk
         if self.outcomes and self.slopes is not None and isinstance(risk, Exponential):
             profits = gross_profits(self.outcomes, score.decisions)
             threshold = risk.threshold(profits, self.outcomes.probability)

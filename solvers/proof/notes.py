@@ -59,13 +59,12 @@ def _on_the_objective(score: Score) -> Iterator[str]:
         yield f"{what} and the bound hold for that sample; `validate` tests the plan afresh."
 
 
-def guarantee_notes(problem: Newsvendor) -> list[str]:
-    if not problem.guaranteed_outputs:
-        return []
-    return [
-        "Expected profit is a guarantee: it holds for any non-negative demand for "
-        f"{listing(problem.guaranteed_outputs)} with the given mean and sd."
-    ]
+def guarantee_notes(problem: Newsvendor) -> Iterator[str]:
+    if problem.guaranteed_outputs:
+        yield (
+            "Expected profit is a guarantee: it holds for any non-negative demand for "
+            f"{listing(problem.guaranteed_outputs)} with the given mean and sd."
+        )
 
 
 def cost_notes(extra_cost: float, currency: str) -> Iterator[str]:
@@ -99,9 +98,8 @@ def limit_notes(problem: Newsvendor, x: Array) -> Iterator[str]:
 
 def _on_empty_orders(verified: VerifiedResult) -> Iterator[str]:
     first_stage = verified.result.first_stage
-    if empty := [
-        first_stage.problem.inputs[i] for i in empty_orders(first_stage, verified.score.x)
-    ]:
+    inputs = empty_orders(first_stage, verified.score.x)
+    if empty := [first_stage.problem.inputs[i] for i in inputs]:
         yield (
             f"The trace of {listing(empty)} stands for an order with nothing in it: a constraint "
             "is met by placing that order, and paying any fixed cost."
@@ -110,7 +108,7 @@ def _on_empty_orders(verified: VerifiedResult) -> Iterator[str]:
 
 def _on_service(verified: VerifiedResult) -> Iterator[str]:
     problem = verified.result.first_stage.problem
-    in_stock = [limit.name for limit in problem.output_limits if isinstance(limit, InStock)]
+    in_stock = [limit.name for limit in problem.limits_of(InStock)]
     if in_stock and problem.random_yield:
         yield (
             f"{EVERY_SCENARIO}, so the worst draw decides {listing(in_stock)}, and a larger "
@@ -125,8 +123,7 @@ def _on_service(verified: VerifiedResult) -> Iterator[str]:
 
 def _on_the_method(verified: VerifiedResult) -> Iterator[str]:
     first_stage, settings = verified.result.first_stage, verified.settings
-    problem = first_stage.problem
-    outcomes = first_stage.objective.outcomes
+    problem, outcomes = first_stage.problem, first_stage.objective.outcomes
     if problem.demand_correlation is not None and (outcomes is None or outcomes.demand is None):
         yield (
             "demand_correlation has no effect on this plan, as dependence between demands leaves "

@@ -16,24 +16,18 @@ from yieldvendor.models.problem.risk import FLOOR
 from yieldvendor.solvers.first_stage.diagnosis import no_plan
 from yieldvendor.solvers.first_stage.model import FirstStage, Ranges
 from yieldvendor.solvers.linear.program import Program
-from yieldvendor.solvers.proof.check import broken_among, read_extension, relative_gap
+from yieldvendor.solvers.proof.check import broken_among, read_extension
 from yieldvendor.solvers.proof.results import SolverResult
 from yieldvendor.solvers.proof.tolerances import ALLOWED_IN_A_SEARCH
 from yieldvendor.solvers.settings import Settings
 
 Method = Callable[[FirstStage, Settings], SolverResult]
+Prepare = Callable[[Ranges], FirstStage]
+Loose = tuple[str, int]  # the name of a row that is left out, and an integer variable to fix
 
 
-def branch(
-    method: Method, prepare: Callable[[Ranges], FirstStage], settings: Settings
-) -> SolverResult:
-    return _Branches(method, prepare, settings).search()
-
-
-class _Branches:
-    def __init__(
-        self, method: Method, prepare: Callable[[Ranges], FirstStage], settings: Settings
-    ) -> None:
+class Branches:
+    def __init__(self, method: Method, prepare: Prepare, settings: Settings) -> None:
         self._method, self._prepare, self._settings = method, prepare, settings
         self._waiting: list[tuple[Ranges, float]] = [({}, np.inf)]  # each with its parent's bound
         self._best: SolverResult | None = None
@@ -56,7 +50,7 @@ class _Branches:
         if self._best is None:
             return False
         first_stage = self._best.first_stage
-        gap = relative_gap(first_stage, self._best.best.score, ceiling)
+        gap = first_stage.gap(self._best.best.score, ceiling)
         return gap <= self._settings.tolerance or first_stage.clock.expired
 
     def _explore(self, first_stage: FirstStage, ceiling: float) -> None:
@@ -86,9 +80,7 @@ class _Branches:
     def _close(self, ceiling: float) -> None:
         self._bound = max(self._bound, ceiling)
 
-    def _split(
-        self, first_stage: FirstStage, row: tuple[str, int], values: Array, ceiling: float
-    ) -> None:
+    def _split(self, first_stage: FirstStage, row: Loose, values: Array, ceiling: float) -> None:
         if self._best is None and first_stage.clock.with_grace().expired:
             raise no_plan(first_stage, "stopped")
         name, column = row
@@ -97,22 +89,18 @@ class _Branches:
             self._waiting.append(({**first_stage.ranges, column: part}, ceiling))
 
 
-def _all_loose(first_stage: FirstStage) -> list[tuple[str, int]]:
+def _all_loose(first_stage: FirstStage) -> list[Loose]:
     """Each row that is left out, by name, with an integer variable to fix."""
     name_of = {rows[0]: name for name, rows in first_stage.rows.limits.items() if rows}
-    loose = [
-        (name_of[row], columns[0]) for row, columns in first_stage.big_ms.deferred_rows.items()
-    ]
-    inputs, switches = (
-        columns[first_stage.big_ms.deferred_orders] for columns in first_stage.columns.orders
-    )
+    loose = [(name_of[row], columns[0]) for row, columns in first_stage.deferred_rows.items()]
+    inputs, switches = (part[first_stage.deferred_orders] for part in first_stage.columns.orders)
     for i, switch in zip(inputs.tolist(), switches.tolist(), strict=True):
         rule = "fixed_cost" if first_stage.problem.fixed_cost[i] else "min_order"
         loose.append((f"{first_stage.problem.inputs[i]}.{rule}", switch))
     return loose
 
 
-def _broken(first_stage: FirstStage, values: Array) -> list[tuple[str, int]]:
+def _broken(first_stage: FirstStage, values: Array) -> list[Loose]:
     loose = _all_loose(first_stage)
     if not loose:
         return []
@@ -133,6 +121,5 @@ def _infeasible(errors: list[InfeasibleError], enforced: list[str]) -> Infeasibl
         if len(errors) == 1 or error.names == (FLOOR,):
             return error
     names = list(dict.fromkeys([*(name for error in errors for name in error.names), *enforced]))
-    return InfeasibleError(
-        f"no plan is feasible: {listing(names, 30)} cannot be met together", names
-    )
+    message = f"no plan is feasible: {listing(names, 30)} cannot be met together"
+    return InfeasibleError(message, names)

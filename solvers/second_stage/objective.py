@@ -13,26 +13,16 @@ from yieldvendor.common.arrays import Array, net
 from yieldvendor.common.errors import UnboundedError
 from yieldvendor.common.phrases import listing
 from yieldvendor.common.sparse import Sparse
+from yieldvendor.models.demand.points import as_points
 from yieldvendor.models.features import check_takes
 from yieldvendor.models.first_stage import Extend
 from yieldvendor.models.problem.constraints import OutputLimit, SecondStageLimit
-from yieldvendor.models.problem.outcomes import (
-    Outcomes,
-    by_scenario,
-    check_count,
-    joint_outcomes,
-)
+from yieldvendor.models.problem.outcomes import Outcomes, by_scenario, check_count, joint_outcomes
 from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.models.profit import Cuts, ceilings, tangents
 from yieldvendor.solvers.first_stage.extension import reads_levels
-from yieldvendor.solvers.second_stage import tied_actions
-from yieldvendor.solvers.second_stage.outcome_profit import (
-    ActionsTaken,
-    Duals,
-    optimality_cut,
-    profits_and_duals,
-    take_actions,
-)
+from yieldvendor.solvers.second_stage import outcome_profit, tied_actions
+from yieldvendor.solvers.second_stage.outcome_profit import ActionsTaken, Duals, take_actions
 from yieldvendor.solvers.second_stage.recourse.solve import money_cycle
 from yieldvendor.solvers.second_stage.recourse.subproblems import Known
 
@@ -141,10 +131,6 @@ class Objective:
         return self.outcomes is None and all(demand.continuous for demand in self.problem.demand)
 
     @property
-    def sampled(self) -> bool:
-        return bool(self.problem.random_yield or (self.outcomes and not self.outcomes.exact))
-
-    @property
     def ceilings(self) -> Array:
         """The most that each term can be."""
         if self.tied:
@@ -174,7 +160,7 @@ class Objective:
         if outcomes is None:
             cuts, mean = self._exact_mean(x)
             return Score(self, x, mean - other_costs, np.nan, cuts, point)
-        profits, duals = profits_and_duals(outcomes, x, self.executor, paid)
+        profits, duals = outcome_profit.profits_and_duals(outcomes, x, self.executor, paid)
         if problem.actions:
             cuts, mean = self._grouped(duals), float(outcomes.probability @ profits)
         else:
@@ -182,7 +168,7 @@ class Objective:
         risk = np.nan
         if not problem.risk.neutral:
             offset, q = problem.risk.stress(profits, outcomes.probability)
-            intercept, slope = optimality_cut(outcomes, duals, q, np.flatnonzero(q))
+            intercept, slope = outcome_profit.optimality_cut(outcomes, duals, q, np.flatnonzero(q))
             risk = float(offset + q @ profits)
             cuts = cuts.followed_by(Cuts(np.array([offset + intercept]), Sparse.of(slope[None])))
         return Score(self, x, mean - other_costs, risk - other_costs, cuts, point)
@@ -201,8 +187,7 @@ class Objective:
 
     def score_plan(self, decisions: Array, extra_cost: float = 0.0) -> Score:
         """The score with the fixed cost of each input that is bought."""
-        fixed_costs = self.problem.fixed_costs_of(self.problem.split(decisions)[0])
-        return self.score(decisions, fixed_costs + extra_cost)
+        return self.score(decisions, self.problem.fixed_costs_of(decisions) + extra_cost)
 
     def with_risk(self, **changes: Any) -> "Objective":
         """Another weight or floor, on the same outcomes."""
@@ -210,6 +195,10 @@ class Objective:
         if not changed.problem.risk.neutral:
             return changed
         return replace(changed, outcomes=changed.cases if changed.problem.actions else None)
+
+    def on_points(self, count: int, sampling: str, seed: int) -> "Objective":
+        demand, scenarios = self.problem.demand, len(self.problem.scenarios)
+        return self.changed(demand=as_points(demand, scenarios, count, sampling, seed))
 
     def changed(self, **parts: Any) -> "Objective":
         """With other limits, say, or other distributions. Joint outcomes stay as they are."""
@@ -234,7 +223,7 @@ class Objective:
         chance, intercepts, slopes = self.outcomes.probability, [], []
         overage = np.pad(self.problem.overage, (0, len(self.resources)))
         for group in self._groups:
-            intercept, slope = optimality_cut(self.outcomes, duals, chance, group)
+            intercept, slope = outcome_profit.optimality_cut(self.outcomes, duals, chance, group)
             intercepts.append(intercept)
             slopes.append(net(slope, -chance[group].sum() * overage))
         return Cuts(np.array(intercepts), Sparse.of(np.array(slopes)))

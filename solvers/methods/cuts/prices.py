@@ -13,7 +13,6 @@ import numpy as np
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.sparse import Sparse
 from yieldvendor.models.problem.constraints import InStock
-from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.models.problem.risk import FLOOR
 from yieldvendor.models.profit import Cuts
 from yieldvendor.solvers.first_stage.scale import scale_around, sizes_of_moves
@@ -85,7 +84,7 @@ def _settle_on(master: Master, best: Incumbent) -> None:
     highs.set_bounds(highs.lower, upper)
     # A cap that was derived from a limit binds when the limit does, and must not take its price.
     eased = first_stage.program.row_upper.copy()
-    for i, row in first_stage.big_ms.cap_rows.items():
+    for i, row in first_stage.cap_rows.items():
         eased[row] += first_stage.program.size[i] + x[i]
     highs.set_row_bounds(first_stage.program.row_lower, eased)
     first_stage.lazy.add_broken(best.values, allowance=-NEAR)
@@ -139,14 +138,13 @@ def _cost_leverage(master: Master, limits: dict[str, LimitRows]) -> Array:
         leverage[limits[FLOOR].rows] = -_worth_of_saving(master)
     for name, constraint in first_stage.rows.user_constraints.items():
         _, body, _ = sides_of(constraint)
-        leverage[limits[name].rows] = first_stage.formulation.weight_on_spend(body)
+        leverage[limits[name].rows] = first_stage.weight_on_spend(body)
     return leverage
 
 
 def _worth_of_saving(master: Master) -> float:
     """The gain from spending 1 less, which is more than 1 if an added cost grows with the spend."""
-    formulation = master.first_stage.formulation
-    return 1 + formulation.weight_on_spend(formulation.extension.cost)
+    return 1 + master.first_stage.weight_on_spend(master.first_stage.extension.cost)
 
 
 class DualPerturbation:
@@ -156,19 +154,19 @@ class DualPerturbation:
     """
 
     def __init__(self, master: Master, best: Incumbent, leverage: Array) -> None:
-        first_stage = master.first_stage
+        first_stage, problem = master.first_stage, master.objective.problem
         self._master = master
         self._origin = np.pad(best.values, (0, len(master.integer) - len(best.values)))
         self._origin[master.in_cuts] = best.score.point
         self._origin[master.theta] = best.score.cuts.at(best.score.point)
         scale = scale_around(first_stage.problem, first_stage.scale, best.score.x, best.score.value)
-        self._noise = scale.money * _overrated(master.objective.problem)
+        vague = problem.acts_after_yield and any(demand.continuous for demand in problem.demand)
+        self._noise = scale.money * (OVERRATED_AFTER_YIELD if vague else OVERRATED)
         others = master.highs.program.size[len(best.values) : master.theta[0]]
         money = np.full(len(master.theta) + 1, scale.money)
         size = ZOOM * np.concatenate([sizes_of_moves(first_stage.problem, scale), others, money])
-        self._program = _with_saving(
-            self._centred(master.highs.program), _worth_of_saving(master), leverage, size
-        )
+        centred = self._centred(master.highs.program)
+        self._program = _with_saving(centred, _worth_of_saving(master), leverage, size)
         self._highs = Highs(self._program, ZOOM * scale.money, **WARM)
         self._highs.start_from(master.highs)
         self._row_size = self._program.matrix.largest_terms(size)
@@ -253,23 +251,11 @@ class DualPerturbation:
         )
 
 
-def _overrated(problem: Newsvendor) -> float:
-    acts_after_yield = problem.actions and not problem.acts_after_demand
-    smooth = any(demand.continuous for demand in problem.demand)
-    return OVERRATED_AFTER_YIELD if acts_after_yield and smooth else OVERRATED
-
-
 def _with_saving(program: Program, worth: float, leverage: Array, size: Array) -> Program:
     """A last column for the saving, held at 0; and a last row for the objective, left free."""
-    eased, width = np.flatnonzero(leverage), program.width + 1
+    eased, last, zero = np.flatnonzero(leverage), program.width, np.zeros(1)
     cost = np.append(program.cost, worth)
-    wider = replace(
-        program,
-        lower=np.append(program.lower, 0),
-        upper=np.append(program.upper, 0),
-        integer=np.zeros(width, dtype=bool),
-        size=size,
-        matrix=program.matrix.with_entries(eased, 0 * eased + width - 1, -leverage[eased], width),
-        cost=cost,
-    )
+    matrix = program.matrix.with_entries(eased, 0 * eased + last, -leverage[eased], last + 1)
+    wider = program.relaxed().with_columns(zero, zero, integer=zero, size=0)
+    wider = replace(wider, size=size, matrix=matrix, cost=cost)
     return wider.with_rows(Sparse.of(cost[None]), np.array([-np.inf]), np.array([np.inf]))

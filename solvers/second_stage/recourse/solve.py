@@ -16,12 +16,7 @@ from yieldvendor.common.arrays import Array
 from yieldvendor.models.problem.problem import Newsvendor
 from yieldvendor.solvers.second_stage.recourse.bunching import WORTH_BUNCHING, Bunching
 from yieldvendor.solvers.second_stage.recourse.simplex import answers_from, best_bases
-from yieldvendor.solvers.second_stage.recourse.subproblems import (
-    Answers,
-    Stage,
-    Subproblems,
-    second_stage,
-)
+from yieldvendor.solvers.second_stage.recourse.subproblems import Answers, Stage, Subproblems
 from yieldvendor.solvers.second_stage.recourse.warm_lps import solve_in_turn
 
 FINEST = 1e-14  # the closest that tangents can be drawn, as a share of the money at stake
@@ -31,9 +26,8 @@ BREAKS_EVEN = 1e-11  # the share of its turnover that rounding may let a cycle g
 WORTH_PARTING = 20_000  # the size of all subproblems together
 LARGE_WITH_KNOWN_DEMAND = 200  # above this size, HiGHS beats a dense tableau
 LARGE = 2000  # the same where HiGHS would need many rounds of tangents
-CHUNK = (
-    150_000  # the size of the subproblems that the simplex method takes together, to stay in cache
-)
+# The size of the subproblems that the simplex method takes together, to stay in cache.
+CHUNK = 150_000
 LARGE_CHUNK = 200  # the number of subproblems that HiGHS takes in turn
 WORTH_SPREADING = 4  # chunks
 IN_FLIGHT = 256  # chunks, which bounds the memory that waiting tasks hold
@@ -72,15 +66,14 @@ def best_actions(
     `scenario` is sorted, and the problem has no `money_cycle`. At `made`, the cut is above the
     revenue by at most about `accuracy` of the money at stake.
     """
-    stage = second_stage(problem, made, scenario, demand)
+    stage = Stage.of(problem, made, scenario, demand)
     accuracy = max(accuracy, FINEST) if demand is None else FINEST
     parts = stage.parts() if len(stage) * stage.size >= WORTH_PARTING else []
     if len(parts) < 2:
         return _solve_stage(stage, accuracy, executor)
     settled = [_solve_stage(stage.only(*part), accuracy, executor) for part in parts]
-    action_order, output_order = (
-        np.argsort(np.concatenate(places)) for places in zip(*parts, strict=True)
-    )
+    actions, outputs = map(np.concatenate, zip(*parts, strict=True))
+    action_order, output_order = np.argsort(actions), np.argsort(outputs)
     return RecourseSolution(
         revenue=np.sum([part.revenue for part in settled], axis=0),
         intercept=np.sum([part.intercept for part in settled], axis=0),
@@ -94,7 +87,7 @@ def money_cycle(problem: Newsvendor) -> tuple[str, ...]:
     if not problem.actions:
         return ()
     nothing = np.zeros((len(problem.outputs) + len(problem.resources), len(problem.scenarios)))
-    stage = second_stage(problem, nothing, np.arange(len(problem.scenarios)), nothing)
+    stage = Stage.of(problem, nothing, np.arange(len(problem.scenarios)), nothing)
     # Output is worth its salvage value alone, and each action with no max may move 1 in money.
     table = replace(stage.table, margin=nothing[:, :1])
     table = replace(table, most=np.isinf(table.most) / table.turnover)

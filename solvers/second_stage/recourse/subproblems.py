@@ -56,9 +56,8 @@ class Subproblems:
     penalty: Array
 
     def take(self, chosen: Array) -> "Subproblems":
-        arrays: dict[str, Any] = {
-            name: in_columns(getattr(self, name), chosen) for name in ("made", *TERMS)
-        }
+        names = "made", *TERMS
+        arrays: dict[str, Any] = {name: in_columns(getattr(self, name), chosen) for name in names}
         demand = tuple(demand.at(chosen) for demand in self.demand)
         return replace(self, count=len(chosen), demand=demand, **arrays)
 
@@ -178,6 +177,37 @@ class Stage:
     scenario: Array
     seen: Array | None
 
+    @classmethod
+    def of(cls, problem: Newsvendor, made: Array, scenario: Array, seen: Array | None) -> "Stage":
+        """Any rows of `made` after the outputs are what the purchases leave of the `resources`.
+
+        Each of those is one more output, which has no worth, and which the actions use up.
+        """
+        actions, count = problem.actions, len(made) - len(problem.outputs)
+        assert actions is not None
+        effects = [actions.effects(problem.scenarios)]
+        effects += [-limit.on_actions(problem)[..., None] for limit in problem.resources[:count]]
+        rows = max(map(len, effects))
+        effects = [in_each(part, rows) for part in effects]
+
+        def by_output(prices: Array) -> Array:
+            return _scenario_last(np.pad(prices, [(0, 0), (0, count)]))
+
+        table = Subproblems(
+            count=len(problem.scenarios),
+            made=np.ascontiguousarray(made),
+            demand=problem.demand + (NO_DEMAND,) * count if seen is None else (),
+            effects=_scenario_last(np.concatenate(effects, axis=2)),
+            cost=_scenario_last(actions.cost),
+            most=_scenario_last(actions.most),
+            margin=by_output(problem.margin),
+            salvage=by_output(problem.salvage),
+            penalty=by_output(problem.penalty),
+        )
+        if seen is not None and len(seen) < len(made):
+            seen = np.pad(seen, [(0, count), (0, 0)])
+        return cls(table, scenario, seen)
+
     def __len__(self) -> int:
         return len(self.scenario)
 
@@ -218,9 +248,8 @@ class Stage:
             part[np.isin(part, part[touched])] = part[touched].min()
         part[~touches.any(axis=0)] = -1
         of_action = part[touches.argmax(axis=1)]
-        return [
-            (np.flatnonzero(of_action == p), np.flatnonzero(part == p)) for p in np.unique(part)
-        ]
+        labels = np.unique(part)
+        return [(np.flatnonzero(of_action == p), np.flatnonzero(part == p)) for p in labels]
 
     def only(self, actions: Array, outputs: Array) -> "Stage":
         table = self.table
@@ -232,36 +261,6 @@ class Stage:
             return Stage(replace(table, **arrays), self.scenario, self.seen[outputs])
         demand = tuple(table.demand[j] for j in outputs)
         return Stage(replace(table, demand=demand, **arrays), self.scenario, None)
-
-
-def second_stage(problem: Newsvendor, made: Array, scenario: Array, seen: Array | None) -> Stage:
-    """Any rows of `made` after the outputs are what the purchases leave of the `resources`.
-
-    Each of those is one more output, which has no worth, and which the actions use up.
-    """
-    actions, count = problem.actions, len(made) - len(problem.outputs)
-    assert actions is not None
-    effects = [actions.effects(problem.scenarios)]
-    effects += [-limit.on_actions(problem)[..., None] for limit in problem.resources[:count]]
-    rows = max(map(len, effects))
-
-    def by_output(prices: Array) -> Array:
-        return _scenario_last(np.pad(prices, [(0, 0), (0, count)]))
-
-    table = Subproblems(
-        count=len(problem.scenarios),
-        made=np.ascontiguousarray(made),
-        demand=problem.demand + (NO_DEMAND,) * count if seen is None else (),
-        effects=_scenario_last(np.concatenate([in_each(it, rows) for it in effects], axis=2)),
-        cost=_scenario_last(actions.cost),
-        most=_scenario_last(actions.most),
-        margin=by_output(problem.margin),
-        salvage=by_output(problem.salvage),
-        penalty=by_output(problem.penalty),
-    )
-    if seen is not None and len(seen) < len(made):
-        seen = np.pad(seen, [(0, count), (0, 0)])
-    return Stage(table, scenario, seen)
 
 
 def _scenario_last(table: Array) -> Array:

@@ -85,13 +85,13 @@ class WaitAndSee:
             raise NoFigureError(f"scarf demand ({listing(names)}) has no distribution to foresee")
         outcomes = joint_outcomes(problem, self.settings.seed, self.samples, 0, "random", False)
         assert outcomes.demand is not None
-        if self.robust:
-            _check_every_scenario_is_met(outcomes)
+        counts = np.bincount(outcomes.scenario, minlength=len(problem.scenarios))
+        if self.robust and counts.min() < (1 if outcomes.exact else 2):
+            cause = f"some are too rare in {outcomes.description}"
+            raise NoFigureError(f"the robust measure needs every scenario, and {cause}")
         pairs = zip(outcomes.scenario, outcomes.demand.T, strict=True)
         cases = [with_known_demand(one_scenario(problem, s), demand) for s, demand in pairs]
-        informed = np.array(
-            [informed_plan.profit for informed_plan in self._solve_each(cases, "EVPI")]
-        )
+        informed = np.array([plan.profit for plan in self._solve_each(cases, "EVPI")])
         blind = self._blind_profits(outcomes)
 
         notes = [f"EVPI is over {outcomes.description}."]
@@ -129,9 +129,8 @@ class WaitAndSee:
         if len(chosen) <= self.samples:
             return chosen, chance[chosen], True
         if self.robust:
-            raise NoFigureError(
-                f"the robust measure needs every scenario; set samples to {len(chosen)}"
-            )
+            advice = f"set samples to {len(chosen)}"
+            raise NoFigureError(f"the robust measure needs every scenario; {advice}")
         rng = np.random.default_rng(self.settings.seed)
         chosen = rng.choice(len(chance), self.samples, p=chance)
         return chosen, np.full(self.samples, 1 / self.samples), False
@@ -145,9 +144,8 @@ class WaitAndSee:
         informed = blind.copy()
         for s in np.unique(outcomes.scenario):
             in_scenario = outcomes.scenario == s
-            informed[in_scenario] = (
-                net_profits(_only(outcomes, in_scenario), plans[s].x) - plans[s].extra_cost
-            )
+            own = outcomes.take(in_scenario, outcomes.probability[in_scenario])
+            informed[in_scenario] = net_profits(own, plans[s].x) - plans[s].extra_cost
         if risk.floor is not None and risk.value(informed, outcomes.probability) < risk.floor:
             return np.zeros(len(chosen))
         gains = self._gains(informed, blind, outcomes.probability)
@@ -182,16 +180,13 @@ class WaitAndSee:
         return net_profits(outcomes, decisions) - self.plan.extra_cost
 
     def _limits_of(self, kind: type) -> str:
-        return listing(
-            limit.name for limit in self.problem.output_limits if isinstance(limit, kind)
-        )
+        return listing(limit.name for limit in self.problem.limits_of(kind))
 
     def _solve_each(self, cases: list[Newsvendor], label: str) -> list[Informed]:
         for kind in (FillRate, ServiceLevel):
             if names := self._limits_of(kind):
-                raise NoFigureError(
-                    f"a {kind.kind} ({names}) spans all outcomes, so none has its own plan"
-                )
+                promise = f"a {kind.kind} ({names})"
+                raise NoFigureError(f"{promise} spans all outcomes, so none has its own plan")
         if names := listing(name for name in self.problem.ties_to_actions if name != "risk"):
             raise NoFigureError(f"it cannot be had where the actions must meet {names}")
         if reads_scenarios(self.problem, self.settings.extend):
@@ -217,25 +212,6 @@ def _informed(settings: Settings, x: Array, case: Newsvendor) -> Informed:
     plan = solve_for(objective, settings)
     gain = plan.expected_profit - objective.score_plan(x).mean
     return Informed(plan.purchases.to_numpy(), plan.extra_cost, plan.expected_profit, gain)
-
-
-def _check_every_scenario_is_met(outcomes: Outcomes) -> None:
-    counts = np.bincount(outcomes.scenario, minlength=len(outcomes.problem.scenarios))
-    if counts.min() < (1 if outcomes.exact else 2):
-        raise NoFigureError(
-            "the robust measure needs every scenario, "
-            f"and some are too rare in {outcomes.description}"
-        )
-
-
-def _only(outcomes: Outcomes, chosen: Array) -> Outcomes:
-    assert outcomes.demand is not None
-    return replace(
-        outcomes,
-        scenario=outcomes.scenario[chosen],
-        demand=outcomes.demand[:, chosen],
-        probability=outcomes.probability[chosen],
-    )
 
 
 def _mean(gains: Array, chance: Array, exact: bool) -> Estimate:
