@@ -116,7 +116,8 @@ def add_limits_by_scenario(m: Model, d: ModelData) -> None:
 
 
 def within(d: ModelData, name: str, amount: Any) -> Any:
-    return d.limit.get((name, "min")), amount, d.limit.get((name, "max"))
+    low, high = d.limit.get((name, "min")), d.limit.get((name, "max"))
+    return pyo.Constraint.Skip if low is None and high is None else (low, amount, high)
 
 
 def add_expected_sales(m: Model, d: ModelData) -> Any:

@@ -18,7 +18,8 @@ from yieldvendor.solvers.proof.check import Status, VerifiedResult
 from yieldvendor.solvers.search.attempts import Attempts
 from yieldvendor.solvers.search.branching import Method
 from yieldvendor.solvers.search.clock import Clock
-from yieldvendor.solvers.search.service_level.search import needs_a_search, search
+from yieldvendor.solvers.search.service_level.result import search
+from yieldvendor.solvers.search.service_level.search import needs_a_search
 from yieldvendor.solvers.second_stage.objective import Objective
 from yieldvendor.solvers.settings import MethodName, Settings, Tuning
 

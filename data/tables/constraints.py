@@ -15,7 +15,7 @@ from yieldvendor.common.names import column_key, name_key, positions
 from yieldvendor.common.phrases import listing, suggestion
 from yieldvendor.data.checks.summaries import check_totals_row
 from yieldvendor.data.files.cells import MISSING
-from yieldvendor.data.files.matching import holds_only_words, ignore_remarks, reject
+from yieldvendor.data.files.matching import ignore_remarks, reject
 from yieldvendor.data.files.table import RawTable
 from yieldvendor.data.tables.columns import FRACTION, Column, Kind, schema
 from yieldvendor.data.tables.inputs import input_limits
@@ -53,7 +53,7 @@ def read_constraints(table: RawTable, outputs: Sequence[str]) -> TypedTable:
     for name in ON_OUTPUTS:
         if _holds_remarks(table, name, outputs):
             ignore_remarks(table, name)
-    if not table.blank("stage").all() and holds_only_words(table, "stage"):
+    if not table.blank("stage").all() and not table.holds_numbers("stage"):
         ignore_remarks(table, "stage")
     reject(table, others, COLUMNS)
     _check_one_output(table, outputs)

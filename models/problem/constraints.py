@@ -237,7 +237,7 @@ class SecondStageLimit(Range):
         return problem.action_cost if self.weights is None else self.weights[1][None]
 
     def counts_actions(self, problem: ProblemData) -> bool:
-        return bool(self.on_actions(problem).any())
+        return bool(self.on_actions(problem).any() and np.isfinite([self.low, self.high]).any())
 
     def is_resource(self, problem: ProblemData) -> bool:
         only_used_up = self.low == -np.inf and (self.on_actions(problem) >= 0).all()

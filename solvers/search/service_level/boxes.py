@@ -15,7 +15,7 @@ from yieldvendor.common.sparse import Sparse
 from yieldvendor.models.problem.service_level import ENDLESS, REACHED, ServiceLevel
 from yieldvendor.solvers.linear.program import narrowed
 from yieldvendor.solvers.methods.cuts.master import Master
-from yieldvendor.solvers.search.service_level.relaxations import Lines
+from yieldvendor.solvers.search.service_level.lines import Lines
 
 IDLE = 40  # a cut of profit that has not bound for this many LPs is dropped
 INTEGRALITY = 1e-7

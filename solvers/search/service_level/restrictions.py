@@ -7,7 +7,7 @@ import numpy as np
 from yieldvendor.common.arrays import Array
 from yieldvendor.models.problem.constraints import LazyRows, ProblemData, most_broken
 from yieldvendor.models.problem.service_level import ENDLESS, HAIRS, REACHED, Chance, ServiceLevel
-from yieldvendor.solvers.search.service_level.relaxations import Lines
+from yieldvendor.solvers.search.service_level.lines import Lines
 
 NEAR = 0.01  # a plan that falls short by this share of the chance of a miss is on the boundary
 INSIDE = 1e-6  # discrete demand has a rough boundary, so its cuts lie this share inside that

@@ -8,7 +8,6 @@
 The plans come from ordinary solves of convex or mixed-integer problems, by the user's method.
 """
 
-import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -19,16 +18,12 @@ import numpy as np
 
 from yieldvendor.common.arrays import Array
 from yieldvendor.common.errors import InfeasibleError, NoPlanError
-from yieldvendor.common.phrases import listing
-from yieldvendor.models.problem.constraints import OutputLimit
 from yieldvendor.models.problem.problem import Newsvendor
-from yieldvendor.models.problem.risk import FLOOR
 from yieldvendor.models.problem.service_level import ENDLESS, HAIRS, REACHED, ServiceLevel
 from yieldvendor.solvers.first_stage.build import build_first_stage
-from yieldvendor.solvers.first_stage.diagnosis import out_of_time, with_nearest
 from yieldvendor.solvers.methods.cuts.master import Master
 from yieldvendor.solvers.methods.cuts.outer_approximation import WITHOUT_HEURISTICS
-from yieldvendor.solvers.proof.check import VerifiedResult, check
+from yieldvendor.solvers.proof.check import VerifiedResult
 from yieldvendor.solvers.search.clock import Clock
 from yieldvendor.solvers.search.service_level import relaxations, restrictions
 from yieldvendor.solvers.search.service_level.boxes import Boxes
@@ -49,7 +44,7 @@ MARGINS = (2e-2, 1e-3, 1e-4, 1e-4, 1e-4, 1e-4)  # of the anchor, in each step of
 AROUND_THE_BEST = np.array([0.0005, 0.002, 0.008, 0.03, 0.1])  # knots, by distance in probability
 AROUND_ANOTHER = np.array([0.02])
 TOWARD_A_MIX = (0.002, 0.01, 0.04, 0.15)  # first cuts, by share of the way from the best plan
-HALVINGS = 10  # of the range in which the highest level that can be had is sought
+HALVINGS = 10  # of the range in which a level that can be had is sought
 # HiGHS would spend most of its time on these small MILPs in heuristics and restarts.
 QUICK = WITHOUT_HEURISTICS | {"mip_allow_restart": False}
 
@@ -61,18 +56,6 @@ Solve = Callable[[Objective, Settings], VerifiedResult]
 def needs_a_search(problem: Newsvendor) -> bool:
     limits = problem.limits_of(ServiceLevel)
     return any(not limit.stands_in and not limit.is_convex(problem) for limit in limits)
-
-
-def search(solve: Solve, objective: Objective, settings: Settings, clock: Clock) -> VerifiedResult:
-    attempt = Search(solve, objective, settings, clock)
-    attempt.run()
-    if attempt.best is None:
-        raise _out_of_reach(attempt)
-    result = attempt.best.result
-    first_stage = replace(result.first_stage, objective=objective)
-    statistics = {**result.statistics, **attempt.counts}
-    result = replace(result, first_stage=first_stage, bound=attempt.bound, statistics=statistics)
-    return check(result, replace(attempt.best.settings, tolerance=settings.tolerance))
 
 
 def with_envelopes(objective: Objective) -> Objective:
@@ -203,6 +186,8 @@ class Search:
                 self._search_from(first_stage.purchases(box.values), (box.lower, box.upper))
             self.settings.report(f"service level: box {boxes.nodes:,}, gap {self._gap:.1e}")
         self.counts.update(master.counts)
+        if self.bound == -np.inf:  # the boxes do not show which of the limits are to blame
+            self.conflict = (*first_stage.rows.limits, *first_stage.lazy.names)
 
     @property
     def _known(self) -> tuple[float, float]:
@@ -332,55 +317,3 @@ class Search:
         if self.best is None or found.score.value > self.best.score.value:
             self.best = found
         return found
-
-
-def _out_of_reach(attempt: Search) -> NoPlanError:
-    """Why there is no plan, and what can be had instead."""
-    if attempt.clock.expired and attempt.bound > -np.inf:
-        return out_of_time(attempt.clock)
-    # If the other limits conflict among themselves, this says so.
-    without = attempt.replaced([None] * len(attempt.limits))
-    others = attempt.convex(without, attempt.settings.for_a_side_question())
-    names = [limit.name for limit in attempt.limits]
-    if attempt.conflict == (FLOOR,):
-        message = f"no plan reaches the floor together with {listing(names)}"
-        return InfeasibleError(message, [*names, FLOOR])
-    culprits = [name for name in names if name in attempt.conflict] or names
-    culprits += [name for name in attempt.conflict if name not in names]
-    limit = next(limit for limit in attempt.limits if limit.name == culprits[0])
-    most = _most_found(attempt, limit, others.score.decisions)
-    advice = "" if most is None else f"; the most that was found for {limit.name} is {most:.4g}"
-    nearest: list[OutputLimit] = [] if most is None else [replace(limit, low=most)]
-    if attempt.bound > -np.inf:
-        message = f"no plan was found that meets {listing(names)}, though one may exist"
-        return with_nearest(NoPlanError(message + advice, names), nearest)
-    verb = "cannot be met" if len(culprits) == 1 else "cannot be met together"
-    message = f"no plan is feasible: {listing(culprits, 30)} {verb}{advice}"
-    return with_nearest(InfeasibleError(message, culprits), nearest)
-
-
-def _most_found(attempt: Search, limit: ServiceLevel, x: Array) -> float | None:
-    """By halving, from what x reaches. It is rounded down, as it will be typed back in."""
-    rough = replace(attempt.settings.for_a_side_question(), tolerance=1e-2)
-
-    def reached(level: float) -> float | None:
-        limits = [replace(it, low=level) if it is limit else it for it in attempt.limits]
-        trial = replace(attempt, objective=attempt.replaced(limits), settings=rough, any_plan=True)
-        trial.run()
-        best = trial.best
-        return limit.activity(attempt.problem, best.score.decisions).used if best else None
-
-    ceiling = attempt.ceiling(limit)
-    met = limit.chance(attempt.problem).at(x) if len(attempt.limits) == 1 else reached(1e-9)
-    if met is None:
-        return None
-    unmet = min(limit.low, ceiling)
-    for count in range(HALVINGS):
-        if attempt.clock.expired or unmet - met < 1e-4:
-            break
-        level = unmet - 5e-5 if count == 0 and unmet == ceiling else (met + unmet) / 2
-        if found := reached(level):
-            met = max(found, level)
-        else:
-            unmet = level
-    return math.floor(met * 1e4 + 1e-6) / 1e4

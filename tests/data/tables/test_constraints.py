@@ -60,5 +60,5 @@ def test_a_list_under_service_level_points_to_the_joint_constraint(mill, outputs
 
 
 def test_a_column_of_remarks_called_stage_is_still_ignored():
-    rows = [{"name": "cap", "per_unit": 1, "max": 9, "stage": "milling"}]
+    rows = [{"name": "cap", "per_unit": 1, "max": 9, "stage": "phase 1"}]
     assert newsvendor(tables={"constraints": rows}).limits[0].high == 9

@@ -9,7 +9,7 @@ from scipy import stats
 import yieldvendor as yv
 from yieldvendor.models.demand.from_scipy import from_scipy
 from yieldvendor.models.demand.polyline import Polyline
-from yieldvendor.solvers.search.service_level.relaxations import Lines
+from yieldvendor.solvers.search.service_level.lines import Lines
 
 TWO_HUMPS = stats.rv_histogram(([3, 0, 1, 4], [40, 70, 90, 110, 140]), density=False)()
 LAWS = {

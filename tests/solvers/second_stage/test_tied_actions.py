@@ -188,6 +188,21 @@ def test_the_use_of_a_limit_is_that_of_the_scenario_nearest_to_binding():
     assert spend[plan.limits.loc["cash", "scenario"]] == approx(830)
 
 
+@pytest.mark.parametrize("method", ["saa", "cuts"])
+@pytest.mark.parametrize("risk", [None, CVAR])
+@pytest.mark.parametrize("most", [1e15, np.inf])
+def test_a_limit_far_out_changes_nothing(most, risk, method):
+    plan = yv.solve(mill("cash", risk=risk).with_values({"constraints.cash.max": most}), method)
+    assert plan.status == "optimal" and plan.objective == approx(optimum(risk=risk), rel=2e-6)
+    assert plan.shadow_prices["cash"] == 0
+
+
+@pytest.mark.parametrize("name", ["cash", "silo"])
+def test_a_limit_of_zero_allows_nothing(name):
+    plan = yv.solve(mill(name).with_values({f"constraints.{name}.max": 0}))
+    assert plan.status == "optimal" and plan.expected_profit == approx(0)
+
+
 def test_a_first_stage_limit_says_which_actions_it_leaves_out():
     problem = mill().with_limits(budget=700, silo=150)
     for notes in (yv.solve(problem).notes, yv.evaluate(problem, {"far": 9}).notes):
