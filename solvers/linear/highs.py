@@ -18,9 +18,11 @@ from yieldvendor.solvers.linear.scheduler import fresh_scheduler
 from yieldvendor.solvers.search.clock import Clock
 
 PATIENCE = 50  # simplex iterations for each row and column, so that one that cycles cannot hang
+LEAST_ENTRY = 1e-12  # of a matrix: HiGHS drops smaller ones
+SAFE_ENTRY = 1e-9  # with smaller ones, the presolve of a MILP can crash the process
 OPTIONS = {
     "output_flag": False,
-    "small_matrix_value": 1e-12,
+    "small_matrix_value": LEAST_ENTRY,
     "primal_feasibility_tolerance": 1e-8,
     "dual_feasibility_tolerance": 1e-9,
     "mip_feasibility_tolerance": 1e-9,
@@ -66,7 +68,11 @@ class Highs:
         self._users_options: dict[str, Any] = {}
         self._highs = highspy.Highs()
         self.set_options(**OPTIONS | options, threads=ANY_THREADS if self._is_mip else 1)
-        self._pass(self._scaling.scaled(program))
+        scaled = self._scaling.scaled(program)
+        entries = abs(scaled.matrix.value)
+        if self._is_mip and ((entries > LEAST_ENTRY) & (entries < SAFE_ENTRY)).any():
+            self.set_options(presolve="off")
+        self._pass(scaled)
 
     @property
     def program(self) -> Program:

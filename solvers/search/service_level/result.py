@@ -10,9 +10,11 @@ from yieldvendor.common.errors import InfeasibleError, NoPlanError
 from yieldvendor.common.phrases import listing
 from yieldvendor.models.problem.constraints import OutputLimit
 from yieldvendor.models.problem.risk import FLOOR
-from yieldvendor.models.problem.service_level import ServiceLevel
+from yieldvendor.models.problem.service_level import REACHED, ServiceLevel
 from yieldvendor.solvers.first_stage.diagnosis import out_of_time, with_nearest
+from yieldvendor.solvers.first_stage.model import FirstStage
 from yieldvendor.solvers.proof.check import VerifiedResult, check
+from yieldvendor.solvers.proof.tolerances import FAR
 from yieldvendor.solvers.search.clock import Clock
 from yieldvendor.solvers.search.service_level.search import HALVINGS, Search, Solve
 from yieldvendor.solvers.second_stage.objective import Objective
@@ -48,12 +50,21 @@ def _out_of_reach(attempt: Search) -> NoPlanError:
     most = _most_found(attempt, limit, others.score.decisions)
     advice = "" if most is None else f"; the most that was found for {limit.name} is {most:.4g}"
     nearest: list[OutputLimit] = [] if most is None else [replace(limit, low=most)]
-    if attempt.bound > -np.inf:
+    if attempt.bound > -np.inf and not _is_far_out(limit, others.result.first_stage):
         message = f"no plan was found that meets {listing(names)}, though one may exist"
         return with_nearest(NoPlanError(message + advice, names), nearest)
     verb = "cannot be met" if len(culprits) == 1 else "cannot be met together"
+    if attempt.bound > -np.inf:
+        verb += f", short of buying over {FAR:,.0f} times what the market takes"
     message = f"no plan is feasible: {listing(culprits, 30)} {verb}{advice}"
     return with_nearest(InfeasibleError(message, culprits), nearest)
+
+
+def _is_far_out(limit: ServiceLevel, first_stage: FirstStage) -> bool:
+    """Whether only scenarios that yield next to nothing could make up the chance."""
+    program, problem = first_stage.program, first_stage.problem
+    most = first_stage.purchases(np.minimum(program.implied_upper(), FAR * program.size))
+    return not problem.actions and limit.chance(problem).at(most) < limit.low - REACHED
 
 
 def _most_found(attempt: Search, limit: ServiceLevel, x: Array) -> float | None:

@@ -164,6 +164,10 @@ class Search:
             if self.best is None:
                 self.bound, self.conflict = -np.inf, error.names
             return None
+        except NoPlanError as error:
+            if error.status != "failed":
+                raise
+            return None  # out of time, or beyond the solver's precision
         self.bound = min(self.bound, relaxed.result.bound)
         return relaxed
 
@@ -238,10 +242,7 @@ class Search:
         objective = self.replaced([None] * len(self.limits))
         # Each cut that is missing would cost another solve of the MILP.
         objective = replace(objective, likely_plans=(*proposed, *self._around_the_best()))
-        try:
-            return self._relax(objective, settings)
-        except NoPlanError:  # out of time, or the MILP is beyond the solver's precision
-            return None
+        return self._relax(objective, settings)
 
     def _around_the_best(self) -> Iterator[Array]:
         if self.best is None:

@@ -168,6 +168,21 @@ def test_a_tiny_yield_does_not_spoil_the_least_purchase(tiny):
     assert plan.purchases["a"] == approx(LAWS["normal"].ppf(0.9 / 0.95))
 
 
+def test_a_target_that_only_a_vanishing_yield_could_reach_is_infeasible():
+    problem = shop(LAWS["gamma"], [[0.5, 0.7], [0.6, 0], [0.5, 0], [0, 3e-41]], 0.8)
+    rules = {"inputs.a.lot": 25, "inputs.a.fixed_cost": 80, "inputs.b.max": 100}
+    with pytest.raises(yv.InfeasibleError, match=r"promise.* cannot be met.* is 0\.7"):
+        yv.solve(problem.with_values(rules))
+
+
+def test_a_milp_with_tiny_entries_does_not_crash_the_solver():
+    law, yields = stats.nbinom(40, 0.5), [[0.31, 0.62], [0.78, 0.35], [8.6e-17, 7.8e-13]]
+    problem = shop(law, yields, 0.999, costs=(5.32, 4.09))
+    rules = {"inputs.b.lot": 26, "inputs.b.fixed_cost": 48, "inputs.b.max": 110}
+    made = np.array(yields) @ yv.solve(problem.with_values(rules), "saa").purchases.to_numpy()
+    assert law.cdf(made + 1e-6).mean() >= 0.999
+
+
 def test_a_huge_poisson_demand_can_be_met():
     problem = yv.from_tables(
         [{"input": "a", "cost": 4}],
