@@ -21,7 +21,7 @@ from typing import TYPE_CHECKING, Any
 
 from .common.printable import Printable
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 # The one list of public names. Type checkers follow these imports, and `_homes` reads them.
 if TYPE_CHECKING:
