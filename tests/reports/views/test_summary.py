@@ -21,3 +21,11 @@ def test_every_table_is_shown():
     assert "demand: 2 rows from till.csv with the header in row 2." in text
     assert "Day as label, Article as output and Kilos as quantity. Ignored: Till (a, b)." in text
     assert "stock" in text and "jars made jam" in text and "0.5 jam" in text
+
+
+def test_an_empty_sheet_has_no_rows_and_nothing_ignored(tmp_path):
+    yv.save(yv.load("rice-mill"), tmp_path / "mill.xlsx")
+    lines = repr(summarise(yv.load(tmp_path / "mill.xlsx"))).splitlines()
+    about = next(line for line in lines if line.startswith("constraints:"))
+    assert about.startswith("constraints: 0 rows")
+    assert "Ignored" not in about

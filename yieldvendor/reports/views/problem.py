@@ -121,7 +121,8 @@ def _random_parts(result: DataSummary) -> Iterator[Block]:
 
 
 def _about_table(source: Source) -> str:
-    facts = [counted(source.rows, "row" if source.used else "scenario")]
+    is_array = source.rows and not source.used
+    facts = [counted(source.rows, "scenario" if is_array else "row")]
     if source.file:
         sheet = f", sheet '{source.sheet}'" if source.sheet else ""
         facts.append(f"from {Path(source.file).name}{sheet}")
@@ -134,7 +135,7 @@ def _about_table(source: Source) -> str:
             for h, n in source.used.items()
         )
         sentences.append(f"Used: {listing(used, MOST_NAMES)}.")
-    if source.ignored:
+    if source.ignored and source.rows:
         ignored = (_with_its_values(header, source) for header in source.ignored)
         sentences.append(f"Ignored: {listing(ignored, MOST_NAMES)}.")
     if source.period:
