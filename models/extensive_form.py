@@ -197,8 +197,12 @@ def income(m: Model, terms: Any, c: Name) -> Any:
 def spend(m: Model, d: ModelData, c: Name) -> Any:
     s = d.cases.scenario[c]
     on_purchases = sum(d.cost[s, i] * m.buy[i] for i in m.inputs)
-    on_actions = sum(d.action_cost[s, k] * m.level[c, k] for k in d.actions)
-    return on_purchases + on_actions
+    return on_purchases + spend_on_actions(m, d, c)
+
+
+def spend_on_actions(m: Model, d: ModelData, c: Name) -> Any:
+    s = d.cases.scenario[c]
+    return sum(d.action_cost[s, k] * m.level[c, k] for k in d.actions)
 
 
 def add_fill_rates(m: Model, d: ModelData, sales: Any) -> None:
@@ -267,9 +271,6 @@ def certainty_equivalent(m: Model, d: ModelData, risk: Exponential) -> Any:
 def add_equation_3(m: Model, d: ModelData) -> None:
     """The paper's other way to collect the terms. It is there to be read, and nothing uses it."""
 
-    def on_actions(c: Name) -> Any:
-        return sum(d.action_cost[d.cases.scenario[c], k] * m.level[c, k] for k in d.actions)
-
     @m.Expression(
         list(d.cases if d.actions else ()),
         doc="What the actions add in salvage value, less their cost",
@@ -277,7 +278,7 @@ def add_equation_3(m: Model, d: ModelData) -> None:
     def gain_from_actions(m: Model, c: Name) -> Any:
         s = d.cases.scenario[c]
         added = sum(d.salvage[s, j] * (m.available[c, j] - m.made[s, j]) for j in m.outputs)
-        return added - on_actions(c)
+        return added - spend_on_actions(m, d, c)
 
     @m.Expression(
         list(() if d.acts_after_demand else d.scenarios),
@@ -285,4 +286,4 @@ def add_equation_3(m: Model, d: ModelData) -> None:
     )
     def earned(m: Model, s: Name) -> Any:
         as_bought = sum(d.salvage[s, j] * (m.made[s, j] - d.stock[s, j]) for j in m.outputs)
-        return income(m, m.profit_terms, s) - as_bought - on_actions(s)
+        return income(m, m.profit_terms, s) - as_bought - spend_on_actions(m, d, s)

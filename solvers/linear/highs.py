@@ -69,8 +69,7 @@ class Highs:
         self._highs = highspy.Highs()
         self.set_options(**OPTIONS | options, threads=ANY_THREADS if self._is_mip else 1)
         scaled = self._scaling.scaled(program)
-        entries = abs(scaled.matrix.value)
-        if self._is_mip and ((entries > LEAST_ENTRY) & (entries < SAFE_ENTRY)).any():
+        if self._is_mip and _has_tiny_entries(scaled.matrix):
             self.set_options(presolve="off")
         self._pass(scaled)
 
@@ -280,6 +279,11 @@ def ray(program: Program, money: float, columns: int, clock: Clock) -> Solution:
 
 def _basic(statuses: list[Any]) -> Array:
     return np.flatnonzero(np.array(list(map(int, statuses))) == int(BASIC))
+
+
+def _has_tiny_entries(matrix: Sparse) -> bool:
+    entries = abs(matrix.value)
+    return bool(((entries > LEAST_ENTRY) & (entries < SAFE_ENTRY)).any())
 
 
 def _indices(count: int) -> Array:

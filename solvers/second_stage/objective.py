@@ -82,10 +82,11 @@ class Objective:
     def of(cls, problem: Newsvendor, seed: int, executor: Executor | None = None) -> "Objective":
         if not isinstance(problem, Newsvendor):
             raise TypeError(f"expected a Problem, from load or from_tables, not {type(problem)}")
-        if problem.acts_after_yield and (ties := problem.ties_to_actions):
+        ties = problem.ties_to_actions
+        if ties and problem.acts_after_yield:
             check_count(problem, len(problem.scenarios), ties)
         objective = cls(problem, _outcomes_for(problem, seed), executor)
-        if ties := problem.ties_to_actions:
+        if ties:
             return objective.tied_by(ties)  # a limit may bound a cycle, so the master is asked
         if problem.actions and (cycle := money_cycle(problem)):
             raise money_from_nothing(cycle)

@@ -35,7 +35,8 @@ def search(solve: Solve, objective: Objective, settings: Settings, clock: Clock)
 
 def _out_of_reach(attempt: Search) -> NoPlanError:
     """Why there is no plan, and what can be had instead."""
-    if attempt.clock.expired and attempt.bound > -np.inf:
+    may_exist = attempt.bound > -np.inf
+    if attempt.clock.expired and may_exist:
         return out_of_time(attempt.clock)
     # If the other limits conflict among themselves, this says so.
     without = attempt.replaced([None] * len(attempt.limits))
@@ -50,11 +51,11 @@ def _out_of_reach(attempt: Search) -> NoPlanError:
     most = _most_found(attempt, limit, others.score.decisions)
     advice = "" if most is None else f"; the most that was found for {limit.name} is {most:.4g}"
     nearest: list[OutputLimit] = [] if most is None else [replace(limit, low=most)]
-    if attempt.bound > -np.inf and not _is_far_out(limit, others.result.first_stage):
+    if may_exist and not _is_far_out(limit, others.result.first_stage):
         message = f"no plan was found that meets {listing(names)}, though one may exist"
         return with_nearest(NoPlanError(message + advice, names), nearest)
     verb = "cannot be met" if len(culprits) == 1 else "cannot be met together"
-    if attempt.bound > -np.inf:
+    if may_exist:
         verb += f", short of buying over {FAR:,.0f} times what the market takes"
     message = f"no plan is feasible: {listing(culprits, 30)} {verb}{advice}"
     return with_nearest(InfeasibleError(message, culprits), nearest)
